@@ -1,0 +1,48 @@
+#include "base/context.h"
+
+#include <sched.h>
+
+#include <algorithm>
+
+#include "base/errors.h"
+
+namespace hubtarget {
+namespace {
+
+int usable_cores() {
+#ifdef __linux__
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+#endif
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+}  // namespace
+
+Context::Context(HubOptions options)
+    : options_(std::move(options)),
+      threads_(options_.threads > 0 ? std::min(options_.threads, 256) : usable_cores()) {
+  if (options_.threads < 0)
+    fail_usage("--threads is {}. Give a number from 1 up, or 0 for every core.", options_.threads);
+}
+
+void Context::note(const std::string& text) const {
+  if (options_.on_message) options_.on_message(MessageLevel::Note, text);
+}
+
+void Context::warn(const std::string& text) const {
+  warnings_.push_back(text);
+  if (options_.on_message) options_.on_message(MessageLevel::Warning, text);
+}
+
+void Context::progress(std::string_view step, int64_t done, int64_t total) const {
+  if (options_.on_progress && std::this_thread::get_id() == owner_)
+    options_.on_progress(step, done, total);
+}
+
+void Context::check_interrupt() const {
+  if (options_.interrupted && std::this_thread::get_id() == owner_ && options_.interrupted())
+    throw Interrupted();
+}
+
+}  // namespace hubtarget

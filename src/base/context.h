@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <thread>
+
+#include "hubtarget/options.h"
+
+namespace hubtarget {
+
+/// What a running command may use and whom it tells. The caller's callbacks run only on the thread
+/// that started the command, so front ends need no locks.
+class Context {
+ public:
+  explicit Context(HubOptions options);
+
+  const HubOptions& options() const { return options_; }
+  int threads() const { return threads_; }
+
+  /// Call from the command's own thread.
+  void note(const std::string& text) const;
+  void warn(const std::string& text) const;
+  /// The warnings given so far.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+  /// These do nothing on other threads.
+  void progress(std::string_view step, int64_t done, int64_t total) const;
+  void check_interrupt() const;
+
+ private:
+  HubOptions options_;
+  int threads_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  mutable std::vector<std::string> warnings_;
+};
+
+}  // namespace hubtarget

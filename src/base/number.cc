@@ -1,0 +1,64 @@
+#include "base/number.h"
+
+#include <array>
+#include <charconv>
+#include <cstdint>
+
+namespace hubtarget {
+
+std::optional<double> parse_number(std::string_view text) {
+  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  double number = 0;
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  if (error != std::errc() || stop != end || text.ends_with(')')) return std::nullopt;
+  return number;
+}
+
+void append_number(std::string& out, double number) {
+  if (!std::isfinite(number)) {
+    out += std::isnan(number) ? "NA" : number > 0 ? "Inf" : "-Inf";
+    return;
+  }
+  std::array<char, 48> buffer;
+  char* const first = buffer.data();
+  char* const last = first + buffer.size();
+  const double size = std::abs(number);
+  char* end = nullptr;
+  if (size < 1e15 && is_whole(number))
+    end = std::to_chars(first, last, static_cast<int64_t>(number)).ptr;
+  else if (size >= 1e-6 && size < 1e15)
+    end = std::to_chars(first, last, number, std::chars_format::fixed).ptr;
+  else end = std::to_chars(first, last, number).ptr;
+  out.append(first, end);
+}
+
+std::string format_number(double number) {
+  std::string text;
+  append_number(text, number);
+  return text;
+}
+
+double significant(double number, int digits) {
+  if (!std::isfinite(number)) return number;
+  std::array<char, 48> buffer;
+  const char* end = std::to_chars(buffer.data(), buffer.data() + buffer.size(), number,
+                                  std::chars_format::scientific, digits - 1)
+                        .ptr;
+  std::from_chars(buffer.data(), end, number);
+  return number;
+}
+
+double canonical_id(double number) {
+  return is_whole(number) ? number + 0.0 : significant(number, 12);
+}
+
+double quantile_of(std::span<const double> sorted, double level) {
+  if (sorted.empty()) return kNull;
+  const double position = level * static_cast<double>(sorted.size() - 1);
+  const auto below = static_cast<size_t>(position);
+  const double part = position - static_cast<double>(below);
+  return part == 0 ? sorted[below] : sorted[below] + part * (sorted[below + 1] - sorted[below]);
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,126 @@
+#include "base/pipeline.h"
+
+#include <condition_variable>
+#include <exception>
+#include <map>
+#include <mutex>
+#include <system_error>
+#include <vector>
+
+namespace hubtarget {
+namespace {
+
+Finish rethrow_later() {
+  return [error = std::current_exception()] { std::rethrow_exception(error); };
+}
+
+/// Every thread makes a job, runs it, and then finishes whatever is next in order, so that no
+/// thread waits for its turn while there is work.
+class Pipeline {
+ public:
+  Pipeline(const Context& context, const std::function<Job()>& next)
+      : context_(context), next_(next), window_(static_cast<size_t>(context.threads()) + 2) {}
+
+  void run() {
+    {
+      std::vector<std::jthread> helpers;
+      try {
+        for (int i = 1; i < context_.threads(); ++i) helpers.emplace_back([this] { work(); });
+      } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads do the
+                                            // same work
+      }
+      work();
+    }
+    if (error_) std::rethrow_exception(error_);
+  }
+
+ private:
+  void work() {
+    try {
+      size_t number = 0;
+      while (Job job = take(number)) {
+        Finish finish;
+        try {
+          finish = job();
+        } catch (...) {
+          finish = rethrow_later();
+        }
+        job = nullptr;
+        deliver(number, std::move(finish));
+        context_.check_interrupt();
+      }
+    } catch (...) {
+      const std::scoped_lock lock(state_);
+      if (!error_) error_ = std::current_exception();
+      room_.notify_all();
+    }
+  }
+
+  Job take(size_t& number) {
+    const std::scoped_lock source_lock(source_);
+    if (exhausted_) return nullptr;
+    {
+      std::unique_lock lock(state_);
+      room_.wait(lock, [&] { return error_ || made_ < finished_ + window_; });
+      if (error_) return nullptr;
+      number = made_++;
+    }
+    try {
+      Job job = next_();
+      exhausted_ = !job;
+      return job;
+    } catch (...) {
+      exhausted_ = true;
+      return [finish = rethrow_later()] { return finish; };
+    }
+  }
+
+  void deliver(size_t number, Finish finish) {
+    std::unique_lock lock(state_);
+    ready_.emplace(number, std::move(finish));
+    // The thread that removes the next result is the only one that can see it, so finishes never
+    // overlap.
+    while (!error_ && !ready_.empty() && ready_.begin()->first == finished_) {
+      Finish step = std::move(ready_.begin()->second);
+      ready_.erase(ready_.begin());
+      lock.unlock();
+      if (step) step();
+      step = nullptr;
+      lock.lock();
+      ++finished_;
+      room_.notify_all();
+    }
+  }
+
+  const Context& context_;
+  const std::function<Job()>& next_;
+  size_t window_;
+  std::mutex source_;
+  bool exhausted_ = false;
+  std::mutex state_;
+  std::condition_variable room_;
+  std::map<size_t, Finish> ready_;
+  size_t made_ = 0;
+  size_t finished_ = 0;
+  std::exception_ptr error_;
+};
+
+}  // namespace
+
+void run_in_order(const Context& context, const std::function<Job()>& next) {
+  Pipeline(context, next).run();
+}
+
+void run_in_order(const Context& context, size_t count, const std::function<Finish(size_t)>& job) {
+  if (count == 1) {
+    if (const Finish finish = job(0)) finish();
+    return;
+  }
+  size_t made = 0;
+  run_in_order(context, [&]() -> Job {
+    if (made == count) return nullptr;
+    return [&job, index = made++] { return job(index); };
+  });
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace hubtarget {
+
+using Names = std::vector<std::string>;
+
+template <class Range, class Item>
+bool contains(const Range& range, const Item& item) {
+  return std::find(std::begin(range), std::end(range), item) != std::end(range);
+}
+
+/// Appends `item` unless it is there.
+template <class Item>
+void add_once(std::vector<Item>& list, const Item& item) {
+  if (!contains(list, item)) list.push_back(item);
+}
+
+/// One list after another.
+template <class Item>
+std::vector<Item> operator+(std::vector<Item> first, const std::vector<Item>& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Names without(Names names, const Names& unwanted);
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+bool all_digits(std::string_view text);
+
+/// Strips ASCII white space and no-break spaces from both ends.
+std::string_view trim(std::string_view text);
+std::string lower(std::string_view text);
+std::string upper(std::string_view text);
+/// A header without its case and spacing: "Target End Date" and "target_end_date" fold alike.
+std::string fold_name(std::string_view name);
+Names split(std::string_view text, char separator);
+std::string join(const Names& parts, std::string_view separator = ", ");
+bool is_utf8(std::string_view text);
+/// The number of characters, for alignment.
+size_t display_width(std::string_view text);
+
+/// `text` with control characters, direction overrides and invalid UTF-8 written as escapes, so
+/// that it is one harmless line on a terminal or in a log.
+std::string printable(std::string_view text);
+/// A user's value inside a message: printable, shortened and in double quotes.
+std::string quote(std::string_view text);
+/// A printable list of at most 12 names.
+std::string list_of(const Names& names);
+/// `text` as literal Markdown, also inside a table cell.
+std::string markdown_text(std::string_view text);
+/// `text` as an inline code span.
+std::string markdown_code(std::string_view text);
+
+/// "1,234".
+std::string with_commas(int64_t count);
+/// "1 row", "1,234 rows". Nouns that end in s are left alone.
+std::string count_of(int64_t count, std::string_view noun);
+
+/// ` Did you mean "x"?` for the nearest candidate, or empty if none is near.
+std::string did_you_mean(std::string_view word, const Names& candidates);
+/// `did_you_mean`, or else the list of candidates.
+std::string suggest(std::string_view word, const Names& candidates);
+
+std::string percent_encode(std::string_view text);
+std::string percent_decode(std::string_view text);
+
+}  // namespace hubtarget

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "base/value.h"
+
+namespace hubtarget {
+
+using Codes = std::vector<int32_t>;
+using Rows = std::vector<int32_t>;
+using Numbers = std::vector<double>;
+using Values = std::vector<Value>;
+
+/// Numbers distinct values 0, 1, 2... in the order in which they first appear.
+class Dictionary {
+ public:
+  int32_t add(const Value& value);
+  /// -1 if absent.
+  int32_t find(const Value& value) const;
+  bool contains(const Value& value) const { return find(value) >= 0; }
+  const Values& values() const { return values_; }
+  int32_t size() const { return static_cast<int32_t>(values_.size()); }
+
+ private:
+  Values values_;
+  std::unordered_map<Value, int32_t, Value::Hash> codes_;
+};
+
+/// An immutable column; copies share their data.
+///
+/// A *coded* column holds each distinct value once, as a level, and a small integer for each row,
+/// so that work can be done per level. Null is a level like any other, and some levels may be
+/// unused. A *plain* column holds a double for each row. Text is always coded.
+class Column {
+ public:
+  Column() : Column(Type::Double, Numbers()) {}
+  /// A plain column.
+  Column(Type type, Numbers numbers);
+  /// A coded column. `levels` must be distinct.
+  Column(Type type, Values levels, Codes codes);
+  /// A coded column from levels that may repeat.
+  static Column recode(Type type, const Values& levels, Codes codes);
+  static Column of(Type type, const Values& values);
+  static Column of_text(const std::vector<std::string>& texts);
+  /// Dates, with kNoDay for null.
+  static Column of_days(std::span<const Day> days);
+  static Column constant(Type type, const Value& value, size_t size);
+
+  Type type() const { return type_; }
+  size_t size() const { return codes_ ? codes_->size() : numbers_->size(); }
+  bool is_coded() const { return codes_ != nullptr; }
+
+  /// Require is_coded().
+  const Codes& codes() const { return *codes_; }
+  const Values& levels() const { return *levels_; }
+  /// Requires !is_coded().
+  const Numbers& numbers() const { return *numbers_; }
+
+  Value at(size_t row) const {
+    return codes_ ? (*levels_)[(*codes_)[row]] : Value((*numbers_)[row]);
+  }
+  double number(size_t row) const {
+    return codes_ ? (*levels_)[(*codes_)[row]].number() : (*numbers_)[row];
+  }
+  Day day(size_t row) const { return to_day(number(row)); }
+  bool is_null(size_t row) const {
+    return codes_ ? (*levels_)[(*codes_)[row]].is_null() : std::isnan((*numbers_)[row]);
+  }
+  std::string format(size_t row) const { return format_value(at(row), type_); }
+
+  Column coded() const;
+  /// Requires a type other than text.
+  Column plain() const;
+  /// Coded, with no unused level.
+  Column compact() const;
+  /// The same values under another numeric, date or logical type.
+  Column with_type(Type type) const;
+  std::vector<Day> days() const;
+  /// The given rows; -1 gives null.
+  Column take(std::span<const int32_t> rows) const;
+  /// Applies `convert` once to each distinct value in use.
+  Column map(Type type, const std::function<Value(const Value&)>& convert) const;
+  /// The rows whose value meets `test`, which is called once for each level.
+  Rows rows_where(const std::function<bool(const Value&)>& test) const;
+
+  /// The parts one after another, with the type of the first. Requires at least one.
+  static Column concat(const std::vector<Column>& parts);
+
+ private:
+  Type type_;
+  std::shared_ptr<const Values> levels_;
+  std::shared_ptr<const Codes> codes_;
+  std::shared_ptr<const Numbers> numbers_;
+};
+
+/// `values[rows[i]]` for each i.
+template <class T>
+std::vector<T> gather(const std::vector<T>& values, std::span<const int32_t> rows) {
+  std::vector<T> result(rows.size());
+  for (size_t i = 0; i < rows.size(); ++i) result[i] = values[rows[i]];
+  return result;
+}
+
+/// The numbers below `count` that meet `test`.
+template <class Test>
+Rows rows_if(size_t count, const Test& test) {
+  Rows rows;
+  for (size_t row = 0; row < count; ++row) {
+    if (test(row)) rows.push_back(static_cast<int32_t>(row));
+  }
+  return rows;
+}
+
+/// `first`, `first + 1`... up to but not including `end`.
+Rows row_range(size_t first, size_t end);
+
+}  // namespace hubtarget
