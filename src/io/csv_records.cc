@@ -1,0 +1,125 @@
+#include "io/csv_records.h"
+
+#include <arrow/buffer.h>
+#include <arrow/csv/parser.h>
+#include <arrow/io/compressed.h>
+#include <arrow/io/interfaces.h>
+
+#include <cstring>
+
+#include "base/input_limits.h"
+#include "io/arrow_status.h"
+
+namespace hubtarget {
+namespace {
+
+constexpr int64_t kBlockBytes = limits::kMiB;
+
+/// Byte-wide counters let the compiler use vector instructions.
+int64_t count_byte(std::string_view text, char wanted) {
+  constexpr size_t kRun = 224;
+  int64_t total = 0;
+  for (; text.size() >= kRun; text.remove_prefix(kRun)) {
+    uint8_t count = 0;
+    for (size_t i = 0; i < kRun; ++i) count += text[i] == wanted ? 1 : 0;
+    total += count;
+  }
+  return total + std::ranges::count(text, wanted);
+}
+
+}  // namespace
+
+std::optional<size_t> record_length(std::string_view text, char delimiter) {
+  bool may_open = true;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '"' && may_open) {
+      // A doubled quote closes the field and opens it again.
+      i = text.find('"', i + 1);
+      if (i == std::string_view::npos) break;
+    } else if (c == '\n' || c == '\r') {
+      return i + (text.substr(i).starts_with("\r\n") ? 2 : 1);
+    } else {
+      may_open = c == delimiter;
+    }
+  }
+  return std::nullopt;
+}
+
+std::string_view take_record(std::string_view& text, char delimiter) {
+  const std::string_view record =
+      text.substr(0, record_length(text, delimiter).value_or(text.size()));
+  text.remove_prefix(record.size());
+  return record;
+}
+
+int64_t count_line_breaks(std::string_view text) {
+  int64_t count = count_byte(text, '\n');
+  for (size_t at = text.find('\r'); at != std::string_view::npos; at = text.find('\r', at + 1)) {
+    if (at + 1 == text.size() || text[at + 1] != '\n') ++count;
+  }
+  return count;
+}
+
+Names parse_record(std::string_view record, char delimiter) {
+  auto options = arrow::csv::ParseOptions::Defaults();
+  options.delimiter = delimiter;
+  arrow::csv::BlockParser parser(options, -1, -1, 1);
+  uint32_t parsed = 0;
+  Names fields;
+  if (!parser.ParseFinal(record, &parsed).ok() || parser.num_rows() != 1) return fields;
+  static_cast<void>(parser.VisitLastRow([&](const uint8_t* data, uint32_t size, auto... /*flags*/) {
+    fields.emplace_back(reinterpret_cast<const char*>(data), size);
+    return arrow::Status::OK();
+  }));
+  return fields;
+}
+
+CsvBlocks::CsvBlocks(const File& file, char delimiter, int64_t first_line)
+    : name_(file.name()), stream_(file.stream()), delimiter_(delimiter), line_(first_line) {}
+
+size_t CsvBlocks::whole_records(std::string_view text) const {
+  // After an even number of quotes a line break is outside them. Stray quotes can defeat this,
+  // which the parser then notices as an unclosed quote.
+  const size_t last_break = text.rfind('\n');
+  if (last_break != std::string_view::npos && count_byte(text.substr(0, last_break), '"') % 2 == 0)
+    return last_break + 1;
+  if (text.ends_with('\r')) text.remove_suffix(1);  // its LF may follow
+  size_t end = 0;
+  while (const auto length = record_length(text.substr(end), delimiter_)) end += *length;
+  return end;
+}
+
+std::optional<CsvBlock> CsvBlocks::next() {
+  while (!ended_) {
+    const auto carried = static_cast<int64_t>(rest_.size());
+    const std::shared_ptr<arrow::Buffer> buffer =
+        check(arrow::AllocateBuffer(carried + kBlockBytes), name_);
+    std::memcpy(buffer->mutable_data(), rest_.data(), rest_.size());
+    const int64_t size =
+        check_read(stream_->Read(kBlockBytes, buffer->mutable_data() + carried), name_);
+    ended_ = size < kBlockBytes;
+    bytes_read_ += size;
+    if (bytes_read_ > limits::kSourceBytes &&
+        dynamic_cast<arrow::io::CompressedInputStream*>(stream_.get()) != nullptr) {
+      fail_too_large(name_, limits::kSourceBytes);
+    }
+    const std::string_view text(buffer->data_as<char>(), carried + size);
+    if (std::cmp_greater(record_length(text, delimiter_).value_or(text.size()),
+                         limits::kLineBytes)) {
+      fail_data(
+          "{}:{}: this line is longer than the limit of 1 MiB. Look for a quote that is never "
+          "closed.",
+          printable(name_), line_);
+    }
+    const size_t end = ended_ ? text.size() : whole_records(text);
+    rest_ = text.substr(end);
+    if (end == 0) continue;
+    CsvBlock block{buffer, text.substr(0, end), line_, count_line_breaks(text.substr(0, end))};
+    line_ += block.line_breaks;
+    return block;
+  }
+  return std::nullopt;
+}
+
+}  // namespace hubtarget

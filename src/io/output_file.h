@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace hubtarget {
+
+/// Bytes on their way to a file. Every failure is an EnvironmentError.
+class OutputFile {
+ public:
+  /// The user's output: "-" is standard output. A regular file is written under another name and
+  /// takes its place on `close`, so that a failed run leaves the old one.
+  static OutputFile replacing(const std::string& path);
+  /// A new file that `close` makes durable. `name` is for messages.
+  static OutputFile staged(const std::filesystem::path& path, const std::string& name);
+
+  OutputFile(OutputFile&& other) noexcept;
+  OutputFile& operator=(OutputFile&&) = delete;
+  ~OutputFile();
+
+  void write(std::string_view bytes);
+  void close();
+  const std::string& name() const { return name_; }
+  bool is_terminal() const;
+
+ private:
+  OutputFile(int descriptor, std::string name);
+  [[noreturn]] void fail() const;
+
+  int descriptor_;
+  std::string name_;
+  bool durable_ = false;
+  std::filesystem::path temporary_;
+  std::filesystem::path destination_;
+};
+
+}  // namespace hubtarget

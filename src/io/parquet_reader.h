@@ -1,0 +1,11 @@
+#pragma once
+
+#include "io/table_reader.h"
+
+namespace hubtarget {
+
+/// Reads a Parquet file a row group at a time. A skip test learns a row group's possible values
+/// from its statistics and dictionaries, without decoding its rows.
+std::unique_ptr<TableReader> open_parquet(const File& file);
+
+}  // namespace hubtarget
