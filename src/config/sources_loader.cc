@@ -1,0 +1,224 @@
+// Loads the `sources` of the definitions file.
+#include "base/errors.h"
+#include "config/definitions_loader.h"
+
+namespace hubtarget {
+namespace {
+
+/// A source's columns are known only when a release is read, so any name may be one.
+class SourceSymbols final : public CommonSymbols {
+ public:
+  using CommonSymbols::CommonSymbols;
+  void resolve_name(Expr& name) override {
+    name.type = Type::Text;
+    name.flexible = true;
+  }
+};
+
+/// Whether text that is not a valid formula can be meant as a column's name, as "Percent (%)" can.
+bool could_be_header(const std::string& text) {
+  return !text.empty() && std::ranges::count(text, '(') == std::ranges::count(text, ')') &&
+         !contains(std::string_view("+-*/^<>=,"), text.back()) &&
+         text.find_first_of("\"`") == std::string::npos;
+}
+
+/// Whether `text` has a formula's own marks. "new.cases" and "Total (all ages)" are names.
+bool must_be_formula(const std::string& text) {
+  const size_t bracket = text.find_first_of("([");
+  const bool calls = bracket != std::string::npos && bracket > 0 && text[bracket - 1] != ' ';
+  return calls ||
+         std::ranges::any_of(Names{" / ", " * ", " + ", " == "}, [&](const std::string& mark) {
+           return text.find(mark) != std::string::npos;
+         });
+}
+
+class SourceLoader {
+ public:
+  SourceLoader(const Yaml& yaml, Loader& loader)
+      : yaml_(yaml), loader_(loader), columns_(loader.time_series.fields()) {
+    yaml.allow_only({"target", "wide", "columns", "constants", "filter", "dates", "suppressed",
+                     "unlisted", "fill_zeros", "weekly_total", "totals", "kind", "max_loss",
+                     "format", "file", "url", "git", "epidata"});
+    source.name = yaml.key();
+    if (!loader.time_series.declared) {
+      // The source may be the one that gives a new dataset its columns.
+      for (const Field& field : loader.tasks.task_ids) add_once(columns_, field);
+    }
+    add_once(columns_, Field{"as_of", Type::Date});
+    read_columns();
+    read_shape();
+    read_address();
+  }
+
+  SourceDefinition source;
+
+ private:
+  Type column_type(const Yaml& entry) const {
+    const auto field = std::ranges::find(columns_, entry.key(), &Field::name);
+    if (field == columns_.end()) {
+      entry.fail_key(fmt::format("The time series has no column {}.{}", quote(entry.key()),
+                                 suggest(entry.key(), names_of(columns_))));
+    }
+    return field->type;
+  }
+
+  Value cell(const Yaml& entry) const {
+    const auto value = parse_value(entry.text(), column_type(entry));
+    if (!value) entry.fail(fmt::format("This must be {}.", describe(column_type(entry))));
+    return *value;
+  }
+
+  ColumnOrigin origin(const Yaml& yaml, Type type) {
+    const int depth = loader_.depth;
+    try {
+      return {yaml.text(), SourceSymbols(loader_).compile(yaml, type)};
+    } catch (const DataError&) {
+      const bool names_table =
+          loader_.definitions.tables.contains(yaml.text().substr(0, yaml.text().find('.'))) &&
+          contains(yaml.text(), '.');
+      if (!could_be_header(yaml.text()) || must_be_formula(yaml.text()) || names_table) throw;
+      loader_.depth = depth;
+      return {yaml.text(), std::nullopt};
+    }
+  }
+
+  std::string target_named(const std::string& name, const Yaml& where) const {
+    const Target* target = loader_.tasks.find_target(name);
+    if (target != nullptr) return target->label;
+    // Any other name may be an attribute, unless it is too like a target to be anything but a slip.
+    const std::string nearest = did_you_mean(name, loader_.tasks.target_labels());
+    const bool undated = !source.columns.contains(loader_.time_series.date_column) &&
+                         loader_.tasks.target_columns.size() == 1;
+    if (contains(loader_.definitions.attributes, name) || (undated && nearest.empty())) return name;
+    const std::string message = fmt::format("tasks.json has no target {}.{}", quote(name),
+                                            suggest(name, loader_.tasks.target_labels()));
+    if (where.key() == name) where.fail_key(message);
+    where.fail(message);
+  }
+
+  void read_columns() {
+    if (const Yaml* columns = yaml_.find("columns")) {
+      for (const Yaml& entry : columns->members())
+        source.columns[entry.key()] = origin(entry, column_type(entry));
+    }
+    if (const Yaml* constants = yaml_.find("constants")) {
+      for (const Yaml& entry : constants->members()) {
+        const ColumnOrigin constant{
+            "", Expr{.literal = cell(entry), .type = formula_type(column_type(entry))}};
+        if (!source.columns.try_emplace(entry.key(), constant).second)
+          entry.fail_key("This column is under `columns` too. Remove one.");
+      }
+    }
+    if (const Yaml* target = yaml_.find("target"))
+      source.target = target_named(target->text(), *target);
+    if (const Yaml* wide = yaml_.find("wide")) {
+      if (!source.target.empty() || source.columns.contains("observation"))
+        wide->fail_key(
+            "`wide` gives the targets and their observations. Remove `target` and `observation`.");
+      for (const Yaml& entry : wide->members())
+        source.wide.emplace_back(target_named(entry.key(), entry), origin(entry, Type::Double));
+    }
+    if (const Yaml* filter = yaml_.find("filter"))
+      source.filter = SourceSymbols(loader_).compile(*filter, Type::Logical);
+  }
+
+  void read_shape() {
+    if (const Yaml* dates = yaml_.find("dates"))
+      source.dates =
+          static_cast<DateForm>(dates->choice({"date", "mmwr week", "iso week", "week start"}));
+    if (const Yaml* markers = yaml_.find("suppressed")) source.suppressed = markers->texts();
+    if (const Yaml* unlisted = yaml_.find("unlisted"))
+      source.drop_unlisted = unlisted->choice({"refuse", "drop"}) == 1;
+    if (const Yaml* fill = yaml_.find("fill_zeros")) source.fill_zeros = fill->boolean();
+    if (const Yaml* last = yaml_.find("weekly_total")) {
+      source.weekly_total =
+          static_cast<int>(last->choice(
+              {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"})) +
+          1;
+    }
+    if (const Yaml* totals = yaml_.find("totals")) {
+      for (const Yaml& entry : totals->members()) {
+        source.totals.emplace_back(entry.key(), cell(entry));
+        if (!loader_.tasks.type_of(entry.key()) || entry.key() == loader_.time_series.date_column)
+          entry.fail_key("Totals are over a stratum, such as location.");
+      }
+    }
+    if (const Yaml* kind = yaml_.find("kind")) {
+      source.kind = static_cast<ReleaseKind>(kind->choice({"snapshot", "window", "changes"}));
+      if (source.kind == ReleaseKind::Changes &&
+          (source.fill_zeros || source.weekly_total || !source.totals.empty())) {
+        kind->fail(
+            "Changes alone cannot be summed or filled with zeros. Remove this, or remove "
+            "`fill_zeros`, `weekly_total` and `totals`.");
+      }
+    }
+    if (const Yaml* loss = yaml_.find("max_loss")) {
+      source.max_loss = loss->number();
+      if (source.max_loss < 0 || source.max_loss > 1) loss->fail("This is a share, from 0 to 1.");
+    }
+    source.format = read_format(yaml_.find("format"));
+  }
+
+  static std::string web_address(const Yaml& yaml) {
+    if (!yaml.text().starts_with("https://") && !yaml.text().starts_with("http://"))
+      yaml.fail("This must start with https:// or http://.");
+    return yaml.text();
+  }
+
+  void read_address() {
+    int addresses = 0;
+    for (const Yaml& entry : yaml_.members()) {
+      if (contains(Names{"file", "url", "git", "epidata"}, entry.key()) && ++addresses > 1)
+        entry.fail_key("A source has only one of `file`, `url`, `git` and `epidata`.");
+    }
+    if (const Yaml* file = yaml_.find("file")) source.file = file->text();
+    if (const Yaml* url = yaml_.find("url")) source.url = web_address(*url);
+    if (const Yaml* git = yaml_.find("git")) {
+      git->allow_only({"repository", "path", "branch", "since"});
+      source.git = {git->at("repository").text(), git->at("path").text(),
+                    git->find("branch") != nullptr ? git->at("branch").text() : "",
+                    git->find("since") != nullptr ? git->at("since").date() : kNoDay};
+    }
+    if (const Yaml* api = yaml_.find("epidata")) read_epidata(*api);
+  }
+
+  void read_epidata(const Yaml& api) {
+    api.allow_only(
+        {"source", "signal", "geo_type", "geo_values", "time_type", "start", "issues", "endpoint"});
+    EpidataOrigin& origin = source.epidata.emplace();
+    origin.source = api.at("source").text();
+    origin.signal = api.at("signal").text();
+    origin.geo_type = api.at("geo_type").text();
+    origin.weekly = api.at("time_type").choice({"day", "week"}) == 1;
+    origin.first_issue = origin.start = api.at("start").date();
+    if (const Yaml* values = api.find("geo_values")) origin.geo_values = values->texts();
+    if (const Yaml* endpoint = api.find("endpoint")) origin.endpoint = web_address(*endpoint);
+    if (const Yaml* issues = api.find("issues")) {
+      issues->allow_only({"from", "to"});
+      if (const Yaml* from = issues->find("from")) origin.first_issue = from->date();
+      if (const Yaml* to = issues->find("to")) origin.last_issue = to->date();
+    }
+    if (source.kind != ReleaseKind::Snapshot)
+      yaml_.at("kind").fail("The Epidata API gives whole snapshots. Remove `kind`.");
+    const auto default_to = [&](const std::string& column, const std::string& field) {
+      if (std::ranges::find(columns_, column, &Field::name) != columns_.end())
+        source.columns.try_emplace(column, ColumnOrigin{field, std::nullopt});
+    };
+    default_to(loader_.time_series.date_column, "time_value");
+    default_to("location", "geo_value");
+    if (source.wide.empty()) default_to("observation", "value");
+  }
+
+  const Yaml& yaml_;
+  Loader& loader_;
+  Fields columns_;
+};
+
+}  // namespace
+
+void load_sources(const Yaml& sources, Loader& loader) {
+  for (const Yaml& entry : sources.members())
+    loader.definitions.sources.push_back(SourceLoader(entry, loader).source);
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,338 @@
+// Loads the `targets` of the definitions file, each after the targets that it uses.
+#include <set>
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "config/definitions_loader.h"
+#include "formula/functions.h"
+
+namespace hubtarget {
+namespace {
+
+class TargetsLoader {
+ public:
+  TargetsLoader(const Yaml& root, Loader& loader);
+
+  /// The loaded definition of the target `name`. Throws FormulaError at `offset`.
+  const TargetDefinition& require(const std::string& name, size_t offset);
+  Loader& loader;
+
+ private:
+  void load(size_t index);
+  void read_settings(const Yaml& yaml, TargetDefinition& definition);
+
+  const Yaml& root_;
+  std::vector<const Yaml*> entries_;
+  std::vector<size_t> loading_;
+  std::set<size_t> loaded_;
+};
+
+/// The names in one target's formulas. Resolving them also records what the target depends on.
+class TargetSymbols final : public CommonSymbols {
+ public:
+  TargetSymbols(TargetsLoader& targets, TargetDefinition& definition, const Yaml* lets)
+      : CommonSymbols(targets.loader), targets_(targets), definition_(definition), lets_(lets) {}
+
+  void use(const TargetDefinition& other) {
+    for (const Target* series : other.series) add_once(definition_.series, series);
+    for (const std::string& name : other.task_ids) add_once(definition_.task_ids, name);
+    for (const std::string& name : other.extra_columns) add_once(definition_.extra_columns, name);
+    definition_.uses_horizons = definition_.uses_horizons || other.uses_horizons;
+    definition_.uses_round = definition_.uses_round || other.uses_round;
+  }
+
+  std::shared_ptr<const Expr> let(const Yaml& entry, size_t offset) {
+    const auto known = std::ranges::find_if(
+        definition_.lets, [&](const auto& let) { return let.first == entry.key(); });
+    if (known != definition_.lets.end()) return known->second;
+    const bool cycle = contains(open_, entry.key());
+    open_.push_back(entry.key());
+    if (cycle)
+      throw FormulaError(offset, fmt::format("These names form a cycle: {}. Break it.",
+                                             printable(join(open_, " -> "))));
+    auto expr = std::make_shared<const Expr>(compile(entry, std::nullopt));
+    open_.pop_back();
+    definition_.lets.emplace_back(entry.key(), expr);
+    return expr;
+  }
+
+  void resolve_name(Expr& name) override {
+    const Schema& schema = loader().time_series;
+    Names others = loader().definitions.attributes;
+    for (const Yaml& entry : lets_ != nullptr ? lets_->members() : std::vector<Yaml>())
+      others.push_back(entry.key());
+    if (const Yaml* entry = lets_ != nullptr ? lets_->find(name.name) : nullptr) {
+      name.definition = let(*entry, name.offset);
+      name.type = name.definition->type;
+    } else if (name.name == "observation") {
+      if (definition_.from != nullptr) stand_for(name, *definition_.from);
+      else add_once(definition_.series, definition_.target);
+    } else if (!contains(loader().definitions.attributes, name.name)) {
+      Fields fields = loader().tasks.task_ids;
+      for (const Field& field : schema.fields(without(names_of(schema.fields()), {"as_of"})))
+        add_once(fields, field);
+      resolve_among(name, fields, others);
+      if (contains(schema.extra_columns(), name.name)) {
+        add_once(definition_.extra_columns, name.name);
+        if (definition_.from == nullptr) add_once(definition_.series, definition_.target);
+      } else if (name.name != schema.date_column && loader().tasks.type_of(name.name)) {
+        add_once(definition_.task_ids, name.name);
+      }
+    }
+  }
+
+  void resolve_call(Expr& call) override {
+    const Expr& last = call.args.back();
+    if (call.function->reach == Reach::Window) {
+      if (definition_.over.empty())
+        throw FormulaError(
+            call.offset,
+            fmt::format("{} of one argument ranges over a window. Say which with `over`.",
+                        call.name));
+      uses_window = true;
+      if (call.name == "onset" && (last.kind != Expr::Kind::Literal ||
+                                   !is_whole(last.literal.number()) || last.literal.number() < 1)) {
+        throw FormulaError(last.offset, "This must be a whole number of periods, from 1.");
+      }
+    } else if (call.function->reach == Reach::Stratum) {
+      const Names strata =
+          without(loader().time_series.series_columns(), loader().tasks.target_columns);
+      if (last.kind != Expr::Kind::Name || last.definition || !contains(strata, last.name)) {
+        throw FormulaError(last.offset, fmt::format("This must be a stratum of the time series.{}",
+                                                    suggest(last.name, strata)));
+      }
+    } else if (call.function->reach == Reach::Target) {
+      if (last.kind != Expr::Kind::Literal || !last.literal.is_text())
+        throw FormulaError(last.offset, "This must be a target's name, in quotes.");
+      const TargetDefinition& other = targets_.require(last.literal.text(), last.offset);
+      definition_.others[last.literal.text()] = &other;
+      stand_for(call, other);
+    }
+  }
+
+  bool uses_window = false;
+
+ private:
+  void stand_for(Expr& expr, const TargetDefinition& other) {
+    use(other);
+    expr.type = other.type;
+    expr.cost += other.cost;
+    expr.depth = other.depth + 1;
+  }
+
+  TargetsLoader& targets_;
+  TargetDefinition& definition_;
+  const Yaml* lets_;
+  Names open_;
+};
+
+/// The pmf categories of a target over all rounds, as text.
+Names categories_of(const Target& target, const Tasks& tasks) {
+  Names names;
+  for (const size_t task : target.tasks) {
+    const OutputType* pmf = tasks.model_tasks[task].output_type("pmf");
+    for (const Value& level : pmf != nullptr ? pmf->levels.values() : Values())
+      add_once(names, format_value(level, Type::Double));
+  }
+  return names;
+}
+
+void read_categories(const Yaml& yaml, TargetSymbols& symbols, TargetDefinition& definition,
+                     const Tasks& tasks) {
+  const Names known = categories_of(*definition.target, tasks);
+  for (const Yaml& entry : yaml.members()) {
+    if (!contains(known, entry.key())) {
+      entry.fail_key(fmt::format("tasks.json has no pmf category {} for this target.{}",
+                                 quote(entry.key()), suggest(entry.key(), known)));
+    }
+    if (!definition.categories.empty() && !definition.categories.back().condition)
+      entry.fail_key("No category can follow `otherwise`. Move this one up.");
+    Category& category = definition.categories.emplace_back(Category{entry.key(), std::nullopt});
+    if (entry.text() == "otherwise") continue;
+    category.condition = symbols.compile(entry, Type::Logical);
+    definition.cost += category.condition->cost;
+    definition.depth = std::max(definition.depth, category.condition->depth);
+  }
+  if (definition.categories.empty() || !definition.categories[0].condition)
+    yaml.fail_key("List the categories, each with its condition.");
+  definition.type = Type::Text;
+}
+
+void require_outcome_fits(const Yaml& yaml, const TargetDefinition& definition,
+                          const Tasks& tasks) {
+  for (const size_t task : definition.target->tasks) {
+    for (const OutputType& output : tasks.model_tasks[task].output_types) {
+      const bool fits = has_levels(output.name)
+                            ? output.name == "pmf" || definition.type != Type::Text
+                            : definition.type == Type::Double || definition.type == Type::Logical;
+      if (!fits)
+        yaml.fail_key(fmt::format("This gives {}, but the target's {} output needs a number.",
+                                  describe(definition.type), output.name));
+    }
+  }
+}
+
+TargetsLoader::TargetsLoader(const Yaml& root, Loader& loader)
+    : loader(loader), root_(root), entries_(loader.tasks.targets.size()) {
+  const Tasks& tasks = loader.tasks;
+  for (const Target& target : tasks.targets)
+    loader.definitions.targets.push_back({.target = &target});
+  if (const Yaml* section = root.find("targets")) {
+    for (const Yaml& entry : section->members()) {
+      const Target* target = tasks.find_target(entry.key());
+      if (target == nullptr)
+        entry.fail_key(fmt::format("tasks.json has no target {}.{}", quote(entry.key()),
+                                   suggest(entry.key(), tasks.target_labels())));
+      if (std::exchange(entries_[target - tasks.targets.data()], &entry) != nullptr)
+        entry.fail_key("This target is defined twice. Remove one.");
+    }
+  }
+  for (size_t index = 0; index < tasks.targets.size(); ++index) load(index);
+}
+
+const TargetDefinition& TargetsLoader::require(const std::string& name, size_t offset) {
+  const Tasks& tasks = loader.tasks;
+  Definitions& definitions = loader.definitions;
+  const Target* target = tasks.find_target(name);
+  if (target == nullptr) {
+    const ColumnSpec* column = tasks.target_columns.size() == 1
+                                   ? loader.time_series.find(tasks.target_columns[0])
+                                   : nullptr;
+    if (column == nullptr || column->stored_as != "signal") {
+      throw FormulaError(offset, fmt::format("tasks.json has no target {}.{}", quote(name),
+                                             suggest(name, tasks.target_labels())));
+    }
+    definitions.signals.push_back(
+        {.label = name,
+         .time_unit = definitions.targets[loading_.back()].target->time_unit,
+         .keys = {Value(name)}});
+    definitions.targets.push_back({.target = &definitions.signals.back()});
+    entries_.push_back(nullptr);
+  }
+  const size_t index = target != nullptr ? target - tasks.targets.data() : entries_.size() - 1;
+  if (contains(loading_, index) || std::cmp_greater(loading_.size(), limits::kNesting)) {
+    Names chain;
+    for (const size_t open : loading_) chain.push_back(definitions.targets[open].target->label);
+    throw FormulaError(
+        offset,
+        fmt::format("These targets form a cycle, or a chain past the limit: {} -> {}. Break it.",
+                    printable(join(chain, " -> ")), printable(name)));
+  }
+  load(index);
+  return definitions.targets[index];
+}
+
+/// The settings that a target may inherit from the top of the file.
+void TargetsLoader::read_settings(const Yaml& yaml, TargetDefinition& definition) {
+  if (const Yaml* date = yaml.find("target_date")) {
+    definition.target_date = RowSymbols(loader, loader.tasks.task_ids).compile(*date, Type::Date);
+    for_each_node(*definition.target_date, [&](const Expr& node) {
+      const bool by_season =
+          node.kind == Expr::Kind::Lookup && loader.definitions.tables.at(node.name).by_season();
+      if (by_season ||
+          (node.kind == Expr::Kind::Name &&
+           (!loader.tasks.type_of(node.name) || node.name == loader.time_series.date_column))) {
+        date->fail("The target date cannot depend on itself or on its season.", node.offset);
+      }
+    });
+  }
+  if (const Yaml* freeze = yaml.find("freeze")) {
+    freeze->allow_only({"days", "after"});
+    if (!loader.time_series.versioned())
+      freeze->fail_key(
+          "Only a versioned time series can say what was known on a day. Remove this.");
+    definition.freeze = {
+        freeze->at("days").integer(0, 100'000),
+        freeze->find("after") != nullptr && freeze->at("after").choice({"date", "round"}) == 1};
+    definition.uses_round = definition.freeze->after_round;
+  }
+}
+
+void read_window(const Yaml& yaml, const Definitions& definitions, TargetDefinition& definition) {
+  if (const Yaml* over = yaml.find("over")) {
+    Names choices{"season", "horizons"};
+    for (const auto& window : definitions.windows) choices.push_back(window.first);
+    definition.over = choices[over->choice(choices)];
+    definition.uses_horizons = definition.over == "horizons";
+    definition.uses_round = definition.uses_round || definition.uses_horizons;
+    if (definition.over == "season" && definitions.seasons.empty())
+      over->fail("There are no seasons. Declare `seasons` first.");
+  }
+  if (const Yaml* ties = yaml.find("ties"))
+    definition.ties = static_cast<Ties>(ties->choice({"omit", "first", "last"}));
+  if (const Yaml* provisional = yaml.find("provisional"))
+    definition.provisional = provisional->boolean();
+  if (const Yaml* season = yaml.find("oracle_season")) {
+    definitions.seasons.require_named(season->text(), *season);
+    definition.oracle_season = season->text();
+  }
+  if (const Yaml* bins = yaml.find("bins")) {
+    bins->allow_only({"closed", "limit"});
+    definition.bins = {bins->at("closed").choice({"left", "right"}) == 0,
+                       bins->at("limit").number()};
+  }
+}
+
+void TargetsLoader::load(size_t index) {
+  if (!loaded_.insert(index).second) return;
+  TargetDefinition& definition = loader.definitions.targets[index];
+  definition.period = definition.target->time_unit.value_or(TimeUnit::Weekly);
+  definition.value = Expr{.kind = Expr::Kind::Name, .name = "observation"};
+  read_settings(root_, definition);
+  if (entries_[index] == nullptr) {
+    definition.series = {definition.target};
+    return;
+  }
+  const Yaml& yaml = *entries_[index];
+  yaml.allow_only({"from", "let", "value", "categories", "over", "ties", "provisional", "bins",
+                   "freeze", "target_date", "oracle_season"});
+  definition.written = true;
+  loading_.push_back(index);
+  read_settings(yaml, definition);
+  read_window(yaml, loader.definitions, definition);
+  const Yaml* lets = yaml.find("let");
+  TargetSymbols symbols(*this, definition, lets);
+  if (const Yaml* from = yaml.find("from");
+      from != nullptr && loader.tasks.find_target(from->text()) != definition.target) {
+    try {
+      definition.from = &require(from->text(), 0);
+    } catch (const FormulaError& error) {
+      from->fail(error.what());
+    }
+    symbols.use(*definition.from);
+  }
+  for (const Yaml& entry : lets != nullptr ? lets->members() : std::vector<Yaml>()) {
+    if (entry.key() == "observation" || loader.tasks.type_of(entry.key()))
+      entry.fail_key("This name is taken. Choose another.");
+    symbols.let(entry, 0);
+  }
+  if (const Yaml* categories = yaml.find("categories")) {
+    if (yaml.find("value") != nullptr)
+      categories->fail_key("A target has either `value` or `categories`.");
+    definition.value.reset();
+    read_categories(*categories, symbols, definition, loader.tasks);
+  } else {
+    if (const Yaml* value = yaml.find("value"))
+      definition.value = symbols.compile(*value, std::nullopt);
+    else symbols.resolve_name(*definition.value);
+    definition.type = definition.value->type;
+    definition.cost = definition.value->cost;
+    definition.depth = definition.value->depth;
+  }
+  if (!definition.over.empty() && !symbols.uses_window)
+    yaml.at("over").fail_key(
+        "No formula ranges over this window. Use one such as max(observation), or remove `over`.");
+  if (definition.series.empty())
+    yaml.fail_key("This target uses no observation. Name its series with `from`.");
+  if (definition.bins && definition.type != Type::Double)
+    yaml.at("bins").fail_key("Only a number can be put in bins.");
+  definition.period = definition.series[0]->time_unit.value_or(definition.period);
+  require_outcome_fits(yaml, definition, loader.tasks);
+  loading_.pop_back();
+}
+
+}  // namespace
+
+void load_targets(const Yaml& root, Loader& loader) { const TargetsLoader targets(root, loader); }
+
+}  // namespace hubtarget

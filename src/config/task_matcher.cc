@@ -1,0 +1,85 @@
+#include "config/task_matcher.h"
+
+#include <bit>
+
+namespace hubtarget {
+
+TaskMatcher::TaskMatcher(const Tasks& tasks)
+    : tasks_(tasks.model_tasks.size()), words_((tasks_ + 63) / 64) {
+  for (size_t task = 0; task < tasks_; ++task) {
+    for (const auto& [column, allowed] : tasks.model_tasks[task].values) {
+      for (const Value& value : allowed.values()) allow(column, value, task);
+    }
+    for (const OutputType& output : tasks.model_tasks[task].output_types)
+      allow("output_type", Value(output.name), task);
+  }
+}
+
+void TaskMatcher::allow(const std::string& column, const Value& value, size_t task) {
+  Bits& bits = columns_[column];
+  const size_t slot = static_cast<size_t>(bits.values.add(value)) + 1;
+  bits.words.resize(std::max(bits.words.size(), (slot + 1) * words_));
+  bits.words[slot * words_ + task / 64] |= uint64_t{1} << (task % 64);
+}
+
+std::vector<uint64_t> TaskMatcher::task_sets(const Frame& rows) const {
+  std::vector<uint64_t> sets(rows.size() * words_, ~uint64_t{0});
+  for (const auto& [name, bits] : columns_) {
+    if (!rows.has(name)) continue;
+    const Column column = rows[name].coded();
+    std::vector<const uint64_t*> by_level;
+    for (const Value& level : column.levels())
+      by_level.push_back(&bits.words[(bits.values.find(level) + 1) * words_]);
+    const Codes& codes = column.codes();
+    for (size_t word = 0; word < words_; ++word) {
+      for (size_t row = 0; row < codes.size(); ++row)
+        sets[row * words_ + word] &= by_level[codes[row]][word];
+    }
+  }
+  return sets;
+}
+
+Codes TaskMatcher::first(const Frame& rows) const {
+  const std::vector<uint64_t> sets = task_sets(rows);
+  Codes result(rows.size(), -1);
+  for (size_t row = 0; row < result.size(); ++row) {
+    for (size_t word = words_; word-- > 0;) {
+      if (const uint64_t set = sets[row * words_ + word]; set != 0)
+        result[row] = static_cast<int32_t>(word * 64) + std::countr_zero(set);
+    }
+  }
+  return result;
+}
+
+std::vector<bool> TaskMatcher::allows_pairs(const Frame& keys, const Codes& group_of_row,
+                                            const std::string& column, const Column& values) const {
+  const Column coded = values.coded();
+  const std::vector<uint64_t> by_group = task_sets(keys);
+  const std::vector<uint64_t> by_level =
+      task_sets(Frame(coded.levels().size()).set(column, Column::of(coded.type(), coded.levels())));
+  std::vector<bool> allowed(group_of_row.size());
+  for (size_t row = 0; row < group_of_row.size(); ++row) {
+    uint64_t shared = 0;
+    for (size_t word = 0; word < words_; ++word)
+      shared |= by_group[group_of_row[row] * words_ + word] &
+                by_level[coded.codes()[row] * words_ + word];
+    if (shared != 0) allowed[row] = true;
+  }
+  return allowed;
+}
+
+std::vector<size_t> TaskMatcher::all(const Frame& rows, size_t row) const {
+  std::vector<uint64_t> shared(words_, ~uint64_t{0});
+  for (const auto& [name, bits] : columns_) {
+    if (!rows.has(name)) continue;
+    const size_t slot = bits.values.find(rows[name].at(row)) + 1;
+    for (size_t word = 0; word < words_; ++word) shared[word] &= bits.words[slot * words_ + word];
+  }
+  std::vector<size_t> tasks;
+  for (size_t task = 0; task < tasks_; ++task) {
+    if (((shared[task / 64] >> (task % 64)) & 1U) != 0) tasks.push_back(task);
+  }
+  return tasks;
+}
+
+}  // namespace hubtarget

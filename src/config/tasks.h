@@ -1,0 +1,123 @@
+// The typed model of hub-config/tasks.json.
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+
+#include "io/table_reader.h"
+#include "table/frame.h"
+
+namespace hubtarget {
+
+inline constexpr std::array<std::string_view, 6> kOutputTypes{"mean",   "median", "quantile",
+                                                              "sample", "pmf",    "cdf"};
+/// Whether the oracle has a row for each of the output type's levels, and not one for the value.
+inline bool has_levels(std::string_view output_type) {
+  return output_type == "pmf" || output_type == "cdf";
+}
+
+struct OutputType {
+  std::string name;
+  /// The quantile levels, categories or cdf levels, in the config's order: numbers or text, as
+  /// written.
+  Dictionary levels;
+  std::optional<double> minimum;
+  std::optional<double> maximum;
+  /// For samples: the task IDs within which one sample is a joint draw. Nothing if not declared.
+  std::optional<Names> compound_taskid_set;
+
+  /// The position of the level that an `output_type_id` names, or -1. Numbers compare as numbers.
+  int32_t find_level(const Value& id) const;
+};
+
+/// An `output_type_id` in the form in which it is compared: a number if it is written as one.
+Value comparable_id(const Value& id);
+
+/// A cell of an `output_type_id` column as `find_level` takes it: dates and logicals as their text.
+Value level_id(const Column& ids, size_t row);
+/// `keys` with any `output_type_id` spelled in one way, so that 1.0 and 1 are equal.
+Frame comparable_keys(Frame keys);
+
+struct Round {
+  /// The task ID whose values name the rounds, or else empty, with the one name in `id`.
+  std::string variable;
+  std::string id;
+  /// The submission deadline: `due` days after the task ID `due_relative_to`, or the day `due` if
+  /// that is empty.
+  std::string due_relative_to;
+  std::optional<int> due;
+};
+
+struct ModelTask {
+  size_t round = 0;
+  /// For every task ID of the hub, the values that this task allows: only null if it has no use for
+  /// it.
+  std::map<std::string, Dictionary> values;
+  /// The task IDs that the config names for this task, sorted.
+  Names declared;
+  std::vector<OutputType> output_types;
+  /// The task ID that holds the round's date; if empty, `round_day` does, or is kNoDay.
+  std::string round_column;
+  Day round_day = kNoDay;
+
+  const OutputType* output_type(std::string_view name) const;
+  bool uses(const std::string& task_id) const;
+};
+
+struct Target {
+  /// What users call it: the value of the target column if there is just one such column, else the
+  /// `target_id`.
+  std::string label;
+  std::string id;
+  std::string name;
+  std::string units;
+  std::string type;
+  bool is_step_ahead = false;
+  std::optional<TimeUnit> time_unit;
+  /// Its values in `Tasks::target_columns`.
+  Values keys;
+  /// Indices into `Tasks::model_tasks`.
+  std::vector<size_t> tasks;
+  /// Whether every round makes it numeric and step-ahead, as a time series requires.
+  bool fits_time_series = true;
+};
+
+struct Tasks {
+  Fields task_ids;
+  /// Every value of each task ID, over all rounds.
+  std::map<std::string, Dictionary> listed;
+  /// The task IDs that say which target a row is about. Empty if the hub has only one.
+  Names target_columns;
+  std::vector<Round> rounds;
+  std::vector<ModelTask> model_tasks;
+  std::vector<Target> targets;
+  Type value_type = Type::Double;
+  Type output_type_id_type = Type::Text;
+
+  /// Throws DataError.
+  static Tasks parse(const std::string& file, std::string text);
+
+  std::optional<Type> type_of(std::string_view task_id) const;
+  /// How to read a task ID, `output_type` or `output_type_id`.
+  ColumnSpec spec(const std::string& column) const;
+  /// The task IDs that name rounds.
+  Names round_columns() const;
+  /// The task IDs of date type that name no round.
+  Names target_date_columns() const;
+  bool collects_levels() const;
+
+  const Target* find_target(std::string_view name) const;
+  Names target_labels() const;
+  /// The target that a dataset with no target column is about: the only one that a time series can
+  /// hold.
+  const Target* implied_target() const;
+  /// For each row, the index of its target in `targets`, or -1.
+  Codes targets_of(const Frame& rows) const;
+  /// For each row, its target's label; for an unknown target, what its target columns say.
+  Column labels_of(const Frame& rows) const;
+  /// The target columns of one target, on each of `rows` rows.
+  Frame target_frame(const Target& target, size_t rows) const;
+};
+
+}  // namespace hubtarget

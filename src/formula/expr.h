@@ -1,0 +1,69 @@
+// The formula language: its syntax tree, parser and printer.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "base/value.h"
+
+namespace hubtarget {
+
+struct Function;
+
+struct Expr {
+  enum class Kind : uint8_t {
+    Literal,
+    Name,
+    /// `name[args].column`: a cell of a look-up table.
+    Lookup,
+    /// A function, or an operator under its symbol.
+    Call,
+  };
+
+  Kind kind = Kind::Literal;
+  std::string name;
+  std::string column;
+  Value literal;
+  std::vector<Expr> args;
+  /// Where it starts in the formula, in bytes.
+  size_t offset = 0;
+
+  // The checker sets the rest. All numbers are Type::Double.
+  Type type = Type::Double;
+  /// Its cells have no type of their own, and are read as `type` because its place asks for that.
+  bool flexible = false;
+  /// A name that the checker supplied, as the key of a look-up written without one.
+  bool implied = false;
+  const Function* function = nullptr;
+  /// The formula that a `let` name stands for.
+  std::shared_ptr<const Expr> definition;
+  /// An estimate of the column operations that it takes, and its depth with names expanded.
+  int64_t cost = 1;
+  int depth = 1;
+};
+
+class FormulaError : public std::runtime_error {
+ public:
+  FormulaError(size_t offset, const std::string& message)
+      : std::runtime_error(message), offset_(offset) {}
+  size_t offset() const { return offset_; }
+
+ private:
+  size_t offset_;
+};
+
+/// Throws FormulaError.
+Expr parse_formula(std::string_view text);
+/// Text that parses back to the same tree.
+std::string print_formula(const Expr& expr);
+/// Visits every node, parents first, including the definitions of names.
+void for_each_node(const Expr& expr, const std::function<void(const Expr&)>& visit);
+
+/// How tightly an operator binds, from 1 for `or`; 0 if `name` is no operator of that many
+/// operands.
+int precedence(std::string_view name, size_t operands);
+
+}  // namespace hubtarget

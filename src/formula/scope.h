@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+
+#include "formula/expr.h"
+#include "table/column.h"
+
+namespace hubtarget {
+
+/// Rows on which checked formulas are evaluated, a column at a time.
+class Scope {
+ public:
+  virtual ~Scope() = default;
+  Column evaluate(const Expr& expr);
+
+ protected:
+  virtual size_t size() const = 0;
+  /// The column for a name that has no definition, in the name's type.
+  virtual Column named(const Expr& name) = 0;
+  virtual Column look_up(const Expr& lookup, const std::vector<Column>& keys) = 0;
+  /// A call that reaches beyond its row. Only scopes whose Symbols accept such calls override it.
+  virtual Column reach(const Expr& call);
+  /// Sees the result of each name, look-up and reaching call.
+  virtual void evaluated(const Expr& /*expr*/, const Column& /*result*/) {}
+
+ private:
+  std::map<const Expr*, Column> definitions_;
+};
+
+}  // namespace hubtarget
