@@ -1,0 +1,102 @@
+#include "base/errors.h"
+#include "history/queries.h"
+
+namespace hubtarget {
+namespace {
+
+Frame summarise(const Frame& changes, const Frame& units, const Tasks& tasks) {
+  std::map<Value, ChangeCounts> counts;
+  const Column all_targets = tasks.labels_of(units);
+  for (const Value& target : all_targets.levels()) counts[target];
+  const Column targets = tasks.labels_of(changes);
+  for (const Change change :
+       {Change::Added, Change::Revised, Change::BecameMissing, Change::Withdrawn}) {
+    for (const int32_t row : changes["change"].rows_where(
+             [&](const Value& name) { return name == Value(name_of(change)); }))
+      counts[targets.at(row)].add(change);
+  }
+  std::vector<Values> rows;
+  rows.reserve(counts.size());
+  for (const auto& [target, count] : counts) rows.push_back(count.after({target}));
+  return Frame::of(Fields{{"target", Type::Text}} + ChangeCounts::fields(), rows);
+}
+
+Frame changes_between(const History& history, const PointInTime& rule, const Rows& units,
+                      Day before, Day after, double tolerance) {
+  Rows changed;
+  Codes kinds;
+  Numbers old_values;
+  Numbers new_values;
+  Numbers differences;
+  for (const int32_t unit : units) {
+    const int32_t old_version = rule.version_of(unit, before);
+    const int32_t new_version = rule.version_of(unit, after);
+    if (old_version == new_version) continue;
+    const auto value_in = [&](int32_t version) {
+      return version < 0 ? std::nullopt : std::optional(history.observation(version, unit));
+    };
+    const auto old_value = value_in(old_version);
+    const auto new_value = value_in(new_version);
+    const Change change = classify(old_value, new_value, tolerance);
+    if (change == Change::None) continue;
+    changed.push_back(unit);
+    kinds.push_back(static_cast<int32_t>(change));
+    old_values.push_back(old_value.value_or(kNull));
+    new_values.push_back(new_value.value_or(kNull));
+    differences.push_back(new_values.back() - old_values.back());
+  }
+  Values names;
+  for (int change = 0; change <= static_cast<int>(Change::Withdrawn); ++change)
+    names.emplace_back(name_of(static_cast<Change>(change)));
+  Frame frame = history.units(changed);
+  frame.set("change", Column(Type::Text, names, std::move(kinds)))
+      .set("before", Column(Type::Double, std::move(old_values)))
+      .set("after", Column(Type::Double, std::move(new_values)))
+      .set("difference", Column(Type::Double, std::move(differences)));
+  return frame;
+}
+
+}  // namespace
+
+Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) {
+  if (!(options.tolerance >= 0)) fail_usage("--tolerance must be 0 or more.");
+  const Resolve resolve = resolve_named(options.resolve);
+  Day after = as_of_option(hub, "--after", options.after);
+  Day before = as_of_option(hub, "--before", options.before);
+  require_versioned(hub);
+  if (!options.before.empty() && before > after) fail_usage("--before is later than --after.");
+  const Schema& schema = hub.time_series();
+  const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
+  const auto history =
+      load_history(hub, {.until = after, .resolve = resolve, .filter = filter}, cache);
+  require_known_on(hub, *history, after);
+  require_known_on(hub, *history, before);
+  const Rows units = select_units(*history, schema, filter, false);
+
+  // The default is the last two versions that hold any of the selected series.
+  std::vector<bool> relevant(history->versions().size());
+  for (const int32_t series : filter.matching(history->series())) {
+    for (const int32_t version : history->versions_of(series)) relevant[version] = true;
+  }
+  Rows versions = history->versions();
+  std::erase_if(versions, [&](int32_t version) {
+    return !relevant[version] || history->day_of(version) > after;
+  });
+  if (versions.size() < (options.before.empty() ? 2U : 1U)) {
+    fail_data("{}: there {} to compare. Choose other dates or rows.",
+              printable(hub.dataset(DatasetKind::TimeSeries).path),
+              versions.empty() ? "is no version" : "is only one version");
+  }
+  if (options.after.empty())
+    after = std::max(history->day_of(versions.back()), options.before.empty() ? kNoDay : before);
+  if (options.before.empty()) before = history->day_of(versions[versions.size() - 2]);
+  hub.context().note(fmt::format("Comparing what was known on {} with {}.", format_date(before),
+                                 format_date(after)));
+
+  const Frame changes = changes_between(*history, PointInTime(*history, resolve, hub.tasks()),
+                                        units, before, after, options.tolerance);
+  if (options.summary) return summarise(changes, filter.apply(history->series()), hub.tasks());
+  return sort_by(changes, without(schema.sort_columns(hub.tasks()), {"as_of"}));
+}
+
+}  // namespace hubtarget

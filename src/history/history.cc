@@ -1,0 +1,223 @@
+#include "history/history.h"
+
+#include "base/errors.h"
+
+namespace hubtarget {
+
+History::History(const Schema& schema, const Names& extras)
+    : date_column_(schema.date_column),
+      versioned_(schema.versioned()),
+      series_columns_(schema.series_columns()),
+      values_(schema.fields({"observation"})),
+      series_(schema.fields(series_columns_)),
+      logs_(extras.size() + 1) {
+  for (const Field& extra : schema.fields(extras)) values_.push_back(extra);
+}
+
+History::Prepared History::prepare(Batch batch) const {
+  Frame keys = batch.rows.select(series_columns_);
+  if (versioned_) keys.set("as_of", batch.rows["as_of"]);
+  Groups groups = group_rows(keys);
+  keys = keys.take(groups.first_row);
+  batch.rows.set(date_column_, batch.rows[date_column_].coded());
+  return {std::move(batch), std::move(groups), std::move(keys)};
+}
+
+int32_t History::find_version(Day day) const {
+  const int32_t version = newest_of(version_order_, day);
+  return version >= 0 && day_of(version) == day ? version : -1;
+}
+
+int32_t History::newest_of(const Rows& versions, Day day) const {
+  if (!versions.empty() && day_of(versions.back()) <= day) return versions.back();
+  const auto after =
+      std::ranges::upper_bound(versions, day, {}, [&](int32_t version) { return day_of(version); });
+  return after == versions.begin() ? -1 : *(after - 1);
+}
+
+std::vector<Rows> History::versions_by(const Column& group_of_series) const {
+  std::vector<std::vector<bool>> contained(group_of_series.levels().size(),
+                                           std::vector<bool>(version_days_.size()));
+  for (int32_t series = 0; series < series_count(); ++series) {
+    for (const int32_t version : versions_of(series))
+      contained[group_of_series.codes()[series]][version] = true;
+  }
+  std::vector<Rows> versions;
+  for (const std::vector<bool>& in_version : contained)
+    std::erase_if(versions.emplace_back(version_order_),
+                  [&](int32_t version) { return !in_version[version]; });
+  return versions;
+}
+
+int32_t History::add_version(Day day) {
+  if (const int32_t known = find_version(day); known >= 0) return known;
+  const auto version = static_cast<int32_t>(version_days_.size());
+  version_order_.insert(std::ranges::upper_bound(version_order_, day, {},
+                                                 [&](int32_t other) { return day_of(other); }),
+                        version);
+  version_days_.push_back(day);
+  held_.emplace_back();
+  return version;
+}
+
+Numbers History::encode(size_t column, const Column& values) {
+  if (values_[column].type != Type::Text) return values.plain().numbers();
+  Numbers by_level;
+  for (const Value& level : values.levels())
+    by_level.push_back(level.is_null() ? kNull : texts_.add(level));
+  return gather(by_level, values.codes());
+}
+
+void History::add(const Prepared& rows) {
+  const Frame& frame = rows.batch.rows;
+  const Codes series = series_.add(rows.keys);
+  series_versions_.resize(series_.size());
+  const std::vector<Day> days =
+      versioned_ ? rows.keys["as_of"].days() : std::vector<Day>(series.size(), kUnversioned);
+  Codes versions(series.size(), -1);
+  for (size_t group = 0; group < series.size(); ++group) {
+    if (days[group] == kNoDay) continue;
+    versions[group] = group > 0 && days[group - 1] == days[group] ? versions[group - 1]
+                                                                  : add_version(days[group]);
+    Rows& own = series_versions_[series[group]];
+    if (!own.empty() && own.back() == versions[group]) continue;
+    const auto place = std::ranges::lower_bound(own, days[group], {},
+                                                [&](int32_t version) { return day_of(version); });
+    if (place == own.end() || *place != versions[group]) own.insert(place, versions[group]);
+  }
+  for (const Fault& fault : rows.batch.faults) {
+    if (fault.row < 0 || (fault.column != date_column_ && !contains(value_columns(), fault.column)))
+      continue;
+    const int32_t group = rows.groups.of_row[fault.row];
+    unreadable_.try_emplace(pack(series[group], versions[group]),
+                            rows.batch.place(fault).text() + ": " + fault.problem);
+  }
+
+  std::vector<Numbers> encoded(values_.size());
+  std::vector<const double*> values;
+  for (size_t i = 0; i < values_.size(); ++i) {
+    const Column& column = frame[values_[i].name];
+    values.push_back(column.is_coded() ? (encoded[i] = encode(i, column)).data()
+                                       : column.numbers().data());
+  }
+  const Column& date_column = frame[date_column_];
+  std::vector<Day> dates;
+  for (const Value& level : date_column.levels()) dates.push_back(level.day());
+  const int32_t* date_codes = date_column.codes().data();
+
+  for (size_t row = 0; row < frame.size(); ++row) {
+    const int32_t group = rows.groups.of_row[row];
+    const int32_t version = versions[group];
+    if (version < 0) continue;
+    const Day day = days[group];
+    const auto unit =
+        static_cast<uint32_t>(units_.add(pack(series[group], dates[date_codes[row]])));
+    std::vector<uint64_t>& bits = held_[version];
+    if (unit / 64 >= bits.size()) bits.resize(unit / 64 + 16);
+    const uint64_t bit = uint64_t{1} << (unit % 64);
+    if (unit == newest_.size()) {
+      newest_.push_back(day);
+      for (size_t i = 0; i < values.size(); ++i) logs_[i].add_unit(day, values[i][row]);
+    } else if ((bits[unit / 64] & bit) != 0) {
+      add_repeat(rows, row, version, static_cast<int32_t>(unit), values);
+    } else {
+      for (size_t i = 0; i < values.size(); ++i)
+        logs_[i].set(static_cast<int32_t>(unit), day, values[i][row], newest_[unit]);
+      newest_[unit] = std::max(newest_[unit], day);
+    }
+    bits[unit / 64] |= bit;
+  }
+}
+
+void History::add_repeat(const Prepared& rows, size_t row, int32_t version, int32_t unit,
+                         const std::vector<const double*>& values) {
+  repeated_.add(pack(unit, version));
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (!same_number(logs_[i].at(unit, day_of(version)), values[i][row])) {
+      conflicts_.try_emplace({pack(unit, version), i},
+                             Conflict{rows.batch.place(row), values[i][row]});
+    }
+  }
+}
+
+void History::remove(const Rows& series, int32_t version) {
+  std::vector<bool> removed(series_count());
+  for (const int32_t one : series) {
+    removed[one] = true;
+    std::erase(series_versions_[one], version);
+    unreadable_.erase(pack(one, version));
+  }
+  for (int32_t unit = 0; unit < unit_count(); ++unit) {
+    if (holds(version, unit) && removed[series_of(unit)])
+      held_[version][unit / 64] ^= uint64_t{1} << (static_cast<unsigned>(unit) % 64);
+  }
+  std::erase_if(conflicts_, [&](const auto& entry) {
+    return low_half(entry.first.first) == version &&
+           removed[series_of(high_half(entry.first.first))];
+  });
+}
+
+void History::require_one_value(int32_t version, int32_t unit, size_t column) const {
+  const auto conflict = conflicts_.find({pack(unit, version), column});
+  if (conflict == conflicts_.end()) return;
+  const auto shown = [&](double value) {
+    const bool text = values_[column].type == Type::Text && !std::isnan(value);
+    return text ? quote(texts_.values()[static_cast<size_t>(value)].text())
+                : format_value(Value(value), values_[column].type);
+  };
+  fail_data(
+      "{}: {} has two values of {}{}: {} here and {} in an earlier row. Remove one; `hubtarget "
+      "validate` lists every such "
+      "row, and `hubtarget convert --keep` resolves them.",
+      conflict->second.place.text(), units({unit}).describe(0), printable(values_[column].name),
+      versioned_ ? " in the version of " + format_date(day_of(version)) : "",
+      shown(conflict->second.other), shown(logs_[column].at(unit, day_of(version))));
+}
+
+void History::require_no_conflict(int32_t unit) const {
+  for (auto entry = conflicts_.lower_bound({pack(unit, 0), 0});
+       entry != conflicts_.end() && high_half(entry->first.first) == unit; ++entry) {
+    require_one_value(low_half(entry->first.first), unit, 0);
+  }
+}
+
+void History::require_readable(int32_t version, int32_t series) const {
+  if (const auto fault = unreadable_.find(pack(series, version)); fault != unreadable_.end())
+    fail_data("{} This version is needed, so correct it.", fault->second);
+}
+
+Column History::values(const std::string& column, const Rows& versions, const Rows& units) const {
+  const size_t index = std::ranges::find(values_, column, &Field::name) - values_.begin();
+  const ValueLog& log = logs_.at(index);
+  Numbers numbers(units.size(), kNull);
+  for (size_t row = 0; row < units.size(); ++row) {
+    if (versions[row] < 0) continue;
+    if (!conflicts_.empty()) require_one_value(versions[row], units[row], index);
+    numbers[row] = log.at(units[row], day_of(versions[row]));
+  }
+  if (values_[index].type != Type::Text) return {values_[index].type, std::move(numbers)};
+  return Column(Type::Double, std::move(numbers)).map(Type::Text, [&](const Value& code) {
+    return code.is_null() ? code : texts_.values()[static_cast<size_t>(code.number())];
+  });
+}
+
+Frame History::units(const Rows& units) const {
+  Rows series(units.size());
+  std::vector<Day> dates(units.size());
+  for (size_t row = 0; row < units.size(); ++row) {
+    series[row] = series_of(units[row]);
+    dates[row] = date_of(units[row]);
+  }
+  Frame frame(units.size());
+  frame.set(date_column_, Column::of_days(dates)).set_all(series_.tuples().take(series));
+  return frame;
+}
+
+Frame History::rows(const Rows& versions, const Rows& units) const {
+  Frame frame = this->units(units);
+  for (const Field& field : values_) frame.set(field.name, values(field.name, versions, units));
+  if (versioned_) frame.set("as_of", Column::of_days(version_days_).take(versions));
+  return frame;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <map>
+
+#include "config/schema.h"
+#include "history/value_log.h"
+#include "table/grouping.h"
+
+namespace hubtarget {
+
+/// The one version of an unversioned time series.
+inline constexpr Day kUnversioned = kFirstDay - 1;
+/// A day after every version.
+inline constexpr Day kLatest = kLastDay + 1;
+
+/// A time series with all its versions, in memory that follows its units and changes: one bit for
+/// each stored row, and a value only where it differs from the version before.
+///
+/// A *series* is an observable unit less its date. Series, units and versions are numbered from 0
+/// in order of arrival, and -1 is none. Const methods are safe to call from several threads.
+class History {
+ public:
+  /// `extras` are the columns to keep besides the observation.
+  History(const Schema& schema, const Names& extras);
+
+  /// Rows grouped by series and version, which can be done for several batches at once.
+  struct Prepared {
+    Batch batch;
+    Groups groups;
+    /// The series columns and any `as_of`, a row for each group.
+    Frame keys;
+  };
+  Prepared prepare(Batch batch) const;
+  /// Rows with no version are left out. A fault in a row makes its series unreadable in that
+  /// version.
+  void add(const Prepared& rows);
+  /// Forgets what these series hold in a version.
+  void remove(const Rows& series, int32_t version);
+
+  /// Oldest first.
+  const Rows& versions() const { return version_order_; }
+  Day day_of(int32_t version) const { return version_days_[version]; }
+  int32_t find_version(Day day) const;
+  /// The newest of `versions`, which are oldest first, on or before `day`.
+  int32_t newest_of(const Rows& versions, Day day) const;
+
+  int32_t series_count() const { return series_.size(); }
+  /// Row i holds series i.
+  Frame series() const { return series_.tuples(); }
+  Codes find_series(const Frame& rows) const { return series_.find(rows); }
+  /// The versions that contain a series, oldest first.
+  const Rows& versions_of(int32_t series) const { return series_versions_[series]; }
+  /// For each level of a coded column with a row for each series: the versions that contain any of
+  /// its series.
+  std::vector<Rows> versions_by(const Column& group_of_series) const;
+
+  int32_t unit_count() const { return units_.size(); }
+  int32_t series_of(int32_t unit) const { return high_half(units_.key(unit)); }
+  /// kNoDay for an attribute.
+  Day date_of(int32_t unit) const { return low_half(units_.key(unit)); }
+  /// `guess` only makes it faster when right.
+  int32_t find_unit(int32_t series, Day date, int32_t guess = -1) const {
+    return units_.find(pack(series, date), guess);
+  }
+  bool holds(int32_t version, int32_t unit) const {
+    const std::vector<uint64_t>& bits = held_[version];
+    const auto word = static_cast<size_t>(unit) / 64;
+    return word < bits.size() && ((bits[word] >> (static_cast<unsigned>(unit) % 64)) & 1U) != 0;
+  }
+  /// A bit for each unit; units beyond its end are not held.
+  const std::vector<uint64_t>& held_by(int32_t version) const { return held_[version]; }
+
+  /// The observation of a unit that the version holds. Two values there are a DataError: never pick
+  /// one.
+  double observation(int32_t version, int32_t unit) const {
+    if (!conflicts_.empty()) require_one_value(version, unit, 0);
+    return logs_[0].at(unit, day_of(version));
+  }
+  /// As `observation`, giving the first of two values. Only for describing a dataset that may be
+  /// faulty.
+  double first_observation(int32_t version, int32_t unit) const {
+    return logs_[0].at(unit, day_of(version));
+  }
+  const ValueLog& observations() const { return logs_[0]; }
+  bool has_conflict(int32_t version, int32_t unit) const {
+    return conflicts_.contains({pack(unit, version), 0});
+  }
+  /// Throws DataError if any version has two observations for the unit.
+  void require_no_conflict(int32_t unit) const;
+  /// Throws DataError if the series has a cell in that version that could not be read.
+  void require_readable(int32_t version, int32_t series) const;
+
+  /// The observation and the extras.
+  Names value_columns() const { return names_of(values_); }
+  /// One of `value_columns` for units in versions; null where the version is -1.
+  Column values(const std::string& column, const Rows& versions, const Rows& units) const;
+  /// The unit columns.
+  Frame units(const Rows& units) const;
+  /// The unit columns, `value_columns` and any `as_of`.
+  Frame rows(const Rows& versions, const Rows& units) const;
+
+  /// Units that a version holds more than once, as pack(unit, version).
+  const KeyIndex& repeated() const { return repeated_; }
+
+ private:
+  int32_t add_version(Day day);
+  Numbers encode(size_t column, const Column& values);
+  void add_repeat(const Prepared& rows, size_t row, int32_t version, int32_t unit,
+                  const std::vector<const double*>& values);
+  void require_one_value(int32_t version, int32_t unit, size_t column) const;
+
+  std::string date_column_;
+  bool versioned_;
+  Names series_columns_;
+  Fields values_;
+
+  std::vector<Day> version_days_;
+  Rows version_order_;
+  std::vector<std::vector<uint64_t>> held_;
+  TupleIndex series_;
+  std::vector<Rows> series_versions_;
+  KeyIndex units_;
+  std::vector<Day> newest_;
+  /// For each of `values_`. Text is logged as its number in `texts_`.
+  std::vector<ValueLog> logs_;
+  Dictionary texts_;
+
+  struct Conflict {
+    Place place;
+    double other;
+  };
+  KeyIndex repeated_;
+  /// By pack(unit, version) and column.
+  std::map<std::pair<uint64_t, size_t>, Conflict> conflicts_;
+  /// By pack(series, version).
+  std::map<uint64_t, std::string> unreadable_;
+};
+
+}  // namespace hubtarget

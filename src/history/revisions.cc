@@ -1,0 +1,233 @@
+#include "history/revisions.h"
+
+#include <numeric>
+#include <set>
+
+#include "base/errors.h"
+#include "history/queries.h"
+
+namespace hubtarget {
+namespace {
+
+const Fields& revision_fields() {
+  static const Fields fields{{"n_revisions", Type::Integer}, {"min_lag", Type::Integer},
+                             {"max_lag", Type::Integer},     {"lag_near_latest", Type::Integer},
+                             {"spread", Type::Double},       {"rel_spread", Type::Double},
+                             {"min_value", Type::Double},    {"median_value", Type::Double},
+                             {"max_value", Type::Double},    {"first_value", Type::Double},
+                             {"latest_value", Type::Double}};
+  return fields;
+}
+
+/// The cells for `revision_fields`.
+std::array<double, 11> describe_course(const std::vector<Report>& reports, Day date, double within,
+                                       Numbers& sorted) {
+  const double latest = reports.back().value;
+  size_t near = reports.size() - 1;
+  while (near > 0 && std::abs(reports[near - 1].value - latest) < within * std::abs(latest)) --near;
+  sorted.clear();
+  for (const Report& report : reports) sorted.push_back(report.value);
+  std::ranges::sort(sorted);
+  const double spread = sorted.back() - sorted.front();
+  const auto lag = [&](const Report& report) { return static_cast<double>(report.day - date); };
+  return {static_cast<double>(reports.size() - 1),
+          lag(reports.front()),
+          lag(reports.back()),
+          lag(reports[near]),
+          spread,
+          spread == 0 ? 0 : spread / std::max(std::abs(sorted.front()), std::abs(sorted.back())),
+          sorted.front(),
+          quantile_of(sorted, 0.5),
+          sorted.back(),
+          reports.front().value,
+          latest};
+}
+
+Numbers sorted_numbers(const Column& column, std::span<const int32_t> rows) {
+  Numbers numbers = column.take(rows).plain().numbers();
+  std::ranges::sort(numbers);
+  return numbers;
+}
+
+Frame summarise(const Frame& units, const Names& by) {
+  const Groups groups = group_rows(units.select(by));
+  const GroupedRows members(groups);
+  std::vector<Values> rows;
+  for (size_t group = 0; group < groups.size(); ++group) {
+    const Numbers counts = sorted_numbers(units["n_revisions"], members[group]);
+    const auto size = static_cast<double>(counts.size());
+    const auto revised = static_cast<double>(counts.end() - std::ranges::upper_bound(counts, 0.0));
+    Values row{Value(size), Value(revised / size),
+               Value(std::accumulate(counts.begin(), counts.end(), 0.0) / size)};
+    for (const char* column : {"min_lag", "lag_near_latest", "rel_spread"}) {
+      const Numbers sorted = sorted_numbers(units[column], members[group]);
+      row = row + Values{Value(quantile_of(sorted, 0.5)), Value(quantile_of(sorted, 0.9))};
+    }
+    rows.push_back(row);
+  }
+  Fields fields{
+      {"units", Type::Integer}, {"share_revised", Type::Double}, {"mean_revisions", Type::Double}};
+  for (const std::string column : {"min_lag", "lag_near_latest", "rel_spread"})
+    fields = fields + Fields{{column + "_q50", Type::Double}, {column + "_q90", Type::Double}};
+  return sort_by(units.select(by).take(groups.first_row).set_all(Frame::of(fields, rows)), by);
+}
+
+}  // namespace
+
+const std::vector<Report>& Reports::of(int32_t unit) {
+  reports_.clear();
+  history_.observations().changes(unit, changes_);
+  const Rows& versions = history_.versions_of(history_.series_of(unit));
+  auto version = versions.begin();
+  for (size_t i = 0; i < changes_.size(); ++i) {
+    const Day end = i + 1 < changes_.size() ? changes_[i + 1].since : kLatest;
+    while (version != versions.end() &&
+           (history_.day_of(*version) < changes_[i].since || !history_.holds(*version, unit)))
+      ++version;
+    if (version == versions.end()) break;
+    const double value = changes_[i].value;
+    if (history_.day_of(*version) >= end || std::isnan(value) ||
+        (!reports_.empty() && reports_.back().value == value))
+      continue;
+    reports_.push_back({history_.day_of(*version), value});
+  }
+  return reports_;
+}
+
+Rows settled_units(const History& history, const Tasks& tasks, const Rows& units, int settle_days) {
+  const Column targets = tasks.labels_of(history.series());
+  const std::vector<Rows> by_target = history.versions_by(targets);
+  Rows settled = units;
+  std::erase_if(settled, [&](int32_t unit) {
+    const Rows& versions = by_target[targets.codes()[history.series_of(unit)]];
+    const int64_t date = history.date_of(unit);
+    return versions.empty() || date < history.day_of(versions.front()) ||
+           date + settle_days > history.day_of(versions.back());
+  });
+  return settled;
+}
+
+Frame unit_revisions(const History& history, const Rows& units, double within,
+                     const Context& context) {
+  constexpr size_t kSlice = 1U << 16U;
+  std::vector<Numbers> columns(revision_fields().size(), Numbers(units.size(), kNull));
+  run_in_order(context, (units.size() + kSlice - 1) / kSlice, [&](size_t slice) -> Finish {
+    Reports reports(history);
+    Numbers scratch;
+    for (size_t row = slice * kSlice; row < std::min(units.size(), (slice + 1) * kSlice); ++row) {
+      const std::vector<Report>& course = reports.of(units[row]);
+      if (course.empty()) continue;
+      const auto cells = describe_course(course, history.date_of(units[row]), within, scratch);
+      for (size_t i = 0; i < cells.size(); ++i) columns[i][row] = cells[i];
+    }
+    return nullptr;
+  });
+  // Units that never had a value are squeezed out in place, since the table can be large.
+  const Rows valued =
+      rows_if(units.size(), [&](size_t row) { return !std::isnan(columns[0][row]); });
+  Frame frame = history.units(gather(units, valued));
+  for (size_t i = 0; i < columns.size(); ++i) {
+    frame.set(
+        revision_fields()[i].name,
+        Column(revision_fields()[i].type, valued.size() == units.size()
+                                              ? std::move(columns[i])
+                                              : gather(std::exchange(columns[i], {}), valued)));
+  }
+  return frame;
+}
+
+Frame completeness_curve(const History& history, const Rows& units, const Names& by, int max_lag) {
+  constexpr std::array kLevels{0.1, 0.25, 0.5, 0.75, 0.9};
+  const Frame keys = history.units(units).select(by);
+  const Groups groups = group_rows(keys);
+  const GroupedRows members(groups);
+  Reports reports(history);
+  std::vector<Values> rows;
+  Rows key_rows;
+  for (size_t group = 0; group < groups.size(); ++group) {
+    // Each unit's reports, with days counted from its date, and the last lag at which it was seen.
+    std::vector<std::pair<std::vector<Report>, int>> courses;
+    std::set<int> lags;
+    for (const int32_t unit : gather(units, members[group])) {
+      std::vector<Report> course = reports.of(unit);
+      if (course.empty()) continue;
+      const Day date = history.date_of(unit);
+      for (Report& report : course) report.day -= date;
+      const Rows& versions = history.versions_of(history.series_of(unit));
+      for (const int32_t version : versions) {
+        if (const int lag = history.day_of(version) - date; lag >= course[0].day && lag <= max_lag)
+          lags.insert(lag);
+      }
+      courses.emplace_back(std::move(course), history.day_of(versions.back()) - date);
+    }
+    for (const int lag : lags) {
+      Numbers shares;
+      double known = 0;
+      double final_total = 0;
+      int64_t reported = 0;
+      for (const auto& [course, last_lag] : courses) {
+        if (course[0].day > lag || last_lag < lag) continue;
+        const double value = (std::ranges::upper_bound(course, lag, {}, &Report::day) - 1)->value;
+        ++reported;
+        known += value;
+        final_total += course.back().value;
+        if (course.back().value != 0) shares.push_back(value / course.back().value);
+      }
+      std::ranges::sort(shares);
+      Values& row =
+          rows.emplace_back(Values{Value(lag), Value::count(reported),
+                                   Value(final_total == 0 ? kNull : known / final_total)});
+      for (const double level : kLevels) row.emplace_back(quantile_of(shares, level));
+      key_rows.push_back(groups.first_row[group]);
+    }
+  }
+  Fields fields{{"lag", Type::Integer}, {"units", Type::Integer}, {"share", Type::Double}};
+  for (const double level : kLevels)
+    fields.push_back({"q" + format_number(std::round(level * 100)), Type::Double});
+  return sort_by(keys.take(key_rows).set_all(Frame::of(fields, rows)), by + Names{"lag"});
+}
+
+Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache* cache) {
+  if (!(options.within > 0) || options.settle_days < 0)
+    fail_usage("--within must be above 0, and --settle-days 0 or more.");
+  if (options.outliers && (options.completeness || !options.by.empty()))
+    fail_usage("--outliers lists units. Leave --by and --completeness out.");
+  require_versioned(hub);
+  const Schema& schema = hub.time_series();
+  for (const std::string& column : without(options.by, schema.unit))
+    fail_usage("--by: the unit has no column {}.{}", quote(column), suggest(column, schema.unit));
+  const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
+  const auto history = load_history(hub, {.filter = filter}, cache);
+  Rows units = select_units(*history, schema, filter, true);
+  units = gather(units, order_rows(history->units(units).select(
+                            without(schema.sort_columns(hub.tasks()), {"as_of"}))));
+  const bool summary = options.completeness || !options.by.empty();
+  if (summary) {
+    const size_t all = units.size();
+    units = settled_units(*history, hub.tasks(), units, options.settle_days);
+    hub.context().note(
+        fmt::format("Summarising {}. Left out {} dated before their target's first version, or "
+                    "within {} days of its last (--settle-days).",
+                    count_of(std::ssize(units), "unit"),
+                    with_commas(static_cast<int64_t>(all - units.size())), options.settle_days));
+  }
+  for (const int32_t unit : units) history->require_no_conflict(unit);
+  if (options.completeness) {
+    Names by = options.by;
+    for (const std::string& column : by.empty() ? hub.tasks().target_columns : Names()) {
+      if (schema.has(column)) by.push_back(column);
+    }
+    return completeness_curve(*history, units, by,
+                              std::max(options.settle_days, RevisionsOptions().settle_days));
+  }
+  Frame per_unit = unit_revisions(*history, units, options.within, hub.context());
+  if (summary) return summarise(per_unit, options.by);
+  if (!options.outliers) return per_unit;
+  const Rows large = per_unit["rel_spread"].rows_where([&](const Value& spread) {
+    return spread.number() > 0 && spread.number() >= *options.outliers;
+  });
+  return per_unit.take(large).select(schema.unit +
+                                     Names{"first_value", "latest_value", "spread", "rel_spread"});
+}
+
+}  // namespace hubtarget

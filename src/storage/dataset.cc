@@ -1,0 +1,162 @@
+#include "storage/dataset.h"
+
+#include "base/errors.h"
+#include "io/csv_reader.h"
+#include "io/parquet_reader.h"
+
+namespace hubtarget {
+namespace {
+
+using Problem = LayoutProblem::Kind;
+
+std::string extension_of(const FolderEntry& entry) {
+  return std::filesystem::path(entry.path).extension();
+}
+
+bool names_dataset(const FolderEntry& entry, const std::string& dataset) {
+  const std::string name = entry.name();
+  return std::filesystem::path(name).stem() == dataset ||
+         (name.starts_with(dataset + ".") &&
+          (name.ends_with(".csv.gz") || name.ends_with(".parquet")));
+}
+
+/// Arrow's readers pass over these, and hubData over a README.
+bool is_ignored(std::string_view relative) {
+  return std::ranges::any_of(split(relative, '/'), [](const std::string& name) {
+    return name.starts_with('.') || name.starts_with('_') || name.starts_with("README");
+  });
+}
+
+void add_file(Dataset& dataset, const FolderEntry& entry, const Partition& partition) {
+  const std::string extension = extension_of(entry);
+  const bool readable =
+      extension == ".parquet" || extension == ".csv" || entry.path.ends_with(".csv.gz");
+  if (readable) dataset.files.push_back({entry, extension == ".parquet", partition});
+  if (extension != ".parquet" && extension != ".csv") {
+    dataset.problems.push_back({Problem::Extension, entry.path,
+                                readable ? "It is compressed. Run `hubtarget convert --layout csv`."
+                                         : "It is neither .csv nor .parquet. Move it out of the "
+                                           "dataset, and read it with `hubtarget ingest`.",
+                                readable});
+  } else if (extension == ".csv" && entry.path != dataset.path) {
+    dataset.problems.push_back(
+        {Problem::Extension, entry.path,
+         "Only Parquet may be partitioned. Run `hubtarget convert --layout partitioned`.", true});
+  }
+}
+
+void add_folder(Dataset& dataset, const Folder& hub) {
+  dataset.layout.kind = Layout::Kind::Partitioned;
+  Names extensions;
+  for (const FolderEntry& entry : hub.list(dataset.path, /*recursive=*/true)) {
+    const std::string relative = entry.path.substr(dataset.path.size() + 1);
+    if (is_ignored(relative)) continue;
+    const auto partition =
+        parse_partition(relative.substr(0, relative.size() - entry.name().size()));
+    if (partition) add_file(dataset, entry, *partition);
+    else
+      dataset.problems.push_back(
+          {Problem::PartitionName, entry.path,
+           "A folder has an empty or repeated key. Rename it to key=value."});
+    add_once(extensions, extension_of(entry));
+  }
+  if (extensions.size() > 1) {
+    dataset.problems.push_back(
+        {Problem::MixedExtensions, dataset.path,
+         fmt::format("It mixes {}. Run `hubtarget convert --layout partitioned`.",
+                     list_of(extensions)),
+         true});
+  }
+  for (const auto& key : dataset.files.empty() ? Partition() : dataset.files[0].partition)
+    dataset.layout.partition_by.push_back(key.first);
+}
+
+}  // namespace
+
+std::optional<Layout> Layout::chosen(const LayoutOptions& options, const Schema& schema,
+                                     const Tasks& tasks) {
+  if (options.name.empty() && options.partition_by.empty()) return std::nullopt;
+  const Names names{"csv", "parquet", "partitioned"};
+  const auto found = std::ranges::find(names, options.name.empty() ? "partitioned" : options.name);
+  if (found == names.end())
+    fail_usage("--layout is {}.{}", quote(options.name), suggest(options.name, names));
+  Layout layout{static_cast<Kind>(found - names.begin()), {}};
+  if (layout.kind != Kind::Partitioned) {
+    if (!options.partition_by.empty()) fail_usage("--partition-by needs --layout partitioned.");
+    return layout;
+  }
+  Names allowed = schema.key_columns();
+  if (schema.versioned()) add_once(allowed, std::string("as_of"));
+  std::erase_if(allowed, [](const std::string& column) { return is_ignored(column); });
+  for (const std::string& column : options.partition_by) {
+    if (contains(allowed, column)) add_once(layout.partition_by, column);
+    else if (!tasks.type_of(column) && !contains(Names{"as_of", "output_type"}, column))
+      fail_usage("--partition-by: there is no key column {}.{}", quote(column),
+                 suggest(column, allowed));
+  }
+  // One option serves both datasets, so a dataset that has none of its columns takes the default.
+  if (layout.partition_by.empty()) layout.partition_by = {schema.sort_columns(tasks).at(0)};
+  return layout;
+}
+
+std::string Layout::path(DatasetKind dataset) const {
+  return "target-data/" + name_of(dataset) +
+         (kind == Kind::Csv       ? ".csv"
+          : kind == Kind::Parquet ? ".parquet"
+                                  : "");
+}
+
+const Value* DataFile::partition_value(const std::string& column) const {
+  const auto found =
+      std::ranges::find_if(partition, [&](const auto& key) { return key.first == column; });
+  return found == partition.end() ? nullptr : &found->second;
+}
+
+std::unique_ptr<TableReader> DataFile::open(const Folder& hub) const {
+  return is_parquet ? open_parquet(hub.file(entry)) : open_csv(hub.file(entry));
+}
+
+Dataset Dataset::find(const Folder& hub, DatasetKind kind) {
+  Dataset dataset{kind};
+  std::vector<FolderEntry> candidates = hub.list("target-data", /*recursive=*/false);
+  std::erase_if(candidates,
+                [&](const FolderEntry& entry) { return !names_dataset(entry, name_of(kind)); });
+  if (candidates.empty()) return dataset;
+  dataset.path = candidates[0].path;
+  if (candidates.size() > 1) {
+    for (size_t i = 1; i < candidates.size(); ++i) {
+      dataset.problems.push_back({Problem::SeveralDatasets, candidates[i].path,
+                                  fmt::format("{} is the {} dataset too. Keep only one of them.",
+                                              printable(dataset.path), name_of(kind))});
+    }
+  } else if (candidates[0].is_folder) {
+    add_folder(dataset, hub);
+  } else {
+    dataset.layout.kind =
+        extension_of(candidates[0]) == ".parquet" ? Layout::Kind::Parquet : Layout::Kind::Csv;
+    add_file(dataset, candidates[0], {});
+  }
+  return dataset;
+}
+
+bool Dataset::readable() const {
+  return !files.empty() && std::ranges::all_of(problems, &LayoutProblem::readable);
+}
+
+void Dataset::require_readable() const {
+  for (const LayoutProblem& problem : problems) {
+    if (!problem.readable) fail_data("{}: {}", printable(problem.file), problem.message);
+  }
+  if (files.empty()) {
+    fail_data("target-data: the hub has no {} dataset. Make one with `hubtarget {}`.",
+              name_of(kind), kind == DatasetKind::TimeSeries ? "update" : "oracle");
+  }
+}
+
+std::string Dataset::stamp() const {
+  std::string stamp;
+  for (const DataFile& file : files) stamp += file.entry.path + " " + file.entry.stamp + "\n";
+  return stamp;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "config/schema.h"
+#include "io/folder.h"
+#include "storage/partition_path.h"
+
+namespace hubtarget {
+
+struct Layout {
+  enum class Kind : uint8_t { Csv, Parquet, Partitioned };
+  Kind kind = Kind::Csv;
+  Names partition_by;
+
+  /// Reads `--layout` and `--partition-by` for a dataset with this schema; nothing if neither is
+  /// given.
+  static std::optional<Layout> chosen(const LayoutOptions& options, const Schema& schema,
+                                      const Tasks& tasks);
+  /// The dataset's file or folder, relative to the hub.
+  std::string path(DatasetKind dataset) const;
+  bool operator==(const Layout&) const = default;
+};
+
+struct DataFile {
+  FolderEntry entry;
+  bool is_parquet = false;
+  Partition partition;
+
+  /// The text that the path gives a column, if it gives one.
+  const Value* partition_value(const std::string& column) const;
+  std::unique_ptr<TableReader> open(const Folder& hub) const;
+};
+
+/// A way in which the files break the standard.
+struct LayoutProblem {
+  enum class Kind : uint8_t { SeveralDatasets, MixedExtensions, Extension, PartitionName };
+  Kind kind;
+  std::string file;
+  std::string message;
+  /// Whether the rows can still be read, and `convert` can repair it.
+  bool readable = false;
+};
+
+/// The files of one dataset, as they are found. Finding them reads none of them.
+struct Dataset {
+  DatasetKind kind = DatasetKind::TimeSeries;
+  /// Its file or folder; empty if the hub has neither.
+  std::string path;
+  Layout layout;
+  /// Sorted by path.
+  std::vector<DataFile> files;
+  std::vector<LayoutProblem> problems;
+
+  static Dataset find(const Folder& hub, DatasetKind kind);
+  bool exists() const { return !files.empty() || !problems.empty(); }
+  bool readable() const;
+  /// Throws DataError unless it exists and its rows can be read.
+  void require_readable() const;
+  /// Changes whenever any of its files does.
+  std::string stamp() const;
+};
+
+}  // namespace hubtarget

@@ -1,0 +1,22 @@
+// Hive partition paths, such as as_of=2024-12-11/target=wk%20inc%20hosp.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/value.h"
+
+namespace hubtarget {
+
+/// Each key with its decoded text, or null.
+using Partition = std::vector<std::pair<std::string, Value>>;
+
+/// Reads the folders of a relative path. Folders without "=" are no keys. Nothing if a key is empty
+/// or repeats.
+std::optional<Partition> parse_partition(std::string_view folders);
+/// The folders for a partition, ending in "/" unless there are none. No key or value can add a
+/// level or leave the dataset.
+std::string format_partition(const Partition& partition);
+
+}  // namespace hubtarget

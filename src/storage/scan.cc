@@ -1,0 +1,209 @@
+#include "storage/scan.h"
+
+#include "base/errors.h"
+
+namespace hubtarget {
+namespace {
+
+const char* const kAdvice = "Correct it; `hubtarget validate` lists every fault.";
+
+/// The value that a file's path gives a column.
+struct PathValue {
+  ColumnSpec spec;
+  Value value;
+  std::string problem;
+};
+
+std::optional<PathValue> path_value(const DataFile& file, const ColumnSpec& spec) {
+  const Value* text = file.partition_value(spec.stored_name());
+  if (text == nullptr) return std::nullopt;
+  std::vector<Fault> faults;
+  const Column column = convert_column(Column::constant(Type::Text, *text, 1), spec, faults);
+  return PathValue{spec, column.at(0), faults.empty() ? "" : "in the path, " + faults[0].problem};
+}
+
+/// Adds the path's columns to a batch. Where the file holds such a column too, the two must agree.
+void add_path_values(Batch& batch, const std::vector<PathValue>& values) {
+  for (const PathValue& path : values) {
+    const std::string& name = path.spec.name;
+    if (!path.problem.empty()) {
+      for (const int32_t row : row_range(0, batch.rows.size()))
+        batch.faults.push_back({row, 0, name, "", path.problem});
+    } else if (batch.rows.has(name)) {
+      const Column& stored = batch.rows[name];
+      for (const int32_t row :
+           stored.rows_where([&](const Value& value) { return value != path.value; })) {
+        batch.faults.push_back({row, 0, name, stored.format(row),
+                                fmt::format("{} is {}, but the path says {}.", printable(name),
+                                            quote(stored.format(row)),
+                                            quote(format_value(path.value, path.spec.type)))});
+      }
+    }
+    batch.rows.set(name, Column::constant(path.spec.type, path.value, batch.rows.size()));
+  }
+}
+
+class Scanner {
+ public:
+  Scanner(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
+          const ScanOptions& options, const std::function<Finish(Batch)>& work)
+      : hub_(hub),
+        schema_(schema),
+        options_(options),
+        work_(work),
+        files_(options.files),
+        step_("Reading " + name_of(dataset.kind)),
+        fields_(options.columns.empty() ? schema.fields() : schema.fields(options.columns)) {
+    if (files_.empty()) {
+      for (const DataFile& file : dataset.files) files_.push_back(&file);
+    }
+  }
+
+  Job next() {
+    while (true) {
+      try {
+        if (reader_) {
+          if (auto decode = reader_->next(
+                  specs_, options_.skip
+                              ? SkipTest([this](const auto& values) { return skips(values); })
+                              : nullptr))
+            return job(std::move(decode));
+          reader_.reset();
+        }
+        if (opened_ == files_.size()) return nullptr;
+        hub_.context().progress(step_, static_cast<int64_t>(opened_), std::ssize(files_));
+        if (Job header = open(*files_[opened_++])) return header;
+      } catch (const DataError& error) {
+        if (!options_.report) throw;
+        reader_.reset();
+        return [finish = report({files_[opened_ - 1], error.what()})] { return finish; };
+      }
+    }
+  }
+
+ private:
+  Finish report(FileReport file) const {
+    return [this, file = std::move(file)] { options_.report(file); };
+  }
+
+  bool skips(const PossibleValues& in_file) const {
+    return options_.skip([&](const ColumnSpec& wanted) -> std::optional<Values> {
+      const ColumnSpec& spec = *bound_.find(wanted.name);
+      const auto path = path_value(*files_[opened_ - 1], spec);
+      if (path) return path->problem.empty() ? std::optional(Values{path->value}) : std::nullopt;
+      return in_file ? in_file(spec) : std::nullopt;
+    });
+  }
+
+  Job open(const DataFile& file) {
+    bound_ = schema_;
+    if (options_.skip && skips(nullptr)) return nullptr;
+    reader_ = file.open(options_.folder != nullptr ? *options_.folder : hub_.folder());
+    const Names in_file = reader_->column_names();
+    Names names = in_file;
+    for (const auto& key : file.partition) add_once(names, key.first);
+    bound_.bind(names, hub_.tasks());
+    specs_.clear();
+    path_values_.clear();
+    for (const Field& field : fields_) {
+      const ColumnSpec& spec = *bound_.find(field.name);
+      if (contains(in_file, spec.stored_name())) specs_.push_back(spec);
+      if (auto value = path_value(file, spec)) path_values_.push_back(std::move(*value));
+    }
+    const Names lacking =
+        without(bound_.missing,
+                schema_.kind == DatasetKind::TimeSeries ? schema_.extra_columns() : Names{"as_of"});
+    if (!options_.report) {
+      if (lacking.empty()) return nullptr;
+      fail_data("{}: it has no column {}.{} Its columns must be {}.",
+                Place{file.entry.path, file.is_parquet ? 0 : 1}.text(), quote(lacking[0]),
+                did_you_mean(lacking[0], bound_.unexpected), list_of(names_of(schema_.fields())));
+    }
+    Finish header = report({&file, "", reader_->columns(), bound_});
+    if (!without(lacking, {schema_.value_column()}).empty()) reader_.reset();
+    return [header = std::move(header)] { return header; };
+  }
+
+  Job job(TableReader::Decode decode) const {
+    return [this, decode = std::move(decode), path_values = path_values_,
+            file = files_[opened_ - 1]]() -> Finish {
+      Batch batch;
+      try {
+        batch = decode();
+      } catch (const DataError& error) {
+        if (!options_.report) throw;
+        return report({file, error.what()});
+      }
+      add_path_values(batch, path_values);
+      batch.rows = batch.rows.conform(fields_);
+      if (!options_.report) batch.require_clean(kAdvice);
+      return work_(std::move(batch));
+    };
+  }
+
+  const OpenHub& hub_;
+  const Schema& schema_;
+  const ScanOptions& options_;
+  const std::function<Finish(Batch)>& work_;
+  std::vector<const DataFile*> files_;
+  std::string step_;
+  Fields fields_;
+  size_t opened_ = 0;
+  std::unique_ptr<TableReader> reader_;
+  Schema bound_;
+  ColumnSpecs specs_;
+  std::vector<PathValue> path_values_;
+};
+
+}  // namespace
+
+void scan(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
+          const ScanOptions& options, const std::function<Finish(Batch)>& work) {
+  if (!options.report) dataset.require_readable();
+  Scanner scanner(hub, dataset, schema, options, work);
+  run_in_order(hub.context(), [&] { return scanner.next(); });
+}
+
+void scan(const OpenHub& hub, DatasetKind kind, const ScanOptions& options,
+          const std::function<Finish(Batch)>& work) {
+  scan(hub, hub.dataset(kind), hub.schema(kind), options, work);
+}
+
+StoredRows StoredRows::read(const OpenHub& hub, DatasetKind kind, const SkipTest& skip) {
+  StoredRows stored(hub.schema(kind));
+  if (hub.dataset(kind).exists()) {
+    scan(hub, kind, {.skip = skip}, [&](Batch batch) -> Finish {
+      return [&stored, batch = std::move(batch)] { stored.add(batch); };
+    });
+  }
+  stored.seal();
+  return stored;
+}
+
+void StoredRows::add(Batch batch) {
+  ends_.push_back((ends_.empty() ? 0 : ends_.back()) + batch.rows.size());
+  if (ends_.back() > INT32_MAX)
+    fail_data("{}: the dataset has too many rows to hold in memory.", printable(batch.start.file));
+  batches_.push_back(std::move(batch));
+}
+
+void StoredRows::seal() {
+  std::vector<Frame> parts{Frame::empty(fields_)};
+  for (Batch& batch : batches_) parts.push_back(std::exchange(batch.rows, Frame()));
+  rows_ = Frame::concat(parts);
+}
+
+Place StoredRows::place(size_t row) const {
+  const size_t batch = std::ranges::upper_bound(ends_, row) - ends_.begin();
+  return batches_[batch].place(row - (batch == 0 ? 0 : ends_[batch - 1]));
+}
+
+void require_versions(const Batch& batch) {
+  if (!batch.rows.has("as_of")) return;
+  const Rows undated = batch.rows["as_of"].rows_where(&Value::is_null);
+  if (!undated.empty())
+    fail_data("{}: as_of is empty, so the row belongs to no version. Give it its date.",
+              batch.place(undated[0]).text());
+}
+
+}  // namespace hubtarget

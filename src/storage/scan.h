@@ -1,0 +1,66 @@
+#pragma once
+
+#include <span>
+
+#include "base/pipeline.h"
+#include "storage/open_hub.h"
+
+namespace hubtarget {
+
+/// What validation wants to know about a file, beyond its rows.
+struct FileReport {
+  const DataFile* file = nullptr;
+  /// Why it, or the rest of it, cannot be read; otherwise empty, and the next two are set.
+  std::string unreadable;
+  std::vector<StoredColumn> columns;
+  /// The dataset's schema, bound to this file.
+  Schema schema;
+};
+
+struct ScanOptions {
+  /// Empty for all.
+  Names columns;
+  /// Empty for all.
+  std::vector<const DataFile*> files;
+  /// Asked about each partition before its file is opened, and about each row group.
+  SkipTest skip;
+  /// If set, faults do not end the scan: they arrive in batches and reports, in order. Files that
+  /// lack a key column give no batches.
+  std::function<void(const FileReport&)> report;
+  /// Reads another folder than the hub's, for checking staged files.
+  const Folder* folder = nullptr;
+};
+
+/// Reads a dataset in batches, with the schema's names and types. `work` runs on all cores, and
+/// what it returns runs alone, in the order of the rows.
+void scan(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
+          const ScanOptions& options, const std::function<Finish(Batch)>& work);
+void scan(const OpenHub& hub, DatasetKind kind, const ScanOptions& options,
+          const std::function<Finish(Batch)>& work);
+
+/// A whole dataset in memory, with each row's place.
+class StoredRows {
+ public:
+  explicit StoredRows(const Schema& schema) : fields_(schema.fields()) {}
+  /// Empty if the hub has no such dataset.
+  static StoredRows read(const OpenHub& hub, DatasetKind kind, const SkipTest& skip = nullptr);
+
+  /// Takes the batches of a scan in order. Call `seal` after the last.
+  void add(Batch batch);
+  void seal();
+
+  const Frame& rows() const { return rows_; }
+  Place place(size_t row) const;
+
+ private:
+  Fields fields_;
+  Frame rows_;
+  /// Without their rows, once sealed.
+  std::vector<Batch> batches_;
+  std::vector<size_t> ends_;
+};
+
+/// Throws DataError for the first row with no version.
+void require_versions(const Batch& batch);
+
+}  // namespace hubtarget

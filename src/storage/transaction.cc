@@ -1,0 +1,195 @@
+#include "storage/transaction.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <chrono>
+#include <cstdio>
+
+#include "base/errors.h"
+#include "base/text.h"
+
+namespace hubtarget {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path staging(const fs::path& root) { return root / ".hubtarget-staging"; }
+/// Where a folder waits between two renames, on file systems that cannot exchange two folders.
+fs::path set_aside(const fs::path& root, const std::string& path) {
+  return staging(root) / "old" / percent_encode(path);
+}
+
+template <class Action>
+void writing(const std::string& path, const Action& action) {
+  try {
+    action();
+  } catch (const fs::filesystem_error& error) {
+    fail_environment("{}: cannot write it: {}. Mend that and run the command again.",
+                     printable(path), error.code().message());
+  }
+}
+
+void sync_folder(const fs::path& folder) {
+  const int descriptor = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  const int error = ::fsync(descriptor) == 0 ? 0 : errno;
+  ::close(descriptor);
+  if (error != 0 && error != EINVAL)
+    throw fs::filesystem_error("sync", std::error_code(error, std::generic_category()));
+}
+
+void link_tree(const fs::path& from, const fs::path& to) {
+  fs::create_directories(to);
+  for (const fs::directory_entry& entry : fs::directory_iterator(from)) {
+    const fs::path copy = to / entry.path().filename();
+    std::error_code no_link;
+    if (entry.is_symlink()) fs::copy_symlink(entry, copy);
+    else if (entry.is_directory()) link_tree(entry, copy);
+    else fs::create_hard_link(entry, copy, no_link);
+    if (no_link) fs::copy_file(entry, copy);
+  }
+  fs::permissions(to, fs::status(from).permissions() | fs::perms::owner_all);
+}
+
+}  // namespace
+
+HubLock::HubLock(const fs::path& root, Access access, const Context& context)
+    : descriptor_(::open(root.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
+  try {
+    for (int tries = 0;
+         ::flock(descriptor_, (access == Access::Write ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0;
+         ++tries) {
+      if (errno != EWOULDBLOCK && access == Access::Read) break;
+      if (errno != EWOULDBLOCK)
+        fail_environment("{}: cannot lock the hub: {}. Work in a copy on a local disk.",
+                         printable(root.string()), std::generic_category().message(errno));
+      if (tries == 20) context.note("Waiting for another hubtarget command on this hub to finish.");
+      context.check_interrupt();
+      std::this_thread::sleep_for(std::chrono::milliseconds(25));
+    }
+  } catch (...) {
+    ::close(descriptor_);
+    throw;
+  }
+}
+
+HubLock::~HubLock() { ::close(descriptor_); }
+
+Transaction::Transaction(fs::path root, const Context& context)
+    : root_(std::move(root)), context_(context) {}
+
+Transaction::~Transaction() {
+  try {
+    recover(root_);
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the next writer tries again
+  }
+}
+
+void Transaction::recover(const fs::path& root) {
+  writing(staging(root).filename(), [&] {
+    if (!fs::exists(fs::symlink_status(staging(root)))) return;
+    for (const char* path :
+         {"target-data", "target-data/time-series", "target-data/oracle-output"}) {
+      const fs::path old = set_aside(root, path);
+      if (fs::is_directory(old) && fs::canonical(old) == old && !fs::exists(root / path))
+        fs::rename(old, root / path);
+    }
+    fs::remove_all(staging(root));
+  });
+}
+
+fs::path Transaction::staging_root() const { return staging(root_) / "new"; }
+
+bool Transaction::prepare(const std::string& path) {
+  context_.check_interrupt();
+  fs::create_directories((staging_root() / path).parent_path());
+  if (staged_.empty()) {
+    OutputFile ignore_all = OutputFile::replacing(staging(root_) / ".gitignore");
+    ignore_all.write("*\n");
+    ignore_all.close();
+  }
+  if (std::ranges::any_of(staged_, [&](const std::string& staged) {
+        return path == staged || path.starts_with(staged + "/");
+      }))
+    return false;
+  staged_.push_back(path);
+  return true;
+}
+
+void Transaction::stage_folder(const std::string& path) {
+  writing(path, [&] {
+    const bool is_new = prepare(path);
+    if (is_new && fs::is_directory(root_ / path)) link_tree(root_ / path, staging_root() / path);
+    fs::create_directories(staging_root() / path);
+  });
+}
+
+OutputFile Transaction::create(const std::string& path) {
+  const fs::path staged = staging_root() / path;
+  writing(path, [&] {
+    prepare(path);
+    // A link in a staged folder would lead the write to a live file.
+    if (fs::canonical(staged.parent_path()) != staged.parent_path())
+      fail_data("{}: a folder on this path is a link. Replace it with the folder itself.",
+                printable(path));
+    fs::remove(staged);
+  });
+  OutputFile file = OutputFile::staged(staged, path);
+  std::error_code none;
+  if (const auto old = fs::status(root_ / path, none); fs::is_regular_file(old))
+    fs::permissions(staged, old.permissions(), none);
+  return file;
+}
+
+void Transaction::remove(const std::string& path) {
+  writing(path, [&] {
+    fs::path staged = staging_root() / path;
+    if (fs::canonical(staged.parent_path()) != staged.parent_path())
+      fail_data("{}: a folder on this path is a link. Replace it with the folder itself.",
+                printable(path));
+    fs::remove_all(staged);
+    for (staged = staged.parent_path();
+         fs::is_empty(staged) &&
+         !contains(staged_, staged.lexically_relative(staging_root()).string());
+         staged = staged.parent_path())
+      fs::remove(staged);
+  });
+}
+
+bool Transaction::exists(const std::string& path) const {
+  std::error_code none;
+  return fs::exists(staging_root() / path, none);
+}
+
+void Transaction::commit() {
+  context_.check_interrupt();
+  for (const std::string& path : std::exchange(staged_, {})) {
+    writing(path, [&] {
+      const fs::path staged = staging_root() / path;
+      const fs::path live = fs::weakly_canonical(root_ / path);
+      fs::create_directories(live.parent_path());
+      if (fs::is_directory(staged)) {
+        for (const fs::directory_entry& entry : fs::recursive_directory_iterator(staged)) {
+          if (entry.is_directory()) sync_folder(entry);
+        }
+        sync_folder(staged);
+      }
+      if (!fs::is_directory(live)) {
+        fs::rename(staged, live);
+      } else if (::renameat2(AT_FDCWD, staged.c_str(), AT_FDCWD, live.c_str(), RENAME_EXCHANGE) !=
+                 0) {
+        if (errno != EINVAL && errno != ENOSYS)
+          throw fs::filesystem_error("exchange", std::error_code(errno, std::generic_category()));
+        fs::create_directories(set_aside(root_, path).parent_path());
+        fs::rename(live, set_aside(root_, path));
+        fs::rename(staged, live);
+      }
+      sync_folder(live.parent_path());
+    });
+  }
+}
+
+}  // namespace hubtarget

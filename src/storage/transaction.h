@@ -1,0 +1,62 @@
+// All-or-nothing writes. docs/formats.md describes the protocol.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "base/context.h"
+#include "io/output_file.h"
+
+namespace hubtarget {
+
+enum class Access : uint8_t { Read, Write };
+
+/// Keeps writers apart from each other and from readers, for as long as it lives. It locks the
+/// hub's folder itself, so it leaves no file, and the system releases it when a process dies.
+class HubLock {
+ public:
+  HubLock(const std::filesystem::path& root, Access access, const Context& context);
+  HubLock(const HubLock&) = delete;
+  HubLock& operator=(const HubLock&) = delete;
+  ~HubLock();
+
+ private:
+  int descriptor_;
+};
+
+/// Replaces files and folders of a hub. Each is built in a staging folder outside target-data, and
+/// takes the old one's place in one step. Requires the write lock.
+class Transaction {
+ public:
+  Transaction(std::filesystem::path root, const Context& context);
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction();
+
+  /// Clears what a killed writer left, first putting back a folder that it had moved aside.
+  static void recover(const std::filesystem::path& root);
+
+  /// Starts the new version of a folder as a copy of the old one, made of hard links.
+  void stage_folder(const std::string& path);
+  /// Starts the new version of a file. Paths are relative to the hub.
+  OutputFile create(const std::string& path);
+  /// These two require `path` to be inside a staged folder.
+  void remove(const std::string& path);
+  bool exists(const std::string& path) const;
+  /// The folder under which staged paths lie, as if it were the hub.
+  std::filesystem::path staging_root() const;
+
+  /// Puts everything in place, in the order in which it was staged.
+  void commit();
+
+ private:
+  /// Returns whether `path` is new to the transaction, and not in a folder that is staged.
+  bool prepare(const std::string& path);
+
+  std::filesystem::path root_;
+  const Context& context_;
+  std::vector<std::string> staged_;
+};
+
+}  // namespace hubtarget
