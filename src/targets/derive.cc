@@ -1,0 +1,331 @@
+#include "targets/derive.h"
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "targets/levels.h"
+#include "targets/task_grid.h"
+
+namespace hubtarget {
+namespace {
+
+/// Derives one target's rows.
+class TargetOracle {
+ public:
+  TargetOracle(const Observations& observations, const TargetDefinition& definition, double& budget)
+      : observations_(observations),
+        definition_(definition),
+        hub_(observations.hub()),
+        tasks_(hub_.tasks()),
+        schema_(hub_.schema(DatasetKind::Oracle)),
+        dates_(hub_, definition),
+        budget_(budget) {}
+
+  Frame derive(DerivedOracle& result, std::vector<Values>& left_out) {
+    expand();
+    const Frame inputs = dependencies(observations_, definition_, points_);
+    const Groups by_input = group_rows(inputs);
+    units_ = points_.ids.conform(schema_.fields(schema_.unit));
+    if (schema_.has(schema_.date_column) && !tasks_.type_of(schema_.date_column))
+      units_.set(schema_.date_column, Column::of_days(points_.date));
+    by_unit_ = group_rows(units_);
+    require_one_value_a_unit(inputs, by_input);
+    outcomes_ = evaluate_distinct(observations_, definition_, points_, by_input);
+
+    std::vector<Frame> parts{Frame::empty(schema_.fields())};
+    const GroupedRows by_task(points_.task, tasks_.model_tasks.size());
+    for (const size_t task : definition_.target->tasks) {
+      Rows known(by_task[task].begin(), by_task[task].end());
+      std::erase_if(known, [&](int32_t row) { return outcomes_.cause[row] != Cause::None; });
+      for (const OutputType& output : tasks_.model_tasks[task].output_types)
+        add_rows(output, known, parts, result);
+    }
+    summarise(result, left_out);
+    return without_repeats(Frame::concat(parts));
+  }
+
+ private:
+  void require_room(double rows) const {
+    if (rows > budget_) {
+      fail_data(
+          "{}: with {}, the oracle would be past the limit of {} rows. Take task IDs that do not "
+          "bear on the observation out of its "
+          "observable_unit.",
+          kTasksPath, quote(definition_.target->label), with_commas(limits::kOracleRows));
+    }
+  }
+
+  TaskGrid::Shape shape_for(const ModelTask& task) const {
+    TaskGrid::Shape shape;
+    const Names date_inputs = dates_.inputs(task);
+    const bool needs_round = definition_.uses_round || date_inputs.empty();
+    const Names round_inputs =
+        definition_.uses_horizons ? without(dates_.formula_inputs(), {dates_.horizon()}) : Names();
+    shape.observed_dates = !dates_.known() && definition_.over.empty() && !definition_.uses_round &&
+                           !contains(definition_.task_ids, dates_.horizon());
+    if (!shape.observed_dates) dates_.require_known();
+    for (const std::string& column :
+         schema_.unit + observations_.strata() + definition_.task_ids + date_inputs + round_inputs +
+             Names{needs_round && !shape.observed_dates ? task.round_column : ""}) {
+      if (tasks_.type_of(column)) add_once(shape.columns, column);
+    }
+    if (shape.observed_dates &&
+        (contains(schema_.unit, dates_.horizon()) || tasks_.type_of(schema_.date_column)))
+      dates_.require_known();
+    // Where the unit has the horizon and the date but not the round, those two give the round.
+    shape.consistent =
+        contains(shape.columns, task.round_column) && !contains(schema_.unit, task.round_column);
+    if (shape.consistent) {
+      for (const std::string& column : dates_.agreeing(task)) add_once(shape.columns, column);
+    }
+    return shape;
+  }
+
+  void expand() {
+    std::vector<TaskGrid> grids;
+    Fields fields;
+    double size = 0;
+    for (const size_t task : definition_.target->tasks) {
+      const TaskGrid::Shape shape = shape_for(tasks_.model_tasks[task]);
+      require_room(size += grids.emplace_back(observations_, definition_, task, shape).size());
+      unobserved_ += grids.back().unobserved();
+      for (const std::string& column : shape.columns + tasks_.target_columns)
+        add_once(fields, Field{column, tasks_.spec(column).type});
+    }
+    std::vector<Frame> ids;
+    for (const TaskGrid& grid : grids) {
+      const Points part = grid.slice(0, static_cast<size_t>(grid.size()));
+      ids.push_back(part.ids.conform(fields));
+      points_.task = std::move(points_.task) + part.task;
+      points_.date = std::move(points_.date) + part.date;
+      points_.round = std::move(points_.round) + part.round;
+    }
+    points_.ids = Frame::concat(ids);
+    if (definition_.oracle_season.empty()) return;
+    const Column seasons = hub_.definitions().seasons.names_of(points_.anchors());
+    points_ = points_.take(seasons.rows_where(
+        [&](const Value& season) { return season == Value(definition_.oracle_season); }));
+  }
+
+  [[noreturn]] void fail_collision(const std::string& cause, const std::string& column,
+                                   bool season_helps) const {
+    fail_data(
+        "{}: {} depends on {}, which the oracle's observable unit lacks, so its rows would "
+        "collide. Add {} to \"observable_unit\" under "
+        "\"oracle-output\"{}.",
+        kTargetDataPath, quote(definition_.target->label), cause, quote(column),
+        season_helps ? ", or name the one season that the oracle holds with `oracle_season` in the "
+                       "target's definition"
+                     : "");
+  }
+
+  void require_one_value_a_unit(const Frame& inputs, const Groups& by_input) const {
+    for (size_t row = 0; row < points_.size(); ++row) {
+      const int32_t first = by_unit_.first_row[by_unit_.of_row[row]];
+      if (by_input.of_row[row] == by_input.of_row[first]) continue;
+      for (const std::string& column : inputs.names()) {
+        if (inputs[column].at(row) == inputs[column].at(first)) continue;
+        if (tasks_.type_of(column)) fail_collision(printable(column), column, false);
+        if (column == "\ndate")
+          fail_collision("the target date", hub_.time_series().date_column, false);
+        fail_collision("the " + column.substr(1),
+                       tasks_.model_tasks[points_.task[row]].round_column, true);
+      }
+    }
+  }
+
+  Frame frame_of(const Rows& rows, const std::string& output_type, Column ids, Column values) {
+    require_room(static_cast<double>(rows.size()));
+    budget_ -= static_cast<double>(rows.size());
+    Frame frame = units_.take(rows);
+    frame.set("oracle_value", values.with_type(tasks_.value_type))
+        .set("output_type_id", std::move(ids));
+    if (schema_.has("output_type"))
+      frame.set("output_type", Column::constant(Type::Text, Value(output_type), rows.size()));
+    if (schema_.versioned()) frame.set("as_of", Column::of_days(gather(outcomes_.as_of, rows)));
+    return frame.conform(schema_.fields());
+  }
+
+  void add_rows(const OutputType& output, const Rows& known, std::vector<Frame>& parts,
+                DerivedOracle& result) {
+    const std::string label = quote(definition_.target->label);
+    const bool typed = schema_.has("output_type");
+    if (!has_levels(output.name)) {
+      result.covered.emplace(definition_.target, typed ? output.name : "");
+      // Without output type columns, one row serves all of a task's point types.
+      if (!typed && std::exchange(last_untyped_, known) == known) return;
+      const Column values = outcomes_.value.take(known).plain();
+      if (tasks_.value_type == Type::Integer && !std::ranges::all_of(values.numbers(), is_whole)) {
+        fail_data(
+            "{}: {} has values that are not whole, but every output type's value is an integer. "
+            "Round them, or declare a double.",
+            kTasksPath, label);
+      }
+      parts.push_back(frame_of(known, output.name,
+                               Column::constant(tasks_.output_type_id_type, Value(), known.size()),
+                               values));
+      return;
+    }
+    const auto levels = read_levels(output, definition_);
+    if (!schema_.has("output_type_id")) {
+      add_once(result.warnings,
+               fmt::format("The oracle has no output type columns, so it lacks the {} rows of {}. "
+                           "Set \"has_output_type_ids\": true in {}.",
+                           output.name, label, kTargetDataPath));
+    } else if (!levels) {
+      add_once(result.warnings, fmt::format("The {} levels of {} cannot be compared with {}. "
+                                            "Define the target's `categories` or `value`.",
+                                            output.name, label, describe(definition_.type)));
+    } else {
+      result.covered.emplace(definition_.target, output.name);
+      parts.push_back(level_rows(output, *levels, known));
+    }
+  }
+
+  Frame level_rows(const OutputType& output, const std::vector<Level>& levels, const Rows& known) {
+    require_room(static_cast<double>(known.size() * levels.size()));
+    Rows rows;
+    Codes ids;
+    Numbers values;
+    for (const int32_t row : known) {
+      const Value outcome = outcomes_.value.at(row);
+      const size_t start = values.size();
+      for (const Level& level : levels) values.push_back(level.oracle_value(outcome));
+      if (output.name == "pmf" &&
+          std::count(values.begin() + static_cast<ptrdiff_t>(start), values.end(), 1.0) != 1) {
+        values.resize(start);
+        outside_.emplace(by_unit_.of_row[row], row);
+      }
+      rows.resize(values.size(), row);
+      while (ids.size() < values.size()) ids.push_back(static_cast<int32_t>(ids.size() - start));
+    }
+    Values stored;
+    for (const Value& id : output.levels.values())
+      stored.push_back(stored_id(id, tasks_.output_type_id_type));
+    return frame_of(rows, output.name,
+                    Column::recode(tasks_.output_type_id_type, stored, std::move(ids)),
+                    Column(Type::Double, std::move(values)));
+  }
+
+  /// Model tasks overlap, and must then agree.
+  Frame without_repeats(const Frame& rows) const {
+    if (by_unit_.size() == points_.size()) return rows;
+    const Groups groups = group_rows(rows.select(schema_.key_columns()));
+    const Frame distinct = rows.take(groups.first_row);
+    if (definition_.bins) {
+      const Frame hot = rows.take(
+          rows["oracle_value"].rows_where([](const Value& value) { return value == Value(1); }));
+      const Frame pmf = distinct_rows(hot.take(hot["output_type"].rows_where([](const Value& type) {
+                                           return type == Value("pmf");
+                                         }))
+                                          .select(schema_.key_columns()));
+      const bool agree =
+          group_rows(rows.select(schema_.key_columns() + Names{"oracle_value"})).size() ==
+              groups.size() &&
+          group_rows(pmf.select(schema_.unit)).size() == pmf.size();
+      if (!agree)
+        fail_collision("bins that differ between rounds",
+                       tasks_.model_tasks[definition_.target->tasks[0]].round_column, true);
+    }
+    return distinct;
+  }
+
+  void summarise(DerivedOracle& result, std::vector<Values>& left_out) {
+    std::map<std::string, double> counts;
+    std::array<double, static_cast<size_t>(Cause::Undefined) + 1> by_cause{};
+    int64_t provisional = 0;
+    for (const int32_t row : by_unit_.first_row) {
+      ++by_cause.at(static_cast<size_t>(outcomes_.cause[row]));
+      provisional += outcomes_.cause[row] == Cause::None ? outcomes_.provisional[row] : 0;
+    }
+    for (size_t cause = 1; cause < by_cause.size(); ++cause)
+      counts[std::string(describe(static_cast<Cause>(cause)))] = by_cause.at(cause);
+    counts["the time series has no such series or date"] = unobserved_;
+    const std::string label = quote(definition_.target->label);
+    if (!outside_.empty()) {
+      counts["the value is outside all categories"] = static_cast<double>(outside_.size());
+      const int32_t row = outside_.begin()->second;
+      result.warnings.push_back(fmt::format(
+          "{} has {} outside all its pmf categories, such as {} for {}. They get no pmf rows.",
+          label, count_of(std::ssize(outside_), "value"), printable(outcomes_.value.format(row)),
+          units_.describe(row)));
+    }
+    if (provisional > 0)
+      result.warnings.push_back(fmt::format("{} has {}, which may still change.", label,
+                                            count_of(provisional, "provisional value")));
+    for (const auto& [cause, count] : counts) {
+      if (count > 0)
+        left_out.push_back({Value(definition_.target->label), Value(count), Value(cause)});
+    }
+  }
+
+  const Observations& observations_;
+  const TargetDefinition& definition_;
+  const OpenHub& hub_;
+  const Tasks& tasks_;
+  const Schema& schema_;
+  TaskDates dates_;
+  double& budget_;
+
+  Points points_;
+  double unobserved_ = 0;
+  Frame units_;
+  Groups by_unit_;
+  Outcomes outcomes_;
+  Rows last_untyped_;
+  /// The units whose outcome is in no category, each with one of its points.
+  std::map<int32_t, int32_t> outside_;
+};
+
+}  // namespace
+
+std::vector<bool> DerivedOracle::covers(const Frame& stored, const Tasks& tasks) const {
+  Names columns = tasks.target_columns + Names{"output_type"};
+  std::erase_if(columns, [&](const std::string& column) { return !stored.has(column); });
+  const Groups groups = group_rows(stored.select(columns));
+  const Frame kinds = stored.select(columns).take(groups.first_row);
+  std::vector<bool> by_group;
+  for (const int32_t target : tasks.targets_of(kinds)) {
+    by_group.push_back(
+        target >= 0 &&
+        covered.contains({&tasks.targets[target], kinds.has("output_type")
+                                                      ? kinds["output_type"].format(by_group.size())
+                                                      : ""}));
+  }
+  return gather(by_group, groups.of_row);
+}
+
+DerivedOracle derive_oracle(const Observations& observations) {
+  const OpenHub& hub = observations.hub();
+  const Schema& schema = hub.schema(DatasetKind::Oracle);
+  if (schema.versioned() && !hub.time_series().versioned()) {
+    fail_data(
+        "{}: the oracle is versioned but the time series is not, so its as_of cannot be known. "
+        "Version both, or set \"versioned\": false under \"oracle-output\".",
+        kTargetDataPath);
+  }
+  DerivedOracle result;
+  std::vector<Frame> parts{Frame::empty(schema.fields())};
+  std::vector<Values> left_out;
+  auto budget = static_cast<double>(limits::kOracleRows);
+  const bool has_targets = without(hub.tasks().target_columns, schema.unit).empty();
+  for (size_t i = 0; i < hub.tasks().targets.size(); ++i) {
+    const TargetDefinition& definition = hub.definitions().targets[i];
+    if (!has_targets && definition.target != hub.tasks().implied_target()) {
+      left_out.push_back(
+          {Value(definition.target->label), Value(), Value("the oracle has no target column")});
+    } else if (observations.can_derive(definition)) {
+      parts.push_back(TargetOracle(observations, definition, budget).derive(result, left_out));
+    } else {
+      const bool needs_definition = !definition.written && !definition.target->fits_time_series;
+      left_out.push_back({Value(definition.target->label), Value(),
+                          Value(needs_definition     ? "it has no definition"
+                                : definition.written ? "the time series lacks its source"
+                                                     : "it has no series and no definition")});
+    }
+  }
+  result.rows = sort_by(Frame::concat(parts), schema.sort_columns(hub.tasks()));
+  result.left_out = Frame::of({{"target"}, {"units", Type::Double}, {"cause"}}, left_out);
+  return result;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <set>
+
+#include "targets/observations.h"
+
+namespace hubtarget {
+
+/// The oracle that follows from the time series.
+struct DerivedOracle {
+  /// With the oracle schema's columns, in canonical order.
+  Frame rows;
+  /// `target`, `units` and `cause`, for the units that have no row.
+  Frame left_out;
+  /// The targets and output types that could be derived. The type is empty if the oracle has no
+  /// such column.
+  std::set<std::pair<const Target*, std::string>> covered;
+  /// What the user should know: values outside all categories, provisional values, output types
+  /// with no rule.
+  Names warnings;
+
+  /// For each stored row, whether its target and output type could be derived.
+  std::vector<bool> covers(const Frame& stored, const Tasks& tasks) const;
+};
+
+/// Throws DataError if rows would collide, because a value depends on something that the oracle's
+/// unit lacks.
+DerivedOracle derive_oracle(const Observations& observations);
+
+}  // namespace hubtarget

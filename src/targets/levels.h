@@ -1,0 +1,35 @@
+#pragma once
+
+#include "config/definitions.h"
+
+namespace hubtarget {
+
+/// What one `output_type_id` of a pmf or cdf means for a target's outcomes.
+class Level {
+ public:
+  /// Nothing if `id` cannot be compared with the target's outcomes. `output` gives the edges of
+  /// bins.
+  static std::optional<Level> read(const Value& id, const OutputType& output,
+                                   const TargetDefinition& definition);
+
+  /// 1 if the outcome is in this category or, for a cdf, at or below this level; else 0.
+  double oracle_value(const Value& outcome) const;
+
+ private:
+  bool cumulative_ = false;
+  /// A named category, or else an interval.
+  Value name_;
+  double low_ = 0;
+  double high_ = 0;
+  bool low_closed_ = true;
+  bool high_closed_ = true;
+};
+
+/// Every level of an output type, or nothing if any cannot be compared with the target's outcomes.
+std::optional<std::vector<Level>> read_levels(const OutputType& output,
+                                              const TargetDefinition& definition);
+
+/// A level of tasks.json in the type of the hub's `output_type_id` column.
+Value stored_id(const Value& level, Type type);
+
+}  // namespace hubtarget

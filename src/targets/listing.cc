@@ -1,0 +1,110 @@
+#include "targets/listing.h"
+
+#include "base/errors.h"
+
+namespace hubtarget {
+namespace {
+
+constexpr size_t kSlice = 1U << 17U;
+
+std::vector<const TargetDefinition*> selected(const OpenHub& hub, const Filter& filter) {
+  std::vector<const TargetDefinition*> definitions;
+  for (size_t i = 0; i < hub.tasks().targets.size(); ++i) {
+    if (!filter.matching(hub.tasks().target_frame(hub.tasks().targets[i], 1)).empty())
+      definitions.push_back(&hub.definitions().targets[i]);
+  }
+  return definitions;
+}
+
+}  // namespace
+
+Filter task_filter(const Tasks& tasks, const Where& where) {
+  const Filter filter(where, tasks.task_ids);
+  for (const std::string& column : filter.columns())
+    filter.require_known(column, tasks.listed.at(column).values());
+  return filter;
+}
+
+void for_each_task(const Observations& observations, const Filter& filter,
+                   const std::function<void(const TargetDefinition&, const Points&)>& visit) {
+  const OpenHub& hub = observations.hub();
+  const Tasks& tasks = hub.tasks();
+  for (const TargetDefinition* definition : selected(hub, filter)) {
+    if (!observations.can_derive(*definition)) {
+      hub.context().note(fmt::format("Left out {}: {}.", quote(definition->target->label),
+                                     definition->written ? "the time series lacks its source"
+                                                         : "it has no series and no definition"));
+      continue;
+    }
+    const TaskDates dates(hub, *definition);
+    dates.require_known();
+    for (const size_t task : definition->target->tasks) {
+      const TaskGrid grid(
+          observations, *definition, task,
+          {.columns = names_of(tasks.task_ids), .consistent = true, .filter = filter});
+      if (grid.inconsistent() && filter.on(dates.agreeing(tasks.model_tasks[task])).empty()) {
+        fail_data("{}: no {} of {} is {}. Give the rule as a formula in `target_date`.",
+                  printable(hub.definitions_name()), printable(dates.column()),
+                  quote(definition->target->label), printable(dates.rule()));
+      }
+      const auto size = static_cast<size_t>(std::min(grid.size(), 1e15));
+      for (size_t first = 0; first < size; first += kSlice) {
+        hub.context().check_interrupt();
+        Points points = grid.slice(first, std::min(size, first + kSlice));
+        points.ids = points.ids.conform(tasks.task_ids);
+        // Model tasks overlap, and a combination belongs to the first that allows it.
+        const Codes owner = hub.matcher().first(points.ids);
+        visit(*definition, points.take(rows_if(points.size(), [&](size_t row) {
+          return std::cmp_equal(owner[row], task) ||
+                 !contains(definition->target->tasks, static_cast<size_t>(owner[row]));
+        })));
+      }
+    }
+  }
+}
+
+void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCache* cache,
+                  const FrameSink& sink) {
+  const Filter filter = task_filter(hub.tasks(), options.where);
+  const Observations observations =
+      Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache, filter);
+  // `value` has one type, which is text if the selected targets differ.
+  std::optional<Type> type;
+  for (const TargetDefinition* definition : selected(hub, filter)) {
+    if (observations.can_derive(*definition))
+      type = type.value_or(definition->type) == definition->type ? definition->type : Type::Text;
+  }
+  bool any = false;
+  std::map<std::pair<std::string, Cause>, int64_t> unknown;
+  int64_t provisional = 0;
+  for_each_task(observations, filter,
+                [&](const TargetDefinition& definition, const Points& points) {
+                  const Outcomes outcomes =
+                      evaluate_distinct(observations, definition, points,
+                                        group_rows(dependencies(observations, definition, points)));
+                  Rows known;
+                  for (size_t row = 0; row < points.size(); ++row) {
+                    if (outcomes.cause[row] == Cause::None)
+                      known.push_back(static_cast<int32_t>(row));
+                    else ++unknown[{definition.target->label, outcomes.cause[row]}];
+                  }
+                  for (const int32_t row : known) provisional += outcomes.provisional[row];
+                  Column values = outcomes.value.take(known);
+                  if (type != definition.type)
+                    values = values.map(Type::Text, [&](const Value& value) {
+                      return Value(format_value(value, definition.type));
+                    });
+                  sink(points.ids.take(known).set("value", values));
+                  any = true;
+                });
+  if (!any)
+    sink(Frame::empty(hub.tasks().task_ids + Fields{{"value", type.value_or(Type::Double)}}));
+  for (const auto& [key, count] : unknown)
+    hub.context().note(fmt::format("Left out {} of {}: {}.", count_of(count, "task"),
+                                   quote(key.first), describe(key.second)));
+  if (provisional > 0)
+    hub.context().warn(fmt::format("The table has {}, which may still change.",
+                                   count_of(provisional, "provisional value")));
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,191 @@
+#include "targets/oracle.h"
+
+#include "base/errors.h"
+
+namespace hubtarget {
+namespace {
+
+constexpr DatasetKind kOracle = DatasetKind::Oracle;
+constexpr size_t kExamples = 10;
+
+}  // namespace
+
+OracleRewrite::OracleRewrite(const Observations& observations, bool force)
+    : hub_(observations.hub()),
+      schema_(hub_.schema(kOracle)),
+      derived_(derive_oracle(observations)),
+      stored_(schema_) {
+  try {
+    stored_ = StoredRows::read(hub_, kOracle);
+    const Schema found = hub_.stored_schema(kOracle);
+    set_aside_ = force && (!found.missing.empty() || !found.unexpected.empty());
+  } catch (const DataError& error) {
+    if (!force || !hub_.dataset(kOracle).readable())
+      fail_data("{}\nTo replace the stored oracle whole, run `hubtarget oracle --force`.",
+                error.what());
+    hub_.context().warn(
+        fmt::format("The stored oracle cannot be read, and none of it is kept: {}", error.what()));
+    set_aside_ = true;
+    stored_.seal();
+  }
+  for (const std::string& warning : derived_.warnings) hub_.context().warn(warning);
+  cover_later_targets(observations);
+  compare();
+}
+
+/// A target whose series begins after `as_of` can be derived, as having no values yet. Keeping its
+/// stored rows would put later knowledge into an earlier oracle.
+void OracleRewrite::cover_later_targets(const Observations& observations) {
+  if (observations.as_of() == kLatest ||
+      !contains(derived_.covers(stored_.rows(), hub_.tasks()), false))
+    return;
+  const Observations latest = Observations::load(hub_, kLatest, nullptr);
+  for (const TargetDefinition& definition : hub_.definitions().targets) {
+    if (observations.can_derive(definition) || !latest.can_derive(definition)) continue;
+    derived_.covered.emplace(definition.target, "");
+    for (const std::string_view type : kOutputTypes)
+      derived_.covered.emplace(definition.target, type);
+  }
+}
+
+void OracleRewrite::compare() {
+  const Tasks& tasks = hub_.tasks();
+  const Frame& old = stored_.rows();
+  const Frame& fresh = derived_.rows;
+  const std::vector<bool> covered = derived_.covers(old, tasks);
+  const Rows kept = rows_if(old.size(), [&](size_t row) { return !covered[row]; });
+  rows_ = kept.empty()
+              ? fresh
+              : sort_by(Frame::concat({fresh, old.take(kept)}), schema_.sort_columns(tasks));
+
+  enum Count : uint8_t { Total, Added, Changed, Removed, Kept };
+  const Column labels = Column::concat({tasks.labels_of(fresh), tasks.labels_of(old)}).compact();
+  std::vector<std::array<int64_t, 5>> counts(labels.levels().size());
+  const Rows counterpart =
+      match_rows(comparable_keys(fresh), comparable_keys(old), schema_.key_columns());
+  const Column new_values = fresh["oracle_value"].plain();
+  const Column old_values = old["oracle_value"].plain();
+  std::vector<bool> matched(old.size());
+  // Rows of `fresh` and `old` that differ; -1 where one has no counterpart.
+  Rows new_examples;
+  Rows old_examples;
+  const auto count = [&](size_t labelled, Count kind, int32_t new_row, int32_t old_row) {
+    if (++counts[labels.codes()[labelled]][kind] > 3 || new_examples.size() == kExamples) return;
+    new_examples.push_back(new_row);
+    old_examples.push_back(old_row);
+  };
+  for (int32_t row = 0; std::cmp_less(row, fresh.size()); ++row) {
+    const int32_t stored = counterpart[row];
+    ++counts[labels.codes()[row]][Total];
+    if (stored >= 0) matched[stored] = true;
+    if (stored < 0) count(row, Added, row, -1);
+    else if (!nearly_equal(new_values.numbers()[row], old_values.numbers()[stored]))
+      count(row, Changed, row, stored);
+  }
+  for (int32_t row = 0; std::cmp_less(row, old.size()); ++row) {
+    if (!covered[row]) ++counts[labels.codes()[fresh.size() + row]][Kept];
+    else if (!matched[row]) count(fresh.size() + row, Removed, -1, row);
+  }
+
+  std::vector<Values> table;
+  for (size_t i = 0; i < counts.size(); ++i) {
+    auto& own = counts[i];
+    own[Total] += own[Kept];
+    added_ += own[Added];
+    changed_ += own[Changed];
+    removed_ += own[Removed];
+    Values& row = table.emplace_back(Values{labels.levels()[i]});
+    for (const int64_t number : own) row.push_back(Value::count(number));
+    if (own[Kept] > 0) {
+      hub_.context().warn(fmt::format(
+          "Kept {} of {} unchanged, since they cannot be derived. Define the target in {}.",
+          count_of(own[Kept], "stored row"), quote(labels.levels()[i].text()),
+          printable(hub_.definitions_name())));
+    }
+  }
+  by_target_ = Frame::of({{"target"},
+                          {"rows", Type::Integer},
+                          {"added", Type::Integer},
+                          {"changed", Type::Integer},
+                          {"removed", Type::Integer},
+                          {"kept", Type::Integer}},
+                         table);
+  std::vector<Frame> keys{Frame::empty(schema_.fields(schema_.key_columns()))};
+  for (size_t i = 0; i < new_examples.size(); ++i) {
+    keys.push_back(
+        (new_examples[i] >= 0 ? fresh.take(Rows{new_examples[i]}) : old.take(Rows{old_examples[i]}))
+            .select(schema_.key_columns()));
+  }
+  differences_ = Frame::concat(keys)
+                     .set("stored", old_values.take(old_examples))
+                     .set("derived", new_values.take(new_examples));
+}
+
+void OracleRewrite::require_few_removed() const {
+  for (size_t row = 0; row < by_target_.size(); ++row) {
+    const double removed = by_target_["removed"].number(row);
+    const double stored =
+        by_target_["rows"].number(row) - by_target_["added"].number(row) + removed;
+    if (removed > 0.1 * stored) {
+      fail_data(
+          "{}: this would remove {} of the {} stored rows of {}. See which with `hubtarget oracle "
+          "--check`; if that is meant, give --force.",
+          printable(hub_.dataset(kOracle).path), format_number(removed), format_number(stored),
+          quote(by_target_["target"].format(row)));
+    }
+  }
+}
+
+bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout) const {
+  if (!set_aside_) return DatasetWriter(hub_, kOracle, layout).replace(transaction, stored_, rows_);
+  if (transaction == nullptr) return true;
+  const Dataset& old = hub_.dataset(kOracle);
+  Layout same = old.layout;
+  if (!without(same.partition_by, names_of(schema_.fields())).empty())
+    same.partition_by = {schema_.sort_columns(hub_.tasks()).at(0)};
+  DatasetWriter(hub_, schema_, same).write_over(*transaction, old, rows_);
+  return true;
+}
+
+std::string OracleRewrite::summarise(Summary& summary, bool examples) const {
+  summary.sections.push_back({"oracle", "Oracle rows", Table(by_target_)});
+  summary.sections.push_back({"left_out", "Left out of the oracle", Table(derived_.left_out)});
+  if (examples)
+    summary.sections.push_back({"differences", "Some rows that differ", Table(differences_)});
+  return fmt::format("The oracle has {}: {} added, {} changed, {} removed.",
+                     count_of(static_cast<int64_t>(rows_.size()), "row"), with_commas(added_),
+                     with_commas(changed_), with_commas(removed_));
+}
+
+Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* cache,
+               const FrameSink& sink) {
+  hub.tasks();
+  const Observations observations =
+      Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache);
+  if (options.check) hub.dataset(kOracle).require_readable();
+  const OracleRewrite rewrite(observations, options.force);
+  Summary summary;
+  summary.headline = rewrite.summarise(summary, options.check);
+  summary.changed = rewrite.differs();
+  if (sink) sink(rewrite.rows());
+  if (options.check) {
+    summary.headline = summary.changed ? "The stored oracle differs from the derived one. Run "
+                                         "`hubtarget oracle` to rewrite it."
+                                       : "The stored oracle matches the time series.";
+  } else if (!sink) {
+    if (!options.force) rewrite.require_few_removed();
+    if (options.dry_run) {
+      summary.changed = rewrite.write(nullptr, options.layout);
+    } else {
+      Transaction transaction = hub.begin();
+      summary.written = summary.changed = rewrite.write(&transaction, options.layout);
+      transaction.commit();
+    }
+    if (!summary.written)
+      summary.headline +=
+          options.dry_run ? " Dry run: nothing was written." : " Nothing was written.";
+  }
+  return summary;
+}
+
+}  // namespace hubtarget

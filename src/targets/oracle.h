@@ -1,0 +1,50 @@
+#pragma once
+
+#include "hubtarget/results.h"
+#include "storage/dataset_writer.h"
+#include "targets/derive.h"
+
+namespace hubtarget {
+
+/// A derived oracle set against the stored one.
+class OracleRewrite {
+ public:
+  /// Reads the stored oracle. With `force`, one that does not fit the config is set aside whole.
+  OracleRewrite(const Observations& observations, bool force);
+
+  /// The derived rows, and the stored rows of what cannot be derived.
+  const Frame& rows() const { return rows_; }
+  const DerivedOracle& derived() const { return derived_; }
+  /// Whether any key or value differs. `as_of` is neither.
+  bool differs() const { return added_ + changed_ + removed_ > 0; }
+
+  /// Throws DataError if many stored rows would go.
+  void require_few_removed() const;
+  /// Stages the new oracle, or with null only looks. Returns whether the dataset changes.
+  bool write(Transaction* transaction, const LayoutOptions& layout) const;
+  /// Adds the sections `oracle` and `left_out`, and with `examples` some rows that differ. Returns
+  /// a sentence.
+  std::string summarise(Summary& summary, bool examples) const;
+
+ private:
+  void cover_later_targets(const Observations& observations);
+  void compare();
+
+  const OpenHub& hub_;
+  const Schema& schema_;
+  DerivedOracle derived_;
+  StoredRows stored_;
+  bool set_aside_ = false;
+  Frame rows_;
+  Frame by_target_;
+  Frame differences_;
+  int64_t added_ = 0;
+  int64_t changed_ = 0;
+  int64_t removed_ = 0;
+};
+
+/// The `oracle` command. With a sink, the oracle goes there and the hub is not touched.
+Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* cache,
+               const FrameSink& sink);
+
+}  // namespace hubtarget

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "targets/evaluator.h"
+
+namespace hubtarget {
+
+/// The combinations of some task IDs that one model task allows for one target. It is a product of
+/// small tables, and is expanded only a slice at a time.
+class TaskGrid {
+ public:
+  struct Shape {
+    Names columns;
+    /// Keep only target dates that agree with the round and the horizon.
+    bool consistent = false;
+    /// Where no task ID or formula gives a date, range over the dates that the series has.
+    bool observed_dates = false;
+    Filter filter;
+  };
+
+  TaskGrid(const Observations& observations, const TargetDefinition& definition, size_t task,
+           const Shape& shape);
+
+  /// A double, since it can be astronomic.
+  double size() const { return size_; }
+  /// The combinations that are not in `size` because the time series has nothing for them. Only a
+  /// large grid leaves any out.
+  double unobserved() const { return unobserved_; }
+  /// Whether the rule for the target date rejected every combination.
+  bool inconsistent() const { return inconsistent_; }
+  Points slice(size_t first, size_t end) const;
+
+ private:
+  Frame values_of(const std::string& column, const Filter& filter) const;
+  Frame agreeing(const Names& columns, const Filter& filter);
+  void keep_observed(const Names& columns, const Filter& filter);
+  double product() const;
+
+  const Observations& observations_;
+  const TargetDefinition& definition_;
+  TaskDates dates_;
+  size_t task_;
+  std::vector<Frame> factors_;
+  double size_ = 0;
+  double unobserved_ = 0;
+  bool inconsistent_ = false;
+};
+
+/// Everything on which the outcome at each point depends, as columns: task IDs, and then the date
+/// and the season or round, under names that start with a line break. Points with equal rows have
+/// equal outcomes.
+Frame dependencies(const Observations& observations, const TargetDefinition& definition,
+                   const Points& points);
+
+/// As `evaluate_target`, once for each distinct row of `dependencies`.
+Outcomes evaluate_distinct(const Observations& observations, const TargetDefinition& definition,
+                           const Points& points, const Groups& distinct);
+
+}  // namespace hubtarget

@@ -1,0 +1,139 @@
+// The functions that range over a season, a part of one, or a round's horizons.
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "targets/target_scope.h"
+
+namespace hubtarget {
+namespace {
+
+struct Reduced {
+  double value = kNull;
+  Cause cause = Cause::None;
+  /// Whether periods that are unknown could still change it.
+  bool incomplete = false;
+};
+
+Reduced incomplete(std::span<const double> values, std::span<const Cause> causes) {
+  const auto gap = static_cast<size_t>(
+      std::ranges::find_if(values, [](double x) { return std::isnan(x); }) - values.begin());
+  if (gap == values.size()) return {};
+  return {kNull,
+          causes[gap] == Cause::NotYet || causes[gap] == Cause::NotFrozen ? Cause::Unfinished
+                                                                          : Cause::Gaps,
+          true};
+}
+
+/// The first date of `run` periods in a row that meet a condition. It is final as soon as it is
+/// seen, unless an earlier period is unknown.
+Reduced onset(std::span<const double> met, std::span<const Cause> causes,
+              std::span<const Day> dates, double run) {
+  double length = 0;
+  for (size_t i = 0; i < met.size(); ++i) {
+    length = met[i] == 1 ? length + 1 : 0;
+    if (length < run) continue;
+    Reduced result = incomplete(met.first(i), causes);
+    result.value = dates[i + 1 - static_cast<size_t>(run)];
+    return result;
+  }
+  Reduced result = incomplete(met, causes);
+  if (!result.incomplete) result.cause = Cause::NeverMet;
+  return result;
+}
+
+Reduced reduce(const std::string& function, std::span<const double> values,
+               std::span<const Cause> causes, std::span<const Day> dates, Ties ties) {
+  Reduced result = incomplete(values, causes);
+  const double sign = function.ends_with("min") ? -1 : 1;
+  double sum = 0;
+  double count = 0;
+  double best = kNull;
+  for (const double value : values) {
+    if (std::isnan(value)) continue;
+    sum += value;
+    ++count;
+    if (!(sign * value <= sign * best)) best = value;
+  }
+  if (count == 0) return result;
+  if (!function.starts_with("arg")) {
+    result.value = function == "mean" ? sum / count : function.ends_with("sum") ? sum : best;
+    return result;
+  }
+  const Rows at_best =
+      rows_if(values.size(), [&](size_t i) { return nearly_equal(values[i], best); });
+  if (at_best.size() == 1 || ties != Ties::Omit)
+    result.value = dates[ties == Ties::Last ? at_best.back() : at_best.front()];
+  else if (!result.incomplete) result.cause = Cause::Tie;
+  return result;
+}
+
+}  // namespace
+
+std::vector<DateRange> TargetScope::window_ranges() const {
+  if (definition_->over == "horizons")
+    return TaskDates(observations_.hub(), *definition_).horizon_ranges(points_);
+  const Definitions& definitions = observations_.hub().definitions();
+  const Column anchors = points_.anchors();
+  std::vector<DateRange> by_level;
+  for (const Value& anchor : anchors.levels()) {
+    const auto season = definitions.seasons.of(anchor.day());
+    by_level.push_back(
+        !season ? DateRange()
+        : definition_->over == "season"
+            ? season->dates
+            : definitions.windows.at(definition_->over).in(*season).value_or(DateRange()));
+  }
+  return gather(by_level, anchors.codes());
+}
+
+Column TargetScope::over_window(const Expr& call) {
+  const std::vector<DateRange> ranges = window_ranges();
+  const TimeUnit unit = definition_->period;
+  Rows parents;
+  std::vector<Day> dates;
+  std::vector<size_t> starts{0};
+  for (size_t row = 0; row < size(); ++row) {
+    DateRange range = ranges[row];
+    if (call.name == "cumsum")
+      range.to = points_.date[row] <= range.to ? points_.date[row] : kNoDay;
+    const Day anchor = own_series()[row] < 0 ? kNoDay : observations_.anchor(own_series()[row]);
+    if (range.from != kNoDay && range.to != kNoDay && anchor != kNoDay) {
+      // The window's periods are the dates in it that are in step with the series.
+      const int first = periods_between(anchor, range.from - 1, unit) + 1;
+      const int last = periods_between(anchor, range.to, unit);
+      if (last - first >= limits::kWindowPeriods) {
+        fail_data("{}: the window of {} is longer than the limit of {} periods. Shorten it.",
+                  printable(observations_.hub().definitions_name()),
+                  quote(definition_->target->label), limits::kWindowPeriods);
+      }
+      for (int period = first; period <= last; ++period)
+        dates.push_back(shift(anchor, period, unit));
+      parents.resize(dates.size(), static_cast<int32_t>(row));
+    }
+    if (dates.size() == starts.back())
+      blame(row, anchor == kNoDay ? Cause::NoSeries : Cause::NoWindow);
+    starts.push_back(dates.size());
+  }
+
+  TargetScope periods = child(parents);
+  periods.points_.date = dates;
+  const Column values = periods.evaluate(call.args[0]).plain();
+  Numbers results(size(), kNull);
+  for (size_t row = 0; row < size(); ++row) {
+    const size_t count = starts[row + 1] - starts[row];
+    if (count == 0) continue;
+    const auto own = [&](const auto& all) { return std::span(all).subspan(starts[row], count); };
+    const Reduced reduced = call.name == "onset"
+                                ? onset(own(values.numbers()), own(periods.causes_), own(dates),
+                                        call.args[1].literal.number())
+                                : reduce(call.name, own(values.numbers()), own(periods.causes_),
+                                         own(dates), definition_->ties);
+    for (size_t period = starts[row]; period < starts[row + 1]; ++period)
+      inherit(periods, period, row, false);
+    if (!reduced.incomplete || definition_->provisional) results[row] = reduced.value;
+    if (std::isnan(results[row])) blame(row, reduced.cause);
+    else if (reduced.incomplete) provisional_[row] = 1;
+  }
+  return {call.type, std::move(results)};
+}
+
+}  // namespace hubtarget

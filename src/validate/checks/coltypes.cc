@@ -1,0 +1,51 @@
+#include "base/errors.h"
+#include "validate/check.h"
+
+namespace hubtarget::checks {
+namespace {
+
+void check_file(const Subject& subject, const FileReport& file, Finding& finding) {
+  for (const StoredColumn& column : file.columns) {
+    const auto spec = std::ranges::find(file.schema.columns, column.name, &ColumnSpec::stored_name);
+    if (spec == file.schema.columns.end() || column.physical_type.empty()) continue;
+    // R stores a column with no values as logical. Any value in it is a fault of its cell.
+    const bool valueless = column.physical_type == "null" || column.type == Type::Logical;
+    const bool untyped = !column.type && !file.schema.declared &&
+                         contains(subject.schema->extra_columns(), spec->name);
+    if (valueless || untyped ||
+        (column.type &&
+         (column.type == spec->type || (is_numeric(*column.type) && is_numeric(spec->type)))))
+      continue;
+    finding.add({file.file->entry.path}, [&] {
+      return fmt::format("{} is stored as {}, but must be {}. `hubtarget convert` repairs this.",
+                         printable(column.name), printable(column.physical_type),
+                         r_name(spec->type));
+    });
+  }
+}
+
+}  // namespace
+
+Check coltypes() {
+  return {.name = "target_tbl_coltypes",
+          .passed = "Every column has its type.",
+          .noun = "fault",
+          .problem =
+              "not of the type that the config gives. Validation is strict about form: `hubtarget "
+              "ingest` reads other spellings.",
+          .on_file = check_file,
+          .on_rows =
+              [](const Subject& /*subject*/, const CheckedRows& rows, Finding& finding) {
+                for (const Fault& fault : rows.batch.faults) {
+                  if (fault.row >= 0)
+                    finding.add(rows.batch.place(fault), [&] { return fault.problem; });
+                }
+              },
+          .at_end =
+              [](const Subject& subject, Finding& finding) {
+                if (subject.kind == DatasetKind::TimeSeries && subject.schema->date_column.empty())
+                  finding.add({subject.dataset.path}, [&] { return subject.schema->date_problem; });
+              }};
+}
+
+}  // namespace hubtarget::checks

@@ -1,0 +1,26 @@
+#include "base/errors.h"
+#include "validate/check.h"
+
+namespace hubtarget::checks {
+
+Check dataset_exists() {
+  return {.name = "target_dataset_exists",
+          .needs_no_rows = true,
+          .passed = "The dataset exists.",
+          .noun = "dataset",
+          .problem = "missing. Make it with `hubtarget update`.",
+          .at_end = [](const Subject& subject, Finding& finding) {
+            if (subject.dataset.exists()) return;
+            const DatasetKind other =
+                subject.kind == DatasetKind::Oracle ? DatasetKind::TimeSeries : DatasetKind::Oracle;
+            if (subject.options.dataset.empty() && subject.hub.dataset(other).exists())
+              finding.skipped = "The hub has only the other dataset, which is allowed.";
+            else
+              finding.add({"target-data"}, [&] {
+                return fmt::format("there is no {0}.csv, {0}.parquet or {0} folder with data",
+                                   name_of(subject.kind));
+              });
+          }};
+}
+
+}  // namespace hubtarget::checks

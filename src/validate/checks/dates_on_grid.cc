@@ -1,0 +1,137 @@
+#include "base/errors.h"
+#include "validate/check.h"
+
+namespace hubtarget::checks {
+namespace {
+
+/// A date's place in its period: its weekday or day of the month, with every month's last day
+/// alike.
+int phase_of(Day date, TimeUnit unit) {
+  if (unit == TimeUnit::Monthly) return date == month_end(date) ? 0 : civil(date).day;
+  return unit == TimeUnit::Weekly ? weekday(date) : 0;
+}
+
+/// The dates that a series has in its newest version.
+struct Span {
+  const Target* target = nullptr;
+  int32_t version = -1;
+  Day first = kLatest;
+  Day last = kNoDay;
+  int64_t dates = 0;
+};
+
+class GridCheck {
+ public:
+  GridCheck(const Subject& subject, Finding& finding)
+      : subject_(subject),
+        history_(*subject.history),
+        tasks_(subject.hub.tasks()),
+        finding_(finding) {
+    for (const int32_t target : tasks_.targets_of(history_.series())) {
+      const int32_t version =
+          history_.newest_of(history_.versions_of(static_cast<int32_t>(spans_.size())), kLatest);
+      const bool wanted = target >= 0 && tasks_.targets[target].time_unit && version >= 0 &&
+                          subject.looks_at(version);
+      spans_.push_back({wanted ? &tasks_.targets[target] : nullptr, version});
+    }
+  }
+
+  void run() {
+    const std::vector<std::array<int64_t, 32>> votes = count_phases();
+    std::vector<int> phases;
+    phases.reserve(votes.size());
+    for (const auto& counts : votes)
+      phases.push_back(static_cast<int>(std::ranges::max_element(counts) - counts.begin()));
+    for_each_date([&](int32_t unit, Span& span, Day date, TimeUnit period) {
+      if (phase_of(date, period) != phases[span.target - tasks_.targets.data()]) {
+        return finding_.add(subject_.place_of(history_.day_of(span.version)), [&] {
+          return fmt::format(
+              "{} is out of step with the target's other dates, which are a {} apart.",
+              history_.units({unit}).describe(0), name_of(period));
+        });
+      }
+      span.first = std::min(span.first, date);
+      span.last = std::max(span.last, date);
+      ++span.dates;
+    });
+    for (int32_t series = 0; series < history_.series_count(); ++series) report_gaps(series);
+  }
+
+ private:
+  template <class Visit>
+  void for_each_date(const Visit& visit) {
+    for (int32_t unit = 0; unit < history_.unit_count(); ++unit) {
+      Span& span = spans_[history_.series_of(unit)];
+      if (span.target == nullptr || history_.date_of(unit) == kNoDay ||
+          !history_.holds(span.version, unit))
+        continue;
+      visit(unit, span, history_.date_of(unit), span.target->time_unit.value_or(TimeUnit::Daily));
+    }
+  }
+
+  /// The dates in tasks.json decide each target's phase. Where it has none, most of the data's
+  /// dates do.
+  std::vector<std::array<int64_t, 32>> count_phases() {
+    std::vector<std::array<int64_t, 32>> votes(tasks_.targets.size());
+    const std::string& column = subject_.schema->date_column;
+    if (!tasks_.type_of(column)) {
+      for_each_date([&](int32_t /*unit*/, const Span& span, Day date, TimeUnit period) {
+        ++votes[span.target - tasks_.targets.data()][phase_of(date, period)];
+      });
+      return votes;
+    }
+    for (size_t i = 0; i < votes.size(); ++i) {
+      for (const size_t task : tasks_.targets[i].tasks) {
+        for (const Value& date : tasks_.model_tasks[task].values.at(column).values()) {
+          if (!date.is_null())
+            ++votes[i][phase_of(date.day(), tasks_.targets[i].time_unit.value_or(TimeUnit::Daily))];
+        }
+      }
+    }
+    return votes;
+  }
+
+  void report_gaps(int32_t series) {
+    const Span& span = spans_[series];
+    if (span.dates == 0) return;
+    const TimeUnit period = span.target->time_unit.value_or(TimeUnit::Daily);
+    const int64_t missing = periods_between(span.first, span.last, period) + 1 - span.dates;
+    if (missing <= 0) return;
+    finding_.add(
+        subject_.place_of(history_.day_of(span.version)),
+        [&] {
+          Day gap = span.first;
+          for (int32_t unit = 0;
+               (unit = history_.find_unit(series, gap)) >= 0 && history_.holds(span.version, unit);)
+            gap = shift(gap, 1, period);
+          return fmt::format("{} lacks {}, the first on {}.", history_.series().describe(series),
+                             count_of(missing, name_of(period)), format_date(gap));
+        },
+        missing);
+  }
+
+  const Subject& subject_;
+  const History& history_;
+  const Tasks& tasks_;
+  Finding& finding_;
+  std::vector<Span> spans_;
+};
+
+}  // namespace
+
+Check dates_on_grid() {
+  return {.name = "dates_on_grid",
+          .only = DatasetKind::TimeSeries,
+          .advisory = true,
+          .passed = "Each series' newest version has evenly spaced dates.",
+          .noun = "date",
+          .problem =
+              "missing inside a series, or off its target's time unit. Write a value that was not "
+              "reported as NA.",
+          .at_end = [](const Subject& subject, Finding& finding) {
+            if (subject.history) GridCheck(subject, finding).run();
+            else finding.skipped = "Not every row could be read.";
+          }};
+}
+
+}  // namespace hubtarget::checks

@@ -1,0 +1,76 @@
+#include <bit>
+
+#include "base/errors.h"
+#include "validate/check.h"
+
+namespace hubtarget::checks {
+namespace {
+
+/// What `later` lacks of one target's rows in `earlier`.
+void compare(const Subject& subject, const Column& targets, int32_t target, int32_t earlier,
+             int32_t later, Finding& finding) {
+  const History& history = *subject.history;
+  const std::vector<uint64_t>& before = history.held_by(earlier);
+  const std::vector<uint64_t>& after = history.held_by(later);
+  // For each series that loses rows: how many, and the first.
+  std::map<int32_t, std::pair<int64_t, int32_t>> losses;
+  for (size_t word = 0; word < before.size(); ++word) {
+    for (uint64_t lost = before[word] & ~(word < after.size() ? after[word] : 0); lost != 0;
+         lost &= lost - 1) {
+      const auto unit = static_cast<int32_t>(word * 64) + std::countr_zero(lost);
+      if (targets.codes()[history.series_of(unit)] == target)
+        ++losses.try_emplace(history.series_of(unit), 0, unit).first->second.first;
+    }
+  }
+  if (losses.empty()) return;
+  int64_t rows = 0;
+  int64_t whole_series = 0;
+  for (const auto& [series, loss] : losses) {
+    rows += loss.first;
+    whole_series += contains(history.versions_of(series), later) ? 0 : 1;
+  }
+  finding.add(subject.place_of(history.day_of(later)), [&] {
+    return fmt::format(
+        "the version of {} lacks {}{} that {} had, such as {}.", format_date(history.day_of(later)),
+        count_of(rows, "row"),
+        whole_series > 0 ? fmt::format(", with {} whole series,", with_commas(whole_series)) : "",
+        format_date(history.day_of(earlier)),
+        history.units({losses.begin()->second.second}).describe(0));
+  });
+}
+
+void check_all(const Subject& subject, Finding& finding) {
+  if (!subject.history || !subject.schema->versioned()) {
+    finding.skipped =
+        subject.history ? "The time series is unversioned." : "Not every row could be read.";
+    return;
+  }
+  const History& history = *subject.history;
+  const Column targets = subject.hub.tasks().labels_of(history.series());
+  // Targets may be released on different days, so each is compared with its own previous version.
+  const std::vector<Rows> by_target = history.versions_by(targets);
+  for (size_t target = 0; target < by_target.size(); ++target) {
+    const Rows& versions = by_target[target];
+    for (size_t i = 1; i < versions.size(); ++i) {
+      if (subject.looks_at(versions[i]))
+        compare(subject, targets, static_cast<int32_t>(target), versions[i - 1], versions[i],
+                finding);
+    }
+  }
+}
+
+}  // namespace
+
+Check versions_complete() {
+  return {.name = "versions_complete",
+          .only = DatasetKind::TimeSeries,
+          .advisory = true,
+          .passed = "Each version has all that the one before had.",
+          .noun = "version",
+          .problem =
+              "lacking series or dates that the one before had. If a release was cut short, ingest "
+              "it again with --replace.",
+          .at_end = check_all};
+}
+
+}  // namespace hubtarget::checks

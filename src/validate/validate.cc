@@ -1,0 +1,73 @@
+#include "base/errors.h"
+#include "validate/dataset_checks.h"
+
+namespace hubtarget {
+namespace {
+
+/// Loads a part of the config. If it is faulty, fails `result` and returns false.
+bool loads(CheckResult& result, const std::function<void()>& load) {
+  try {
+    load();
+    return true;
+  } catch (const DataError& error) {
+    const auto [place, problem] = split_place(error.what());
+    result.status = CheckStatus::Fail;
+    result.message = "The config has a fault.";
+    ++result.count;
+    result.examples.push_back({place.file, place.position, 0, problem});
+    return false;
+  }
+}
+
+}  // namespace
+
+Validation validate(const OpenHub& hub, const ValidateOptions& options,
+                    std::shared_ptr<const History>* history_out) {
+  const std::vector<DatasetKind> kinds = datasets_named(options.dataset);
+  CheckResult config{.name = "valid_config", .message = "The config is valid."};
+  const bool typed = loads(config, [&] {
+    hub.tasks();
+    hub.config();
+    hub.dataset(DatasetKind::TimeSeries);
+    hub.dataset(DatasetKind::Oracle);
+  });
+  if (!typed) {
+    Validation validation{{config}};
+    for (const Check& check : all_checks(nullptr)) {
+      for (const DatasetKind kind : kinds) {
+        if (check.only.value_or(kind) == kind)
+          validation.checks.push_back(
+              {check.name, name_of(kind), CheckStatus::Skip, "It needs a valid config."});
+      }
+    }
+    return validation;
+  }
+  // A time series whose schema cannot be inferred is that dataset's fault, not the config's.
+  CheckResult unreported;
+  const Definitions* definitions = nullptr;
+  if (loads(unreported, [&] { hub.schema(DatasetKind::TimeSeries); }))
+    loads(config, [&] { definitions = &hub.definitions(); });
+
+  Names names;
+  for (const Check& check : all_checks(definitions)) names.push_back(check.name);
+  for (const std::string& name : definitions != nullptr ? without(options.skip, names) : Names()) {
+    fail_usage("--skip: there is no check {} that can be skipped.{}", quote(name),
+               suggest(name, names));
+  }
+
+  Validation validation{{config}};
+  DatasetChecks time_series(hub, DatasetKind::TimeSeries, options, definitions);
+  const auto history =
+      time_series.read_time_series(definitions != nullptr ? definitions->extra_columns() : Names());
+  if (contains(kinds, DatasetKind::TimeSeries))
+    validation.checks = validation.checks + time_series.finish();
+  if (contains(kinds, DatasetKind::Oracle)) {
+    DatasetChecks oracle(hub, DatasetKind::Oracle, options, definitions);
+    oracle.read_oracle(history);
+    validation.checks = validation.checks + oracle.finish();
+  }
+  if (history_out != nullptr) *history_out = history;
+  return validation;
+}
+
+}  // namespace hubtarget
