@@ -1,0 +1,14 @@
+// The `ingest` and `update` commands.
+#pragma once
+
+#include "hubtarget/results.h"
+#include "ingest/delivery.h"
+
+namespace hubtarget {
+
+/// Adds releases to the time series, and with `with_oracle` derives the oracle and validates both.
+/// Nothing is written unless everything is sound.
+Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
+               bool with_oracle);
+
+}  // namespace hubtarget

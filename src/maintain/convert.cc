@@ -1,0 +1,187 @@
+#include "base/errors.h"
+#include "maintain/maintain.h"
+#include "storage/dataset_writer.h"
+#include "table/grouping.h"
+
+namespace hubtarget {
+namespace {
+
+std::string_view canonical_type(Type type) {
+  return std::array{"string", "int32", "double", "date32[day]", "bool"}[static_cast<size_t>(type)];
+}
+
+class Conversion {
+ public:
+  Conversion(const OpenHub& hub, DatasetKind kind, const ConvertOptions& options)
+      : hub_(hub),
+        options_(options),
+        old_(hub.dataset(kind)),
+        schema_(hub.stored_schema(kind)),
+        stored_(schema_),
+        needs_repair_(!old_.problems.empty()) {
+    old_.require_readable();
+    layout_ = Layout::chosen(options.layout, schema_, hub.tasks()).value_or(old_.layout);
+    if (layout_.kind == old_.layout.kind && options.layout.partition_by.empty() &&
+        !old_.layout.partition_by.empty())
+      layout_ = old_.layout;
+    for (std::string& key : layout_.partition_by) {
+      if (const auto legacy = std::ranges::find(schema_.columns, key, &ColumnSpec::stored_as);
+          legacy != schema_.columns.end())
+        key = legacy->name;
+    }
+    scan(
+        hub, old_, schema_, {.report = [this](const FileReport& file) { inspect(file); }},
+        [this](Batch batch) -> Finish {
+          batch.require_clean("Correct it, or read the file as a release with `hubtarget ingest`.");
+          return [this, batch = std::move(batch)] { stored_.add(batch); };
+        });
+    stored_.seal();
+    rows_ = stored_.rows().take(resolve_repeats());
+    if (layout_ != old_.layout) rows_ = sort_by(rows_, schema_.sort_columns(hub.tasks()));
+    if (rows_.size() == 0 && layout_.kind == Layout::Kind::Partitioned)
+      fail_data("{}: it has no rows, so it cannot be partitioned. Choose another layout.",
+                printable(old_.path));
+  }
+
+  bool changes() const {
+    return needs_repair_ || layout_ != old_.layout || rows_.size() < stored_.rows().size();
+  }
+
+  /// Stages the new files, reads them back, and compares them with the old rows.
+  void write(Transaction& transaction) const {
+    DatasetWriter(hub_, schema_, layout_).write_over(transaction, old_, rows_);
+    const auto staged = Folder::open(transaction.staging_root(), {});
+    StoredRows again(schema_);
+    scan(hub_, Dataset::find(*staged, old_.kind), schema_, {.folder = staged.get()},
+         [&](Batch batch) -> Finish {
+           return [&again, batch = std::move(batch)] { again.add(batch); };
+         });
+    again.seal();
+    if (again.rows().size() != rows_.size() ||
+        contains(match_rows(rows_, again.rows(), rows_.names()), -1)) {
+      fail_data(
+          "{}: the converted rows do not read back as they were, so nothing was changed. Choose "
+          "another layout.",
+          printable(old_.path));
+    }
+  }
+
+  Values outcome() const {
+    return {Value(old_.path),
+            Value(changes() ? layout_.path(old_.kind) : old_.path),
+            Value(changes() ? "converted" : "unchanged"),
+            Value::count(std::ssize(rows_)),
+            Value::count(repeats_),
+            Value::count(std::ssize(dropped))};
+  }
+
+  std::vector<Values> dropped;
+
+ private:
+  void inspect(const FileReport& file) {
+    if (!file.unreadable.empty()) throw DataError(file.unreadable);
+    const Names lacking =
+        without(file.schema.missing,
+                schema_.kind == DatasetKind::TimeSeries ? schema_.extra_columns() : Names());
+    if (!lacking.empty())
+      fail_data("{}: it lacks {}, which cannot be made up. Correct the file or the config.",
+                printable(file.file->entry.path), list_of(lacking));
+    if (!file.schema.unexpected.empty()) {
+      fail_data(
+          "{}: converting would lose {}, which the config does not declare. Declare it in {}, or "
+          "remove it.",
+          printable(file.file->entry.path), list_of(file.schema.unexpected), kTargetDataPath);
+    }
+    needs_repair_ = needs_repair_ || !file.schema.missing.empty();
+    for (const ColumnSpec& spec : file.schema.columns) {
+      const auto column = std::ranges::find(file.columns, spec.stored_name(), &StoredColumn::name);
+      const bool mistyped = column != file.columns.end() && file.file->is_parquet &&
+                            column->physical_type != canonical_type(spec.type);
+      needs_repair_ = needs_repair_ || mistyped || !spec.stored_as.empty();
+    }
+  }
+
+  Rows resolve_repeats() {
+    const Frame rows = comparable_keys(stored_.rows());
+    const Groups same = group_rows(rows);
+    const Rows& distinct = same.first_row;
+    repeats_ = std::ssize(rows) - std::ssize(distinct);
+    const Groups groups = group_rows(rows.select(schema_.key_columns()));
+    std::vector<int32_t> variants(groups.size());
+    for (const int32_t row : distinct) ++variants[groups.of_row[row]];
+    Rows last(groups.size());
+    for (size_t row = 0; row < rows.size(); ++row)
+      last[groups.of_row[row]] = static_cast<int32_t>(row);
+    const Frame values = rows.select(without(rows.names(), schema_.key_columns()));
+    Rows kept;
+    for (const int32_t row : distinct) {
+      const int32_t group = groups.of_row[row];
+      const int32_t first = groups.first_row[group];
+      if (variants[group] > 1 && options_.keep.empty() && row != first) {
+        fail_data(
+            "{}: {} has {} here, but {} at {}. {} in all. Remove the wrong ones, or choose with "
+            "--keep first, last or none.",
+            stored_.place(row).text(), rows.select(schema_.key_columns()).describe(row),
+            values.describe(row), values.describe(first), stored_.place(first).text(),
+            count_of(std::ssize(distinct) - std::ssize(groups), "conflicting row"));
+      }
+      const bool stays =
+          variants[group] == 1 ||
+          (options_.keep != "none" &&
+           same.of_row[row] == same.of_row[options_.keep == "last" ? last[group] : first]);
+      if (stays) kept.push_back(row);
+      else dropped.push_back({Value(stored_.place(row).text()), Value(rows.describe(row))});
+    }
+    return kept;
+  }
+
+  const OpenHub& hub_;
+  const ConvertOptions& options_;
+  const Dataset& old_;
+  Schema schema_;
+  StoredRows stored_;
+  bool needs_repair_;
+  Layout layout_;
+  Frame rows_;
+  int64_t repeats_ = 0;
+};
+
+}  // namespace
+
+Summary convert(const OpenHub& hub, const ConvertOptions& options) {
+  if (!contains(Names{"", "first", "last", "none"}, options.keep))
+    fail_usage("--keep is {}. Choose first, last or none.", quote(options.keep));
+  std::vector<DatasetKind> kinds = datasets_named(options.dataset);
+  hub.tasks();
+  if (kinds.size() > 1 && (hub.dataset(kinds[0]).exists() || hub.dataset(kinds[1]).exists()))
+    std::erase_if(kinds, [&](DatasetKind kind) { return !hub.dataset(kind).exists(); });
+  Summary summary;
+  std::vector<Values> outcomes;
+  std::vector<Values> dropped;
+  Transaction transaction = hub.begin();
+  for (const DatasetKind kind : kinds) {
+    const Conversion conversion(hub, kind, options);
+    if (conversion.changes() && !options.dry_run) conversion.write(transaction);
+    summary.changed = summary.changed || conversion.changes();
+    outcomes.push_back(conversion.outcome());
+    dropped = std::move(dropped) + conversion.dropped;
+  }
+  transaction.commit();
+  summary.written = summary.changed && !options.dry_run;
+  summary.headline = summary.written   ? "Converted. The new files were read back and compared."
+                     : summary.changed ? "Dry run: nothing was written."
+                                       : "There is nothing to convert or repair.";
+  summary.sections = {{"datasets", "Datasets",
+                       Table(Frame::of({{"from"},
+                                        {"to"},
+                                        {"status"},
+                                        {"rows", Type::Integer},
+                                        {"exact_repeats", Type::Integer},
+                                        {"dropped", Type::Integer}},
+                                       outcomes))},
+                      {"dropped", "Conflicting rows that were dropped",
+                       Table(Frame::of({{"place"}, {"row"}}, dropped))}};
+  return summary;
+}
+
+}  // namespace hubtarget

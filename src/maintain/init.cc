@@ -1,0 +1,168 @@
+#include "base/errors.h"
+#include "config/yaml.h"
+#include "maintain/maintain.h"
+#include "storage/scan.h"
+
+namespace hubtarget {
+namespace {
+
+/// The narrowest type that every cell so far can have without changing its text.
+class TypeGuess {
+ public:
+  void see(const Column& cells) {
+    for (const Value& cell : cells.levels()) {
+      if (cell.is_null()) continue;
+      any_ = true;
+      const std::string& text = cell.text();
+      const bool is_code = text.size() > 1 && text[0] == '0' && is_digit(text[1]);
+      std::erase_if(candidates_, [&](Type type) {
+        const auto value = parse_value(text, type);
+        return !value || is_code || (type == Type::Logical && all_digits(text)) ||
+               (type == Type::Integer &&
+                (contains(text, '.') || std::abs(value->number()) > INT32_MAX));
+      });
+    }
+  }
+  Type type() const { return any_ && !candidates_.empty() ? candidates_[0] : Type::Text; }
+
+ private:
+  bool any_ = false;
+  std::vector<Type> candidates_{Type::Logical, Type::Integer, Type::Double, Type::Date};
+};
+
+/// Types the extra columns of a CSV by their cells, and lists the targets that the time series
+/// holds.
+Names study(const OpenHub& hub, Schema& schema) {
+  const Dataset& dataset = hub.dataset(DatasetKind::TimeSeries);
+  if (!dataset.exists()) return {};
+  dataset.require_readable();
+  std::map<std::string, TypeGuess> guesses;
+  for (const Field& extra : schema.fields(schema.extra_columns())) {
+    if (extra.type == Type::Text && !dataset.files[0].is_parquet) guesses[extra.name];
+  }
+  Names held;
+  scan(hub, dataset, schema, {.report = [](const FileReport&) {}}, [&](Batch batch) -> Finish {
+    return [&, rows = std::move(batch.rows)] {
+      for (auto& [column, guess] : guesses) guess.see(rows[column]);
+      const Column labels = hub.tasks().labels_of(rows);
+      for (const Value& label : labels.levels()) add_once(held, label.text());
+    };
+  });
+  for (ColumnSpec& spec : schema.columns) {
+    if (guesses.contains(spec.name)) spec.type = guesses[spec.name].type();
+  }
+  return held;
+}
+
+std::string starter_for(const Target& target, const Tasks& tasks, const std::string& source) {
+  std::string text =
+      fmt::format("#   {}:\n#     from: {}\n", yaml_scalar(target.label), yaml_scalar(source));
+  const OutputType* pmf = tasks.model_tasks[target.tasks[0]].output_type("pmf");
+  if (target.type == "date" || !target.is_step_ahead)
+    return text + fmt::format("#     over: season\n#     value: {}(observation)\n",
+                              target.type == "date" ? "argmax" : "max");
+  if (pmf == nullptr || pmf->levels.size() > 12) return text + "#     value: observation\n";
+  text += "#     categories:\n";
+  for (int32_t i = 0; i < pmf->levels.size(); ++i) {
+    text += fmt::format("#       {}: {}\n",
+                        yaml_scalar(format_value(pmf->levels.values()[i], Type::Double)),
+                        i + 1 == pmf->levels.size() ? "otherwise" : "observation < THRESHOLD");
+  }
+  return text;
+}
+
+std::string starter(const Tasks& tasks, const Schema& schema,
+                    const std::vector<const Target*>& to_define) {
+  const auto direct = std::ranges::find_if(tasks.targets, [&](const Target& target) {
+    return target.fits_time_series && !contains(to_define, &target);
+  });
+  const std::string source = direct != tasks.targets.end() ? direct->label : "TARGET";
+  std::string text = fmt::format(
+      "# Where this hub's data come from, and how each target follows from them.\n"
+      "# Uncomment and complete what the hub needs; `hubtarget explain` shows the result.\n"
+      "version: 1\n\n"
+      "# A source whose columns have the hub's names needs no entry.\n"
+      "# sources:\n#   main:\n#     target: {}\n#     columns: {{{}: date, observation: value}}\n",
+      yaml_scalar(source), yaml_scalar(schema.date_column));
+  if (tasks.target_date_columns().empty() && !tasks.round_columns().empty()) {
+    text += fmt::format(
+        "\n# No task ID holds the target date, so say how it follows from the others.\n# "
+        "target_date: {} + 7 * horizon - 1\n",
+        tasks.round_columns()[0]);
+  }
+  if (to_define.empty())
+    return text +
+           "\n# The time series can hold every target directly, so none needs a definition.\n";
+  text +=
+      "\n# seasons: {from: 08-01, to: 07-31}\n\n# These targets are not in the time series. Each "
+      "needs a source or a definition.\n# targets:\n";
+  for (const Target* target : to_define) text += starter_for(*target, tasks, source);
+  return text;
+}
+
+}  // namespace
+
+Summary init(OpenHub& hub, const InitOptions& options) {
+  const Tasks& tasks = hub.tasks();
+  std::error_code unknown;
+  const bool write_config = options.force || !hub.folder().find(kTargetDataPath);
+  const bool write_definitions =
+      options.force || !std::filesystem::exists(hub.definitions_path(), unknown);
+  if (write_config) hub.adopt_schema(hub.inferred_schema(DatasetKind::TimeSeries));
+  TargetDataConfig config{hub.time_series(), write_config ? hub.inferred_schema(DatasetKind::Oracle)
+                                                          : hub.schema(DatasetKind::Oracle)};
+  const Names held = study(hub, config.time_series);
+  const Definitions* defined = write_definitions ? nullptr : &hub.definitions();
+
+  std::vector<const Target*> to_define;
+  std::vector<Values> target_rows;
+  for (size_t i = 0; i < tasks.targets.size(); ++i) {
+    const Target& target = tasks.targets[i];
+    const bool written = defined != nullptr && defined->targets[i].written;
+    if (written && !hub.dataset(DatasetKind::Oracle).exists()) {
+      for (const std::string& column : defined->targets[i].task_ids)
+        add_once(config.oracle.unit, column);
+    }
+    if (written || contains(held, target.label) || (held.empty() && target.fits_time_series))
+      continue;
+    to_define.push_back(&target);
+    target_rows.push_back({Value(target.label), Value(target.type)});
+  }
+
+  Summary summary{.changed = write_config || write_definitions};
+  std::vector<Values> files;
+  const auto put = [&](bool wanted, const std::filesystem::path& path, const std::string& name,
+                       const std::string& text) {
+    files.push_back({Value(name), Value(!wanted           ? "kept"
+                                        : options.dry_run ? "would be written"
+                                                          : "written")});
+    if (!wanted || options.dry_run) return;
+    OutputFile file = OutputFile::replacing(path);
+    file.write(text);
+    file.close();
+    summary.written = true;
+  };
+  // Both paths are looked up first, which refuses a link that leads out of the hub.
+  hub.folder().find(kTargetDataPath);
+  hub.folder().find(kDefinitionsPath);
+  const std::string json = config.json();
+  TargetDataConfig::parse(kTargetDataPath, json, tasks);
+  put(write_config, hub.folder().local_root().value_or("") / kTargetDataPath, kTargetDataPath,
+      json);
+  put(write_definitions, hub.definitions_path(), hub.definitions_name(),
+      starter(tasks, config.time_series, to_define));
+  for (const ColumnSpec& spec : write_config ? config.time_series.columns : ColumnSpecs()) {
+    if (!spec.stored_as.empty())
+      hub.context().warn(
+          fmt::format("The time series stores {} as {}. Run `hubtarget convert` to rename it.",
+                      quote(spec.name), quote(spec.stored_as)));
+  }
+  summary.headline = summary.changed ? "Review the config, and then run `hubtarget validate`."
+                                     : "The hub has both files already. --force writes them anew.";
+  summary.sections = {{"files", "Files", Table(Frame::of({{"file"}, {"status"}}, files))},
+                      {"to_define", "Targets still to define",
+                       Table(Frame::of({{"target"}, {"type"}}, target_rows))}};
+  return summary;
+}
+
+}  // namespace hubtarget
