@@ -1,0 +1,149 @@
+#include "evaluate/evaluate.h"
+
+#include "base/errors.h"
+#include "evaluate/forecast_scorer.h"
+#include "evaluate/model_output.h"
+#include "evaluate/summary.h"
+
+namespace hubtarget {
+namespace {
+
+/// A forecast that is in two files cannot be scored as either.
+Frame without_repeated_forecasts(const Frame& scores, const Names& keys, Ledger& ledger) {
+  const Groups groups = group_rows(scores.select(keys));
+  if (groups.size() == scores.size()) return scores;
+  const GroupedRows members(groups);
+  return scores.take(rows_if(scores.size(), [&](size_t row) {
+    const bool repeated = members[groups.of_row[row]].size() > 1;
+    if (repeated)
+      ledger.leave_out(scores["model_id"].format(row), "they are in more than one file");
+    return !repeated;
+  }));
+}
+
+}  // namespace
+
+void join_forecasts(const OpenHub& hub, const JoinOptions& options, HistoryCache* cache,
+                    const FrameSink& sink) {
+  const ModelOutput output(hub, options);
+  const Truth truth(hub, options.as_of, output.filter(), cache);
+  Ledger ledger;
+  sink(Frame::empty(output.fields() + Fields{{"oracle_value", Type::Double}}));
+  output.read([&](const Frame& rows) -> Finish {
+    Matched matched = truth.match(rows);
+    Ledger own;
+    for (size_t forecast = 0; forecast < matched.keys.size(); ++forecast) {
+      if (matched.unmatched[forecast].empty()) own.use();
+      else own.leave_out(matched.keys["model_id"].format(forecast), matched.unmatched[forecast]);
+    }
+    const Rows kept = rows_if(rows.size(), [&](size_t row) {
+      return matched.unmatched[matched.forecasts.of_row[row]].empty();
+    });
+    matched.rows.set("oracle_value", Column(Type::Double, std::move(matched.oracle_value)));
+    return [&, own, joined = kept.size() == rows.size() ? matched.rows : matched.rows.take(kept)] {
+      ledger.merge(own);
+      sink(joined);
+    };
+  });
+  ledger.report(hub.context(), "Matched");
+}
+
+Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache) {
+  const ModelOutput output(hub, options.forecasts);
+  const ForecastScorer scorer(hub, options);
+  const Names task_ids = names_of(hub.tasks().task_ids);
+  const Names keys = Names{"model_id"} + task_ids + Names{"output_type", "scale"};
+  for (const std::string& column : without(options.by, keys))
+    fail_usage("--by: there is no column {}.{}", quote(column), suggest(column, keys));
+  if (options.forecasts.where.contains("output_type_id"))
+    fail_usage(
+        "--where: a forecast is scored with all its levels, so output_type_id cannot be filtered.");
+  const Truth truth(hub, options.forecasts.as_of, output.filter(), cache);
+
+  Ledger ledger;
+  std::vector<Frame> parts{scorer.score(Frame::empty(output.fields()), truth, ledger)};
+  output.read([&](const Frame& rows) -> Finish {
+    Ledger own;
+    Frame scores = scorer.score(rows, truth, own);
+    return [&, own, scores = std::move(scores)] {
+      ledger.merge(own);
+      parts.push_back(scores);
+    };
+  });
+  const Frame scores = sort_by(
+      without_repeated_forecasts(Frame::concat(std::exchange(parts, {})), keys, ledger), keys);
+  ledger.use(std::ssize(scores));
+  ledger.report(hub.context(), "Scored");
+
+  Names metrics;
+  const Column types = scores["output_type"].compact();
+  for (const char* type : {"quantile", "mean", "median", "pmf", "cdf", "sample"}) {
+    for (const std::string& metric :
+         contains(types.levels(), Value(type)) ? scorer.metrics_of(type) : Names())
+      add_once(metrics, metric);
+  }
+  const Names unused =
+      options.scale.empty() && !contains(options.by, "scale") ? Names{"scale"} : Names();
+  if (options.by.empty() && options.baseline.empty())
+    return scores.select(without(keys, unused) + metrics);
+
+  ScoreGrouping grouping{{}, task_ids, metrics, options.baseline};
+  for (const std::string& column :
+       (options.by.empty() ? Names{"model_id"} : options.by) +
+           (options.pool_targets ? Names() : hub.tasks().target_columns) +
+           without({"output_type", "scale"}, unused)) {
+    add_once(grouping.by, column);
+  }
+  if (!options.baseline.empty()) {
+    if (!contains(grouping.by, "model_id"))
+      fail_usage("--baseline compares models. Add model_id to --by.");
+    if (!contains(scores["model_id"].compact().levels(), Value(options.baseline))) {
+      hub.context().warn(
+          fmt::format("The baseline {} has no scored forecast, so no skill is scaled.{}",
+                      quote(options.baseline), did_you_mean(options.baseline, output.models())));
+    }
+  }
+  return summarise_scores(scores, grouping, hub.context());
+}
+
+std::vector<std::pair<std::string, Frame>> leaderboards(const Frame& means) {
+  Names headings;
+  for (const Field& field : means.fields()) {
+    if (field.type != Type::Double && field.name != "model_id" && field.name != "count")
+      headings.push_back(field.name);
+  }
+  const Frame sorted = sort_by(means, headings);
+  const GroupedRows groups(group_rows(sorted.select(headings)));
+  std::vector<std::pair<std::string, Frame>> boards;
+  for (size_t group = 0; group < groups.size(); ++group) {
+    const Frame own = sorted.take(groups[group]);
+    Names columns = without(own.names(), headings);
+    std::erase_if(columns, [&](const std::string& column) {
+      return own[column].rows_where(&Value::is_null).size() == own.size();
+    });
+    // Rank by relative skill where every model has a finite one, since models skip different
+    // forecasts.
+    const auto ranks = [&](const std::string& column, bool skill) {
+      if (skill ? !column.ends_with("_relative_skill") : !ForecastScorer::is_proper(column))
+        return false;
+      return !skill ||
+             own[column]
+                 .rows_where([](const Value& value) { return !std::isfinite(value.number()); })
+                 .empty();
+    };
+    auto rank = std::ranges::find_if(
+        columns, [&](const std::string& column) { return ranks(column, true); });
+    if (rank == columns.end())
+      rank = std::ranges::find_if(columns,
+                                  [&](const std::string& column) { return ranks(column, false); });
+    Names title;
+    for (const std::string& column : headings)
+      title.push_back(own[column].type() == Type::Text ? own[column].format(0)
+                                                       : column + " " + own[column].format(0));
+    boards.emplace_back(
+        join(title), sort_by(own.select(columns), rank == columns.end() ? Names() : Names{*rank}));
+  }
+  return boards;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "base/pipeline.h"
+#include "storage/open_hub.h"
+#include "table/filter.h"
+
+namespace hubtarget {
+
+/// A hub's forecasts: a folder for each model with a file for each round, or one table in memory.
+class ModelOutput {
+ public:
+  /// Lists the files that can pass the options' filter. Reads none.
+  ModelOutput(const OpenHub& hub, const JoinOptions& options);
+
+  /// `model_id`, the task IDs, `output_type`, `output_type_id` and `value`.
+  Fields fields() const { return fields_of(specs_); }
+  const Filter& filter() const { return filter_; }
+  /// Every model that has files, whatever the filter.
+  const Names& models() const { return models_; }
+  /// The dates with which the files' names begin, sorted.
+  Names rounds() const;
+  bool empty() const { return files_.empty() && options_.table == nullptr; }
+
+  /// Gives `work` the filtered rows of each file, whole, on all cores. What it returns runs in
+  /// order. A file that cannot be read is a DataError, unless the options say to skip it.
+  void read(const std::function<Finish(const Frame&)>& work) const;
+
+ private:
+  struct Submission {
+    FolderEntry entry;
+    std::string model;
+    /// kNoDay if the name does not begin with a date.
+    Day round;
+  };
+  void list_files();
+  Frame read_rows(TableReader& reader, const std::string& file, const std::string& model) const;
+
+  const OpenHub& hub_;
+  const JoinOptions& options_;
+  ColumnSpecs specs_;
+  Filter filter_;
+  /// Set if the model output is outside the hub.
+  std::shared_ptr<const Folder> elsewhere_;
+  std::vector<Submission> files_;
+  Names models_;
+};
+
+}  // namespace hubtarget

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "storage/open_hub.h"
+
+namespace hubtarget {
+
+/// A list of units whose observations are not to be trusted, as `revisions --outliers` writes it. A
+/// row covers every unit that agrees with it in the task ID and date columns that the list has.
+class Outliers {
+ public:
+  Outliers() = default;
+  /// `path` is a file of the hub, or else a path on this machine.
+  Outliers(const OpenHub& hub, const std::string& path);
+  Outliers(const OpenHub& hub, const File& file);
+
+  /// For each row of task IDs with its target date, whether it is listed.
+  std::vector<bool> lists(Frame rows, const std::vector<Day>& dates) const;
+
+ private:
+  Frame units_;
+  std::string date_column_;
+};
+
+}  // namespace hubtarget

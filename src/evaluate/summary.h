@@ -1,0 +1,22 @@
+#pragma once
+
+#include "base/context.h"
+#include "table/frame.h"
+
+namespace hubtarget {
+
+struct ScoreGrouping {
+  /// Every column that the means go by.
+  Names by;
+  /// The columns that identify a forecast within one model.
+  Names task;
+  Names metrics;
+  std::string baseline;
+};
+
+/// Mean scores and a `count` for each group. If `by` has `model_id`, each proper score also gets
+/// its relative skill: the geometric mean, over all models, of the ratio of mean scores on shared
+/// forecasts.
+Frame summarise_scores(const Frame& scores, const ScoreGrouping& grouping, const Context& context);
+
+}  // namespace hubtarget

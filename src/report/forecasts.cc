@@ -1,0 +1,218 @@
+// The leaderboards, and the forecasts of a bounded choice of rounds and models.
+#include "base/errors.h"
+#include "evaluate/evaluate.h"
+#include "evaluate/model_output.h"
+#include "evaluate/scores.h"
+#include "evaluate/truth.h"
+#include "report/json_text.h"
+#include "report/report.h"
+
+namespace hubtarget {
+namespace {
+
+constexpr size_t kForecastBytes = 1'900'000;
+
+/// Texts that many forecasts share, written once.
+class Shared {
+ public:
+  std::string index(const std::string& json) { return std::to_string(seen_.add(Value(json))); }
+  std::string json() const {
+    Names items;
+    for (const Value& item : seen_.values()) items.push_back(item.text());
+    return json::array(items);
+  }
+
+ private:
+  Dictionary seen_;
+};
+
+/// The baseline, and then the models that lead the boards, taking one from each in turn.
+Names choose_models(const std::vector<std::pair<std::string, Frame>>& boards,
+                    const ModelOutput& output, const ReportOptions& options) {
+  Names models;
+  if (contains(output.models(), options.baseline)) models.push_back(options.baseline);
+  for (size_t place = 0; place < output.models().size(); ++place) {
+    for (const auto& board : boards) {
+      if (place < board.second.size()) add_once(models, board.second["model_id"].format(place));
+    }
+  }
+  for (const std::string& model : output.models()) add_once(models, model);
+  models.resize(std::min<size_t>(models.size(), options.max_models));
+  return models;
+}
+
+/// The outer interval (95% or the nearest narrower), the 50% interval and the median.
+Names fan_of(const Matched& matched, std::span<const int32_t> rows, double& outer_percent) {
+  std::vector<Quantile> quantiles;
+  double lowest = 0.25;
+  for (const int32_t row : rows) {
+    const double level = comparable_id(matched.rows["output_type_id"].at(row)).number();
+    quantiles.push_back({level, matched.rows["value"].number(row)});
+    if (level > 0.0249 && level < lowest) lowest = level;
+  }
+  outer_percent = significant(100 - 200 * lowest, 6);
+  Names values;
+  for (const double level : {lowest, 0.25, 0.5, 0.75, 1 - lowest})
+    values.push_back(json::rounded(quantile_at(quantiles, level)));
+  return values;
+}
+
+class ForecastList {
+ public:
+  explicit ForecastList(const PageSources& page) : page_(page), tasks_(page.hub.tasks()) {}
+
+  /// A forecast is [target, output type, round, strata, series on the page, date, levels, values,
+  /// observed], where all but the series, values and observed are indices of shared texts.
+  Names describe(const Matched& matched) {
+    const GroupedRows members(matched.forecasts);
+    Names strata =
+        without(names_of(tasks_.task_ids), tasks_.target_columns + tasks_.round_columns() +
+                                               tasks_.target_date_columns() + Names{"horizon"});
+    const std::vector<Names> labels = page_.strata_labels(matched.keys, strata);
+    const Codes series = page_.observations.history().find_series(
+        matched.keys.conform(page_.observations.series().fields()));
+    Names items;
+    for (size_t i = 0; i < members.size(); ++i) {
+      const std::string type = matched.keys["output_type"].format(i);
+      if (type == "sample" || matched.target[i] < 0 || !contains(kOutputTypes, type)) continue;
+      const ModelTask& task =
+          tasks_.model_tasks[matched.task[i] >= 0 ? matched.task[i]
+                                                  : tasks_.targets[matched.target[i]].tasks[0]];
+      const std::string round = task.round_column.empty()
+                                    ? tasks_.rounds[task.round].id
+                                    : matched.keys[task.round_column].format(i);
+      const auto [levels, values, observed] =
+          contents(matched, members[i], type, task.output_type(type), matched.unmatched[i].empty());
+      items.push_back(json::array(
+          {shared.index(json_string(tasks_.targets[matched.target[i]].label)),
+           shared.index(json_string(type)), shared.index(json_string(round)),
+           shared.index(json_string(join(without(labels[i], {"NA"})))),
+           std::to_string(series[i] < 0 ? -1 : page_.on_page[series[i]]),
+           shared.index(json::date(matched.date[i])), shared.index(levels), values, observed}));
+    }
+    return items;
+  }
+
+  Shared shared;
+
+ private:
+  /// The levels, values and observed value. For a pmf or cdf that is the index of the first level
+  /// whose oracle value is 1.
+  static std::array<std::string, 3> contents(const Matched& matched, std::span<const int32_t> own,
+                                             const std::string& type, const OutputType* output,
+                                             bool known) {
+    const std::string observed = known ? json::rounded(matched.oracle_value[own[0]]) : "null";
+    if (type == "quantile") {
+      double percent = 0;
+      const Names fan = fan_of(matched, own, percent);
+      return {json::number(percent), json::array(fan), observed};
+    }
+    if (!has_levels(type))
+      return {"null",
+              json::array({"null", "null", json::rounded(matched.rows["value"].number(own[0])),
+                           "null", "null"}),
+              observed};
+    const Column& ids = matched.rows["output_type_id"];
+    Rows rows(own.begin(), own.end());
+    const auto place = [&](int32_t row) {
+      return std::pair(output != nullptr ? output->find_level(level_id(ids, row)) : -1,
+                       comparable_id(ids.at(row)));
+    };
+    std::sort(rows.begin(), rows.end(), [&](int32_t a, int32_t b) { return place(a) < place(b); });
+    Names levels;
+    Names values;
+    for (const int32_t row : rows) {
+      const Value id = comparable_id(level_id(ids, row));
+      levels.push_back(type == "cdf" && !id.is_text() ? json::number(id.number())
+                                                      : json_string(ids.format(row)));
+      values.push_back(json::number(std::round(matched.rows["value"].number(row) * 1000) / 1000));
+    }
+    const auto hit =
+        std::ranges::find(rows, 1.0, [&](int32_t row) { return matched.oracle_value[row]; });
+    return {json::array(levels), json::array(values),
+            known ? std::to_string(hit - rows.begin()) : "null"};
+  }
+
+  const PageSources& page_;
+  const Tasks& tasks_;
+};
+
+std::string forecasts_of(const PageSources& page, const JoinOptions& all,
+                         const ModelOutput& output) {
+  const OpenHub& hub = page.hub;
+  const auto boards = leaderboards(score(hub,
+                                         {.forecasts = all,
+                                          .by = {"model_id"},
+                                          .baseline = page.options.baseline,
+                                          .outliers = page.options.outliers},
+                                         nullptr));
+  Names board_items;
+  for (const auto& [title, board] : boards)
+    board_items.push_back(
+        json::object({{"title", json_string(title)}, {"table", json::table(board)}}));
+
+  JoinOptions chosen = all;
+  const Names round_columns = hub.tasks().round_columns();
+  Names rounds = output.rounds();
+  const size_t all_rounds = rounds.size();
+  if (round_columns.size() == 1 && hub.tasks().type_of(round_columns[0]) == Type::Date &&
+      std::cmp_greater(rounds.size(), page.options.max_rounds)) {
+    std::erase_if(rounds, [&](const std::string& round) {
+      return !hub.tasks()
+                  .listed.at(round_columns[0])
+                  .contains(parse_value(round, Type::Date).value_or(Value()));
+    });
+    rounds.erase(rounds.begin(),
+                 rounds.end() - std::min<ptrdiff_t>(std::ssize(rounds), page.options.max_rounds));
+    chosen.where[round_columns[0]] = rounds;
+  }
+  const Truth truth(hub, "", output.filter(), nullptr);
+  // Asking for more than the default choice lifts the bound on size in proportion.
+  const ReportOptions usual;
+  const double room = kForecastBytes *
+                      std::max(1.0, 1.0 * page.options.max_rounds / usual.max_rounds) *
+                      std::max(1.0, 1.0 * page.options.max_models / usual.max_models);
+  ForecastList list(page);
+  Names models;
+  double bytes = 0;
+  for (const std::string& model : choose_models(boards, output, page.options)) {
+    chosen.where["model_id"] = {model};
+    Names items;
+    ModelOutput(hub, chosen).read([&](const Frame& rows) -> Finish {
+      return
+          [&, matched = truth.match(rows)] { items = std::move(items) + list.describe(matched); };
+    });
+    const std::string item =
+        json::object({{"name", json_string(model)}, {"forecasts", json::array(items)}});
+    if (items.empty() || bytes + static_cast<double>(item.size()) > room) continue;
+    bytes += static_cast<double>(item.size());
+    models.push_back(item);
+  }
+  const std::string choice = fmt::format(
+      "The charts hold {} of {} and the last {} of {}; samples are not drawn. --max-models and "
+      "--max-rounds add more. The leaderboards cover everything.",
+      models.size(), count_of(std::ssize(output.models()), "model"), rounds.size(),
+      count_of(static_cast<int64_t>(all_rounds), "round"));
+  return json::object({{"choice", json_string(choice)},
+                       {"boards", json::array(board_items)},
+                       {"shared", list.shared.json()},
+                       {"models", json::array(models)}});
+}
+
+}  // namespace
+
+std::string forecasts_json(const PageSources& page) {
+  JoinOptions all{.model_output = page.options.model_output,
+                  .where = page.options.where,
+                  .skip_unreadable = page.options.skip_unreadable};
+  std::erase_if(all.where,
+                [&](const auto& entry) { return !page.hub.tasks().type_of(entry.first); });
+  const ModelOutput output(page.hub, all);
+  if (output.empty())
+    return json::object(
+        {{"missing",
+          json_string("The hub has no model output. Give its folder with --model-output.")}});
+  return forecasts_of(page, all, output);
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,32 @@
+// The `report` command. Every figure on the page is computed here; its script only draws.
+#pragma once
+
+#include "evaluate/outliers.h"
+#include "targets/observations.h"
+
+namespace hubtarget {
+
+std::string report(const OpenHub& hub, const ReportOptions& options);
+
+/// What the parts of the page share.
+struct PageSources {
+  const OpenHub& hub;
+  const ReportOptions& options;
+  const Observations& observations;
+  const Outliers& outliers;
+  /// For each series of the history, its index on the page, or -1.
+  Codes on_page;
+  /// Sentences on what the page leaves out.
+  Names selection;
+
+  /// How the page names each row's strata: locations by name where the hub has names.
+  std::vector<Names> strata_labels(const Frame& rows, const Names& columns) const;
+  std::map<std::string, std::string> location_names;
+};
+
+/// These give JSON. `series_json` chooses the series, so it comes first.
+std::string series_json(PageSources& page);
+std::string revisions_json(const PageSources& page);
+std::string forecasts_json(const PageSources& page);
+
+}  // namespace hubtarget
