@@ -1,0 +1,68 @@
+# Every target sets up what it needs. Python packages go to .venv, and builds to build/.
+PYTHON ?= python3
+BIN := .venv/bin
+JOBS ?= $(shell nproc)
+CMAKE := cmake -G Ninja -DPython_EXECUTABLE=$(CURDIR)/$(BIN)/python --log-level=WARNING
+PYTEST := $(BIN)/pytest -n $(JOBS)
+# Paths relative to the checkout let ccache serve one clone from another.
+export CCACHE_BASEDIR := $(CURDIR)
+export CCACHE_NOHASHDIR := 1
+
+.PHONY: all demo test test-packaging sanitize lint format fuzz bench clean
+
+all: .venv/build.stamp
+	$(CMAKE) -S . -B build/release -DHUBTARGET_PYTHON=ON -DHUBTARGET_WERROR=$(if $(CI),ON,OFF)
+	cmake --build build/release -j $(JOBS) --target hubtarget_command _native
+	cmake --install build/release --component python >/dev/null
+
+demo: all
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python examples/demo/run.py build/demo
+
+test: all .venv/test.stamp
+	$(CMAKE) -S . -B build/release -DHUBTARGET_TESTS=ON
+	cmake --build build/release -j $(JOBS) --target hubtarget_tests
+	build/release/tests/cpp/hubtarget_tests --gtest_brief=1
+	$(PYTEST) -m "not packaging"
+
+test-packaging: all .venv/test.stamp
+	$(BIN)/pytest -m packaging
+
+# The C++ tests, and the tests of the command, under AddressSanitizer and UBSan.
+sanitize: all .venv/test.stamp
+	$(CMAKE) -S . -B build/sanitize -DHUBTARGET_SANITIZE=ON -DHUBTARGET_TESTS=ON \
+	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
+	cmake --build build/sanitize -j $(JOBS)
+	build/sanitize/tests/cpp/hubtarget_tests --gtest_brief=1
+	HUBTARGET=$(CURDIR)/build/sanitize/hubtarget $(PYTEST) tests/command
+
+lint: all .venv/test.stamp
+	$(CMAKE) -S . -B build/release -DHUBTARGET_TESTS=ON
+	PATH="$(CURDIR)/$(BIN):$$PATH" tools/lint
+
+format: .venv/test.stamp
+	git ls-files -co --exclude-standard '*.cc' '*.h' '*.js' | xargs $(BIN)/clang-format -i
+	$(BIN)/ruff format --quiet .
+
+FUZZ_SECONDS ?= 120
+fuzz: .venv/build.stamp
+	tools/system-packages fuzz
+	$(CMAKE) -S . -B build/fuzz -DCMAKE_CXX_COMPILER=clang++-16 -DHUBTARGET_FUZZ=ON -DHUBTARGET_SANITIZE=ON \
+	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG="-O1 -g1" -DFUZZ_SECONDS=$(FUZZ_SECONDS)
+	cmake --build build/fuzz -j $(JOBS) --target fuzz
+
+bench: all .venv/test.stamp
+	$(BIN)/python bench/run.py $(BENCH)
+
+clean:
+	rm -rf build .venv
+
+.venv/build.stamp: tools/requirements-build.txt tools/system-packages
+	tools/system-packages build
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r tools/requirements-build.txt
+	touch $@
+
+.venv/test.stamp: .venv/build.stamp tools/requirements-test.txt
+	tools/system-packages test
+	$(BIN)/pip install --quiet -r tools/requirements-build.txt -r tools/requirements-test.txt
+	touch $@

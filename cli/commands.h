@@ -1,0 +1,40 @@
+// What each command does with its parsed flags.
+#pragma once
+
+#include "hubtarget/hub.h"
+#include "terminal.h"
+
+namespace hubtarget::cli {
+
+/// The flags of every command. Each command binds and reads only its own.
+struct Arguments {
+  std::string hub = ".";
+  HubOptions hub_options;
+  bool quiet = false;
+  std::vector<std::string> where;
+
+  std::string output;
+  WriteOptions write;
+  std::string types;
+  /// How a summary or a validation is printed.
+  std::string format;
+  std::string markdown;
+  std::string failures;
+
+  IngestOptions ingest;
+  OracleOptions oracle;
+  ValidateOptions validate;
+  InitOptions init;
+  ConvertOptions convert;
+  GetOptions get;
+  DiffOptions diff;
+  RevisionsOptions revisions;
+  TargetsOptions targets;
+  ScoreOptions score;
+  ReportOptions report;
+};
+
+/// Returns the exit status, or throws hubtarget::Error.
+int run(const std::string& command, Arguments& arguments, Terminal& terminal);
+
+}  // namespace hubtarget::cli
