@@ -81,6 +81,8 @@ LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks
   std::vector<Frame> indices;
   for (const auto& reader : readers_) {
     const RawTable table = reader(names_of(keys_));
+    if (table.size() == 0)
+      content.fail(fmt::format("{} has no rows. Add some.", printable(table.name())));
     Frame keys(table.size());
     for (const Field& key : keys_) {
       if (!table.has(key.name))
@@ -91,7 +93,7 @@ LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks
                                                          ? &tasks.listed.at(key.name).values()
                                                          : nullptr})));
     }
-    if (const std::string note = table.understood(); !note.empty()) context.note(note);
+    if (const std::string note = table.understood(); is_file && !note.empty()) context.note(note);
     const Groups groups = group_rows(keys);
     for (size_t row = 0; row < keys.size(); ++row) {
       const size_t first = groups.first_row[groups.of_row[row]];

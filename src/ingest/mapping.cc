@@ -279,6 +279,9 @@ Batch map_rows(const OpenHub& hub, const SourceDefinition& source, const RawTabl
   }
   for (const std::string& column : schema.extra_columns()) {
     if (scope.has(column)) rows.set(column, scope.column(column));
+    else
+      remarks.notes.push_back(
+          fmt::format("The release has no column {}, so that is NA.", quote(column)));
   }
   for (const std::string& column :
        has_targets&& source.wide.empty() ? tasks.target_columns : Names()) {

@@ -84,6 +84,23 @@ void require_valid(const FormatOptions& format) {
   choose("delimiter", format.delimiter, {",", ";", "|", ":", " ", "tab", "\t", "\\t"});
 }
 
+bool looks_misread(std::string_view text) {
+  // Western text has accented letters singly or in pairs, and its symbols stand alone.
+  int run = 0;
+  bool has_symbol = false;
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    if (byte < 0x80) {
+      run = 0;
+      has_symbol = false;
+    } else if (byte >= 0xC0) {
+      has_symbol = has_symbol || byte != 0xC3;
+      if (++run > (has_symbol ? 1 : 2)) return true;
+    }
+  }
+  return false;
+}
+
 std::string decode_text(std::string bytes, const std::string& file, const FormatOptions& format,
                         Names& notes) {
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
@@ -98,8 +115,7 @@ std::string decode_text(std::string bytes, const std::string& file, const Format
   if (encoding.empty()) encoding = format.encoding;
   if (encoding.empty() && !is_utf8(bytes)) {
     encoding = "windows-1252";
-    notes.emplace_back(
-        "text that is not UTF-8, taken for windows-1252 (if names look wrong, give --encoding)");
+    notes.emplace_back(kAssumedCodePage);
   }
   std::string text = encoding.empty() ? std::move(bytes) : transcode(bytes, encoding, file);
   while (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());

@@ -11,6 +11,12 @@ namespace hubtarget {
 /// Throws UsageError for a setting that is not one of its choices.
 void require_valid(const FormatOptions& format);
 
+/// The note that `decode_text` adds when nothing says how text that is not UTF-8 is encoded.
+inline const char* const kAssumedCodePage =
+    "text that is not UTF-8, taken for windows-1252 (if names look wrong, give --encoding)";
+/// Whether text that was taken for windows-1252 reads like another script, or like UTF-8 misread.
+bool looks_misread(std::string_view text);
+
 /// `bytes` as UTF-8 with no byte-order mark. What had to be understood is added to `notes`.
 std::string decode_text(std::string bytes, const std::string& file, const FormatOptions& format,
                         Names& notes);

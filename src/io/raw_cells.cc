@@ -1,6 +1,7 @@
 // Interprets the cells of a RawTable. A column is read in one way throughout, chosen from all its
 // cells.
 #include "base/errors.h"
+#include "io/dialect.h"
 #include "io/raw_table.h"
 
 namespace hubtarget {
@@ -87,11 +88,17 @@ class RawTable::Interpreter {
     const ListedValues listed(hints_.listed != nullptr ? *hints_.listed : Values());
     Values levels;
     bool restored_any = false;
+    const bool assumed_code_page = contains(*table_.notes_, kAssumedCodePage);
     for (size_t level = 0; level < cells_.size(); ++level) {
       const std::string& cell = cells_[level];
       if (!is_utf8(cell)) fail({static_cast<int32_t>(level)}, "which is not UTF-8. Correct it.");
       const std::string restored =
           hints_.listed != nullptr ? listed.find(cell).value_or(cell) : cell;
+      if (assumed_code_page && looks_misread(restored) && !listed.find(cell)) {
+        fail({static_cast<int32_t>(level)},
+             "if the file is in windows-1252, which is unlikely. Give its encoding with --encoding "
+             "(`format: {encoding: ...}` in the definitions), or save it as UTF-8.");
+      }
       if (restored != cell && !std::exchange(restored_any, true))
         note(fmt::format("{} as {} and the like", quote(cell), quote(restored)));
       levels.push_back(cell.empty() ? Value() : Value(restored));

@@ -16,8 +16,6 @@ Frame without_matches(const Frame& rows, const Frame& removed) {
                              : rows.take(unmatched(match_rows(rows, removed, removed.names())));
 }
 
-std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
-
 }  // namespace
 
 DatasetWriter::DatasetWriter(const OpenHub& hub, const Schema& schema, const Layout& layout)
@@ -97,17 +95,23 @@ Column DatasetWriter::folders_of(const Frame& rows) const {
   }
   // A stored folder may spell its values in another way, with spaces for %20.
   std::map<std::string, std::string> spelled;
-  for (const DataFile& file : dataset_.files)
-    spelled.emplace(format_partition(file.partition), folder_of(file.entry.path));
+  for (const DataFile& file : dataset_.files) {
+    for (const std::string& folder :
+         split(std::filesystem::path(file.entry.path).parent_path().string(), '/')) {
+      spelled.emplace(format_partition(parse_partition(folder).value_or(Partition())),
+                      folder + "/");
+    }
+  }
   const Groups groups = group_rows(keys);
   Values folders;
   for (const int32_t row : groups.first_row) {
-    Partition partition;
-    for (const std::string& key : keys.names())
-      partition.emplace_back(key, keys[key].is_null(row) ? Value() : Value(keys[key].format(row)));
-    const std::string canonical = format_partition(partition);
-    folders.emplace_back(spelled.contains(canonical) ? spelled[canonical]
-                                                     : path_ + "/" + canonical);
+    std::string folder = path_ + "/";
+    for (const std::string& key : keys.names()) {
+      const std::string canonical = format_partition(
+          {{key, keys[key].is_null(row) ? Value() : Value(keys[key].format(row))}});
+      folder += spelled.contains(canonical) ? spelled[canonical] : canonical;
+    }
+    folders.emplace_back(folder);
   }
   return Column::recode(Type::Text, folders, groups.of_row);
 }

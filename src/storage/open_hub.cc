@@ -125,6 +125,13 @@ Schema OpenHub::stored_schema(DatasetKind kind) const {
   if (dataset(kind).files.empty()) return bound;
   const DataFile& first = dataset(kind).files[0];
   Names names = first.open(*folder_)->column_names();
+  // A column that is only in the path has no stored place, so it keeps the schema's.
+  for (size_t i = 0; i < bound.columns.size(); ++i) {
+    const std::string& name = bound.columns[i].stored_name();
+    if (first.partition_value(name) != nullptr && !contains(names, name))
+      names.insert(
+          names.begin() + std::min<ptrdiff_t>(static_cast<ptrdiff_t>(i), std::ssize(names)), name);
+  }
   for (const auto& key : first.partition) add_once(names, key.first);
   bound.bind(names, tasks());
   return bound;

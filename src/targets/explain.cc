@@ -63,11 +63,11 @@ std::string table_rules(const Definitions& definitions, const TargetDefinition& 
   for (const std::string& name : used) {
     const LookupTable& table = definitions.tables.at(name);
     for (const LookupTable::Part& part : table.parts()) {
-      const std::string when = !table.by_season()    ? ""
-                               : part.season.empty() ? " in other seasons"
-                                                     : " in " + markdown_text(part.season);
-      text += fmt::format("The table {}, by {}, is{}{}\n", markdown_code(name),
-                          markdown_code(join(names_of(table.keys()))), when,
+      const std::string when = !table.by_season()    ? "The"
+                               : part.season.empty() ? "In other seasons, the"
+                                                     : "In " + markdown_text(part.season) + ", the";
+      text += fmt::format("{} table {}, by {}, is{}\n", when, markdown_code(name),
+                          markdown_code(join(names_of(table.keys()))),
                           part.path.empty() ? ":\n\n" + markdown_table(part.rows)
                                             : " " + markdown_code(part.path) + ".\n");
     }

@@ -18,7 +18,13 @@ OracleRewrite::OracleRewrite(const Observations& observations, bool force)
   try {
     stored_ = StoredRows::read(hub_, kOracle);
     const Schema found = hub_.stored_schema(kOracle);
-    set_aside_ = force && (!found.missing.empty() || !found.unexpected.empty());
+    // Adding as_of loses nothing, so it needs no force.
+    const bool lacks_only_as_of = found.missing == Names{"as_of"} && found.unexpected.empty();
+    if (lacks_only_as_of)
+      hub_.context().note(
+          "The stored oracle lacks as_of, which the config asks for. The derived one has it.");
+    set_aside_ =
+        lacks_only_as_of || (force && (!found.missing.empty() || !found.unexpected.empty()));
   } catch (const DataError& error) {
     if (!force || !hub_.dataset(kOracle).readable())
       fail_data("{}\nTo replace the stored oracle whole, run `hubtarget oracle --force`.",

@@ -1,0 +1,77 @@
+import http.server
+import itertools
+import os
+import subprocess
+import sys
+import threading
+
+import pytest
+from hubs import COMMAND, ROOT, Hub
+
+# No test may reach a metadata service, a proxy or the user's own credentials.
+os.environ |= {
+    "AWS_EC2_METADATA_DISABLED": "true",
+    "AWS_DEFAULT_REGION": "us-east-1",
+    "AWS_ACCESS_KEY_ID": "testing",
+    "AWS_SECRET_ACCESS_KEY": "testing",
+    "no_proxy": "127.0.0.1",
+    "NO_PROXY": "127.0.0.1",
+    "GIT_CONFIG_GLOBAL": os.devnull,
+    "PATH": os.pathsep.join(
+        [os.path.dirname(COMMAND), os.path.dirname(sys.executable), os.environ["PATH"]]
+    ),
+}
+os.environ.pop("DELPHI_EPIDATA_KEY", None)
+
+
+@pytest.fixture
+def make_hub(tmp_path):
+    numbers = itertools.count()
+    return lambda *tasks, **options: Hub(tmp_path / f"hub{next(numbers)}", *tasks, **options)
+
+
+@pytest.fixture
+def hub(make_hub):
+    """One target, `cases`, and no data yet."""
+    return make_hub()
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The hub that `make demo` leaves. Copy it before writing to it."""
+    folder = tmp_path_factory.mktemp("demo") / "hub"
+    subprocess.run(
+        [sys.executable, ROOT / "examples/demo/run.py", folder], check=True, capture_output=True
+    )
+    return folder
+
+
+@pytest.fixture
+def serve():
+    """Starts a server on loopback that gives each GET to a function, and returns its address."""
+    servers = []
+
+    def start(answer):
+        class Handler(http.server.BaseHTTPRequestHandler):
+            def reply(self, body, status=200, headers=None):
+                self.send_response(status)
+                for name, value in ({"Content-Length": len(body)} | (headers or {})).items():
+                    self.send_header(name, str(value))
+                self.end_headers()
+                self.wfile.write(body)
+
+            def do_GET(self):
+                answer(self)
+
+            def log_message(self, *arguments):
+                pass
+
+        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        servers.append(server)
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        return f"http://127.0.0.1:{server.server_port}"
+
+    yield start
+    for server in servers:
+        server.shutdown()
+        server.server_close()
