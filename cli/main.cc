@@ -1,4 +1,6 @@
 // The command line: flags and help. The commands themselves are in commands.cc.
+#include <malloc.h>
+
 #include <CLI/CLI.hpp>
 
 #include "commands.h"
@@ -124,10 +126,10 @@ Command& add_release_flags(Command& command, Arguments& arguments) {
 void add_administration(CLI::App& app, Arguments& a) {
   Command update(app, a, "update",
                  "Add a release, derive the oracle, validate, and write only if all is well",
-                 "--from release.csv --as-of 2025-01-08");
+                 "--from releases/admissions-2025-02-12.csv --as-of 2025-02-12");
   add_release_flags(update, a);
   Command ingest(app, a, "ingest", "Add releases to the time series",
-                 "--source admissions --as-of filename --from archive/*.csv");
+                 "--source admissions --as-of filename --from releases/*.csv");
   add_release_flags(ingest, a);
   Command(app, a, "oracle", "Derive the oracle output from the time series",
           "--as-of 2025-01-08 -o oracle.parquet")
@@ -145,7 +147,7 @@ void add_administration(CLI::App& app, Arguments& a) {
       .list("--skip", a.validate.skip, "CHECKS", "Skip these checks")
       .format({"text", "json", "github"}, "How to print the result")
       .value("--failures", a.failures, "FILE", "Write every failing row to this table");
-  Command(app, a, "init", "Write target-data.json and a starter definitions file", "path/to/hub")
+  Command(app, a, "init", "Write target-data.json and a starter definitions file", "--dry-run")
       .flag("--force", a.init.force, "Overwrite both files")
       .summary(a.init.dry_run);
   Command(app, a, "convert", "Change a dataset's layout, and repair its form",
@@ -226,7 +228,7 @@ void add_evaluation(CLI::App& app, Arguments& a) {
   add_forecasts(join, a.score.forecasts)
       .value("--as-of", a.score.forecasts.as_of, "DATE", as_of)
       .table();
-  Command score(app, a, "score", "Score model output", "--by model_id --baseline hub-baseline");
+  Command score(app, a, "score", "Score model output", "--by model_id --baseline demo-baseline");
   add_forecasts(score, a.score.forecasts)
       .value("--as-of", a.score.forecasts.as_of, "DATE", as_of)
       .list("--by", a.score.by, "COLUMNS",
@@ -295,6 +297,12 @@ int parse_and_run(int argc, char** argv, Terminal& terminal) {
 
 int main(int argc, char** argv) {
   using hubtarget::cli::Terminal;
+#ifdef __GLIBC__
+  // Each batch needs columns of the same sizes as the last, so freed ones are worth keeping. The
+  // large tables of a whole dataset go back to the system.
+  mallopt(M_MMAP_THRESHOLD, 12 << 20);
+  mallopt(M_TRIM_THRESHOLD, 48 << 20);
+#endif
   Terminal terminal;
   try {
     return hubtarget::cli::parse_and_run(argc, argv, terminal);

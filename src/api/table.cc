@@ -74,9 +74,7 @@ void TableWriter::finish() {
 }
 
 void write_text(const std::string& path, std::string_view text) {
-  OutputFile file = OutputFile::replacing(path);
-  file.write(text);
-  file.close();
+  OutputFile::write_whole(path, text);
 }
 
 std::string leaderboard(const Table& mean_scores) {

@@ -26,6 +26,13 @@ Context::Context(HubOptions options)
     fail_usage("--threads is {}. Give a number from 1 up, or 0 for every core.", options_.threads);
 }
 
+bool Context::take_thread() const {
+  int spare = spare_threads_;
+  while (spare > 0 && !spare_threads_.compare_exchange_weak(spare, spare - 1)) {
+  }
+  return spare > 0;
+}
+
 void Context::note(const std::string& text) const {
   if (options_.on_message) options_.on_message(MessageLevel::Note, text);
 }

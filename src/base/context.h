@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -18,6 +19,9 @@ class Context {
 
   const HubOptions& options() const { return options_; }
   int threads() const { return threads_; }
+  /// Pipelines can nest, and share the threads: each takes a spare one before it starts a helper.
+  bool take_thread() const;
+  void return_thread() const { ++spare_threads_; }
 
   /// Call from the command's own thread.
   void note(const std::string& text) const;
@@ -32,6 +36,7 @@ class Context {
  private:
   HubOptions options_;
   int threads_;
+  mutable std::atomic<int> spare_threads_ = threads_ - 1;
   std::thread::id owner_ = std::this_thread::get_id();
   mutable std::vector<std::string> warnings_;
 };

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 #include <optional>
 #include <span>
@@ -13,8 +15,36 @@ namespace hubtarget {
 /// Null in a column of numbers.
 inline constexpr double kNull = std::numeric_limits<double>::quiet_NaN();
 
+/// The general case of `parse_number`.
+std::optional<double> parse_any_number(std::string_view text);
+
 /// A number as R and Python write it: "12", "-0.5", "1e+05", "Inf". "NaN" gives null.
-std::optional<double> parse_number(std::string_view text);
+inline std::optional<double> parse_number(std::string_view text) {
+  // Most cells are short plain decimals. Their digits and their power of ten are then both exact as
+  // doubles, so one division rounds correctly.
+  static constexpr std::array<double, 19> kPowers{1,    1e1,  1e2,  1e3,  1e4,  1e5,  1e6,
+                                                  1e7,  1e8,  1e9,  1e10, 1e11, 1e12, 1e13,
+                                                  1e14, 1e15, 1e16, 1e17, 1e18};
+  if (text.size() > kPowers.size()) return parse_any_number(text);
+  uint64_t digits = 0;
+  size_t at = 0;
+  const auto read_digits = [&] {
+    const size_t start = at;
+    for (; at < text.size() && text[at] >= '0' && text[at] <= '9'; ++at)
+      digits = digits * 10 + (text[at] - '0');
+    return at - start;
+  };
+  const size_t whole = read_digits();
+  size_t decimals = 0;
+  if (at < text.size() && text[at] == '.') {
+    ++at;
+    decimals = read_digits();
+  }
+  if (whole == 0 || at < text.size() || digits > (uint64_t{1} << 53U))
+    return parse_any_number(text);
+  return static_cast<double>(static_cast<int64_t>(digits)) / kPowers[decimals];
+}
+
 /// The shortest text that reads back as `number`, without an exponent where that is reasonable.
 std::string format_number(double number);
 void append_number(std::string& out, double number);

@@ -22,23 +22,31 @@ class Pipeline {
       : context_(context), next_(next), window_(static_cast<size_t>(context.threads()) + 2) {}
 
   void run() {
-    {
-      std::vector<std::jthread> helpers;
-      try {
-        for (int i = 1; i < context_.threads(); ++i) helpers.emplace_back([this] { work(); });
-      } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads do the
-                                            // same work
-      }
-      work();
-    }
+    work(/*recruits=*/true);
+    helpers_.clear();
     if (error_) std::rethrow_exception(error_);
   }
 
  private:
-  void work() {
+  /// Threads that other pipelines have let go join this one between its jobs.
+  void recruit() {
+    while (!exhausted_ && context_.take_thread()) {
+      try {
+        helpers_.emplace_back([this] {
+          work(/*recruits=*/false);
+          context_.return_thread();
+        });
+      } catch (const std::system_error&) {
+        return;  // Fewer threads do the same work, and this one is not tried again.
+      }
+    }
+  }
+
+  void work(bool recruits) {
     try {
       size_t number = 0;
       while (Job job = take(number)) {
+        if (recruits) recruit();
         Finish finish;
         try {
           finish = job();
@@ -96,13 +104,14 @@ class Pipeline {
   const std::function<Job()>& next_;
   size_t window_;
   std::mutex source_;
-  bool exhausted_ = false;
+  std::atomic<bool> exhausted_ = false;
   std::mutex state_;
   std::condition_variable room_;
   std::map<size_t, Finish> ready_;
   size_t made_ = 0;
   size_t finished_ = 0;
   std::exception_ptr error_;
+  std::vector<std::jthread> helpers_;
 };
 
 }  // namespace

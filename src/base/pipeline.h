@@ -17,7 +17,7 @@ using Job = std::function<Finish()>;
 /// and the first exception are the same for any number of threads.
 void run_in_order(const Context& context, const std::function<Job()>& next);
 
-/// Runs `job(0)` to `job(count - 1)` in the same way.
+/// Runs `job(0)` to `job(count - 1)` in the same way. The first runs on the calling thread.
 void run_in_order(const Context& context, size_t count, const std::function<Finish(size_t)>& job);
 
 }  // namespace hubtarget

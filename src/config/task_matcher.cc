@@ -51,19 +51,28 @@ Codes TaskMatcher::first(const Frame& rows) const {
   return result;
 }
 
-std::vector<bool> TaskMatcher::allows_pairs(const Frame& keys, const Codes& group_of_row,
-                                            const std::string& column, const Column& values) const {
+std::vector<uint8_t> TaskMatcher::allows_pairs(const Frame& keys, const Codes& group_of_row,
+                                               const std::string& column,
+                                               const Column& values) const {
   const Column coded = values.coded();
   const std::vector<uint64_t> by_group = task_sets(keys);
   const std::vector<uint64_t> by_level =
       task_sets(Frame(coded.levels().size()).set(column, Column::of(coded.type(), coded.levels())));
-  std::vector<bool> allowed(group_of_row.size());
-  for (size_t row = 0; row < group_of_row.size(); ++row) {
-    uint64_t shared = 0;
-    for (size_t word = 0; word < words_; ++word)
-      shared |= by_group[group_of_row[row] * words_ + word] &
-                by_level[coded.codes()[row] * words_ + word];
-    if (shared != 0) allowed[row] = true;
+  const std::span<const int32_t> groups = group_of_row;
+  const std::span<const int32_t> codes = coded.codes();
+  std::vector<uint8_t> allowed(groups.size());
+  for (size_t word = 0; word < words_; ++word) {
+    std::vector<uint64_t> of_group;
+    std::vector<uint64_t> of_level;
+    for (size_t i = word; i < by_group.size(); i += words_) of_group.push_back(by_group[i]);
+    for (size_t i = word; i < by_level.size(); i += words_) of_level.push_back(by_level[i]);
+    if (std::ranges::count(of_group, 0U) == std::ssize(of_group)) continue;
+    // Plain pointers, since a store of a byte could otherwise change any vector's address.
+    const uint64_t* group_sets = of_group.data();
+    const uint64_t* level_sets = of_level.data();
+    uint8_t* out = allowed.data();
+    for (size_t row = 0; row < groups.size(); ++row)
+      out[row] |= (group_sets[groups[row]] & level_sets[codes[row]]) != 0 ? 1U : 0U;
   }
   return allowed;
 }

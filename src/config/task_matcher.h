@@ -17,8 +17,8 @@ class TaskMatcher {
   Codes first(const Frame& rows) const;
   /// For each row, whether some model task allows its group's `keys` together with its own value of
   /// `column`.
-  std::vector<bool> allows_pairs(const Frame& keys, const Codes& group_of_row,
-                                 const std::string& column, const Column& values) const;
+  std::vector<uint8_t> allows_pairs(const Frame& keys, const Codes& group_of_row,
+                                    const std::string& column, const Column& values) const;
   /// Every model task that allows one row.
   std::vector<size_t> all(const Frame& rows, size_t row) const;
 

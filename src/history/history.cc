@@ -60,16 +60,15 @@ int32_t History::add_version(Day day) {
   return version;
 }
 
-Numbers History::encode(size_t column, const Column& values) {
-  if (values_[column].type != Type::Text) return values.plain().numbers();
+Column History::encode(size_t column, const Column& values) {
+  if (values_[column].type != Type::Text) return values.plain();
   Numbers by_level;
   for (const Value& level : values.levels())
     by_level.push_back(level.is_null() ? kNull : texts_.add(level));
-  return gather(by_level, values.codes());
+  return {Type::Double, gather(by_level, values.codes())};
 }
 
 void History::add(const Prepared& rows) {
-  const Frame& frame = rows.batch.rows;
   const Codes series = series_.add(rows.keys);
   series_versions_.resize(series_.size());
   const std::vector<Day> days =
@@ -93,49 +92,57 @@ void History::add(const Prepared& rows) {
                             rows.batch.place(fault).text() + ": " + fault.problem);
   }
 
-  std::vector<Numbers> encoded(values_.size());
-  std::vector<const double*> values;
-  for (size_t i = 0; i < values_.size(); ++i) {
-    const Column& column = frame[values_[i].name];
-    values.push_back(column.is_coded() ? (encoded[i] = encode(i, column)).data()
-                                       : column.numbers().data());
-  }
+  add_cells(rows, series, versions);
+}
+
+void History::add_cells(const Prepared& rows, const Codes& series, const Codes& versions) {
+  const Frame& frame = rows.batch.rows;
   const Column& date_column = frame[date_column_];
   std::vector<Day> dates;
   for (const Value& level : date_column.levels()) dates.push_back(level.day());
-  const int32_t* date_codes = date_column.codes().data();
+  const std::span<const int32_t> date_codes = date_column.codes();
+  const std::span<const int32_t> groups = rows.groups.of_row;
 
-  for (size_t row = 0; row < frame.size(); ++row) {
-    const int32_t group = rows.groups.of_row[row];
-    const int32_t version = versions[group];
-    if (version < 0) continue;
-    const Day day = days[group];
-    const auto unit =
-        static_cast<uint32_t>(units_.add(pack(series[group], dates[date_codes[row]])));
-    std::vector<uint64_t>& bits = held_[version];
-    if (unit / 64 >= bits.size()) bits.resize(unit / 64 + 16);
-    const uint64_t bit = uint64_t{1} << (unit % 64);
-    if (unit == newest_.size()) {
-      newest_.push_back(day);
-      for (size_t i = 0; i < values.size(); ++i) logs_[i].add_unit(day, values[i][row]);
-    } else if ((bits[unit / 64] & bit) != 0) {
-      add_repeat(rows, row, version, static_cast<int32_t>(unit), values);
-    } else {
-      for (size_t i = 0; i < values.size(); ++i)
-        logs_[i].set(static_cast<int32_t>(unit), day, values[i][row], newest_[unit]);
-      newest_[unit] = std::max(newest_[unit], day);
-    }
-    bits[unit / 64] |= bit;
+  // Each step is a tight loop of its own: number the units, mark them as held, and log each column.
+  Rows units(frame.size(), -1);
+  for (size_t row = 0; row < units.size(); ++row) {
+    if (versions[groups[row]] >= 0)
+      units[row] = units_.add(series[groups[row]], dates[date_codes[row]]);
   }
-}
-
-void History::add_repeat(const Prepared& rows, size_t row, int32_t version, int32_t unit,
-                         const std::vector<const double*>& values) {
-  repeated_.add(pack(unit, version));
-  for (size_t i = 0; i < values.size(); ++i) {
-    if (!same_number(logs_[i].at(unit, day_of(version)), values[i][row])) {
-      conflicts_.try_emplace({pack(unit, version), i},
-                             Conflict{rows.batch.place(row), values[i][row]});
+  newest_.resize(units_.size(), kNoDay);
+  std::vector<uint64_t*> bits(versions.size());
+  std::vector<Day> days(versions.size(), kNoDay);
+  for (size_t group = 0; group < versions.size(); ++group) {
+    if (versions[group] < 0) continue;
+    held_[versions[group]].resize(units_.size() / 64 + 1);
+    bits[group] = held_[versions[group]].data();
+    days[group] = day_of(versions[group]);
+  }
+  std::vector<Day> newest_before(units.size());
+  std::vector<std::pair<size_t, int32_t>> repeats;
+  for (size_t row = 0; row < units.size(); ++row) {
+    if (units[row] < 0) continue;
+    const auto unit = static_cast<uint32_t>(units[row]);
+    uint64_t& word = bits[groups[row]][unit / 64];
+    const uint64_t bit = uint64_t{1} << (unit % 64);
+    if ((word & bit) != 0) repeats.emplace_back(row, std::exchange(units[row], -1));
+    word |= bit;
+    newest_before[row] = newest_[unit];
+    newest_[unit] = std::max(newest_before[row], days[groups[row]]);
+  }
+  for (size_t i = 0; i < values_.size(); ++i) {
+    const Column encoded = encode(i, frame[values_[i].name]);
+    const std::span<const double> values = encoded.numbers();
+    ValueLog& log = logs_[i];
+    log.resize(units_.size());
+    for (size_t row = 0; row < units.size(); ++row) {
+      if (units[row] >= 0) log.set(units[row], days[groups[row]], values[row], newest_before[row]);
+    }
+    for (const auto& [row, unit] : repeats) {
+      const uint64_t cell = pack(unit, versions[groups[row]]);
+      repeated_.add(cell);
+      if (!same_number(log.at(unit, days[groups[row]]), values[row]))
+        conflicts_.try_emplace({cell, i}, Conflict{rows.batch.place(row), values[row]});
     }
   }
 }

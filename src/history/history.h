@@ -3,6 +3,7 @@
 #include <map>
 
 #include "config/schema.h"
+#include "history/unit_index.h"
 #include "history/value_log.h"
 #include "table/grouping.h"
 
@@ -55,12 +56,12 @@ class History {
   std::vector<Rows> versions_by(const Column& group_of_series) const;
 
   int32_t unit_count() const { return units_.size(); }
-  int32_t series_of(int32_t unit) const { return high_half(units_.key(unit)); }
+  int32_t series_of(int32_t unit) const { return units_.series_of(unit); }
   /// kNoDay for an attribute.
-  Day date_of(int32_t unit) const { return low_half(units_.key(unit)); }
+  Day date_of(int32_t unit) const { return units_.date_of(unit); }
   /// `guess` only makes it faster when right.
   int32_t find_unit(int32_t series, Day date, int32_t guess = -1) const {
-    return units_.find(pack(series, date), guess);
+    return units_.find(series, date, guess);
   }
   bool holds(int32_t version, int32_t unit) const {
     const std::vector<uint64_t>& bits = held_[version];
@@ -104,9 +105,9 @@ class History {
 
  private:
   int32_t add_version(Day day);
-  Numbers encode(size_t column, const Column& values);
-  void add_repeat(const Prepared& rows, size_t row, int32_t version, int32_t unit,
-                  const std::vector<const double*>& values);
+  Column encode(size_t column, const Column& values);
+  /// `series` and `versions` are by group.
+  void add_cells(const Prepared& rows, const Codes& series, const Codes& versions);
   void require_one_value(int32_t version, int32_t unit, size_t column) const;
 
   std::string date_column_;
@@ -119,7 +120,7 @@ class History {
   std::vector<std::vector<uint64_t>> held_;
   TupleIndex series_;
   std::vector<Rows> series_versions_;
-  KeyIndex units_;
+  UnitIndex units_;
   std::vector<Day> newest_;
   /// For each of `values_`. Text is logged as its number in `texts_`.
   std::vector<ValueLog> logs_;

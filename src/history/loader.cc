@@ -106,7 +106,9 @@ class HistoryLoader {
         }
         if (wanted.size() < batch.rows.size()) batch = batch.take(wanted);
       }
-      return [this, rows = history_->prepare(std::move(batch))] { history_->add(rows); };
+      History::Prepared rows = history_->prepare(std::move(batch));
+      if (settled_.size() > 0 && !contains(settled_.find(rows.keys), -1)) return nullptr;
+      return [this, rows = std::move(rows)] { history_->add(rows); };
     });
   }
 

@@ -21,13 +21,13 @@ class ValueLog {
     int32_t previous;
   };
 
-  /// Starts the next unit.
-  void add_unit(Day day, double value) { latest_.push_back({value, day, -1}); }
+  void resize(size_t units) { latest_.resize(units); }
 
-  /// `newest` is the newest day that the unit has been given before.
+  /// `newest` is the newest day that the unit has been given before, or kNoDay.
   void set(int32_t unit, Day day, double value, Day newest) {
     Change& latest = latest_[unit];
-    if (day <= newest) insert(latest, day, value, newest);
+    if (newest == kNoDay) latest = {value, day, -1};
+    else if (day <= newest) insert(latest, day, value, newest);
     else if (!same_number(latest.value, value)) supersede(latest, day, value);
   }
 
@@ -51,7 +51,7 @@ class ValueLog {
     change = {value, day, static_cast<int32_t>(earlier_.size() - 1)};
   }
 
-  void insert(Change& latest, Day day, double value, Day newest) {
+  [[gnu::noinline]] void insert(Change& latest, Day day, double value, Day newest) {
     Change* change = &latest;
     Day next_change = newest + 1;
     while (change->since > day && change->previous >= 0) {

@@ -54,22 +54,46 @@ std::shared_ptr<History> read_stored(const OpenHub& hub, std::vector<CheckResult
             printable(hub.dataset(kTimeSeries).path));
 }
 
+/// Checks the new versions, and derives and checks the oracle.
+OracleRewrite checked_oracle(const OpenHub& hub, const IngestOptions& options,
+                             const std::shared_ptr<const History>& history,
+                             const Versioning& versioning, std::vector<CheckResult>& results) {
+  const ValidateOptions strictness{.strict = options.strict};
+  if (versioning.changed()) {
+    DatasetChecks version_checks(hub, kTimeSeries, strictness, &hub.definitions());
+    version_checks.check_versions(history, versioning.versions());
+    results = results + version_checks.finish();
+    require_passed(results, "The release");
+  }
+  OracleRewrite oracle(Observations(hub, history, kLatest), /*force=*/false);
+  if (!options.force) oracle.require_few_removed();
+  DatasetChecks oracle_checks(hub, DatasetKind::Oracle, strictness, &hub.definitions());
+  oracle_checks.check_oracle(oracle.rows(), oracle.derived());
+  results = results + oracle_checks.finish();
+  require_passed(results, "The oracle");
+  return oracle;
+}
+
+std::vector<CheckResult> check_releases(const OpenHub& hub, const IngestOptions& options,
+                                        std::vector<Batch> batches, const History& history) {
+  const ValidateOptions strictness{.strict = options.strict};
+  DatasetChecks checks(hub, kTimeSeries, strictness, &hub.definitions());
+  for (Batch& batch : batches) checks.check_rows(history.prepare(std::move(batch)));
+  std::vector<CheckResult> results = checks.finish();
+  require_passed(results, "The release");
+  return results;
+}
+
 }  // namespace
 
 Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
                bool with_oracle) {
   Releases releases = read_releases(hub, options, inputs);
-  // Whatever would stop the write should stop a dry run too.
-  const DatasetWriter writable(hub, kTimeSeries, options.layout);
+  const DatasetWriter writer(hub, kTimeSeries, options.layout);
   std::vector<CheckResult> stored_results;
   const std::shared_ptr<History> history = read_stored(hub, stored_results);
-
-  const ValidateOptions strictness{.strict = options.strict};
-  DatasetChecks row_checks(hub, kTimeSeries, strictness, &hub.definitions());
-  for (Batch& batch : std::exchange(releases.batches, {}))
-    row_checks.check_rows(history->prepare(std::move(batch)));
-  std::vector<CheckResult> results = row_checks.finish();
-  require_passed(results, "The release");
+  std::vector<CheckResult> results =
+      check_releases(hub, options, std::move(releases.batches), *history);
 
   Versioning versioning(hub, options, *history);
   for (size_t i = 0; i < releases.releases.size(); ++i) {
@@ -78,26 +102,23 @@ Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& in
     hub.context().check_interrupt();
     versioning.add(releases.releases[i]);
   }
-  Summary summary;
+  releases.releases.clear();
+  Summary summary{.changed = versioning.changed()};
   summary.headline = versioning.summarise(summary);
 
-  std::optional<OracleRewrite> oracle;
-  std::vector<Values> findings;
-  if (with_oracle) {
-    if (versioning.changed()) {
-      DatasetChecks version_checks(hub, kTimeSeries, strictness, &hub.definitions());
-      version_checks.check_versions(history, versioning.versions());
-      results = results + version_checks.finish();
-      require_passed(results, "The release");
+  // The time series is staged while the oracle is derived and checked. Nothing staged is seen until
+  // the commit.
+  const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.begin();
+  run_in_order(hub.context(), 2, [&](size_t job) -> Finish {
+    if (job == 0 && with_oracle) {
+      const OracleRewrite oracle = checked_oracle(hub, options, history, versioning, results);
+      summary.headline += " " + oracle.summarise(summary, /*examples=*/false);
+      summary.changed = oracle.write(transaction.get(), options.layout) || summary.changed;
     }
-    oracle.emplace(Observations(hub, history, kLatest), /*force=*/false);
-    if (!options.force) oracle->require_few_removed();
-    DatasetChecks oracle_checks(hub, DatasetKind::Oracle, strictness, &hub.definitions());
-    oracle_checks.check_oracle(oracle->rows(), oracle->derived());
-    results = results + oracle_checks.finish();
-    require_passed(results, "The oracle");
-    summary.headline += " " + oracle->summarise(summary, /*examples=*/false);
-  }
+    if (job == 1 && transaction && versioning.changed()) versioning.write(writer, *transaction);
+    return nullptr;
+  });
+  std::vector<Values> findings;
   add_findings(findings, results, "new");
   if (with_oracle) add_findings(findings, stored_results, "stored");
   summary.sections.push_back(
@@ -108,25 +129,14 @@ Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& in
     fail_data("--strict: there are warnings, so nothing was written. The first is: {}",
               hub.context().warnings()[0]);
 
-  summary.changed = versioning.changed();
-  if (options.dry_run) {
-    summary.changed = (oracle && oracle->write(nullptr, options.layout)) || summary.changed;
-    summary.headline += " Dry run: nothing was written.";
-    return summary;
-  }
+  summary.written = transaction && summary.changed;
+  if (!summary.written)
+    summary.headline += transaction ? " Nothing was written." : " Dry run: nothing was written.";
+  if (!transaction) return summary;
+  if (releases.definitions) OutputFile::write_whole(hub.definitions_path(), *releases.definitions);
   // The time series goes first: if only it is written, running the command again rewrites the
   // oracle.
-  Transaction transaction = hub.begin();
-  if (versioning.changed()) versioning.write(transaction);
-  summary.written = summary.changed =
-      (oracle && oracle->write(&transaction, options.layout)) || summary.changed;
-  if (releases.definitions) {
-    OutputFile file = OutputFile::replacing(hub.definitions_path());
-    file.write(*releases.definitions);
-    file.close();
-  }
-  transaction.commit();
-  if (!summary.written) summary.headline += " Nothing was written.";
+  transaction->commit(writer.path());
   return summary;
 }
 

@@ -1,7 +1,6 @@
 #include "ingest/versioning.h"
 
 #include "base/errors.h"
-#include "storage/dataset_writer.h"
 
 namespace hubtarget {
 namespace {
@@ -286,8 +285,7 @@ std::vector<Day> Versioning::versions() const {
   return days;
 }
 
-void Versioning::write(Transaction& transaction) const {
-  const DatasetWriter writer(hub_, DatasetKind::TimeSeries, options_.layout);
+void Versioning::write(const DatasetWriter& writer, Transaction& transaction) const {
   const Frame rows = Frame::concat(added_);
   const Frame removed =
       Frame::concat(std::vector{Frame::empty(schema_.fields(block_columns_))} + replaced_);

@@ -3,6 +3,7 @@
 #include "history/point_in_time.h"
 #include "hubtarget/results.h"
 #include "ingest/releases.h"
+#include "storage/dataset_writer.h"
 
 namespace hubtarget {
 
@@ -19,7 +20,7 @@ class Versioning {
   /// The days of the versions that gained rows.
   std::vector<Day> versions() const;
   /// Stages the time series. Requires changed().
-  void write(Transaction& transaction) const;
+  void write(const DatasetWriter& writer, Transaction& transaction) const;
   /// Adds the sections `releases` and `largest_revisions`. Returns a sentence.
   std::string summarise(Summary& summary) const;
 

@@ -2,13 +2,13 @@
 
 #include <arrow/array.h>
 #include <arrow/c/bridge.h>
-#include <arrow/chunked_array.h>
 #include <arrow/compute/cast.h>
 #include <arrow/io/interfaces.h>
 #include <arrow/ipc/reader.h>
 #include <arrow/record_batch.h>
 
 #include "io/arrow_status.h"
+#include "io/cell_index.h"
 
 namespace hubtarget {
 namespace {
@@ -32,47 +32,21 @@ Column import_numbers(const arrow::Array& array, Type type) {
   return {type, std::move(numbers)};
 }
 
-/// A dataset's dates lie close together, so an offset from the earliest serves as the code.
 Column import_dates(const arrow::Date32Array& array) {
-  const std::span<const int32_t> days(array.raw_values(), array.length());
-  if (!days.empty() && array.null_count() == 0) {
-    int32_t first = days[0];
-    int32_t last = days[0];
-    for (const int32_t day : days) {
-      first = std::min(first, day);
-      last = std::max(last, day);
-    }
-    if (first >= kFirstDay && last <= kLastDay && last - first < 4096) {
-      Values levels;
-      for (Day day = first; day <= last; ++day) levels.emplace_back(day);
-      Codes codes(days.begin(), days.end());
-      for (int32_t& code : codes) code -= first;
-      return {Type::Date, std::move(levels), std::move(codes)};
-    }
+  std::vector<Day> days(array.raw_values(), array.raw_values() + array.length());
+  for (int64_t row = 0; array.null_count() > 0 && row < array.length(); ++row) {
+    if (array.IsNull(row)) days[row] = kNoDay;
   }
-  Column dates = import_numbers<arrow::Date32Array>(array, Type::Date).coded();
-  const bool all_dates = std::ranges::all_of(
-      dates.levels(), [](const Value& day) { return day.is_null() || day.day() != kNoDay; });
-  if (all_dates) return dates;
-  return dates.map(Type::Text, [](const Value& day) {
-    return day.is_null() ? day
-                         : Value(day.day() == kNoDay ? "day " + format_number(day.number())
-                                                     : format_date(day.day()));
-  });
+  return import_days(std::move(days));
 }
 
 Column import_text(const arrow::LargeStringArray& array) {
-  std::unordered_map<std::string_view, int32_t> seen;
-  Values levels{Value()};
-  Codes codes(array.length(), 0);
+  CellIndex index;
+  Rows codes(array.length(), -1);
   for (int64_t row = 0; row < array.length(); ++row) {
-    if (array.IsNull(row)) continue;
-    const auto [entry, is_new] =
-        seen.try_emplace(array.GetView(row), static_cast<int32_t>(levels.size()));
-    if (is_new) levels.emplace_back(std::string(entry->first));
-    codes[row] = entry->second;
+    if (!array.IsNull(row)) codes[row] = index.add(array.GetView(row));
   }
-  return {Type::Text, std::move(levels), std::move(codes)};
+  return Column::of(Type::Text, index.take_levels()).take(codes);
 }
 
 /// Arrow writes a timestamp as "2024-11-30 00:00:00.000" and any offset, in the column's own time
@@ -129,24 +103,15 @@ class Importer {
 
   Column import_dictionary(const arrow::DictionaryArray& array) const {
     const Column values = import(*array.dictionary());
-    const auto indices = array.indices()->type_id() == Id::INT32
-                             ? array.indices()
-                             : cast(*array.indices(), arrow::int32());
-    const int32_t* first = static_cast<const arrow::Int32Array&>(*indices).raw_values();
-    Codes codes(first, first + array.length());
-    Values levels;
-    for (size_t i = 0; i < values.size(); ++i) levels.push_back(values.at(i));
-    if (array.null_count() > 0) {
-      for (int64_t row = 0; row < array.length(); ++row) {
-        if (array.IsNull(row)) codes[row] = static_cast<int32_t>(levels.size());
-      }
-      levels.emplace_back();
+    const Column indices = import(*array.indices()).plain();
+    Rows rows;
+    rows.reserve(indices.size());
+    for (const double index : indices.numbers()) {
+      if (index < 0 || index >= static_cast<double>(values.size()))
+        fail_reading(file_, "a dictionary index is out of range");
+      rows.push_back(std::isnan(index) ? -1 : static_cast<int32_t>(index));
     }
-    uint32_t highest = 0;
-    for (const int32_t code : codes) highest = std::max(highest, static_cast<uint32_t>(code));
-    if (!codes.empty() && highest >= levels.size())
-      fail_reading(file_, "a dictionary index is out of range");
-    return Column::recode(values.type(), levels, std::move(codes));
+    return values.take(rows);
   }
 
   const ColumnSpec& spec_;
@@ -171,8 +136,9 @@ class StreamReader final : public TableReader {
     return [rows, specs, start] {
       Batch batch{.rows = Frame(rows->num_rows()), .start = start};
       for (const ColumnSpec& spec : specs) {
-        const arrow::ChunkedArray array(rows->GetColumnByName(spec.stored_name()));
-        batch.rows.set(spec.name, import_column(array, spec, start.file, batch.faults));
+        const Column found =
+            import_array(*rows->GetColumnByName(spec.stored_name()), spec, start.file);
+        batch.rows.set(spec.name, convert_column(found, spec, batch.faults));
       }
       return batch;
     };
@@ -199,17 +165,33 @@ StoredColumn describe_field(const arrow::Field& field) {
   return column;
 }
 
-Column import_column(const arrow::ChunkedArray& array, const ColumnSpec& spec,
-                     const std::string& file, std::vector<Fault>& faults) {
-  std::vector<Column> parts;
-  int32_t offset = 0;
-  for (const auto& chunk : array.chunks()) {
-    const size_t earlier = faults.size();
-    parts.push_back(convert_column(Importer(spec, file).import(*chunk), spec, faults));
-    for (size_t i = earlier; i < faults.size(); ++i) faults[i].row += offset;
-    offset += static_cast<int32_t>(chunk->length());
+Column import_days(std::vector<Day> days) {
+  Day first = kLastDay;
+  Day last = kFirstDay;
+  for (const Day day : days) {
+    first = std::min(first, day);
+    last = std::max(last, day);
   }
-  return parts.empty() ? Column::constant(spec.type, Value(), 0) : Column::concat(parts);
+  // A dataset's dates lie close together, so an offset from the earliest serves as the code.
+  if (first >= kFirstDay && last <= kLastDay && last - first < 4096) {
+    Values levels;
+    for (Day day = first; day <= last; ++day) levels.emplace_back(day);
+    for (Day& day : days) day -= first;
+    return {Type::Date, std::move(levels), std::move(days)};
+  }
+  Column dates = Column::of_days(days);
+  if (std::ranges::all_of(dates.levels(),
+                          [](const Value& day) { return day.is_null() || day.day() != kNoDay; }))
+    return dates;
+  return dates.map(Type::Text, [](const Value& day) {
+    return day.is_null() ? day
+                         : Value(day.day() == kNoDay ? "day " + format_number(day.number())
+                                                     : format_date(day.day()));
+  });
+}
+
+Column import_array(const arrow::Array& array, const ColumnSpec& spec, const std::string& file) {
+  return Importer(spec, file).import(array);
 }
 
 std::unique_ptr<TableReader> open_stream(ArrowArrayStream* stream) {

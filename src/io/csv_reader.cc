@@ -2,79 +2,12 @@
 
 #include <arrow/csv/parser.h>
 
-#include <cstring>
-
 #include "io/arrow_status.h"
+#include "io/cell_index.h"
 #include "io/csv_records.h"
 
 namespace hubtarget {
 namespace {
-
-/// Numbers the distinct cells of a column. Cells of up to 16 bytes compare as two words.
-class CellIndex {
- public:
-  int32_t add(std::string_view text) {
-    const Cell cell = summarise(text);
-    if (last_ >= 0 && equal(cells_[last_], cell)) return last_;
-    size_t slot = slot_of(cell);
-    if (slots_[slot] < 0) {
-      if (cells_.size() * 4 >= slots_.size()) {
-        slots_.assign(slots_.size() * 4, -1);
-        for (size_t i = 0; i < cells_.size(); ++i)
-          slots_[slot_of(cells_[i])] = static_cast<int32_t>(i);
-        slot = slot_of(cell);
-      }
-      slots_[slot] = static_cast<int32_t>(cells_.size());
-      cells_.push_back(cell);
-    }
-    return last_ = slots_[slot];
-  }
-
-  Values levels() const {
-    Values levels;
-    levels.reserve(cells_.size() + 1);
-    for (const Cell& cell : cells_) levels.emplace_back(std::string(cell.text));
-    return levels;
-  }
-
- private:
-  struct Cell {
-    std::string_view text;
-    uint64_t head = 0;
-    uint64_t tail = 0;
-  };
-
-  static Cell summarise(std::string_view text) {
-    Cell cell{text};
-    if (text.size() >= 8) {
-      std::memcpy(&cell.head, text.data(), 8);
-      std::memcpy(&cell.tail, text.data() + text.size() - 8, 8);
-    } else {
-      for (const char c : text) cell.head = (cell.head << 8U) | static_cast<unsigned char>(c);
-    }
-    return cell;
-  }
-
-  static bool equal(const Cell& a, const Cell& b) {
-    return a.head == b.head && a.tail == b.tail && a.text.size() == b.text.size() &&
-           (a.text.size() <= 16 || a.text == b.text);
-  }
-
-  size_t slot_of(const Cell& cell) const {
-    constexpr uint64_t kOdd = 0x9E3779B97F4A7C15ULL;
-    uint64_t hash = cell.text.size() > 16 ? std::hash<std::string_view>()(cell.text)
-                                          : cell.head * kOdd + cell.tail;
-    hash = (hash ^ (hash >> 32U)) * kOdd;
-    size_t slot = (hash >> 32U) & (slots_.size() - 1);
-    while (slots_[slot] >= 0 && !equal(cells_[slots_[slot]], cell))
-      slot = (slot + 1) & (slots_.size() - 1);
-    return slot;
-  }
-
-  std::vector<Cell> cells_;
-  Codes slots_ = Codes(256, -1);
-  int32_t last_ = -1;
-};
 
 template <class Visit>
 void for_each_cell(const arrow::csv::BlockParser& parser, int column, const Visit& visit) {
@@ -109,7 +42,7 @@ Column read_coded(const arrow::csv::BlockParser& parser, int column, const Colum
     if (free_text && !quoted && (cell.empty() || cell == "NA")) nulls.push_back(row);
     else codes[row] = index.add(cell);
   });
-  Values levels = index.levels();
+  Values levels = index.take_levels();
   for (const int32_t row : nulls) codes[row] = static_cast<int32_t>(levels.size());
   if (!nulls.empty()) levels.emplace_back();
   return convert_column(Column(Type::Text, std::move(levels), std::move(codes)), spec, faults);

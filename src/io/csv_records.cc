@@ -30,6 +30,12 @@ int64_t count_byte(std::string_view text, char wanted) {
 }  // namespace
 
 std::optional<size_t> record_length(std::string_view text, char delimiter) {
+  // Most records have no quote and no carriage return, and then end at the first line feed.
+  if (const size_t end = text.substr(0, 512).find('\n'); end != std::string_view::npos) {
+    const std::string_view line = text.substr(0, end);
+    if (line.find('"') == std::string_view::npos && line.find('\r') == std::string_view::npos)
+      return end + 1;
+  }
   bool may_open = true;
   for (size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];

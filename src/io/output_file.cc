@@ -53,6 +53,12 @@ OutputFile OutputFile::replacing(const std::string& path) {
   return file;
 }
 
+void OutputFile::write_whole(const std::string& path, std::string_view text) {
+  OutputFile file = replacing(path);
+  file.write(text);
+  file.close();
+}
+
 OutputFile OutputFile::staged(const fs::path& path, const std::string& name) {
   OutputFile file(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), name);
   file.durable_ = true;

@@ -12,6 +12,8 @@ class OutputFile {
   /// The user's output: "-" is standard output. A regular file is written under another name and
   /// takes its place on `close`, so that a failed run leaves the old one.
   static OutputFile replacing(const std::string& path);
+  /// Writes all of `text` in that way.
+  static void write_whole(const std::string& path, std::string_view text);
   /// A new file that `close` makes durable. `name` is for messages.
   static OutputFile staged(const std::filesystem::path& path, const std::string& name);
 

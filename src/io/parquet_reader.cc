@@ -3,22 +3,21 @@
 #include <arrow/array.h>
 #include <arrow/io/interfaces.h>
 #include <arrow/record_batch.h>
-#include <arrow/table.h>
 #include <parquet/arrow/reader.h>
 #include <parquet/arrow/schema.h>
-#include <parquet/column_reader.h>
+#include <parquet/file_reader.h>
 #include <parquet/statistics.h>
 
 #include "base/input_limits.h"
 #include "io/arrow_import.h"
 #include "io/arrow_status.h"
+#include "io/parquet_columns.h"
 
 namespace hubtarget {
 namespace {
 
 /// Larger row groups are decoded in slices, one after another, to bound memory.
-constexpr int64_t kWholeGroupRows = 1 << 20;
-constexpr int64_t kSliceRows = 1 << 18;
+constexpr int64_t kSliceRows = 1 << 20;
 
 /// Parquet's own layer throws, where Arrow's returns a status.
 template <class Action>
@@ -34,22 +33,18 @@ struct OpenFile {
   std::string name;
   std::shared_ptr<arrow::io::RandomAccessFile> input;
   std::shared_ptr<parquet::FileMetaData> metadata;
+  std::vector<StoredColumn> columns;
 
+  /// Readers are not made to be shared, so each job has its own.
   std::unique_ptr<parquet::ParquetFileReader> low_level_reader() const {
     parquet::ReaderProperties properties;
     properties.set_page_checksum_verification(true);
     return parquet::ParquetFileReader::Open(input, properties, metadata);
   }
 
-  /// Arrow's readers are not made to be shared, so each job has its own.
-  std::shared_ptr<parquet::arrow::FileReader> reader() const {
-    parquet::ArrowReaderProperties properties(/*use_threads=*/false);
-    properties.set_pre_buffer(false);
-    properties.set_batch_size(kSliceRows);
-    for (int i = 0; i < metadata->num_columns(); ++i) properties.set_read_dictionary(i, true);
-    return check_read(parquet::arrow::FileReader::Make(arrow::default_memory_pool(),
-                                                       low_level_reader(), properties),
-                      name);
+  const StoredColumn* column(const ColumnSpec& spec) const {
+    const auto found = std::ranges::find(columns, spec.stored_name(), &StoredColumn::name);
+    return found == columns.end() ? nullptr : &*found;
   }
 
   int leaf(const ColumnSpec& spec) const {
@@ -59,38 +54,68 @@ struct OpenFile {
                 printable(name), quote(spec.stored_name()));
     return index;
   }
-
-  std::vector<int> leaves(const ColumnSpecs& specs) const {
-    std::vector<int> indices;
-    for (const ColumnSpec& spec : specs) add_once(indices, leaf(spec));
-    return indices;
-  }
 };
 
-Batch import_table(const arrow::Table& table, const ColumnSpecs& specs, const Place& start) {
-  Batch batch{.rows = Frame(table.num_rows()), .start = start};
-  for (const ColumnSpec& spec : specs) {
-    batch.rows.set(spec.name, import_column(*table.GetColumnByName(spec.stored_name()), spec,
-                                            start.file, batch.faults));
+/// The wanted columns of one row group, decoded a slice at a time.
+class GroupDecoder {
+ public:
+  GroupDecoder(const OpenFile& file, int group, ColumnSpecs specs)
+      : name_(file.name),
+        specs_(std::move(specs)),
+        reader_(file.low_level_reader()),
+        group_(reader_->RowGroup(group)),
+        left_(group_->metadata()->num_rows()) {
+    for (const ColumnSpec& spec : specs_) {
+      const int leaf = file.leaf(spec);
+      if (group_->metadata()->ColumnChunk(leaf)->total_uncompressed_size() > limits::kSourceBytes) {
+        fail_too_large(name_ + ", one column of a row group", limits::kSourceBytes);
+      }
+      const ColumnDecoder direct = direct_decoder(*group_, leaf, file.column(spec)->physical_type);
+      decoders_.push_back(direct ? direct : through_arrow(file, group, leaf, spec));
+    }
   }
-  return batch;
-}
 
-/// The dictionary of a text column, if every page of the row group uses it.
-std::optional<Values> text_dictionary(parquet::RowGroupReader& group, int leaf) {
-  const auto column = group.ColumnWithExposeEncoding(leaf, parquet::ExposedEncoding::DICTIONARY);
-  if (column->GetExposedEncoding() != parquet::ExposedEncoding::DICTIONARY) return std::nullopt;
-  const parquet::ByteArray* entries = nullptr;
-  int32_t size = 0;
-  int16_t level = 0;
-  int32_t index = 0;
-  int64_t read = 0;
-  static_cast<parquet::ByteArrayReader&>(*column).ReadBatchWithDictionary(
-      1, &level, nullptr, &index, &read, &entries, &size);
-  Values values;
-  for (int32_t i = 0; i < size; ++i) values.emplace_back(std::string(std::string_view(entries[i])));
-  return values;
-}
+  int64_t next_size() const { return std::min(left_, kSliceRows); }
+
+  Batch next(const Place& start) {
+    Batch batch{.rows = Frame(next_size()), .start = start};
+    reading(name_, [&] {
+      for (size_t i = 0; i < specs_.size(); ++i)
+        batch.rows.set(specs_[i].name,
+                       convert_column(decoders_[i](next_size()), specs_[i], batch.faults));
+    });
+    left_ -= next_size();
+    return batch;
+  }
+
+ private:
+  /// For the rarer types, such as timestamps and decimals.
+  ColumnDecoder through_arrow(const OpenFile& file, int group, int leaf,
+                              const ColumnSpec& spec) const {
+    parquet::ArrowReaderProperties properties(/*use_threads=*/false);
+    properties.set_pre_buffer(false);
+    const std::shared_ptr<parquet::arrow::FileReader> owner =
+        check_read(parquet::arrow::FileReader::Make(arrow::default_memory_pool(),
+                                                    file.low_level_reader(), properties),
+                   name_);
+    owner->set_batch_size(kSliceRows);
+    const std::shared_ptr<arrow::RecordBatchReader> slices =
+        check_read(owner->GetRecordBatchReader({group}, {leaf}), name_);
+    return [owner, slices, spec, name = name_](int64_t rows) {
+      const auto slice = check_read(slices->Next(), name);
+      if (!slice || slice->num_rows() != rows)
+        fail_reading(name, "a column has fewer rows than its row group");
+      return import_array(*slice->column(0), spec, name);
+    };
+  }
+
+  std::string name_;
+  ColumnSpecs specs_;
+  std::unique_ptr<parquet::ParquetFileReader> reader_;
+  std::shared_ptr<parquet::RowGroupReader> group_;
+  int64_t left_;
+  std::vector<ColumnDecoder> decoders_;
+};
 
 class ParquetReader final : public TableReader {
  public:
@@ -99,31 +124,33 @@ class ParquetReader final : public TableReader {
       file_.metadata = parquet::ReadMetaData(file_.input);
       std::shared_ptr<arrow::Schema> schema;
       check_read(parquet::arrow::FromParquetSchema(file_.metadata->schema(), &schema), file_.name);
-      for (const auto& field : schema->fields()) columns_.push_back(describe_field(*field));
+      for (const auto& field : schema->fields()) file_.columns.push_back(describe_field(*field));
     });
     require_sound_header(file_.name, column_names());
   }
 
-  const std::vector<StoredColumn>& columns() const override { return columns_; }
+  const std::vector<StoredColumn>& columns() const override { return file_.columns; }
 
   Decode next(const ColumnSpecs& specs, const SkipTest& skip) override {
     return reading(file_.name, [&]() -> Decode {
-      while (true) {
-        if (Decode slice = next_slice(specs)) return slice;
+      while (!large_ || large_->next_size() == 0) {
         if (group_ == file_.metadata->num_row_groups()) return nullptr;
         const int group = group_++;
         const int64_t rows = file_.metadata->RowGroup(group)->num_rows();
-        if (rows == 0 ||
+        if (rows <= 0 ||
             (skip && skip([&](const ColumnSpec& spec) { return possible_values(group, spec); }))) {
-          next_row_ += rows;
-          continue;
+          advance(std::max<int64_t>(rows, 0));
+        } else if (rows > kSliceRows) {
+          large_.emplace(file_, group, specs);
+        } else {
+          return [file = file_, group, specs, start = advance(rows)] {
+            return reading(file.name, [&] { return GroupDecoder(file, group, specs).next(start); });
+          };
         }
-        require_plausible_size(group, specs);
-        if (rows <= kWholeGroupRows) return whole_group(group, rows, specs);
-        slice_owner_ = file_.reader();
-        slices_ = check_read(slice_owner_->GetRecordBatchReader({group}, file_.leaves(specs)),
-                             file_.name);
       }
+      return [batch = large_->next(advance(large_->next_size()))]() mutable {
+        return std::move(batch);
+      };
     });
   }
 
@@ -132,36 +159,9 @@ class ParquetReader final : public TableReader {
     return {file_.name, std::exchange(next_row_, next_row_ + rows), false};
   }
 
-  void require_plausible_size(int group, const ColumnSpecs& specs) const {
-    const auto metadata = file_.metadata->RowGroup(group);
-    for (const int leaf : file_.leaves(specs)) {
-      if (metadata->ColumnChunk(leaf)->total_uncompressed_size() > limits::kSourceBytes)
-        fail_too_large(file_.name + ", one column of a row group", limits::kSourceBytes);
-    }
-  }
-
-  Decode whole_group(int group, int64_t rows, const ColumnSpecs& specs) {
-    return [file = file_, group, specs, start = advance(rows)] {
-      const auto table = reading(file.name, [&] {
-        return check_read(file.reader()->ReadRowGroup(group, file.leaves(specs)), file.name);
-      });
-      return import_table(*table, specs, start);
-    };
-  }
-
-  Decode next_slice(const ColumnSpecs& specs) {
-    const auto rows = slices_ ? check_read(slices_->Next(), file_.name) : nullptr;
-    if (!rows) {
-      slices_.reset();
-      return nullptr;
-    }
-    return [table = arrow::Table::Make(rows->schema(), rows->columns(), rows->num_rows()), specs,
-            start = advance(rows->num_rows())] { return import_table(*table, specs, start); };
-  }
-
   std::optional<Values> possible_values(int group, const ColumnSpec& spec) const {
-    const auto stored = std::ranges::find(columns_, spec.stored_name(), &StoredColumn::name);
-    if (stored == columns_.end() || stored->type != spec.type) return std::nullopt;
+    const StoredColumn* stored = file_.column(spec);
+    if (stored == nullptr || stored->type != spec.type) return std::nullopt;
     const int leaf = file_.leaf(spec);
     const auto row_group = file_.metadata->RowGroup(group);
     const auto statistics = row_group->ColumnChunk(leaf)->statistics();
@@ -185,11 +185,9 @@ class ParquetReader final : public TableReader {
   }
 
   OpenFile file_;
-  std::vector<StoredColumn> columns_;
   int group_ = 0;
   int64_t next_row_ = 1;
-  std::shared_ptr<parquet::arrow::FileReader> slice_owner_;
-  std::unique_ptr<arrow::RecordBatchReader> slices_;
+  std::optional<GroupDecoder> large_;
 };
 
 }  // namespace

@@ -158,15 +158,15 @@ Summary convert(const OpenHub& hub, const ConvertOptions& options) {
   Summary summary;
   std::vector<Values> outcomes;
   std::vector<Values> dropped;
-  Transaction transaction = hub.begin();
+  const std::unique_ptr<Transaction> transaction = hub.begin();
   for (const DatasetKind kind : kinds) {
     const Conversion conversion(hub, kind, options);
-    if (conversion.changes() && !options.dry_run) conversion.write(transaction);
+    if (conversion.changes() && !options.dry_run) conversion.write(*transaction);
     summary.changed = summary.changed || conversion.changes();
     outcomes.push_back(conversion.outcome());
     dropped = std::move(dropped) + conversion.dropped;
   }
-  transaction.commit();
+  transaction->commit();
   summary.written = summary.changed && !options.dry_run;
   summary.headline = summary.written   ? "Converted. The new files were read back and compared."
                      : summary.changed ? "Dry run: nothing was written."

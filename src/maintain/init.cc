@@ -137,9 +137,7 @@ Summary init(OpenHub& hub, const InitOptions& options) {
                                         : options.dry_run ? "would be written"
                                                           : "written")});
     if (!wanted || options.dry_run) return;
-    OutputFile file = OutputFile::replacing(path);
-    file.write(text);
-    file.close();
+    OutputFile::write_whole(path, text);
     summary.written = true;
   };
   // Both paths are looked up first, which refuses a link that leads out of the hub.

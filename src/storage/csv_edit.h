@@ -1,8 +1,5 @@
 #pragma once
 
-#include <map>
-#include <set>
-
 #include "io/frame_writer.h"
 #include "storage/open_hub.h"
 
@@ -14,11 +11,12 @@ struct CsvEdit {
   static constexpr int64_t kAfterHeader = 0;
   static constexpr int64_t kAtEnd = INT64_MAX;
 
-  std::set<int64_t> removed;
+  /// In ascending order.
+  std::vector<int64_t> removed;
   /// With the file's columns, in its order.
   Frame added;
-  /// The rows of `added` that go after each line.
-  std::map<int64_t, Rows> inserted;
+  /// For each row of `added`, the line after which it goes. Rows for one line keep their order.
+  std::vector<int64_t> after;
 };
 
 /// How a dataset with this schema is written.

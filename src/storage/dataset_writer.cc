@@ -1,5 +1,7 @@
 #include "storage/dataset_writer.h"
 
+#include <set>
+
 #include "base/errors.h"
 #include "storage/csv_edit.h"
 #include "table/grouping.h"
@@ -163,7 +165,15 @@ void DatasetWriter::write_over(Transaction& transaction, const Dataset& old,
 bool DatasetWriter::replace(Transaction* transaction, const StoredRows& stored,
                             const Frame& rows) const {
   const Frame& old = stored.rows();
-  const Rows same = match_rows(rows, old, rows.names());
+  // Comparing the few columns outside the key row by row costs less than matching on them.
+  const Rows counterpart = match_rows(rows, old, schema_.key_columns());
+  Rows same = counterpart;
+  for (const std::string& name : without(rows.names(), schema_.key_columns())) {
+    const Column both = Column::concat({rows[name], old[name]});
+    for (size_t row = 0; row < same.size(); ++row) {
+      if (same[row] >= 0 && !both.same(row, rows.size() + same[row])) same[row] = -1;
+    }
+  }
   const Rows fresh = unmatched(same);
   std::vector<bool> survives(old.size());
   for (const int32_t row : same) {
@@ -178,15 +188,12 @@ bool DatasetWriter::replace(Transaction* transaction, const StoredRows& stored,
   } else if (dataset_.layout.kind == Layout::Kind::Csv) {
     // A changed row takes the place of the old one, and a new row follows the row that sorts before
     // it.
-    const Rows counterpart = match_rows(rows, old, schema_.key_columns());
-    CsvEdit edit{.added = as_stored(rows)};
-    for (const int32_t row : gone)
-      edit.removed.insert(edit.removed.end(), stored.place(row).position);
+    CsvEdit edit{.added = as_stored(rows).take(fresh)};
+    for (const int32_t row : gone) edit.removed.push_back(stored.position(row));
     int64_t line = CsvEdit::kAfterHeader;
     for (size_t row = 0; row < rows.size(); ++row) {
-      if (counterpart[row] >= 0)
-        line = stored.place(same[row] >= 0 ? same[row] : counterpart[row]).position;
-      if (same[row] < 0) edit.inserted[line].push_back(static_cast<int32_t>(row));
+      if (counterpart[row] >= 0) line = stored.position(counterpart[row]);
+      if (same[row] < 0) edit.after.push_back(line);
     }
     apply_edit(edit, hub_.folder().file(dataset_.files[0].entry), csv_style(schema_),
                transaction->create(path_), hub_.context());
@@ -249,7 +256,7 @@ void DatasetWriter::add_to_csv(Transaction& transaction, const Frame& rows, cons
              std::vector<int64_t> last(groups.size());
              for (size_t row = 0; row < matches.size(); ++row) {
                last[groups.of_row[row]] = batch.position(row);
-               if (matches[row] >= 0) edit.removed.insert(edit.removed.end(), batch.position(row));
+               if (matches[row] >= 0) edit.removed.push_back(batch.position(row));
              }
              for (size_t group = 0; group < groups.size(); ++group)
                last_line[key_at(batch.rows, groups.first_row[group])] = last[group];
@@ -257,15 +264,15 @@ void DatasetWriter::add_to_csv(Transaction& transaction, const Frame& rows, cons
          });
   }
   const Groups blocks = group_rows(rows.select(columns));
-  const GroupedRows by_block(blocks);
+  std::vector<int64_t> after_block;
   for (size_t block = 0; block < blocks.size(); ++block) {
     int64_t line = after_all ? CsvEdit::kAtEnd : CsvEdit::kAfterHeader;
     const auto end = last_line.upper_bound(key_at(rows, blocks.first_row[block]));
     for (auto earlier = last_line.begin(); earlier != end; ++earlier)
       line = std::max(line, earlier->second);
-    edit.inserted[line].insert(edit.inserted[line].end(), by_block[block].begin(),
-                               by_block[block].end());
+    after_block.push_back(line);
   }
+  edit.after = gather(after_block, blocks.of_row);
   apply_edit(edit, hub_.folder().file(dataset_.files[0].entry), csv_style(schema_),
              transaction.create(path_), hub_.context());
 }

@@ -49,7 +49,9 @@ class OpenHub {
   void adopt_definitions(std::string text);
 
   /// Requires Access::Write.
-  Transaction begin() const { return {folder_->local_root().value_or(""), context_}; }
+  std::unique_ptr<Transaction> begin() const {
+    return std::make_unique<Transaction>(folder_->local_root().value_or(""), context_);
+  }
   /// Changes whenever the config that types the time series does.
   size_t config_stamp() const;
 

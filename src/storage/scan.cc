@@ -193,9 +193,19 @@ void StoredRows::seal() {
   rows_ = Frame::concat(parts);
 }
 
-Place StoredRows::place(size_t row) const {
+std::pair<const Batch*, size_t> StoredRows::locate(size_t row) const {
   const size_t batch = std::ranges::upper_bound(ends_, row) - ends_.begin();
-  return batches_[batch].place(row - (batch == 0 ? 0 : ends_[batch - 1]));
+  return {&batches_[batch], row - (batch == 0 ? 0 : ends_[batch - 1])};
+}
+
+Place StoredRows::place(size_t row) const {
+  const auto [batch, index] = locate(row);
+  return batch->place(index);
+}
+
+int64_t StoredRows::position(size_t row) const {
+  const auto [batch, index] = locate(row);
+  return batch->position(index);
 }
 
 void require_versions(const Batch& batch) {

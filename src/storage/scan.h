@@ -51,8 +51,13 @@ class StoredRows {
 
   const Frame& rows() const { return rows_; }
   Place place(size_t row) const;
+  /// The line or row of that place.
+  int64_t position(size_t row) const;
 
  private:
+  /// A row's batch, and its index there.
+  std::pair<const Batch*, size_t> locate(size_t row) const;
+
   Fields fields_;
   Frame rows_;
   /// Without their rows, once sealed.

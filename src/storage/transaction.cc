@@ -105,12 +105,9 @@ fs::path Transaction::staging_root() const { return staging(root_) / "new"; }
 
 bool Transaction::prepare(const std::string& path) {
   context_.check_interrupt();
+  const std::scoped_lock lock(mutex_);
   fs::create_directories((staging_root() / path).parent_path());
-  if (staged_.empty()) {
-    OutputFile ignore_all = OutputFile::replacing(staging(root_) / ".gitignore");
-    ignore_all.write("*\n");
-    ignore_all.close();
-  }
+  if (staged_.empty()) OutputFile::write_whole(staging(root_) / ".gitignore", "*\n");
   if (std::ranges::any_of(staged_, [&](const std::string& staged) {
         return path == staged || path.starts_with(staged + "/");
       }))
@@ -151,6 +148,7 @@ void Transaction::remove(const std::string& path) {
       fail_data("{}: a folder on this path is a link. Replace it with the folder itself.",
                 printable(path));
     fs::remove_all(staged);
+    const std::scoped_lock lock(mutex_);
     for (staged = staged.parent_path();
          fs::is_empty(staged) &&
          !contains(staged_, staged.lexically_relative(staging_root()).string());
@@ -164,8 +162,9 @@ bool Transaction::exists(const std::string& path) const {
   return fs::exists(staging_root() / path, none);
 }
 
-void Transaction::commit() {
+void Transaction::commit(const std::string& first) {
   context_.check_interrupt();
+  std::ranges::stable_sort(staged_, {}, [&](const std::string& path) { return path != first; });
   for (const std::string& path : std::exchange(staged_, {})) {
     writing(path, [&] {
       const fs::path staged = staging_root() / path;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -26,7 +27,8 @@ class HubLock {
 };
 
 /// Replaces files and folders of a hub. Each is built in a staging folder outside target-data, and
-/// takes the old one's place in one step. Requires the write lock.
+/// takes the old one's place in one step. Requires the write lock. Two threads may stage a dataset
+/// each.
 class Transaction {
  public:
   Transaction(std::filesystem::path root, const Context& context);
@@ -47,8 +49,8 @@ class Transaction {
   /// The folder under which staged paths lie, as if it were the hub.
   std::filesystem::path staging_root() const;
 
-  /// Puts everything in place, in the order in which it was staged.
-  void commit();
+  /// Puts everything in place, starting with `first` if that is staged.
+  void commit(const std::string& first = "");
 
  private:
   /// Returns whether `path` is new to the transaction, and not in a folder that is staged.
@@ -56,6 +58,7 @@ class Transaction {
 
   std::filesystem::path root_;
   const Context& context_;
+  std::mutex mutex_;
   std::vector<std::string> staged_;
 };
 

@@ -47,9 +47,17 @@ Column Column::of_text(const std::vector<std::string>& texts) {
 }
 
 Column Column::of_days(std::span<const Day> days) {
+  // Dates lie close together, so their last bits find a date's code without hashing it.
+  constexpr uint32_t kRecent = 4096;
+  std::vector<std::pair<Day, int32_t>> recent(std::min<size_t>(kRecent, std::bit_ceil(days.size())),
+                                              {0, -1});
   KeyIndex index;
   Codes codes(days.size());
-  for (size_t row = 0; row < days.size(); ++row) codes[row] = index.add(pack(0, days[row]));
+  for (size_t row = 0; row < days.size(); ++row) {
+    auto& [day, code] = recent[static_cast<uint32_t>(days[row]) & (recent.size() - 1)];
+    if (code < 0 || day != days[row]) code = index.add(pack(0, day = days[row]));
+    codes[row] = code;
+  }
   Values levels;
   levels.reserve(index.size());
   for (int32_t code = 0; code < index.size(); ++code)
@@ -180,7 +188,8 @@ Column Column::concat(const std::vector<Column>& parts) {
     const Column coded = part.coded();
     Codes renumbered(coded.levels().size(), -1);
     for (const int32_t code : coded.codes()) {
-      if (renumbered[code] < 0) renumbered[code] = dictionary.add(coded.levels()[code]);
+      if (renumbered[code] < 0) [[unlikely]]
+        renumbered[code] = dictionary.add(coded.levels()[code]);
       *out++ = renumbered[code];
     }
   }

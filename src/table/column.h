@@ -71,6 +71,10 @@ class Column {
   bool is_null(size_t row) const {
     return codes_ ? (*levels_)[(*codes_)[row]].is_null() : std::isnan((*numbers_)[row]);
   }
+  /// Whether two rows hold the same value; null equals null.
+  bool same(size_t a, size_t b) const {
+    return codes_ ? (*codes_)[a] == (*codes_)[b] : same_number((*numbers_)[a], (*numbers_)[b]);
+  }
   std::string format(size_t row) const { return format_value(at(row), type_); }
 
   Column coded() const;

@@ -10,6 +10,7 @@ Filter::Filter(const Where& where, const Fields& fields) {
     if (field == fields.end())
       fail_usage("--where: there is no column {}.{}", quote(column),
                  suggest(column, names_of(fields)));
+    if (texts.empty()) fail_usage("--where: {} is given no value to keep.", printable(column));
     Wanted& wanted = wanted_.try_emplace(column, Wanted{field->type, {}}).first->second;
     for (const std::string& text : texts) {
       const bool null = text == "NA" || text.empty();

@@ -6,13 +6,16 @@
 namespace hubtarget {
 namespace {
 
+/// Whether a table with an entry for every key costs less than hashing the keys.
+bool fits_table(uint64_t range, size_t rows) { return range <= 4 * rows + 1024; }
+
 /// Renumbers keys below `range` densely, in order of first appearance. Returns the first row of
 /// each.
 template <class Key>
 Rows number_keys(const std::vector<Key>& keys, uint64_t range, Codes& numbers) {
   Rows first_row;
   numbers.resize(keys.size());
-  if (range <= 4 * keys.size() + 1024) {
+  if (fits_table(range, keys.size())) {
     Codes seen(range, -1);
     for (size_t row = 0; row < keys.size(); ++row) {
       int32_t& number = seen[keys[row]];
@@ -37,8 +40,8 @@ Rows number_keys(const std::vector<Key>& keys, uint64_t range, Codes& numbers) {
 
 Groups group_rows(const Frame& keys) {
   Groups groups;
-  // The columns' codes are the digits of one number per row, renumbered only when it would
-  // overflow.
+  // The columns' codes are the digits of one number per row. Columns depend on one another, so
+  // renumbering the combinations so far usually keeps that number small.
   Codes digits(keys.size(), 0);
   uint64_t range = 1;
   for (const Column& any : keys.columns()) {
@@ -46,6 +49,8 @@ Groups group_rows(const Frame& keys) {
     const uint64_t base = column.levels().size();
     if (base <= 1) continue;
     const Codes& codes = column.codes();
+    if (range > 1 && !fits_table(range * base, digits.size()) && fits_table(range, digits.size()))
+      range = number_keys(digits, range, digits).size();
     if (range * base <= INT32_MAX) {
       for (size_t row = 0; row < digits.size(); ++row)
         digits[row] = digits[row] * static_cast<int32_t>(base) + codes[row];
@@ -115,8 +120,9 @@ Frame sort_by(const Frame& frame, const Names& columns) {
 }
 
 Rows match_rows(const Frame& rows, const Frame& table, const Names& columns) {
+  Rows matches(rows.size(), -1);
+  if (table.size() == 0 || rows.size() == 0) return matches;
   const Groups groups = group_rows(Frame::concat({table.select(columns), rows.select(columns)}));
-  Rows matches(rows.size());
   for (size_t row = 0; row < rows.size(); ++row) {
     const int32_t first = groups.first_row[groups.of_row[table.size() + row]];
     matches[row] = static_cast<size_t>(first) < table.size() ? first : -1;

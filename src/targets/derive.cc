@@ -1,5 +1,7 @@
 #include "targets/derive.h"
 
+#include <atomic>
+
 #include "base/errors.h"
 #include "base/input_limits.h"
 #include "targets/levels.h"
@@ -11,7 +13,8 @@ namespace {
 /// Derives one target's rows.
 class TargetOracle {
  public:
-  TargetOracle(const Observations& observations, const TargetDefinition& definition, double& budget)
+  TargetOracle(const Observations& observations, const TargetDefinition& definition,
+               std::atomic<int64_t>& budget)
       : observations_(observations),
         definition_(definition),
         hub_(observations.hub()),
@@ -22,14 +25,11 @@ class TargetOracle {
 
   Frame derive(DerivedOracle& result, std::vector<Values>& left_out) {
     expand();
-    const Frame inputs = dependencies(observations_, definition_, points_);
-    const Groups by_input = group_rows(inputs);
     units_ = points_.ids.conform(schema_.fields(schema_.unit));
     if (schema_.has(schema_.date_column) && !tasks_.type_of(schema_.date_column))
       units_.set(schema_.date_column, Column::of_days(points_.date));
     by_unit_ = group_rows(units_);
-    require_one_value_a_unit(inputs, by_input);
-    outcomes_ = evaluate_distinct(observations_, definition_, points_, by_input);
+    evaluate();
 
     std::vector<Frame> parts{Frame::empty(schema_.fields())};
     const GroupedRows by_task(points_.task, tasks_.model_tasks.size());
@@ -40,12 +40,19 @@ class TargetOracle {
         add_rows(output, known, parts, result);
     }
     summarise(result, left_out);
-    return without_repeats(Frame::concat(parts));
+    // The working columns are as large as the result, so they go before it is joined.
+    const bool tasks_overlap = by_unit_.size() < points_.size();
+    points_ = {};
+    units_ = {};
+    by_unit_ = {};
+    outcomes_ = {};
+    const Frame rows = Frame::concat(std::exchange(parts, {}));
+    return sort_by(tasks_overlap ? without_repeats(rows) : rows, schema_.sort_columns(tasks_));
   }
 
  private:
   void require_room(double rows) const {
-    if (rows > budget_) {
+    if (rows > static_cast<double>(budget_)) {
       fail_data(
           "{}: with {}, the oracle would be past the limit of {} rows. Take task IDs that do not "
           "bear on the observation out of its "
@@ -106,6 +113,13 @@ class TargetOracle {
         [&](const Value& season) { return season == Value(definition_.oracle_season); }));
   }
 
+  void evaluate() {
+    const Frame inputs = dependencies(observations_, definition_, points_);
+    const Groups by_input = group_rows(inputs);
+    if (by_unit_.size() < points_.size()) require_one_value_a_unit(inputs, by_input);
+    outcomes_ = evaluate_distinct(observations_, definition_, points_, by_input);
+  }
+
   [[noreturn]] void fail_collision(const std::string& cause, const std::string& column,
                                    bool season_helps) const {
     fail_data(
@@ -135,7 +149,7 @@ class TargetOracle {
 
   Frame frame_of(const Rows& rows, const std::string& output_type, Column ids, Column values) {
     require_room(static_cast<double>(rows.size()));
-    budget_ -= static_cast<double>(rows.size());
+    budget_ -= std::ssize(rows);
     Frame frame = units_.take(rows);
     frame.set("oracle_value", values.with_type(tasks_.value_type))
         .set("output_type_id", std::move(ids));
@@ -208,7 +222,6 @@ class TargetOracle {
 
   /// Model tasks overlap, and must then agree.
   Frame without_repeats(const Frame& rows) const {
-    if (by_unit_.size() == points_.size()) return rows;
     const Groups groups = group_rows(rows.select(schema_.key_columns()));
     const Frame distinct = rows.take(groups.first_row);
     if (definition_.bins) {
@@ -264,7 +277,8 @@ class TargetOracle {
   const Tasks& tasks_;
   const Schema& schema_;
   TaskDates dates_;
-  double& budget_;
+  /// The rows that all targets together may still add.
+  std::atomic<int64_t>& budget_;
 
   Points points_;
   double unobserved_ = 0;
@@ -306,24 +320,35 @@ DerivedOracle derive_oracle(const Observations& observations) {
   DerivedOracle result;
   std::vector<Frame> parts{Frame::empty(schema.fields())};
   std::vector<Values> left_out;
-  auto budget = static_cast<double>(limits::kOracleRows);
-  const bool has_targets = without(hub.tasks().target_columns, schema.unit).empty();
-  for (size_t i = 0; i < hub.tasks().targets.size(); ++i) {
-    const TargetDefinition& definition = hub.definitions().targets[i];
-    if (!has_targets && definition.target != hub.tasks().implied_target()) {
-      left_out.push_back(
+  std::atomic<int64_t> budget = limits::kOracleRows;
+  const Tasks& tasks = hub.tasks();
+  const bool has_targets = without(tasks.target_columns, schema.unit).empty();
+  const Definitions& definitions = hub.definitions();
+  // Rows sort by target first, so the targets' sorted rows need only be joined.
+  Rows order = row_range(0, tasks.targets.size());
+  std::sort(order.begin(), order.end(),
+            [&](int32_t a, int32_t b) { return tasks.targets[a].keys < tasks.targets[b].keys; });
+  run_in_order(hub.context(), order.size(), [&](size_t i) -> Finish {
+    const TargetDefinition& definition = definitions.targets[order[i]];
+    DerivedOracle own{.rows = Frame::empty(schema.fields())};
+    std::vector<Values> causes;
+    if (!has_targets && definition.target != tasks.implied_target()) {
+      causes.push_back(
           {Value(definition.target->label), Value(), Value("the oracle has no target column")});
-    } else if (observations.can_derive(definition)) {
-      parts.push_back(TargetOracle(observations, definition, budget).derive(result, left_out));
+    } else if (!observations.can_derive(definition)) {
+      causes.push_back(
+          {Value(definition.target->label), Value(), Value(why_underivable(definition))});
     } else {
-      const bool needs_definition = !definition.written && !definition.target->fits_time_series;
-      left_out.push_back({Value(definition.target->label), Value(),
-                          Value(needs_definition     ? "it has no definition"
-                                : definition.written ? "the time series lacks its source"
-                                                     : "it has no series and no definition")});
+      own.rows = TargetOracle(observations, definition, budget).derive(own, causes);
     }
-  }
-  result.rows = sort_by(Frame::concat(parts), schema.sort_columns(hub.tasks()));
+    return [&, own, causes] {
+      parts.push_back(own.rows);
+      left_out = std::move(left_out) + causes;
+      result.covered.insert(own.covered.begin(), own.covered.end());
+      result.warnings = std::move(result.warnings) + own.warnings;
+    };
+  });
+  result.rows = Frame::concat(parts);
   result.left_out = Frame::of({{"target"}, {"units", Type::Double}, {"cause"}}, left_out);
   return result;
 }

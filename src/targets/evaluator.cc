@@ -299,17 +299,18 @@ Outcomes evaluate_target(const Observations& observations, const TargetDefinitio
   const size_t slice = definition.cost > 50 ? 1U << 11U : 1U << 18U;
   Outcomes all;
   std::vector<Column> values;
-  for (size_t first = 0; first == 0 || first < points.size(); first += slice) {
-    observations.hub().context().check_interrupt();
-    const size_t end = std::min(points.size(), first + slice);
-    TargetScope scope(observations, definition, points.take(row_range(first, end)),
-                      std::vector<Day>(end - first, observations.as_of()), trace);
-    const Outcomes part = scope.finish(scope.outcome());
-    values.push_back(part.value);
-    all.as_of = std::move(all.as_of) + part.as_of;
-    all.cause = std::move(all.cause) + part.cause;
-    all.provisional = std::move(all.provisional) + part.provisional;
-  }
+  run_in_order(observations.hub().context(),
+               std::max<size_t>(1, (points.size() + slice - 1) / slice), [&](size_t i) -> Finish {
+                 const Rows rows = row_range(i * slice, std::min(points.size(), (i + 1) * slice));
+                 TargetScope scope(observations, definition, points.take(rows),
+                                   std::vector<Day>(rows.size(), observations.as_of()), trace);
+                 return [&, part = scope.finish(scope.outcome())] {
+                   values.push_back(part.value);
+                   all.as_of = std::move(all.as_of) + part.as_of;
+                   all.cause = std::move(all.cause) + part.cause;
+                   all.provisional = std::move(all.provisional) + part.provisional;
+                 };
+               });
   all.value = Column::concat(values);
   return all;
 }

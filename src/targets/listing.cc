@@ -32,8 +32,7 @@ void for_each_task(const Observations& observations, const Filter& filter,
   for (const TargetDefinition* definition : selected(hub, filter)) {
     if (!observations.can_derive(*definition)) {
       hub.context().note(fmt::format("Left out {}: {}.", quote(definition->target->label),
-                                     definition->written ? "the time series lacks its source"
-                                                         : "it has no series and no definition"));
+                                     why_underivable(*definition)));
       continue;
     }
     const TaskDates dates(hub, *definition);

@@ -56,6 +56,12 @@ bool Observations::can_derive(const TargetDefinition& definition) const {
                               [&](const Target* target) { return series_of(*target).empty(); });
 }
 
+std::string why_underivable(const TargetDefinition& definition) {
+  if (definition.written) return "the time series lacks its source";
+  return definition.target->fits_time_series ? "it has no series and no definition"
+                                             : "it has no definition";
+}
+
 Codes Observations::find(const Target& target, const Frame& rows) const {
   Codes found(rows.size(), -1);
   if (series_of(target).empty()) return found;

@@ -48,4 +48,7 @@ class Observations {
   std::vector<Day> anchors_;
 };
 
+/// In words, why `can_derive` is false.
+std::string why_underivable(const TargetDefinition& definition);
+
 }  // namespace hubtarget

@@ -11,10 +11,19 @@ constexpr size_t kExamples = 10;
 }  // namespace
 
 OracleRewrite::OracleRewrite(const Observations& observations, bool force)
-    : hub_(observations.hub()),
-      schema_(hub_.schema(kOracle)),
-      derived_(derive_oracle(observations)),
-      stored_(schema_) {
+    : hub_(observations.hub()), schema_(hub_.schema(kOracle)), stored_(schema_) {
+  hub_.dataset(kOracle);
+  run_in_order(hub_.context(), 2, [&](size_t job) -> Finish {
+    if (job == 0) read_stored(force);
+    else derived_ = derive_oracle(observations);
+    return nullptr;
+  });
+  for (const std::string& warning : derived_.warnings) hub_.context().warn(warning);
+  cover_later_targets(observations);
+  compare();
+}
+
+void OracleRewrite::read_stored(bool force) {
   try {
     stored_ = StoredRows::read(hub_, kOracle);
     const Schema found = hub_.stored_schema(kOracle);
@@ -26,7 +35,8 @@ OracleRewrite::OracleRewrite(const Observations& observations, bool force)
     set_aside_ =
         lacks_only_as_of || (force && (!found.missing.empty() || !found.unexpected.empty()));
   } catch (const DataError& error) {
-    if (!force || !hub_.dataset(kOracle).readable())
+    if (!hub_.dataset(kOracle).readable()) throw;
+    if (!force)
       fail_data("{}\nTo replace the stored oracle whole, run `hubtarget oracle --force`.",
                 error.what());
     hub_.context().warn(
@@ -34,9 +44,6 @@ OracleRewrite::OracleRewrite(const Observations& observations, bool force)
     set_aside_ = true;
     stored_.seal();
   }
-  for (const std::string& warning : derived_.warnings) hub_.context().warn(warning);
-  cover_later_targets(observations);
-  compare();
 }
 
 /// A target whose series begins after `as_of` can be derived, as having no values yet. Keeping its
@@ -180,13 +187,10 @@ Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* c
                                        : "The stored oracle matches the time series.";
   } else if (!sink) {
     if (!options.force) rewrite.require_few_removed();
-    if (options.dry_run) {
-      summary.changed = rewrite.write(nullptr, options.layout);
-    } else {
-      Transaction transaction = hub.begin();
-      summary.written = summary.changed = rewrite.write(&transaction, options.layout);
-      transaction.commit();
-    }
+    const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.begin();
+    summary.changed = rewrite.write(transaction.get(), options.layout);
+    summary.written = transaction && summary.changed;
+    if (transaction) transaction->commit();
     if (!summary.written)
       summary.headline +=
           options.dry_run ? " Dry run: nothing was written." : " Nothing was written.";

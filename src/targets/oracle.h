@@ -27,6 +27,7 @@ class OracleRewrite {
   std::string summarise(Summary& summary, bool examples) const;
 
  private:
+  void read_stored(bool force);
   void cover_later_targets(const Observations& observations);
   void compare();
 

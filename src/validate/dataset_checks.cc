@@ -171,44 +171,50 @@ std::shared_ptr<History> DatasetChecks::read_time_series(const Names& extras) {
 void DatasetChecks::read_oracle(const std::shared_ptr<const History>& history) {
   stored_ = true;
   if (subject_.dataset.files.empty() || !find_schema()) return;
-  oracle_.emplace(*subject_.schema);
-  const bool whole = scan_stored([&](Batch batch) -> Finish {
-    Finish record = inspect_oracle(batch);
-    return [this, batch = std::move(batch), record = std::move(record)] {
-      record();
-      oracle_->add(batch);
-    };
-  });
-  oracle_->seal();
   const Names& skip = subject_.options.skip;
-  if (whole && history && subject_.definitions != nullptr &&
-      !(contains(skip, "oracle_matches_time_series") && contains(skip, "oracle_covers_tasks"))) {
-    try {
-      subject_.derived =
-          &derived_.emplace(derive_oracle(Observations(subject_.hub, history, kLatest)));
-    } catch (const DataError& error) {
-      subject_.not_derived = error.what();
+  const bool compares =
+      history && subject_.definitions != nullptr &&
+      !(contains(skip, "oracle_matches_time_series") && contains(skip, "oracle_covers_tasks"));
+  bool whole = false;
+  run_in_order(subject_.hub.context(), compares ? 2 : 1, [&](size_t job) -> Finish {
+    if (job == 1) {
+      derive(history);
+      return nullptr;
     }
-  }
-  study_oracle();
-}
-
-void DatasetChecks::study_oracle() {
-  if (!oracle_) return;
-  subject_.oracle = &*oracle_;
-  const Frame& rows = oracle_->rows();
-  const Names keys = subject_.schema->key_columns();
-  run_in_order(subject_.hub.context(), 2, [&](size_t half) -> Finish {
-    if (half == 0) {
-      subject_.repeats = find_repeats(*oracle_, *subject_.schema);
-      subject_.distributions = find_distributions(rows, *subject_.schema, subject_.hub);
-    } else if (subject_.derived != nullptr) {
-      subject_.counterparts =
-          match_rows(comparable_keys(rows.select(keys)),
-                     comparable_keys(subject_.derived->rows.select(keys)), keys);
-    }
+    StoredRows& stored = oracle_.emplace(*subject_.schema);
+    whole = scan_stored([&](Batch batch) -> Finish {
+      Finish record = inspect_oracle(batch);
+      return [&stored, batch = std::move(batch), record = std::move(record)] {
+        record();
+        stored.add(batch);
+      };
+    });
+    study_oracle(stored);
     return nullptr;
   });
+  if (whole && derived_) compare_oracle(*derived_);
+}
+
+void DatasetChecks::derive(const std::shared_ptr<const History>& history) {
+  try {
+    derived_.emplace(derive_oracle(Observations(subject_.hub, history, kLatest)));
+  } catch (const DataError& error) {
+    subject_.not_derived = error.what();
+  }
+}
+
+void DatasetChecks::study_oracle(StoredRows& oracle) {
+  oracle.seal();
+  subject_.oracle = &oracle;
+  subject_.repeats = find_repeats(oracle, *subject_.schema);
+  subject_.distributions = find_distributions(oracle.rows(), *subject_.schema, subject_.hub);
+}
+
+void DatasetChecks::compare_oracle(const DerivedOracle& derived) {
+  const Names keys = subject_.schema->key_columns();
+  subject_.derived = &derived;
+  subject_.counterparts = match_rows(comparable_keys(subject_.oracle->rows().select(keys)),
+                                     comparable_keys(derived.rows.select(keys)), keys);
 }
 
 void DatasetChecks::check_rows(const History::Prepared& rows) {
@@ -228,10 +234,10 @@ void DatasetChecks::check_oracle(const Frame& rows, const DerivedOracle& derived
   find_schema();
   const Batch batch{.rows = rows, .start = {"the new oracle", 1, false}};
   inspect_oracle(batch)();
-  oracle_.emplace(*subject_.schema).add(batch);
-  oracle_->seal();
-  subject_.derived = &derived;
-  study_oracle();
+  StoredRows& stored = oracle_.emplace(*subject_.schema);
+  stored.add(batch);
+  study_oracle(stored);
+  compare_oracle(derived);
 }
 
 CheckResult DatasetChecks::result(const Check& check, Finding& finding) const {

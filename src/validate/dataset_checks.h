@@ -33,7 +33,9 @@ class DatasetChecks {
   /// Runs the row checks, and returns the step that records what they found.
   Finish inspect(const Batch& batch, const Groups& groups, const Frame& keys);
   Finish inspect_oracle(const Batch& batch);
-  void study_oracle();
+  void derive(const std::shared_ptr<const History>& history);
+  void study_oracle(StoredRows& oracle);
+  void compare_oracle(const DerivedOracle& derived);
   CheckResult result(const Check& check, Finding& finding) const;
 
   Subject subject_;

@@ -93,7 +93,7 @@ def test_a_grid_of_billions_validates_at_once_and_its_oracle_is_bounded(make_hub
             oracle={"observable_unit": ["target_end_date", "location", "target", "scenario", "run"]}
         )
     )
-    assert "limit of 20,000,000 rows" in hub.fails("oracle", preexec_fn=capped)
+    assert "limit of 20,000,000 rows" in hub.fails("oracle", "--force", preexec_fn=capped)
 
 
 @pytest.mark.parametrize(

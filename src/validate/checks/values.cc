@@ -67,22 +67,24 @@ void check_time_series(const Subject& subject, const CheckedRows& rows, Finding&
   }
   if (!tasks.type_of(date)) return;
 
-  const std::vector<bool> listed =
+  const std::vector<uint8_t> listed =
       subject.hub.matcher().allows_pairs(rows.keys, rows.groups.of_row, date, frame[date]);
+  std::vector<uint8_t> valid(rows.groups.size());
+  for (const int32_t group : rows_if(valid.size(), is_valid)) valid[group] = 1;
+  const Column& dates = frame[date];
+  const auto undated =
+      static_cast<int32_t>(std::ranges::find(dates.levels(), Value()) - dates.levels().begin());
+  const std::span<const int32_t> codes = dates.codes();
+  const std::span<const int32_t> groups = rows.groups.of_row;
   const auto is_extra = [&](size_t row) {
-    return !listed[row] && is_valid(rows.groups.of_row[row]) && !rows.is_faulty(row) &&
-           !frame[date].is_null(row);
+    return listed[row] == 0 && valid[groups[row]] != 0 && codes[row] != undated;
   };
   if (!subject.options.extra_dates)
     return finding.add_rows(rows.batch, rows_if(frame.size(), is_extra),
                             [&](size_t row) { return explain_row(frame, row, tasks); });
-  const Column& dates = frame[date];
-  const auto undated =
-      static_cast<int32_t>(std::ranges::find(dates.levels(), Value()) - dates.levels().begin());
-  int64_t& extra = finding.remarks["dated outside tasks.json, which is allowed"];
-  for (size_t row = 0; row < listed.size(); ++row)
-    extra +=
-        !listed[row] && is_valid(rows.groups.of_row[row]) && dates.codes()[row] != undated ? 1 : 0;
+  int64_t extra = 0;
+  for (size_t row = 0; row < codes.size(); ++row) extra += is_extra(row) ? 1 : 0;
+  finding.remarks["dated outside tasks.json, which is allowed"] += extra;
 }
 
 void check_oracle(const Subject& subject, const CheckedRows& rows, Finding& finding) {

@@ -1,0 +1,80 @@
+"""Runs one job in its own process and prints JSON: `peer.py WHO JOB HUB AS_OF OUT`.
+
+WHO is duckdb, polars or arrow (the bare read), which print their time without start-up; or else
+`answer`, which prints a digest of the table in OUT, to compare between tools.
+"""
+
+import importlib
+import json
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet as pq
+from shape import REVISION_COLUMNS, Shape, arrow_type
+
+
+def bare_read(shape: Shape, job: str) -> Callable[[], object]:
+    """Decodes every file that the job reads into Arrow columns, on all cores, and keeps nothing."""
+    files = shape.forecasts if job == "score" else shape.time_series.files
+    files = files + (shape.oracle.files if job in ("validate", "update", "score") else [])
+    columns = [*shape.time_series.columns, *shape.oracle.columns, "reference_date", "value"]
+    types = pyarrow.csv.ConvertOptions(
+        column_types={column: arrow_type(column) for column in columns}
+    )
+    few = len(files) < 10
+
+    def read(path: Path) -> None:
+        if path.suffix == ".csv":
+            pyarrow.csv.read_csv(
+                path, pyarrow.csv.ReadOptions(use_threads=few), convert_options=types
+            )
+        else:
+            pq.ParquetFile(path).read(use_threads=few)
+
+    return lambda: list(ThreadPoolExecutor(1 if few else pa.cpu_count()).map(read, files))
+
+
+def answer(shape: Shape, job: str, out: Path) -> list[float]:
+    table = pq.read_table(out)
+    if job == "oracle":
+        # The peers derive only the targets that the time series holds, with one row for each unit.
+        table = table.select([*shape.unit, "oracle_value"]).cast(
+            pa.schema([(c, arrow_type(c)) for c in [*shape.unit, "oracle_value"]])
+        )
+        table = (
+            table.join(shape.allowed(shape.series), shape.series, join_type="left semi")
+            .group_by(table.column_names)
+            .aggregate([])
+        )
+    summed = {
+        "validate": ["surplus", "early", "unlisted", "oracle_surplus"],
+        "get": ["observation"],
+        "oracle": ["oracle_value"],
+        "revisions": REVISION_COLUMNS,
+        "score": ["wis", "wis_relative_skill", "count"],
+    }
+    return [table.num_rows, *(float(pc.sum(table[column]).as_py()) for column in summed[job])]
+
+
+def main(who: str, job: str, hub: str, as_of: str, out: str) -> object:
+    shape = Shape(Path(hub))
+    if who == "answer":
+        return answer(shape, job, Path(out))
+    run = (
+        bare_read(shape, job)
+        if who == "arrow"
+        else getattr(importlib.import_module(f"with_{who}"), job)(shape, as_of, Path(out))
+    )
+    start = time.perf_counter()
+    run()
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    print(json.dumps(main(*sys.argv[1:])))
