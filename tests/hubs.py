@@ -11,6 +11,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = os.environ.get("HUBTARGET", str(ROOT / ".venv/bin/hubtarget"))
 SANITIZED = "sanitize" in COMMAND
+COMMANDS = [
+    *("update", "ingest", "oracle", "validate", "init", "convert", "get", "versions", "diff"),
+    *("revisions", "targets", "explain", "join", "score", "report"),
+]
 LAYOUTS = ["csv", "parquet", "partitioned"]
 LOCATIONS = ["01", "25", "US"]
 HEADER = "target_end_date,location,target,observation"
@@ -119,6 +123,10 @@ def run(*arguments, status=0, **options):
     return done
 
 
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
 def pick(rows, *columns):
     """The named columns of each row, or the cells of one."""
     return [tuple(row[c] for c in columns) if len(columns) > 1 else row[columns[0]] for row in rows]
@@ -162,7 +170,7 @@ class Hub:
         return done.stderr
 
     def table(self, command, *arguments):
-        return list(csv.DictReader(io.StringIO(self.run(command, *arguments, "-o", "-").stdout)))
+        return rows_of(self.run(command, *arguments, "-o", "-").stdout)
 
     def source(self, content):
         return self.write("release.csv", as_csv(content) if isinstance(content, list) else content)

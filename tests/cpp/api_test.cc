@@ -1,0 +1,79 @@
+// What the C++ API promises beyond what the command shows.
+#include <gtest/gtest.h>
+
+#include <future>
+
+#include "synthetic_hub.h"
+
+namespace hubtarget::test {
+namespace {
+
+class Api : public testing::Test {
+ protected:
+  void SetUp() override { folder.open().update(folder.release(rows, kVersions[0])); }
+
+  SyntheticHub folder;
+  RowSet rows{{kVersions[0], "cases", "01", kWeeks[2], 5},
+              {kVersions[0], "cases", "NA", kWeeks[2], std::nullopt},
+              {kVersions[1], "cases", "01", kWeeks[2], 7}};
+};
+
+TEST_F(Api, TablesKnowTheirTypesAndRefuseWhatTheyLack) {
+  const Table table = folder.open().get();
+  EXPECT_EQ(table.column_type("location"), "character");
+  EXPECT_EQ(table.column_type("as_of"), "Date");
+  EXPECT_EQ(table.text(0, "observation"), "5");
+  EXPECT_EQ(table.text(1, "location"), "NA");
+  EXPECT_EQ(table.number(1, "observation"), std::nullopt);
+  EXPECT_THROW(table.text(2, "location"), UsageError);
+  EXPECT_THROW(table.text(0, "place"), UsageError);
+  EXPECT_THROW(table.number(0, "location"), UsageError);
+}
+
+TEST_F(Api, FailuresAreTyped) {
+  EXPECT_THROW(folder.open().get({.as_of = "2020-01-01"}), DataError);
+  EXPECT_THROW(folder.open().get({.as_of = "last week"}), UsageError);
+  EXPECT_THROW(Hub(folder.path() / "absent").get(), EnvironmentError);
+}
+
+TEST_F(Api, ASummarySaysWhatChangedAndWhatWasWritten) {
+  IngestOptions release = folder.release(rows, kVersions[1]);
+  release.dry_run = true;
+  const Summary dry = folder.open().update(release);
+  EXPECT_TRUE(dry.changed && !dry.written);
+  EXPECT_EQ(dry.table("releases").number(0, "revised"), 1);
+  EXPECT_THROW(dry.table("absent"), UsageError);
+  release.dry_run = false;
+  EXPECT_TRUE(folder.open().update(release).written);
+  EXPECT_FALSE(folder.open().update(release).changed);
+}
+
+TEST_F(Api, AnInterruptLeavesTheHubAsItWas) {
+  const RowSet before = rows_of(folder.open().get({.all_versions = true}));
+  const Hub hub = folder.open({.interrupted = [] { return true; }});
+  EXPECT_THROW(hub.update(folder.release(rows, kVersions[1])), Interrupted);
+  EXPECT_EQ(rows_of(folder.open().get({.all_versions = true})), before);
+}
+
+TEST_F(Api, AKeptHistoryServesManyThreadsAndFollowsItsFiles) {
+  const Hub hub = folder.open({.keep_history = true});
+  for (const double expected : {5, 7}) {
+    std::array<std::future<Table>, 4> queries;
+    for (auto& query : queries) query = std::async(std::launch::async, [&] { return hub.get(); });
+    for (auto& query : queries) EXPECT_EQ(query.get().number(0, "observation"), expected);
+    folder.open().update(folder.release(rows, kVersions[1]));
+  }
+}
+
+TEST_F(Api, AWritersFileAppearsOnlyWhenFinished) {
+  const std::filesystem::path path = folder.path() / "out.parquet";
+  TableWriter(path).write(folder.open().get());
+  EXPECT_FALSE(exists(path));
+  TableWriter writer(path);
+  folder.open().get({}, [&](const Table& part) { writer.write(part); });
+  writer.finish();
+  EXPECT_TRUE(exists(path));
+}
+
+}  // namespace
+}  // namespace hubtarget::test

@@ -1,0 +1,40 @@
+"""The hubverse's own Python client opens what we write."""
+
+import shutil
+
+import hubdata
+import hubtarget
+import pytest
+from hubdata.create_target_data_schema import TargetType
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {"layout": "csv"},
+        {"layout": "parquet"},
+        {"layout": "partitioned"},
+        {"layout": "partitioned", "partition_by": ["target", "location"]},
+    ],
+    ids=str,
+)
+def test_hubdata_reads_equal_values(demo, tmp_path, layout):
+    folder = shutil.copytree(demo, tmp_path / "hub")
+    hub = hubtarget.Hub(folder)
+    hub.convert(**layout)
+    hub.update(folder / "releases/admissions-2025-02-12.csv", as_of="filename")
+    for kind, ours in [
+        (TargetType.TIME_SERIES, hub.get(all_versions=True)),
+        (TargetType.ORACLE_OUTPUT, hub.get(dataset="oracle-output")),
+    ]:
+        theirs = hubdata.connect_target_data(folder, kind).to_table()
+        assert sorted(theirs.column_names) == sorted(ours.column_names)
+        rows = [
+            # hubdata's reader of CSV leaves NA as text in a text column.
+            sorted(
+                str([None if cell == "NA" else cell for cell in row.values()])
+                for row in table.select(ours.column_names).to_pylist()
+            )
+            for table in (ours, theirs)
+        ]
+        assert rows[0] == rows[1] and rows[0]

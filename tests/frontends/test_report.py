@@ -1,0 +1,134 @@
+"""The report, driven in headless Chromium."""
+
+import shutil
+
+import pytest
+from hubs import WEEKS, as_csv, pick, release, rows_of, run
+from playwright.sync_api import sync_playwright
+
+VIEWS = ["overview", "series", "revisions", "forecasts", "definitions"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        # No name resolves, so the browser's own background requests go nowhere.
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
+            args=["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"],
+        )
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Opens a hub's report. The test fails on any error in the console, dialog or request."""
+    page = browser.new_page()
+    faults = []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on("request", lambda request: "/report.html" in request.url or faults.append(request.url))
+
+    def open_view(hub, view, *flags):
+        run("report", hub, *flags, "-o", tmp_path / "report.html")
+        page.goto(f"{(tmp_path / 'report.html').as_uri()}#view={view}")
+        return page
+
+    yield open_view
+    page.close()
+    assert faults == []
+
+
+def plotted(page, chart):
+    return page.evaluate(
+        "id => Object.fromEntries(document.getElementById(id).data.map(t => [t.name, [t.x, t.y]]))",
+        chart,
+    )
+
+
+def go_to(page, view):
+    page.click(f"#view-{view}")
+    page.wait_for_selector(f"#view-{view}[aria-current]")
+
+
+def test_the_location_and_the_slider_choose_the_plotted_values(open_report, hub):
+    hub.write(
+        "auxiliary-data/locations.csv", "location,location_name\n01,Alder\n25,Birch\nUS,All\n"
+    )
+    hub.add(release(3), "2024-12-18")
+    hub.add([row for row in release(4, add=5) if row[0] != WEEKS[0]], "2024-12-25", "--force")
+    page = open_report(hub.path, "series")
+    page.select_option("#by-location", "Birch")
+    assert plotted(page, "series-chart") == {"Latest": [WEEKS[1:4], [26, 27, 28]]}
+    page.press("#as_of", "ArrowLeft")
+    expected = {"Latest": [WEEKS[1:4], [26, 27, 28]], "As of 2024-12-18": [WEEKS[:3], [20, 21, 22]]}
+    assert plotted(page, "series-chart") == expected
+    page.reload()
+    assert plotted(page, "series-chart") == expected
+
+
+def test_forecasts_and_the_leaderboard_are_the_librarys(open_report, demo):
+    page = open_report(demo, "forecasts", "--max-rounds=1")
+    where = ["--where=target=wk inc hosp", "--where=output_type=quantile"]
+    rows = rows_of(
+        run(
+            "join",
+            demo,
+            *where,
+            "--where=location=01",
+            "--where=model_id=demo-growth",
+            "--where=reference_date=2025-01-11",
+        ).stdout
+    )
+    place = pick(rows_of((demo / "auxiliary-data/locations.csv").read_text()), "location_name")[0]
+    page.select_option("#for", place)
+    medians = [float(row["value"]) for row in rows if row["output_type_id"] == "0.5"]
+    assert plotted(page, "forecast-chart")["demo-growth"][1] == medians and len(medians) == 4
+    scores = sorted(
+        rows_of(run("score", demo, *where, "--by=model_id").stdout),
+        key=lambda row: float(row["wis"]),
+    )
+    for _ in range(2):
+        page.locator("#leaderboard").get_by_role("button", name="WIS", exact=True).click()
+    assert (
+        page.locator("#leaderboard td:first-child").all_inner_texts()
+        == pick(scores, "model_id")[::-1]
+    )
+    for target in ("wk hosp trend", "wk hosp rate", "peak hosp"):
+        page.select_option("#target", target)
+        assert any("Observed" in name for name in plotted(page, "forecast-chart"))
+
+
+def test_every_view_fits_a_phone_in_both_themes(open_report, demo):
+    page = open_report(demo, "overview")
+    page.set_viewport_size({"width": 375, "height": 700})
+    backgrounds = set()
+    for view in VIEWS:
+        go_to(page, view)
+        page.click("#theme")
+        backgrounds.add(page.evaluate("getComputedStyle(document.body).backgroundColor"))
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert len(backgrounds) == 2
+
+
+def test_the_hubs_text_stays_text(open_report, hub):
+    name = "</script><img src=x onerror=alert(1)><!-- {{data}}"
+    hub.write("auxiliary-data/locations.csv", as_csv([["01", name]], "location,location_name"))
+    hub.add(release(3), "2024-12-18")
+    hub.add(release(4, add=5), "2024-12-25")
+    page = open_report(hub.path, "series")
+    assert name in page.locator("#by-location option").all_inner_texts()
+    go_to(page, "revisions")
+    assert name in page.locator("#heat-map .ytick").all_text_contents()
+    assert page.locator("img").count() == 0
+
+
+def test_sections_with_no_data_say_why(open_report, hub):
+    page = open_report(hub.path, "series")
+    for view, reason in [
+        ("series", "no time series"),
+        ("revisions", "two versions"),
+        ("forecasts", "model"),
+    ]:
+        go_to(page, view)
+        assert reason in page.inner_text("main")

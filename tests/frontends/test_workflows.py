@@ -1,0 +1,70 @@
+"""The scripts of the example workflows, run as GitHub runs them, with a stand-in for `gh`."""
+
+import datetime as dt
+import os
+import subprocess
+
+import yaml
+from hubs import ROOT, as_csv, days, release, task
+
+
+def run_steps(workflow, folder, **environment):
+    (job,) = yaml.safe_load((ROOT / "examples/workflows" / workflow).read_text())["jobs"].values()
+    for script in (step["run"] for step in job["steps"] if "run" in step):
+        subprocess.run(["shellcheck", "--shell=bash", "-"], input=script, text=True, check=True)
+        done = subprocess.run(
+            ["bash", "-e", "-c", script],
+            cwd=folder,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode != 0:
+            break
+    return done
+
+
+def test_a_pull_request_with_a_fault_is_annotated(hub):
+    hub.add(release())
+    assert run_steps("validate-target-data.yml", hub.path).returncode == 0
+    hub.write(
+        "target-data/time-series.csv",
+        hub.read("target-data/time-series.csv").replace(",25,", ",52,"),
+    )
+    done = run_steps("validate-target-data.yml", hub.path)
+    assert done.returncode == 1 and "::error file=target-data/time-series.csv,line=" in done.stdout
+
+
+def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve, tmp_path):
+    weeks = days(str(dt.date.today() - dt.timedelta(days=12)), 2)
+    hub = make_hub(task("cases", target_end_date=weeks))
+    body = as_csv([[week, "01", "cases", 5] for week in weeks]).encode()
+    hub.define(f"sources: {{cases: {{url: '{serve(lambda request: request.reply(body))}'}}}}")
+    gh = tmp_path / "bin/gh"
+    gh.parent.mkdir()
+    gh.write_text('#!/bin/sh\necho "$@" >> "$RUNNER_TEMP/gh.log"\n')
+    gh.chmod(0o755)
+
+    def git(*arguments):
+        return subprocess.run(
+            ["git", *arguments], cwd=hub.path, check=True, capture_output=True, text=True
+        ).stdout
+
+    git("init", "--bare", tmp_path / "origin")
+    git("init")
+    git("remote", "add", "origin", tmp_path / "origin")
+    for _ in range(2):
+        done = run_steps(
+            "update-target-data.yml",
+            hub.path,
+            RUNNER_TEMP=str(tmp_path),
+            PATH=f"{gh.parent}:{os.environ['PATH']}",
+        )
+        assert done.returncode == 0, done.stderr
+    assert (tmp_path / "gh.log").read_text().count("pr create") == 1
+    assert "refs/heads/target-data/" in git("ls-remote", "origin")
+    assert git("ls-files").split() == [
+        "target-data/oracle-output.csv",
+        "target-data/time-series.csv",
+    ]
+    assert "| cases |" in (tmp_path / "summary.md").read_text()
