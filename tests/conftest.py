@@ -1,6 +1,7 @@
 import http.server
 import itertools
 import os
+import ssl
 import subprocess
 import sys
 import threading
@@ -46,12 +47,21 @@ def demo(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def certificate(tmp_path_factory):
+    """A file with a self-signed certificate for loopback, and its key."""
+    path = tmp_path_factory.mktemp("tls") / "loopback.pem"
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout - -addext subjectAltName=IP:127.0.0.1"
+    path.write_bytes(subprocess.run(request.split(), check=True, capture_output=True).stdout)
+    return path
+
+
 @pytest.fixture
 def serve():
     """Starts a server on loopback that gives each GET to a function, and returns its address."""
     servers = []
 
-    def start(answer):
+    def start(answer, certificate=None):
         class Handler(http.server.BaseHTTPRequestHandler):
             def reply(self, body, status=200, headers=None):
                 self.send_response(status)
@@ -68,8 +78,12 @@ def serve():
 
         server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         servers.append(server)
+        if certificate:
+            tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            tls.load_cert_chain(certificate)
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        return f"http://127.0.0.1:{server.server_port}"
+        return f"{'https' if certificate else 'http'}://127.0.0.1:{server.server_port}"
 
     yield start
     for server in servers:

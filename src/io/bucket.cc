@@ -14,6 +14,7 @@ namespace {
 
 namespace afs = arrow::fs;
 
+constexpr const char* kDefaultRegion = "us-east-1";
 constexpr double kConnectSeconds = 10;
 constexpr double kRequestSeconds = 60;
 
@@ -37,16 +38,23 @@ void set_endpoint(Options& options, std::string endpoint) {
   options.endpoint_override = endpoint;
 }
 
+/// S3 must be finalised before exit destroys Arrow's statics, and handlers run in reverse order of
+/// registration. The first client creates those statics, so one is made first. It sends nothing.
+void start_s3() {
+  check(afs::EnsureS3Initialized(), "S3");
+  afs::S3Options options = afs::S3Options::Anonymous();
+  options.region = kDefaultRegion;
+  check(afs::S3FileSystem::Make(options), "S3");
+  static_cast<void>(std::atexit([] { static_cast<void>(afs::EnsureS3Finalized()); }));
+}
+
 std::shared_ptr<afs::FileSystem> connect_s3(const std::string& bucket, const HubOptions& hub) {
   // The AWS client asks the EC2 metadata service for its region on start-up, which stalls
   // elsewhere.
   if (!hub.credentials)
     ::setenv("AWS_EC2_METADATA_DISABLED", "true", 0);  // NOLINT(concurrency-mt-unsafe)
   static std::once_flag started;
-  std::call_once(started, [] {
-    check(afs::EnsureS3Initialized(), "S3");
-    static_cast<void>(std::atexit([] { static_cast<void>(afs::EnsureS3Finalized()); }));
-  });
+  std::call_once(started, start_s3);
   afs::S3Options options =
       hub.credentials ? afs::S3Options::Defaults() : afs::S3Options::Anonymous();
   const std::string endpoint = setting(hub.endpoint, {"AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL"});
@@ -55,7 +63,7 @@ std::shared_ptr<afs::FileSystem> connect_s3(const std::string& bucket, const Hub
   if (options.region.empty() && endpoint.empty())
     options.region = check(afs::ResolveS3BucketRegion(bucket), "s3://" + bucket);
   if (options.region.empty()) options.region = setting("", {"AWS_REGION", "AWS_DEFAULT_REGION"});
-  if (options.region.empty()) options.region = "us-east-1";
+  if (options.region.empty()) options.region = kDefaultRegion;
   options.connect_timeout = kConnectSeconds;
   options.request_timeout = kRequestSeconds;
   options.retry_strategy = afs::S3RetryStrategy::GetAwsStandardRetryStrategy(3);

@@ -250,3 +250,11 @@ def test_epidata_failures_never_show_the_key(covidcast, reply, status, said):
         env=os.environ | {"DELPHI_EPIDATA_KEY": "k3y"},
     )
     assert said in message and "k3y" not in message
+
+
+def test_https_needs_a_trusted_certificate(hub, serve, certificate, monkeypatch):
+    address = serve(lambda request: request.reply(as_csv(release()).encode()), certificate)
+    assert "certificate" in hub.fails("update", "--as-of=2024-12-25", "--from", address, status=3)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    hub.run("update", "--as-of=2024-12-25", "--from", address)
+    assert hub.known() == sorted(release())

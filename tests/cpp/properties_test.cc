@@ -1,6 +1,7 @@
 // Seeded property tests over random histories with partial releases, withdrawals and NAs.
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
+#include <rapidcheck/detail/TestListenerAdapter.h>
 
 #include <algorithm>
 #include <cmath>
@@ -19,9 +20,9 @@ const std::vector<LayoutOptions> kLayouts{{"csv"},
 
 template <class Property>
 void check(int cases, const Property& property) {
-  const auto result =
-      rc::detail::checkTestable(property, rc::detail::TestMetadata(),
-                                rc::detail::TestParams{.seed = 20241130, .maxSuccess = cases});
+  rc::detail::TestListenerAdapter silent;
+ const auto result = rc::detail::checkTestable(property, rc::detail::TestMetadata(),
+                                rc::detail::TestParams{.seed = 20241130, .maxSuccess = cases}, silent);
   if (result.template is<rc::detail::SuccessResult>()) return;
   std::ostringstream message;
   rc::detail::printResultMessage(result, message);

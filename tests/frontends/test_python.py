@@ -6,6 +6,8 @@ import os
 import re
 import select
 import signal
+import subprocess
+import sys
 import threading
 
 import hubtarget
@@ -13,7 +15,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from hubs import COMMANDS, HEADER, LAYOUTS, WEEKS, release, run
+from hubs import COMMANDS, HEADER, LAYOUTS, WEEKS, as_csv, release, run
 from hubtarget._hub import ReleaseFlags
 
 TABLES = [pa.table, pd.DataFrame, pl.DataFrame]
@@ -54,7 +56,7 @@ def test_each_flag_is_a_keyword(command):
             ["--as-of=2025-01-08", "--where=location=01", "--where=location=25"],
         ),
         ("get", {"round": "2025-01-04", "wide": True}, ["--round=2025-01-04", "--wide"]),
-        ("get", {"lag": 0}, ["--lag=0"]),
+        ("get", {"lag": 7}, ["--lag=7"]),
         ("versions", {}, []),
         ("diff", {"tolerance": 3}, ["--tolerance=3"]),
         ("revisions", {"by": "location"}, ["--by=location"]),
@@ -192,3 +194,17 @@ def test_a_call_releases_the_gil_and_can_be_interrupted(hub, serve):
         done.set()
         signal.signal(signal.SIGINT, previous)
     assert hub.snapshot() == {}
+
+
+@pytest.mark.parametrize("imports", ["hubtarget, ssl, hashlib", "hashlib, ssl, hubtarget"])
+def test_our_tls_and_pythons_work_in_either_order_of_import(hub, serve, certificate, imports):
+    address = serve(lambda request: request.reply(as_csv(release()).encode()), certificate)
+    script = f"""
+import sys, {imports}
+hubtarget.Hub(sys.argv[1]).update(sys.argv[2], as_of="2024-12-25")
+import urllib.request
+hashlib.sha256(urllib.request.urlopen(sys.argv[2]).read())
+"""
+    env = os.environ | {"SSL_CERT_FILE": str(certificate)}
+    subprocess.run([sys.executable, "-c", script, hub.path, address], env=env, check=True)
+    assert hub.known() == sorted(release())

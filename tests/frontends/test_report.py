@@ -58,7 +58,7 @@ def test_the_location_and_the_slider_choose_the_plotted_values(open_report, hub)
     hub.add(release(3), "2024-12-18")
     hub.add([row for row in release(4, add=5) if row[0] != WEEKS[0]], "2024-12-25", "--force")
     page = open_report(hub.path, "series")
-    page.select_option("#by-location", "Birch")
+    page.select_option("#by-location", "Birch (25)")
     assert plotted(page, "series-chart") == {"Latest": [WEEKS[1:4], [26, 27, 28]]}
     page.press("#as_of", "ArrowLeft")
     expected = {"Latest": [WEEKS[1:4], [26, 27, 28]], "As of 2024-12-18": [WEEKS[:3], [20, 21, 22]]}
@@ -80,8 +80,7 @@ def test_forecasts_and_the_leaderboard_are_the_librarys(open_report, demo):
             "--where=reference_date=2025-01-11",
         ).stdout
     )
-    place = pick(rows_of((demo / "auxiliary-data/locations.csv").read_text()), "location_name")[0]
-    page.select_option("#for", place)
+    page.select_option("#for", "North (01)")
     medians = [float(row["value"]) for row in rows if row["output_type_id"] == "0.5"]
     assert plotted(page, "forecast-chart")["demo-growth"][1] == medians and len(medians) == 4
     scores = sorted(
@@ -117,9 +116,9 @@ def test_the_hubs_text_stays_text(open_report, hub):
     hub.add(release(3), "2024-12-18")
     hub.add(release(4, add=5), "2024-12-25")
     page = open_report(hub.path, "series")
-    assert name in page.locator("#by-location option").all_inner_texts()
+    assert f"{name} (01)" in page.locator("#by-location option").all_inner_texts()
     go_to(page, "revisions")
-    assert name in page.locator("#heat-map .ytick").all_text_contents()
+    assert f"{name} (01)" in page.locator("#heat-map .ytick").all_text_contents()
     assert page.locator("img").count() == 0
 
 
