@@ -51,7 +51,7 @@ fuzz: .venv/build.stamp
 	cmake --build build/fuzz -j $(JOBS) --target fuzz
 
 bench: all .venv/test.stamp
-	$(BIN)/python bench/run.py $(BENCH)
+	$(BIN)/python bench/compare.py $(BENCH)
 
 clean:
 	rm -rf build .venv

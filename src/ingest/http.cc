@@ -90,7 +90,8 @@ void attempt(const HttpRequest& request, Reply& reply) {
   curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, watch);
   curl_easy_setopt(curl, CURLOPT_XFERINFODATA, &reply);
   curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
-  if (const char* authorities = std::getenv("SSL_CERT_FILE"); authorities != nullptr && *authorities != '\0')
+  if (const char* authorities = std::getenv("SSL_CERT_FILE");
+      authorities != nullptr && *authorities != '\0')
     curl_easy_setopt(curl, CURLOPT_CAINFO, authorities);
   if (!request.token.empty()) {
     curl_easy_setopt(curl, CURLOPT_HTTPAUTH, CURLAUTH_BEARER);

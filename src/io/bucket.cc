@@ -28,6 +28,15 @@ std::string setting(const std::string& option, std::initializer_list<const char*
   return "";
 }
 
+template <class T>
+T reached(arrow::Result<T> result, const std::string& name) {
+  if (!result.ok()) {
+    fail_environment("{}: {}\nCheck the address. A private bucket needs --credentials.",
+                     printable(name), printable(result.status().message()));
+  }
+  return std::move(result).ValueUnsafe();
+}
+
 template <class Options>
 void set_endpoint(Options& options, std::string endpoint) {
   if (const size_t colon = endpoint.find("://"); colon != std::string::npos) {
@@ -61,7 +70,7 @@ std::shared_ptr<afs::FileSystem> connect_s3(const std::string& bucket, const Hub
   set_endpoint(options, endpoint);
   options.region = hub.region;
   if (options.region.empty() && endpoint.empty())
-    options.region = check(afs::ResolveS3BucketRegion(bucket), "s3://" + bucket);
+    options.region = reached(afs::ResolveS3BucketRegion(bucket), "s3://" + bucket);
   if (options.region.empty()) options.region = setting("", {"AWS_REGION", "AWS_DEFAULT_REGION"});
   if (options.region.empty()) options.region = kDefaultRegion;
   options.connect_timeout = kConnectSeconds;
@@ -89,32 +98,33 @@ class Bucket final : public Folder {
         address.starts_with("s3") ? connect_s3(bucket, options) : connect_gcs(bucket, options);
     afs::FileSelector top;
     top.base_dir = root_;
-    const auto listing = system_->GetFileInfo(top);
-    if (!listing.ok()) {
-      fail_environment("{}: {}\nCheck the address. A private bucket needs --credentials.",
-                       printable(address), printable(listing.status().message()));
-    }
+    reached(system_->GetFileInfo(top), address);
   }
 
   std::optional<std::filesystem::path> local_root() const override { return std::nullopt; }
 
   std::optional<FolderEntry> find(const std::string& path) const override {
     require_inside(path, path);
-    const auto info =
-        check(system_->GetFileInfo(full(std::filesystem::path(path).lexically_normal())), address_);
+    const auto info = reached(
+        system_->GetFileInfo(full(std::filesystem::path(path).lexically_normal())), address_);
     return info.type() == afs::FileType::NotFound ? std::nullopt : std::optional(entry_of(info));
   }
 
   std::vector<FolderEntry> list(const std::string& path, bool recursive) const override {
     afs::FileSelector selector;
     selector.base_dir = full(path);
-    selector.recursive = recursive;
+    // Arrow's listing of one level of GCS omits the folders that have no marker object.
+    selector.recursive = recursive || !address_.starts_with("s3");
     selector.allow_not_found = true;
     std::vector<FolderEntry> entries;
-    for (const auto& info : check(system_->GetFileInfo(selector), address_)) {
-      if (!recursive || info.IsFile()) entries.push_back(entry_of(info));
+    for (const auto& info : reached(system_->GetFileInfo(selector), address_)) {
+      FolderEntry entry = entry_of(info);
+      const size_t deeper = recursive ? std::string::npos : entry.path.find('/', path.size() + 1);
+      if (deeper != std::string::npos) entry = {entry.path.substr(0, deeper), /*is_folder=*/true};
+      if (!recursive || !entry.is_folder) entries.push_back(entry);
     }
     std::ranges::sort(entries, {}, &FolderEntry::path);
+    entries.erase(std::ranges::unique(entries, {}, &FolderEntry::path).begin(), entries.end());
     return entries;
   }
 
@@ -122,7 +132,7 @@ class Bucket final : public Folder {
     afs::FileInfo info(full(entry.path), afs::FileType::File);
     info.set_size(entry.size);  // saves a request
     return {entry.path, [system = system_, info, name = entry.path] {
-              return check(system->OpenInputFile(info), name);
+              return reached(system->OpenInputFile(info), name);
             }};
   }
 

@@ -221,7 +221,8 @@ def test_unreadable_config_still_gives_json(hub):
             "location,",
         ),
         (
-            "tables:\n  t: {key: location, rows: [{location: 01, size: 1}]}\ntargets:\n  rate: {from: cases, value: observation / t.sise}",
+            "tables:\n  t: {key: location, rows: [{location: 01, size: 1}]}\n"
+            "targets:\n  rate: {from: cases, value: observation / t.sise}",
             'Did you mean "size"',
             "t.sise",
         ),
@@ -261,7 +262,8 @@ def test_a_bad_cell_of_a_table_is_located_on_loading(make_hub):
     hub = make_hub(
         task("cases"),
         task("rate"),
-        definitions="tables: {t: {key: location, file: t.csv}}\ntargets: {rate: {from: cases, value: observation / t.n}}",
+        definitions="tables: {t: {key: location, file: t.csv}}\n"
+        "targets: {rate: {from: cases, value: observation / t.n}}",
     )
     hub.write("t.csv", "location,n\n01,5\n25,many\n")
     assert hub.fails("explain").startswith('t.csv:3: n is "many"')

@@ -201,7 +201,8 @@ def covidcast(make_hub, serve):
         definitions=f"""
 sources:
   api:
-    epidata: {{source: nhsn, signal: flu, geo_type: state, time_type: week, start: 2024-11-24, issues: {{to: 2024-12-28}}, endpoint: '{serve(answer)}'}}
+    epidata: {{source: nhsn, signal: flu, geo_type: state, time_type: week, start: 2024-11-24,
+              issues: {{to: 2024-12-28}}, endpoint: '{serve(answer)}'}}
 """
     )
 

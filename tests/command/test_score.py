@@ -61,7 +61,8 @@ def submit(hub, model, *forecasts):
             forecast("quantile", {0: 1, 0.25: 3, 0.5: 5, 0.75: 7, 1: 9}),
             {"wis": 0.4, "dispersion": 0.4, "bias": 0, "ae_median": 0, "interval_coverage_50": 1},
         ),
-        # Over 2.5 intervals: widths 0.05 * 8 + 0.25 * 3; the lower quartile is 1 too high, and the median 2, at half weight.
+        # Over 2.5 intervals: widths 0.05 * 8 + 0.25 * 3; the lower quartile is 1 too high,
+        # and the median 2, at half weight.
         (
             forecast(
                 "quantile",

@@ -172,7 +172,11 @@ def test_a_scenario_hub(make_hub, unit, formula, dates):
     )
     assert "target_date: origin_date" in hub.fails("targets")
     hub.define(
-        f"target_date: {formula}\ntargets:\n  cum: {{from: inc, over: horizons, value: cumsum(observation)}}\n  peak: {{from: inc, over: horizons, value: max(observation)}}"
+        f"""target_date: {formula}
+targets:
+  cum: {{from: inc, over: horizons, value: cumsum(observation)}}
+  peak: {{from: inc, over: horizons, value: max(observation)}}
+"""
     )
     assert values(hub, "cum", "--where=scenario_id=B") == ["2", "9", "12"]
     hub.run("oracle")

@@ -185,7 +185,8 @@ def test_a_target_needs_the_same_task_ids_in_every_round(make_hub):
 
 def test_custom_checks_have_their_severity(full):
     full.define(
-        "checks:\n  small: {rule: observation < 33}\n  us: {rule: \"location != 'US' or observation > 30\", severity: error}"
+        "checks:\n  small: {rule: observation < 33}\n"
+        "  us: {rule: \"location != 'US' or observation > 30\", severity: error}"
     )
     found = full.checks(status=1)
     assert pick([found["small"], found["us"]], "status", "count") == [("warn", 1), ("fail", 2)]

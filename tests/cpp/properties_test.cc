@@ -21,8 +21,9 @@ const std::vector<LayoutOptions> kLayouts{{"csv"},
 template <class Property>
 void check(int cases, const Property& property) {
   rc::detail::TestListenerAdapter silent;
- const auto result = rc::detail::checkTestable(property, rc::detail::TestMetadata(),
-                                rc::detail::TestParams{.seed = 20241130, .maxSuccess = cases}, silent);
+  const auto result = rc::detail::checkTestable(
+      property, rc::detail::TestMetadata(),
+      rc::detail::TestParams{.seed = 20241130, .maxSuccess = cases}, silent);
   if (result.template is<rc::detail::SuccessResult>()) return;
   std::ostringstream message;
   rc::detail::printResultMessage(result, message);

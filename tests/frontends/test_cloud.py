@@ -32,7 +32,8 @@ QUERIES = [
 def files_of(folder):
     return {
         str(path.relative_to(folder)): path.read_bytes()
-        for path in folder.rglob("[!.]*") if path.is_file()
+        for path in folder.rglob("[!.]*")
+        if path.is_file()
     }
 
 
@@ -174,5 +175,10 @@ def test_gcs_gives_what_the_disk_gives(partitioned, tmp_path, monkeypatch):
 def test_python_reads_s3_and_exits_cleanly(s3, hub):
     hub.add(release())
     script = "import hubtarget, sys; print(hubtarget.Hub(sys.argv[1], endpoint=sys.argv[2]).get().num_rows)"
-    done = subprocess.run([sys.executable, "-c", script, s3.upload("python", hub.path), s3.endpoint], capture_output=True, text=True, timeout=60)
+    done = subprocess.run(
+        [sys.executable, "-c", script, s3.upload("python", hub.path), s3.endpoint],
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
     assert (done.returncode, done.stdout, done.stderr) == (0, "12\n", "")

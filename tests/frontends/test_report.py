@@ -88,14 +88,18 @@ def test_forecasts_and_the_leaderboard_are_the_librarys(open_report, demo):
         key=lambda row: float(row["wis"]),
     )
     for _ in range(2):
-        page.locator("#leaderboard").get_by_role("button", name="WIS", exact=True).click()
+        page.click("#leaderboard button:text-is('WIS')")
     assert (
         page.locator("#leaderboard td:first-child").all_inner_texts()
         == pick(scores, "model_id")[::-1]
     )
-    for target in ("wk hosp trend", "wk hosp rate", "peak hosp"):
+    for target, mark in [
+        ("wk hosp trend", "Observed"),
+        ("wk hosp rate", "Oracle"),
+        ("peak hosp", "Observed"),
+    ]:
         page.select_option("#target", target)
-        assert any("Observed" in name for name in plotted(page, "forecast-chart"))
+        assert mark in page.text_content("#forecast-chart")
 
 
 def test_every_view_fits_a_phone_in_both_themes(open_report, demo):

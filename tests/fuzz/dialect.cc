@@ -2,6 +2,7 @@
 #include "io/dialect.h"
 
 #include "fuzz.h"
+#include "hubtarget/error.h"
 #include "io/csv_records.h"
 
 using namespace hubtarget;

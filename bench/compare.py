@@ -220,7 +220,8 @@ def compare(subject: Subject, jobs: list[str], repeats: int, peers: list[str]) -
         shown = [str(median_of(runs[who])) if who in runs else "" for who in ("duckdb", "polars")]
         against = f"{ours.seconds / min(run.seconds for run in others):.2f}" if others else ""
         print(
-            f"| `{job}` | {ours} | {read.seconds:.3g} s | {' | '.join(shown)} | {ours.seconds / read.seconds:.2f} | {against} |",
+            f"| `{job}` | {ours} | {read.seconds:.3g} s | {' | '.join(shown)} "
+            f"| {ours.seconds / read.seconds:.2f} | {against} |",
             flush=True,
         )
 
