@@ -44,6 +44,7 @@ class Yaml::Builder {
     if (node.IsScalar()) {
       yaml.kind_ = Kind::Scalar;
       yaml.text_ = node.Scalar();
+      if (!is_utf8(yaml.text_)) yaml.fail("This text is not UTF-8. Save the file as UTF-8.");
     } else if (node.IsSequence()) {
       yaml.kind_ = Kind::List;
       for (const auto& item : node) yaml.children_.push_back(build(item, depth + 1));

@@ -55,7 +55,7 @@ class FormulaError : public std::runtime_error {
   size_t offset_;
 };
 
-/// Throws FormulaError.
+/// `text` is UTF-8. Throws FormulaError.
 Expr parse_formula(std::string_view text);
 /// Text that parses back to the same tree.
 std::string print_formula(const Expr& expr);

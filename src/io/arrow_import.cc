@@ -16,8 +16,9 @@ namespace {
 using Id = arrow::Type;
 
 const arrow::DataType& value_type(const arrow::DataType& type) {
-  return type.id() == Id::DICTIONARY ? *static_cast<const arrow::DictionaryType&>(type).value_type()
-                                     : type;
+  // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): a type lives as long as its array
+  if (type.id() != Id::DICTIONARY) return type;
+  return *static_cast<const arrow::DictionaryType&>(type).value_type();
 }
 
 template <class Array>

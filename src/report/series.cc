@@ -173,7 +173,8 @@ std::string series_json(PageSources& page) {
          {"strata", json::strings(labels[i])},
          {"outliers", json::array(outliers)},
          {"changes", changes_json(history, candidates[i], units, rank_of, conflicts)}});
-    if ((bytes += item.size()) > kSeriesBytes) break;
+    bytes += item.size();
+    if (bytes > kSeriesBytes) break;
     page.on_page[candidates[i]] = static_cast<int32_t>(items.size());
     items.push_back(std::move(item));
     span = {std::min(span.from, dates.front()), std::max(span.to, dates.back())};

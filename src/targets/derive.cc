@@ -147,7 +147,8 @@ class TargetOracle {
     }
   }
 
-  Frame frame_of(const Rows& rows, const std::string& output_type, Column ids, Column values) {
+  Frame frame_of(const Rows& rows, const std::string& output_type, Column ids,
+                 const Column& values) {
     require_room(static_cast<double>(rows.size()));
     budget_ -= std::ssize(rows);
     Frame frame = units_.take(rows);

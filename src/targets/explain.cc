@@ -20,7 +20,7 @@ std::string formula_block(const TargetDefinition& definition) {
   if (definition.value) lines.push_back("value = " + print_formula(*definition.value));
   std::string block;
   for (const std::string& line : lines) block += "    " + printable(line) + "\n";
-  if (!block.empty()) block += "\n";
+  if (!block.empty()) block += '\n';
   if (!definition.categories.empty()) block += "The category is the first that holds:\n\n";
   int number = 0;
   for (const Category& category : definition.categories) {

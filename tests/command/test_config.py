@@ -323,3 +323,9 @@ def test_a_round_that_is_no_task_id(make_hub):
     hub.add(release(3), "2024-12-18")
     hub.add(release(4))
     assert hub.known("--round=round-1") == sorted(release(3))
+
+
+def test_definitions_in_a_code_page_are_refused_since_their_text_would_match_nothing(hub):
+    text = "version: 1\nsources:\n  s:\n    filter: province != 'Québec'\n"
+    hub.write("hub-config/target-definitions.yml", text.encode("cp1252"))
+    assert "target-definitions.yml:4: This text is not UTF-8" in hub.fails("explain")

@@ -49,6 +49,7 @@ bool same_tree(const Expr& a, const Expr& b) {
 }  // namespace
 
 void fuzz(std::string_view input) {
+  if (!is_utf8(input)) return;
   std::optional<Expr> expr;
   try {
     expr = parse_formula(input);
