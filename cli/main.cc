@@ -302,6 +302,8 @@ int main(int argc, char** argv) {
   // large tables of a whole dataset go back to the system.
   mallopt(M_MMAP_THRESHOLD, 12 << 20);
   mallopt(M_TRIM_THRESHOLD, 48 << 20);
+  // Arrow's own allocator would keep a second store of freed memory.
+  ::setenv("ARROW_DEFAULT_MEMORY_POOL", "system", 0);
 #endif
   Terminal terminal;
   try {

@@ -168,7 +168,7 @@ std::shared_ptr<History> DatasetChecks::read_time_series(const Names& extras) {
   return history;
 }
 
-void DatasetChecks::read_oracle(const std::shared_ptr<const History>& history) {
+void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
   stored_ = true;
   if (subject_.dataset.files.empty() || !find_schema()) return;
   const Names& skip = subject_.options.skip;
@@ -179,6 +179,8 @@ void DatasetChecks::read_oracle(const std::shared_ptr<const History>& history) {
   run_in_order(subject_.hub.context(), compares ? 2 : 1, [&](size_t job) -> Finish {
     if (job == 1) {
       derive(history);
+      // Comparing two large oracles needs the room.
+      history.reset();
       return nullptr;
     }
     StoredRows& stored = oracle_.emplace(*subject_.schema);

@@ -15,7 +15,7 @@ class DatasetChecks {
   /// some rows could not be read.
   std::shared_ptr<History> read_time_series(const Names& extras);
   /// Reads and checks the stored oracle, against `history` if there is one.
-  void read_oracle(const std::shared_ptr<const History>& history);
+  void read_oracle(std::shared_ptr<const History> history);
 
   /// These check what is not stored yet.
   void check_rows(const History::Prepared& rows);

@@ -56,17 +56,20 @@ Validation validate(const OpenHub& hub, const ValidateOptions& options,
   }
 
   Validation validation{{config}};
-  DatasetChecks time_series(hub, DatasetKind::TimeSeries, options, definitions);
-  const auto history =
-      time_series.read_time_series(definitions != nullptr ? definitions->extra_columns() : Names());
-  if (contains(kinds, DatasetKind::TimeSeries))
-    validation.checks = validation.checks + time_series.finish();
-  if (contains(kinds, DatasetKind::Oracle)) {
-    DatasetChecks oracle(hub, DatasetKind::Oracle, options, definitions);
-    oracle.read_oracle(history);
-    validation.checks = validation.checks + oracle.finish();
+  std::shared_ptr<const History> history;
+  {
+    DatasetChecks time_series(hub, DatasetKind::TimeSeries, options, definitions);
+    history = time_series.read_time_series(definitions != nullptr ? definitions->extra_columns()
+                                                                  : Names());
+    if (contains(kinds, DatasetKind::TimeSeries))
+      validation.checks = validation.checks + time_series.finish();
   }
   if (history_out != nullptr) *history_out = history;
+  if (contains(kinds, DatasetKind::Oracle)) {
+    DatasetChecks oracle(hub, DatasetKind::Oracle, options, definitions);
+    oracle.read_oracle(std::move(history));
+    validation.checks = validation.checks + oracle.finish();
+  }
   return validation;
 }
 
