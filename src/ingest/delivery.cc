@@ -81,6 +81,11 @@ Delivery Delivery::of(const File& file, Day as_of) {
 LocalInputs open_local_inputs(const IngestOptions& options) {
   LocalInputs inputs;
   for (const std::string& path : options.git_path.empty() ? options.from : Names()) {
+    if (std::error_code unknown; std::filesystem::is_directory(path, unknown))
+      fail_usage(
+          "--from: {} is a folder. Name its files; or, if it is the hub, put it before --from; or, "
+          "if it is a repository, give --git-path.",
+          quote(path));
     if (!is_web_address(path) && !inputs.contains(path))
       inputs.emplace(path, File::given(path, limits::kSourceBytes));
   }

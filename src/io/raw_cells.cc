@@ -167,8 +167,8 @@ class RawTable::Interpreter {
              "double.");
     }
     return build(reading,
-                 "which is not a number. Correct it or, if it marks a hidden value, list it under "
-                 "the source's `suppressed`.");
+                 "which is not a number. Correct it. A source can list its markers of hidden "
+                 "values under `suppressed`.");
   }
 
   Column dates() const {

@@ -36,6 +36,10 @@ def test_usage_errors_exit_with_2_and_a_missing_hub_with_3(hub):
     hub.run("get", "--lag=soon", status=2)
     hub.run("get", "--where=location", status=2)
     run("get", hub.path / "nowhere", status=3)
+    assert (
+        "put it before --from"
+        in run("update", "--from", hub.source(release()), hub.path, status=2).stderr
+    )
 
 
 def test_bash_completes_commands_and_flags():

@@ -29,10 +29,8 @@ target_link_libraries(outside PRIVATE hubtarget::hubtarget)
 
 @pytest.fixture
 def call(tmp_path):
-    def call(*command, **environment):
-        done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
-        )
+    def call(*command):
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
@@ -56,13 +54,17 @@ def test_an_outside_program_finds_the_installed_library(hub, tmp_path, call):
 def test_pip_installs_the_command_and_the_module(hub, tmp_path, call, origin):
     """This installs packages from pip's index, as `make` does. The git URL gives the last commit."""
     call(sys.executable, "-m", "venv", "env")
-    # Each build has folders of its own. These settings let ccache serve one from the other.
-    cache = {"CCACHE_BASEDIR": "/", "CCACHE_NOHASHDIR": "1"}
     package = f"git+{ROOT.as_uri()}"
     if origin == "wheel":
-        call("env/bin/pip", "wheel", "--no-deps", ROOT, **cache)
+        # With the folders and flags of `make`, ccache has every object already.
+        like_make = [
+            "--no-build-isolation",
+            f"-Cbuild-dir={ROOT}/build/wheel",
+            f"-Ccmake.define.HUBTARGET_WERROR={'ON' if os.environ.get('CI') else 'OFF'}",
+        ]
+        call(sys.executable, "-m", "pip", "wheel", "--no-deps", *like_make, ROOT)
         (package,) = tmp_path.glob("hubtarget-*.whl")
-    call("env/bin/pip", "install", package, **cache)
+    call("env/bin/pip", "install", package)
     call(
         "env/bin/hubtarget",
         "update",

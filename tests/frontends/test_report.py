@@ -135,3 +135,13 @@ def test_sections_with_no_data_say_why(open_report, hub):
     ]:
         go_to(page, view)
         assert reason in page.inner_text("main")
+
+
+def test_it_opens_on_the_largest_series_and_says_when_that_was_not_yet_released(open_report, hub):
+    hub.add(release(3, locations=["01"]), "2024-12-18")
+    hub.add(release(4, locations=["01", "25"]), "2024-12-25")
+    page = open_report(hub.path, "series")
+    assert page.input_value("#by-location") == "25"
+    assert "Not yet released" not in page.text_content("#series-chart")
+    page.press("#as_of", "ArrowLeft")
+    assert "Not yet released" in page.text_content("#series-chart")

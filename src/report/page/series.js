@@ -55,8 +55,17 @@ function drawSeries(node, series, version) {
   const traces = [line(
       latest, 'Latest',
       {color: isLatest ? cssColor('--accent') : cssColor('--muted'), width: isLatest ? 2.2 : 1.4})];
-  if (!isLatest)
+  if (!isLatest && then.days.length)
     traces.push(line(then, `As of ${versions[version]}`, {color: COLORS[5], width: 2.4}));
+  const unreleased = {
+    text: 'Not yet released',
+    x: versions[version],
+    y: 1,
+    yref: 'paper',
+    yanchor: 'top',
+    showarrow: false,
+    bgcolor: cssColor('--card')
+  };
   if (series.outliers.length) {
     traces.push({
       x: series.outliers.map(isoDate),
@@ -80,8 +89,15 @@ function drawSeries(node, series, version) {
     y,
     hovermode: 'x unified',
     shapes: isLatest ? [] : [marker],
+    annotations: isLatest || then.days.length ? [] : [unreleased],
     uirevision: 'kept'
   });
+}
+
+/** The series to open on: in a sparse hub, the first one is often all zeros. */
+function largestSeries(items) {
+  const sizes = items.map((item) => knownAt(item).values.reduce((sum, x) => sum + Math.abs(x), 0));
+  return items[sizes.indexOf(Math.max(...sizes))];
 }
 
 function showSeries() {
@@ -96,7 +112,7 @@ function showSeries() {
   strata.forEach((name, i) => {
     const value = choose(
         controls, capital(words(name)), 'by-' + name,
-        unique(matching.map((item) => item.strata[i])));
+        unique(matching.map((item) => item.strata[i])), largestSeries(matching).strata[i]);
     matching = matching.filter((item) => item.strata[i] === value);
   });
   const series = matching[0];
