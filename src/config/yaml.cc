@@ -44,7 +44,9 @@ class Yaml::Builder {
     if (node.IsScalar()) {
       yaml.kind_ = Kind::Scalar;
       yaml.text_ = node.Scalar();
-      if (!is_utf8(yaml.text_)) yaml.fail("This text is not UTF-8. Save the file as UTF-8.");
+      // yaml-cpp turns the escapes \_ and \N into lone bytes, which would match no cell.
+      if (!is_utf8(yaml.text_))
+        yaml.fail("An escape here gives no UTF-8 text. Write the character itself.");
     } else if (node.IsSequence()) {
       yaml.kind_ = Kind::List;
       for (const auto& item : node) yaml.children_.push_back(build(item, depth + 1));

@@ -325,7 +325,9 @@ def test_a_round_that_is_no_task_id(make_hub):
     assert hub.known("--round=round-1") == sorted(release(3))
 
 
-def test_definitions_in_a_code_page_are_refused_since_their_text_would_match_nothing(hub):
-    text = "version: 1\nsources:\n  s:\n    filter: province != 'Québec'\n"
+def test_text_in_a_formula_is_utf8_however_the_file_was_saved(hub):
+    text = "version: 1\ntargets:\n  cases:\n    value: if(location == 'Québec', 0, observation)\n"
     hub.write("hub-config/target-definitions.yml", text.encode("cp1252"))
-    assert "target-definitions.yml:4: This text is not UTF-8" in hub.fails("explain")
+    assert '"Québec"' in hub.run("explain").stdout
+    hub.define("""sources: {s: {filter: "place != 'a\\_b'"}}""")
+    assert "target-definitions.yml:2: An escape" in hub.fails("explain")
