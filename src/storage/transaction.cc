@@ -41,13 +41,15 @@ void sync_folder(const fs::path& folder) {
     throw fs::filesystem_error("sync", std::error_code(error, std::generic_category()));
 }
 
-void link_tree(const fs::path& from, const fs::path& to) {
+/// Leaves alone the paths under `to` that are `kept`.
+void link_tree(const fs::path& from, const fs::path& to, const std::vector<fs::path>& kept) {
   fs::create_directories(to);
   for (const fs::directory_entry& entry : fs::directory_iterator(from)) {
     const fs::path copy = to / entry.path().filename();
+    if (contains(kept, copy)) continue;
     std::error_code no_link;
     if (entry.is_symlink()) fs::copy_symlink(entry, copy);
-    else if (entry.is_directory()) link_tree(entry, copy);
+    else if (entry.is_directory()) link_tree(entry, copy, kept);
     else fs::create_hard_link(entry, copy, no_link);
     if (no_link) fs::copy_file(entry, copy);
   }
@@ -104,8 +106,6 @@ void Transaction::recover(const fs::path& root) {
 fs::path Transaction::staging_root() const { return staging(root_) / "new"; }
 
 bool Transaction::prepare(const std::string& path) {
-  context_.check_interrupt();
-  const std::scoped_lock lock(mutex_);
   fs::create_directories((staging_root() / path).parent_path());
   if (staged_.empty()) OutputFile::write_whole(staging(root_) / ".gitignore", "*\n");
   if (std::ranges::any_of(staged_, [&](const std::string& staged) {
@@ -117,16 +117,28 @@ bool Transaction::prepare(const std::string& path) {
 }
 
 void Transaction::stage_folder(const std::string& path) {
+  context_.check_interrupt();
   writing(path, [&] {
-    const bool is_new = prepare(path);
-    if (is_new && fs::is_directory(root_ / path)) link_tree(root_ / path, staging_root() / path);
+    const std::scoped_lock lock(mutex_);
+    if (prepare(path)) {
+      // What is staged inside the folder already becomes a part of it.
+      std::vector<fs::path> inside;
+      std::erase_if(staged_, [&](const std::string& staged) {
+        if (!staged.starts_with(path + "/")) return false;
+        inside.push_back(staging_root() / staged);
+        return true;
+      });
+      if (fs::is_directory(root_ / path)) link_tree(root_ / path, staging_root() / path, inside);
+    }
     fs::create_directories(staging_root() / path);
   });
 }
 
 OutputFile Transaction::create(const std::string& path) {
   const fs::path staged = staging_root() / path;
+  context_.check_interrupt();
   writing(path, [&] {
+    const std::scoped_lock lock(mutex_);
     prepare(path);
     // A link in a staged folder would lead the write to a live file.
     if (fs::canonical(staged.parent_path()) != staged.parent_path())

@@ -53,7 +53,8 @@ class Transaction {
   void commit(const std::string& first = "");
 
  private:
-  /// Returns whether `path` is new to the transaction, and not in a folder that is staged.
+  /// Returns whether `path` is new to the transaction, and not in a folder that is staged. Requires
+  /// the mutex.
   bool prepare(const std::string& path);
 
   std::filesystem::path root_;

@@ -190,11 +190,19 @@ def test_an_oracle_that_does_not_fit_the_config_is_replaced_only_by_force(hub):
     assert len(hub.table("get", "--dataset=oracle-output")) == 24
 
 
-def test_an_oracle_that_lacks_only_as_of_gains_it(hub):
-    hub.add(release(3), "2024-12-18")
-    hub.configure(config(oracle={"versioned": True}))
-    hub.add(release(4))
-    assert pick(hub.table("get", "--dataset=oracle-output"), "as_of") == ["2024-12-25"] * 12
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_oracle_that_lacks_only_as_of_gains_it(make_hub, layout, threads):
+    """The oracle is large, so that two threads stage the time series first, and one the oracle."""
+    hub = make_hub(task("cases", scenario=[str(i) for i in range(3000)]))
+    unit = {"observable_unit": ["target_end_date", "location", "target", "scenario"]}
+    hub.configure(config(oracle=unit))
+    hub.add(release(3), "2024-12-25", "--layout", layout)
+    hub.configure(config(oracle=unit | {"versioned": True}))
+    hub.add(release(4, add=1), "2024-12-25", "--replace", "--threads", threads)
+    stored = hub.table("get", "--dataset=oracle-output", "--where=scenario=7")
+    assert pick(stored, "as_of") == ["2024-12-25"] * 12
+    assert hub.known() == sorted(release(4, add=1)) and not hub.checks("--strict")
 
 
 def test_rounds_contribute_only_their_own_combinations(make_hub):
