@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.24)
 project(hubtarget VERSION 0.1.0 LANGUAGES CXX)
 
-option(HUBTARGET_PYTHON "Build the Python module" ${SKBUILD})
+option(HUBTARGET_PYTHON "Build the Python module" OFF)
 option(HUBTARGET_TESTS "Build the C++ tests" OFF)
 option(HUBTARGET_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 option(HUBTARGET_SANITIZE "Build with AddressSanitizer and UBSan" OFF)

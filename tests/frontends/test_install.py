@@ -59,6 +59,7 @@ def test_pip_installs_the_command_and_the_module(hub, tmp_path, call, origin):
         # With the folders and flags of `make`, ccache has every object already.
         like_make = [
             "--no-build-isolation",
+            "-Ccmake.define.CMAKE_CXX_COMPILER=c++",
             f"-Cbuild-dir={ROOT}/build/wheel",
             f"-Ccmake.define.HUBTARGET_WERROR={'ON' if os.environ.get('CI') else 'OFF'}",
         ]
