@@ -18,7 +18,6 @@ class Yaml {
 
   bool is_null() const { return kind_ == Kind::Null; }
   bool is_scalar() const { return kind_ == Kind::Scalar; }
-  bool is_list() const { return kind_ == Kind::List; }
   bool is_map() const { return kind_ == Kind::Map; }
 
   /// The values of a map, each of which knows its `key`. Null counts as an empty map.
