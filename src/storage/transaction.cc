@@ -41,6 +41,13 @@ void sync_folder(const fs::path& folder) {
     throw fs::filesystem_error("sync", std::error_code(error, std::generic_category()));
 }
 
+/// A link in a staged folder would lead a write or a removal to a live file.
+void require_no_link_above(const fs::path& staged, const std::string& path) {
+  if (fs::canonical(staged.parent_path()) != staged.parent_path())
+    fail_data("{}: a folder on this path is a link. Replace it with the folder itself.",
+              printable(path));
+}
+
 /// Leaves alone the paths under `to` that are `kept`.
 void link_tree(const fs::path& from, const fs::path& to, const std::vector<fs::path>& kept) {
   fs::create_directories(to);
@@ -140,10 +147,7 @@ OutputFile Transaction::create(const std::string& path) {
   writing(path, [&] {
     const std::scoped_lock lock(mutex_);
     prepare(path);
-    // A link in a staged folder would lead the write to a live file.
-    if (fs::canonical(staged.parent_path()) != staged.parent_path())
-      fail_data("{}: a folder on this path is a link. Replace it with the folder itself.",
-                printable(path));
+    require_no_link_above(staged, path);
     fs::remove(staged);
   });
   OutputFile file = OutputFile::staged(staged, path);
@@ -156,9 +160,7 @@ OutputFile Transaction::create(const std::string& path) {
 void Transaction::remove(const std::string& path) {
   writing(path, [&] {
     fs::path staged = staging_root() / path;
-    if (fs::canonical(staged.parent_path()) != staged.parent_path())
-      fail_data("{}: a folder on this path is a link. Replace it with the folder itself.",
-                printable(path));
+    require_no_link_above(staged, path);
     fs::remove_all(staged);
     const std::scoped_lock lock(mutex_);
     for (staged = staged.parent_path();
