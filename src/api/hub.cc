@@ -26,10 +26,13 @@ struct Hub::State {
   template <class Command>
   auto run(Access access, const Command& command) {
     try {
-      OpenHub hub(address, options, access);
-      auto result = command(hub);
-      if constexpr (std::is_same_v<decltype(result), Summary>)
-        result.warnings = hub.context().warnings();
+      const Context context(options);
+      const HubStore store(address, context, access);
+      const HubConfig config(store.folder(), context,
+                             std::bind_front(&HubStore::implied_schema, &store));
+      auto result = command(OpenHub{context, store, config});
+      context.deliver_messages();
+      if constexpr (std::is_same_v<decltype(result), Summary>) result.warnings = context.warnings();
       return result;
     } catch (const std::bad_alloc&) {
       fail_environment(
@@ -41,7 +44,7 @@ struct Hub::State {
 
   Summary ingest(const IngestOptions& ingest_options, bool with_oracle) {
     const LocalInputs inputs = open_local_inputs(ingest_options);
-    return run(access_for(!ingest_options.dry_run), [&](OpenHub& hub) {
+    return run(access_for(!ingest_options.dry_run), [&](const OpenHub& hub) {
       return hubtarget::ingest(hub, ingest_options, inputs, with_oracle);
     });
   }
@@ -109,7 +112,7 @@ Validation Hub::validate(const ValidateOptions& options) const {
 
 Summary Hub::init(const InitOptions& options) const {
   return state_->run(State::access_for(!options.dry_run),
-                     [&](OpenHub& hub) { return hubtarget::init(hub, options); });
+                     [&](const OpenHub& hub) { return hubtarget::init(hub, options); });
 }
 
 Summary Hub::convert(const ConvertOptions& options) const {

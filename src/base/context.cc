@@ -33,13 +33,31 @@ bool Context::take_thread() const {
   return spare > 0;
 }
 
-void Context::note(const std::string& text) const {
-  if (options_.on_message) options_.on_message(MessageLevel::Note, text);
+void Context::note(const std::string& text) const { tell(MessageLevel::Note, text); }
+
+void Context::warn(const std::string& text) const { tell(MessageLevel::Warning, text); }
+
+void Context::tell(MessageLevel level, const std::string& text) const {
+  {
+    const std::scoped_lock lock(mutex_);
+    if (level == MessageLevel::Warning) warnings_.push_back(text);
+    undelivered_.emplace_back(level, text);
+  }
+  deliver_messages();
 }
 
-void Context::warn(const std::string& text) const {
-  warnings_.push_back(text);
-  if (options_.on_message) options_.on_message(MessageLevel::Warning, text);
+std::vector<std::string> Context::warnings() const {
+  const std::scoped_lock lock(mutex_);
+  return warnings_;
+}
+
+void Context::deliver_messages() const {
+  if (std::this_thread::get_id() != owner_) return;
+  std::unique_lock lock(mutex_);
+  const auto messages = std::exchange(undelivered_, {});
+  lock.unlock();
+  if (!options_.on_message) return;
+  for (const auto& [level, text] : messages) options_.on_message(level, text);
 }
 
 void Context::progress(std::string_view step, int64_t done, int64_t total) const {

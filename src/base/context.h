@@ -3,9 +3,11 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <thread>
+#include <utility>
 
 #include "hubtarget/options.h"
 
@@ -23,22 +25,29 @@ class Context {
   bool take_thread() const;
   void return_thread() const { ++spare_threads_; }
 
-  /// Call from the command's own thread.
+  /// Any thread may call these. A message from another than the command's own waits for that
+  /// thread's next message, or for `deliver_messages`.
   void note(const std::string& text) const;
   void warn(const std::string& text) const;
   /// The warnings given so far.
-  const std::vector<std::string>& warnings() const { return warnings_; }
+  std::vector<std::string> warnings() const;
 
   /// These do nothing on other threads.
+  void deliver_messages() const;
   void progress(std::string_view step, int64_t done, int64_t total) const;
   void check_interrupt() const;
 
  private:
+  void tell(MessageLevel level, const std::string& text) const;
+
   HubOptions options_;
   int threads_;
   mutable std::atomic<int> spare_threads_ = threads_ - 1;
   std::thread::id owner_ = std::this_thread::get_id();
+  mutable std::mutex mutex_;
+  // Both are guarded by `mutex_`.
   mutable std::vector<std::string> warnings_;
+  mutable std::vector<std::pair<MessageLevel, std::string>> undelivered_;
 };
 
 }  // namespace hubtarget

@@ -15,6 +15,8 @@ struct Schema {
   DatasetKind kind = DatasetKind::TimeSeries;
   /// Whether target-data.json gives it.
   bool declared = false;
+  /// The stored dataset's path, if the schema is inferred from it.
+  std::string inferred_from;
   /// The observable unit, including the date column.
   Names unit;
   /// Empty if inference found none; `date_problem` then says why.

@@ -45,13 +45,13 @@ void join_forecasts(const OpenHub& hub, const JoinOptions& options, HistoryCache
       sink(joined);
     };
   });
-  ledger.report(hub.context(), "Matched");
+  ledger.report(hub.context, "Matched");
 }
 
 Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache) {
   const ModelOutput output(hub, options.forecasts);
   const ForecastScorer scorer(hub, options);
-  const Names task_ids = names_of(hub.tasks().task_ids);
+  const Names task_ids = names_of(hub.config.tasks().task_ids);
   const Names keys = Names{"model_id"} + task_ids + Names{"output_type", "scale"};
   for (const std::string& column : without(options.by, keys))
     fail_usage("--by: there is no column {}.{}", quote(column), suggest(column, keys));
@@ -73,7 +73,7 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   const Frame scores = sort_by(
       without_repeated_forecasts(Frame::concat(std::exchange(parts, {})), keys, ledger), keys);
   ledger.use(std::ssize(scores));
-  ledger.report(hub.context(), "Scored");
+  ledger.report(hub.context, "Scored");
 
   Names metrics;
   const Column types = scores["output_type"].compact();
@@ -90,7 +90,7 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   ScoreGrouping grouping{{}, task_ids, metrics, options.baseline};
   for (const std::string& column :
        (options.by.empty() ? Names{"model_id"} : options.by) +
-           (options.pool_targets ? Names() : hub.tasks().target_columns) +
+           (options.pool_targets ? Names() : hub.config.tasks().target_columns) +
            without({"output_type", "scale"}, unused)) {
     add_once(grouping.by, column);
   }
@@ -98,12 +98,12 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
     if (!contains(grouping.by, "model_id"))
       fail_usage("--baseline compares models. Add model_id to --by.");
     if (!contains(scores["model_id"].compact().levels(), Value(options.baseline))) {
-      hub.context().warn(
+      hub.context.warn(
           fmt::format("The baseline {} has no scored forecast, so no skill is scaled.{}",
                       quote(options.baseline), did_you_mean(options.baseline, output.models())));
     }
   }
-  return summarise_scores(scores, grouping, hub.context());
+  return summarise_scores(scores, grouping, hub.context);
 }
 
 std::vector<std::pair<std::string, Frame>> leaderboards(const Frame& means) {

@@ -191,7 +191,7 @@ class ForecastScorer::Pass {
   }
 
   Refusal distribution(size_t forecast, const std::string& type, Numbers& scores) const {
-    const Tasks& tasks = scorer_.hub_.tasks();
+    const Tasks& tasks = scorer_.hub_.config.tasks();
     const Target& target = tasks.targets[matched_.target[forecast]];
     const OutputType* output =
         tasks.model_tasks[matched_.task[forecast] >= 0 ? matched_.task[forecast] : target.tasks[0]]
@@ -291,13 +291,14 @@ Frame ForecastScorer::with_all_categories(const Frame& rows) const {
   if (pmf.size() == 0) return rows;
   const Groups groups = group_rows(pmf.select(without(pmf.names(), {"output_type_id", "value"})));
   const GroupedRows members(groups);
-  const Codes tasks = hub_.matcher().first(pmf.take(groups.first_row));
+  const Codes tasks = hub_.config.matcher().first(pmf.take(groups.first_row));
   const Column& ids = pmf["output_type_id"];
   Rows owners;
   Values missing;
   for (size_t group = 0; group < groups.size(); ++group) {
     const OutputType* output =
-        tasks[group] < 0 ? nullptr : hub_.tasks().model_tasks[tasks[group]].output_type("pmf");
+        tasks[group] < 0 ? nullptr
+                         : hub_.config.tasks().model_tasks[tasks[group]].output_type("pmf");
     if (output == nullptr || std::cmp_greater_equal(members[group].size(), output->levels.size()))
       continue;
     Rows present;
@@ -324,7 +325,7 @@ Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledge
   }
   // What is scored as one: a forecast, or under --energy all the sample forecasts of a compound
   // task.
-  const Frame keys = options_.energy ? compound_keys(matched, hub_.tasks()) : matched.keys;
+  const Frame keys = options_.energy ? compound_keys(matched, hub_.config.tasks()) : matched.keys;
   const GroupedRows units = options_.energy ? GroupedRows(group_rows(keys))
                                             : GroupedRows(row_range(0, keys.size()), keys.size());
   const Rows by_task = options_.energy ? order_rows(matched.keys) : Rows();

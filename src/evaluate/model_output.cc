@@ -38,7 +38,7 @@ auto opener_for(const std::string& name) -> std::unique_ptr<TableReader> (*)(con
 
 ModelOutput::ModelOutput(const OpenHub& hub, const JoinOptions& options)
     : hub_(hub), options_(options), specs_{{"model_id", Type::Text, Role::Key}} {
-  const Tasks& tasks = hub.tasks();
+  const Tasks& tasks = hub.config.tasks();
   for (const std::string& column :
        names_of(tasks.task_ids) + Names{"output_type", "output_type_id"})
     specs_.push_back(tasks.spec(column));
@@ -56,15 +56,15 @@ ModelOutput::ModelOutput(const OpenHub& hub, const JoinOptions& options)
 
 void ModelOutput::list_files() {
   if (!options_.model_output.empty())
-    elsewhere_ = Folder::open(options_.model_output, hub_.context().options());
-  const std::string root = elsewhere_ ? "" : declared_folder(hub_.folder());
-  const Names round_columns = hub_.tasks().round_columns();
+    elsewhere_ = Folder::open(options_.model_output, hub_.context.options());
+  const std::string root = elsewhere_ ? "" : declared_folder(hub_.store.folder());
+  const Names round_columns = hub_.config.tasks().round_columns();
   const bool named_by_date =
-      round_columns.size() == 1 && hub_.tasks().type_of(round_columns[0]) == Type::Date &&
-      std::ranges::all_of(hub_.tasks().rounds,
+      round_columns.size() == 1 && hub_.config.tasks().type_of(round_columns[0]) == Type::Date &&
+      std::ranges::all_of(hub_.config.tasks().rounds,
                           [&](const Round& round) { return round.variable == round_columns[0]; });
   for (const FolderEntry& entry :
-       (elsewhere_ ? *elsewhere_ : hub_.folder()).list(root, /*recursive=*/true)) {
+       (elsewhere_ ? *elsewhere_ : hub_.store.folder()).list(root, /*recursive=*/true)) {
     const Names parts =
         split(std::string_view(entry.path)
                   .substr(root.empty() ? 0 : std::min(root.size() + 1, entry.path.size())),
@@ -102,7 +102,7 @@ Frame ModelOutput::read_rows(TableReader& reader, const std::string& file,
   ColumnSpecs specs;
   for (const ColumnSpec& spec : specs_) {
     const auto always_used = [&] {
-      return std::ranges::all_of(hub_.tasks().model_tasks,
+      return std::ranges::all_of(hub_.config.tasks().model_tasks,
                                  [&](const ModelTask& task) { return task.uses(spec.name); });
     };
     if (spec.name == "model_id" && (!model.empty() || !contains(stored, spec.name))) continue;
@@ -122,17 +122,17 @@ Frame ModelOutput::read_rows(TableReader& reader, const std::string& file,
 void ModelOutput::read(const std::function<Finish(const Frame&)>& work) const {
   if (options_.table != nullptr) {
     const Frame rows = read_rows(*open_stream(options_.table), "the table", "");
-    return run_in_order(hub_.context(), 1, [&](size_t) { return work(rows); });
+    return run_in_order(hub_.context, 1, [&](size_t) { return work(rows); });
   }
   if (models_.empty()) {
     fail_data("{}: there is no model output. Give its folder with --model-output.",
-              printable(elsewhere_ ? options_.model_output : declared_folder(hub_.folder())));
+              printable(elsewhere_ ? options_.model_output : declared_folder(hub_.store.folder())));
   }
   Names unreadable;
-  run_in_order(hub_.context(), files_.size(), [&](size_t i) -> Finish {
-    hub_.context().progress("Reading model output", static_cast<int64_t>(i), std::ssize(files_));
+  run_in_order(hub_.context, files_.size(), [&](size_t i) -> Finish {
+    hub_.context.progress("Reading model output", static_cast<int64_t>(i), std::ssize(files_));
     const Submission& submission = files_[i];
-    const File file = (elsewhere_ ? *elsewhere_ : hub_.folder()).file(submission.entry);
+    const File file = (elsewhere_ ? *elsewhere_ : hub_.store.folder()).file(submission.entry);
     Frame rows;
     try {
       rows = read_rows(*opener_for(submission.entry.name())(file), file.name(), submission.model);
@@ -143,7 +143,7 @@ void ModelOutput::read(const std::function<Finish(const Frame&)>& work) const {
     }
     return work(rows);
   });
-  for (const std::string& message : unreadable) hub_.context().warn("Skipped " + message);
+  for (const std::string& message : unreadable) hub_.context.warn("Skipped " + message);
 }
 
 }  // namespace hubtarget

@@ -12,7 +12,7 @@ File find_list(const OpenHub& hub, const std::string& path) {
   const auto in_hub =
       std::filesystem::exists(path, unknown) || path.starts_with('/') || path.starts_with("..")
           ? std::nullopt
-          : hub.folder().file_at(path);
+          : hub.store.folder().file_at(path);
   return in_hub ? *in_hub : File::given(path, limits::kTableBytes);
 }
 
@@ -22,8 +22,8 @@ Outliers::Outliers(const OpenHub& hub, const std::string& path)
     : Outliers(hub, find_list(hub, path)) {}
 
 Outliers::Outliers(const OpenHub& hub, const File& file)
-    : date_column_(hub.time_series().date_column) {
-  const Tasks& tasks = hub.tasks();
+    : date_column_(hub.config.time_series().date_column) {
+  const Tasks& tasks = hub.config.tasks();
   const RawTable table = RawTable::read(
       file, names_of(tasks.task_ids) + Names{date_column_, "date"}, {}, limits::kTableBytes);
   units_ = Frame(table.size());
@@ -37,7 +37,7 @@ Outliers::Outliers(const OpenHub& hub, const File& file)
                table.get(table.has(date_column_) ? date_column_ : "date", Type::Date));
   if (units_.names().empty()) {
     fail_data("{}: the outlier list has none of the unit's columns ({}). Name its columns so.",
-              table.header_place().text(), list_of(hub.time_series().unit));
+              table.header_place().text(), list_of(hub.config.time_series().unit));
   }
 }
 

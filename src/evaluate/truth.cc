@@ -16,25 +16,22 @@ bool is_levelled(const Value& type) { return type.is_text() && has_levels(type.t
 Truth::Truth(const OpenHub& hub, const std::string& as_of, const Filter& filter,
              HistoryCache* cache)
     : hub_(hub) {
-  const Tasks& tasks = hub.tasks();
+  const Tasks& tasks = hub.config.tasks();
   const Day day = as_of_option(hub, "--as-of", as_of);
-  const bool has_time_series = hub.dataset(DatasetKind::TimeSeries).exists();
-  hub.matcher();
-  hub.definitions();
-  hub.schema(kOracle);
+  const bool has_time_series = hub.store.dataset(DatasetKind::TimeSeries).exists();
   std::vector<bool> in_oracle(tasks.targets.size());
-  if (day == kLatest && hub.dataset(kOracle).exists()) {
+  if (day == kLatest && hub.store.dataset(kOracle).exists()) {
     index_stored();
     for (const int32_t target : tasks.targets_of(stored_.value().rows())) {
       if (target >= 0) in_oracle[target] = true;
     }
   } else {
-    hub.dataset(DatasetKind::TimeSeries).require_readable();
+    hub.store.dataset(DatasetKind::TimeSeries).require_readable();
   }
   Names derived;
   for (size_t i = 0; i < tasks.targets.size(); ++i) {
     const Target& target = tasks.targets[i];
-    const TargetDefinition& definition = hub.definitions().targets[i];
+    const TargetDefinition& definition = hub.config.definitions().targets[i];
     Source source = Source::Stored;
     if (!in_oracle[i] || !stored_tells_apart(definition)) {
       const bool wanted = !filter.matching(tasks.target_frame(target, 1)).empty() &&
@@ -50,19 +47,19 @@ Truth::Truth(const OpenHub& hub, const std::string& as_of, const Filter& filter,
     sources_.push_back(source);
   }
   if (!derived.empty())
-    hub.context().note(stored_ ? fmt::format("Values of {} come from the time series, since the "
-                                             "stored oracle cannot give them for every round.",
-                                             join(derived))
-                               : "Observed values come from the time series.");
+    hub.context.note(stored_ ? fmt::format("Values of {} come from the time series, since the "
+                                           "stored oracle cannot give them for every round.",
+                                           join(derived))
+                             : "Observed values come from the time series.");
 }
 
 void Truth::index_stored() {
-  const Schema& schema = hub_.schema(kOracle);
+  const Schema& schema = hub_.config.schema(kOracle);
   const Frame& rows = stored_.emplace(StoredRows::read(hub_, kOracle)).rows();
   stored_values_ = rows["oracle_value"].plain();
   const Fields fields =
       schema.fields(schema.unit) +
-      Fields{{"output_type"}, {"output_type_id", hub_.tasks().output_type_id_type}};
+      Fields{{"output_type"}, {"output_type_id", hub_.config.tasks().output_type_id_type}};
   const Frame keys = comparable_keys(rows.conform(fields));
   const Rows points = keys["output_type"].rows_where(std::not_fn(is_levelled));
   const Rows levelled = keys["output_type"].rows_where(is_levelled);
@@ -85,11 +82,11 @@ void Truth::index_stored() {
 }
 
 bool Truth::stored_tells_apart(const TargetDefinition& definition) const {
-  const Names& unit = hub_.schema(kOracle).unit;
-  const TaskDates dates(hub_, definition);
+  const Names& unit = hub_.config.schema(kOracle).unit;
+  const TaskDates dates(hub_.config, definition);
   return without(definition.task_ids, unit).empty() &&
          std::ranges::all_of(definition.target->tasks, [&](size_t index) {
-           const ModelTask& task = hub_.tasks().model_tasks[index];
+           const ModelTask& task = hub_.config.tasks().model_tasks[index];
            const bool dated = !dates.inputs(task).empty() ||
                               (!dates.known() && definition.target->fits_time_series &&
                                task.uses(dates.horizon()));
@@ -101,24 +98,24 @@ bool Truth::stored_tells_apart(const TargetDefinition& definition) const {
 bool Truth::has_one_season(const Target& target) const {
   std::vector<Day> days;
   for (const size_t index : target.tasks) {
-    const ModelTask& task = hub_.tasks().model_tasks[index];
+    const ModelTask& task = hub_.config.tasks().model_tasks[index];
     for (const Value& day : task.round_column.empty() ? Values{Value(from_day(task.round_day))}
                                                       : task.values.at(task.round_column).values())
       days.push_back(day.day());
   }
   if (contains(days, kNoDay))
-    return hub_.tasks().rounds.size() == 1 && hub_.tasks().rounds[0].variable.empty();
+    return hub_.config.tasks().rounds.size() == 1 && hub_.config.tasks().rounds[0].variable.empty();
   std::ranges::sort(days);
-  const Seasons& seasons = hub_.definitions().seasons;
+  const Seasons& seasons = hub_.config.definitions().seasons;
   if (!seasons.empty()) return seasons.names_of(Column::of_days(days)).levels().size() == 1;
   return days.back() - days.front() < 365 &&
          std::ranges::adjacent_find(days, [](Day a, Day b) { return b - a > 90; }) == days.end();
 }
 
 Frame Truth::stored_key(const Points& points) const {
-  const Schema& schema = hub_.schema(kOracle);
+  const Schema& schema = hub_.config.schema(kOracle);
   Frame key = points.ids.conform(schema.fields(schema.unit));
-  if (key.has(schema.date_column) && !hub_.tasks().type_of(schema.date_column))
+  if (key.has(schema.date_column) && !hub_.config.tasks().type_of(schema.date_column))
     key.set(schema.date_column, Column::of_days(points.date));
   return key.set("output_type", points.ids["output_type"]);
 }
@@ -130,7 +127,8 @@ double Truth::stored_value(int32_t entry) const {
     fail_data(
         "{}: {} is {} here, but {} at {}. Remove one, or rewrite the oracle with `hubtarget "
         "oracle`.",
-        stored.place(rival).text(), stored.rows().select(hub_.schema(kOracle).unit).describe(rival),
+        stored.place(rival).text(),
+        stored.rows().select(hub_.config.schema(kOracle).unit).describe(rival),
         stored_values_.format(rival), stored_values_.format(row_of_[entry]),
         stored.place(row_of_[entry]).text());
   }
@@ -141,7 +139,8 @@ void Truth::match_stored(Matched& matched, const Rows& forecasts, const Points& 
                          const GroupedRows& members) const {
   const TupleIndex& index = index_.value();
   Frame keys = stored_key(points).set(
-      "output_type_id", Column::constant(hub_.tasks().output_type_id_type, Value(), points.size()));
+      "output_type_id",
+      Column::constant(hub_.config.tasks().output_type_id_type, Value(), points.size()));
   const Codes of_type = index.find(keys);
   const Codes of_any_type = index.find(
       Frame(keys).set("output_type", Column::constant(Type::Text, Value(), points.size())));
@@ -175,7 +174,7 @@ void Truth::match_derived(Matched& matched, const TargetDefinition& definition,
                           const GroupedRows& members) const {
   const Outcomes outcomes = evaluate_target(observations_.value(), definition, points);
   // As in a stored oracle, a unit that no model task allows has no value.
-  const Codes allowed = hub_.matcher().first(stored_key(points));
+  const Codes allowed = hub_.config.matcher().first(stored_key(points));
   const Column ids = matched.rows["output_type_id"].coded();
   std::map<std::pair<const OutputType*, int32_t>, std::optional<Level>> levels;
   for (size_t i = 0; i < forecasts.size(); ++i) {
@@ -184,9 +183,9 @@ void Truth::match_derived(Matched& matched, const TargetDefinition& definition,
     else if (outcomes.cause[i] != Cause::None) unmatched = describe(outcomes.cause[i]);
     if (!unmatched.empty()) continue;
     const Value outcome = outcomes.value.at(i);
-    const OutputType& output =
-        *hub_.tasks().model_tasks[points.task[i] >= 0 ? points.task[i] : allowed[i]].output_type(
-            points.ids["output_type"].format(i));
+    const OutputType& output = *hub_.config.tasks()
+                                    .model_tasks[points.task[i] >= 0 ? points.task[i] : allowed[i]]
+                                    .output_type(points.ids["output_type"].format(i));
     if (!has_levels(output.name)) {
       for (const int32_t row : members[forecasts[i]]) matched.oracle_value[row] = outcome.number();
       continue;
@@ -212,12 +211,12 @@ void Truth::match_derived(Matched& matched, const TargetDefinition& definition,
 }
 
 Matched Truth::match(const Frame& rows) const {
-  const Tasks& tasks = hub_.tasks();
+  const Tasks& tasks = hub_.config.tasks();
   Matched matched{.rows = rows,
                   .keys = rows.select(without(rows.names(), {"output_type_id", "value"}))};
   matched.forecasts = group_rows(matched.keys);
   matched.keys = matched.keys.take(matched.forecasts.first_row);
-  matched.task = hub_.matcher().first(matched.keys);
+  matched.task = hub_.config.matcher().first(matched.keys);
   matched.target = tasks.targets_of(matched.keys);
   matched.date.assign(matched.keys.size(), kNoDay);
   matched.unmatched.resize(matched.keys.size());
@@ -239,11 +238,11 @@ Matched Truth::match(const Frame& rows) const {
       for (const int32_t forecast : forecasts) matched.unmatched[forecast] = cause;
       continue;
     }
-    const TargetDefinition& definition = hub_.definitions().targets[target];
-    const TaskDates dates(hub_, definition);
-    if (source == Source::Derived ||
-        (definition.target->fits_time_series && !tasks.type_of(hub_.schema(kOracle).date_column) &&
-         !hub_.schema(kOracle).date_column.empty()))
+    const TargetDefinition& definition = hub_.config.definitions().targets[target];
+    const TaskDates dates(hub_.config, definition);
+    if (source == Source::Derived || (definition.target->fits_time_series &&
+                                      !tasks.type_of(hub_.config.schema(kOracle).date_column) &&
+                                      !hub_.config.schema(kOracle).date_column.empty()))
       dates.require_known();
     const Points points =
         dates.place(matched.keys.take(forecasts), gather(matched.task, forecasts));

@@ -65,7 +65,7 @@ Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) 
   Day before = as_of_option(hub, "--before", options.before);
   require_versioned(hub);
   if (!options.before.empty() && before > after) fail_usage("--before is later than --after.");
-  const Schema& schema = hub.time_series();
+  const Schema& schema = hub.config.time_series();
   const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
   const auto history =
       load_history(hub, {.until = after, .resolve = resolve, .filter = filter}, cache);
@@ -84,19 +84,21 @@ Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) 
   });
   if (versions.size() < (options.before.empty() ? 2U : 1U)) {
     fail_data("{}: there {} to compare. Choose other dates or rows.",
-              printable(hub.dataset(DatasetKind::TimeSeries).path),
+              printable(hub.store.dataset(DatasetKind::TimeSeries).path),
               versions.empty() ? "is no version" : "is only one version");
   }
   if (options.after.empty())
     after = std::max(history->day_of(versions.back()), options.before.empty() ? kNoDay : before);
   if (options.before.empty()) before = history->day_of(versions[versions.size() - 2]);
-  hub.context().note(fmt::format("Comparing what was known on {} with {}.", format_date(before),
-                                 format_date(after)));
+  hub.context.note(fmt::format("Comparing what was known on {} with {}.", format_date(before),
+                               format_date(after)));
 
-  const Frame changes = changes_between(*history, PointInTime(*history, resolve, hub.tasks()),
-                                        units, before, after, options.tolerance);
-  if (options.summary) return summarise(changes, filter.apply(history->series()), hub.tasks());
-  return sort_by(changes, without(schema.sort_columns(hub.tasks()), {"as_of"}));
+  const Frame changes =
+      changes_between(*history, PointInTime(*history, resolve, hub.config.tasks()), units, before,
+                      after, options.tolerance);
+  if (options.summary)
+    return summarise(changes, filter.apply(history->series()), hub.config.tasks());
+  return sort_by(changes, without(schema.sort_columns(hub.config.tasks()), {"as_of"}));
 }
 
 }  // namespace hubtarget

@@ -83,20 +83,20 @@ class Getter {
     if (first_ > last_) fail_usage("--start is after --end.");
     if (options.lag && std::abs(int64_t{*options.lag}) > kLastDay)
       fail_usage("--lag is {} days, which is outside the calendar.", *options.lag);
-    hub.tasks();
-    hub.dataset(kind_).require_readable();
+    hub.config.tasks();
+    hub.store.dataset(kind_).require_readable();
     filter_ = dataset_filter(hub, kind_, options.where);
   }
 
   void run(HistoryCache* cache, const FrameSink& sink) const {
     if (kind_ == DatasetKind::Oracle || options_.all_versions) return stream(sink);
-    const Schema& schema = hub_.time_series();
+    const Schema& schema = hub_.config.time_series();
     Day day = as_of_option(hub_, "--as-of", options_.as_of);
     if (options_.lag || !options_.round.empty()) require_versioned(hub_);
     if (!options_.round.empty()) {
-      day = round_deadline(hub_.tasks(), options_.round);
-      hub_.context().note(fmt::format("Submissions for round {} were due on {}.",
-                                      printable(options_.round), format_date(day)));
+      day = round_deadline(hub_.config.tasks(), options_.round);
+      hub_.context.note(fmt::format("Submissions for round {} were due on {}.",
+                                    printable(options_.round), format_date(day)));
     }
     Names extras = options_.wide ? Names() : schema.extra_columns();
     if (!options_.columns.empty())
@@ -107,7 +107,7 @@ class Getter {
     const auto history = load_history(hub_, {day, !options_.lag, resolve_, filter_, extras}, cache);
     require_known_on(hub_, *history, day);
 
-    const PointInTime rule(*history, resolve_, hub_.tasks());
+    const PointInTime rule(*history, resolve_, hub_.config.tasks());
     Rows units = select_units(*history, schema, filter_.on(schema.unit), options_.lag.has_value());
     std::erase_if(units, [&](int32_t unit) { return !in_range(history->date_of(unit)); });
     Cells cells;
@@ -116,14 +116,16 @@ class Getter {
       if (const int32_t version = rule.version_of(unit, day); version >= 0)
         cells.add(version, unit);
     }
-    const Rows order = order_rows(
-        history->units(cells.units).select(without(schema.sort_columns(hub_.tasks()), {"as_of"})));
+    const Rows order =
+        order_rows(history->units(cells.units)
+                       .select(without(schema.sort_columns(hub_.config.tasks()), {"as_of"})));
     Frame rows =
         filter_.apply(history->rows(gather(cells.versions, order), gather(cells.units, order)));
     Names columns = names_of(schema.fields());
     std::erase_if(columns, [&](const std::string& column) { return !rows.has(column); });
     report_versions(rows);
-    sink(choose_columns(options_.wide ? widen(rows, schema, hub_.tasks()) : rows.select(columns)));
+    sink(choose_columns(options_.wide ? widen(rows, schema, hub_.config.tasks())
+                                      : rows.select(columns)));
   }
 
  private:
@@ -134,9 +136,9 @@ class Getter {
   Frame choose_columns(const Frame& rows) const {
     for (const std::string& column : options_.columns) {
       if (!rows.has(column))
-        fail_usage(
-            "--columns: there is no column {}.{}", quote(column),
-            suggest(column, options_.wide ? rows.names() : names_of(hub_.schema(kind_).fields())));
+        fail_usage("--columns: there is no column {}.{}", quote(column),
+                   suggest(column, options_.wide ? rows.names()
+                                                 : names_of(hub_.config.schema(kind_).fields())));
     }
     return options_.columns.empty() ? rows : rows.select(options_.columns);
   }
@@ -159,10 +161,10 @@ class Getter {
       cells.add(version, unit);
     }
     if (to_come > 0)
-      hub_.context().note(
+      hub_.context.note(
           fmt::format("Left out {} whose lag has not passed yet.", count_of(to_come, "row")));
     if (past_last_version > 0) {
-      hub_.context().warn(
+      hub_.context.warn(
           fmt::format("The lag of {} ends after the last version, so they hold the latest value. "
                       "Limit the dates with --end.",
                       count_of(past_last_version, "row")));
@@ -171,18 +173,18 @@ class Getter {
   }
 
   void report_versions(const Frame& rows) const {
-    if (rows.size() == 0) return hub_.context().warn("No row matches.");
+    if (rows.size() == 0) return hub_.context.warn("No row matches.");
     if (!rows.has("as_of"))
-      return hub_.context().note("The time series is unversioned, so these are its only values.");
+      return hub_.context.note("The time series is unversioned, so these are its only values.");
     const Frame used = sort_by(distinct_rows(Frame(rows.size())
-                                                 .set("target", hub_.tasks().labels_of(rows))
+                                                 .set("target", hub_.config.tasks().labels_of(rows))
                                                  .set("as_of", rows["as_of"])),
                                {"target", "as_of"});
     const GroupedRows by_target(group_rows(used.select({"target"})));
     for (size_t target = 0; target < by_target.size(); ++target) {
       Names days;
       for (const int32_t row : by_target[target]) days.push_back(used["as_of"].format(row));
-      hub_.context().note(fmt::format(
+      hub_.context.note(fmt::format(
           "{}: {}.", printable(used["target"].format(by_target[target][0])),
           days.size() > 6
               ? fmt::format("{} versions, from {} to {}", days.size(), days.front(), days.back())
@@ -192,7 +194,7 @@ class Getter {
 
   /// The stored rows as they are.
   void stream(const FrameSink& sink) const {
-    const Schema& schema = hub_.schema(kind_);
+    const Schema& schema = hub_.config.schema(kind_);
     const bool ranged = first_ != kNoDay || last_ != kLatest;
     if (ranged && schema.date_column.empty())
       fail_usage("--start and --end need a date column, and this dataset has none.");

@@ -12,7 +12,7 @@ Values distinct_values(const OpenHub& hub, DatasetKind kind, const std::string& 
   Dictionary from_paths;
   Dictionary from_rows;
   const auto known_without_reading = [&](const PossibleValues& possible) {
-    const auto values = possible(*hub.schema(kind).find(column));
+    const auto values = possible(*hub.config.schema(kind).find(column));
     if (values && values->size() == 1) from_paths.add(values->front());
     return values && values->size() == 1;
   };
@@ -31,7 +31,7 @@ class HistoryLoader {
   HistoryLoader(const OpenHub& hub, const HistoryNeeds& needs)
       : hub_(hub),
         needs_(needs),
-        schema_(hub.time_series()),
+        schema_(hub.config.time_series()),
         history_(std::make_shared<History>(schema_, needs.extras)),
         settled_({}) {
     // A filter may drop rows early only if that cannot change which version is the newest for the
@@ -39,7 +39,7 @@ class HistoryLoader {
     whole_ = needs.resolve == Resolve::Row ? schema_.unit : schema_.series_columns();
     if (needs.resolve == Resolve::Target)
       std::erase_if(whole_, [&](const std::string& column) {
-        return !contains(hub.tasks().target_columns, column);
+        return !contains(hub.config.tasks().target_columns, column);
       });
     filter_ = needs.filter.on(whole_);
     options_.columns = schema_.key_columns();
@@ -50,7 +50,7 @@ class HistoryLoader {
   }
 
   std::shared_ptr<const History> load() {
-    const Dataset& dataset = hub_.dataset(kTimeSeries);
+    const Dataset& dataset = hub_.store.dataset(kTimeSeries);
     dataset.require_readable();
     std::map<Value, std::vector<const DataFile*>> by_version;
     for (const DataFile& file : dataset.files) {
@@ -129,15 +129,16 @@ class HistoryLoader {
 std::shared_ptr<const History> load_history(const OpenHub& hub, const HistoryNeeds& needs,
                                             HistoryCache* cache) {
   if (cache != nullptr) {
-    const Dataset& dataset = hub.dataset(kTimeSeries);
+    const Dataset& dataset = hub.store.dataset(kTimeSeries);
     dataset.require_readable();
-    const std::string stamp = fmt::format("{}\n{}", hub.config_stamp(), dataset.stamp());
+    const std::string stamp = fmt::format("{}\n{}", hub.config.stamp(), dataset.stamp());
     const std::scoped_lock lock(cache->mutex);
     const bool asked_before = std::exchange(cache->stamp, stamp) == stamp;
     if (!asked_before) cache->history.reset();
     try {
       if (!cache->history && (asked_before || dataset.files.size() == 1)) {
-        cache->history = HistoryLoader(hub, {.extras = hub.time_series().extra_columns()}).load();
+        cache->history =
+            HistoryLoader(hub, {.extras = hub.config.time_series().extra_columns()}).load();
       }
     } catch (const DataError&) {  // NOLINT(bugprone-empty-catch): the fault may lie in a part that
                                   // this query does not need
@@ -156,12 +157,14 @@ bool excludes(const Filter& filter, const Schema& schema, const PossibleValues& 
 }
 
 Filter dataset_filter(const OpenHub& hub, DatasetKind kind, const Where& where) {
-  const Schema& schema = hub.schema(kind);
+  const Schema& schema = hub.config.schema(kind);
   const Filter filter(where, schema.fields());
   for (const std::string& column : filter.columns()) {
     if (schema.find(column)->role == Role::Data && schema.find(column)->type != Type::Text)
       continue;
-    Values known = hub.tasks().type_of(column) ? hub.tasks().listed.at(column).values() : Values();
+    Values known = hub.config.tasks().type_of(column)
+                       ? hub.config.tasks().listed.at(column).values()
+                       : Values();
     if (filter.all_known(column, known)) continue;
     for (const Value& value : distinct_values(hub, kind, column)) add_once(known, value);
     filter.require_known(column, known);
@@ -170,9 +173,9 @@ Filter dataset_filter(const OpenHub& hub, DatasetKind kind, const Where& where) 
 }
 
 void require_versioned(const OpenHub& hub) {
-  const Dataset& dataset = hub.dataset(kTimeSeries);
+  const Dataset& dataset = hub.store.dataset(kTimeSeries);
   dataset.require_readable();
-  if (!hub.time_series().versioned()) {
+  if (!hub.config.time_series().versioned()) {
     fail_data(
         "{}: it has no as_of column, so what was known on a day cannot be told. Rebuild its "
         "versions from git with "
@@ -195,7 +198,7 @@ void require_known_on(const OpenHub& hub, const History& history, Day day) {
       versions.empty() ? kLatest : std::min_element(versions.begin(), versions.end())->day();
   if (day >= first) return;
   fail_data("{}: nothing was known on {}: {}. Give a later date.",
-            printable(hub.dataset(kTimeSeries).path), format_date(day),
+            printable(hub.store.dataset(kTimeSeries).path), format_date(day),
             versions.empty() ? "it has no rows" : "the first version is of " + format_date(first));
 }
 

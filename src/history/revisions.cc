@@ -193,19 +193,19 @@ Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCach
   if (options.outliers && (options.completeness || !options.by.empty()))
     fail_usage("--outliers lists units. Leave --by and --completeness out.");
   require_versioned(hub);
-  const Schema& schema = hub.time_series();
+  const Schema& schema = hub.config.time_series();
   for (const std::string& column : without(options.by, schema.unit))
     fail_usage("--by: the unit has no column {}.{}", quote(column), suggest(column, schema.unit));
   const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
   const auto history = load_history(hub, {.filter = filter}, cache);
   Rows units = select_units(*history, schema, filter, true);
   units = gather(units, order_rows(history->units(units).select(
-                            without(schema.sort_columns(hub.tasks()), {"as_of"}))));
+                            without(schema.sort_columns(hub.config.tasks()), {"as_of"}))));
   const bool summary = options.completeness || !options.by.empty();
   if (summary) {
     const size_t all = units.size();
-    units = settled_units(*history, hub.tasks(), units, options.settle_days);
-    hub.context().note(
+    units = settled_units(*history, hub.config.tasks(), units, options.settle_days);
+    hub.context.note(
         fmt::format("Summarising {}. Left out {} dated before their target's first version, or "
                     "within {} days of its last (--settle-days).",
                     count_of(std::ssize(units), "unit"),
@@ -214,13 +214,13 @@ Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCach
   for (const int32_t unit : units) history->require_no_conflict(unit);
   if (options.completeness) {
     Names by = options.by;
-    for (const std::string& column : by.empty() ? hub.tasks().target_columns : Names()) {
+    for (const std::string& column : by.empty() ? hub.config.tasks().target_columns : Names()) {
       if (schema.has(column)) by.push_back(column);
     }
     return completeness_curve(*history, units, by,
                               std::max(options.settle_days, RevisionsOptions().settle_days));
   }
-  Frame per_unit = unit_revisions(*history, units, options.within, hub.context());
+  Frame per_unit = unit_revisions(*history, units, options.within, hub.context);
   if (summary) return summarise(per_unit, options.by);
   if (!options.outliers) return per_unit;
   const Rows large = per_unit["rel_spread"].rows_where([&](const Value& spread) {

@@ -71,8 +71,9 @@ Frame versions(const OpenHub& hub, const VersionsOptions& options, HistoryCache*
   const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
   const auto history = load_history(hub, {.filter = filter}, cache);
   const Filter on_units = filter.on(without(filter.columns(), {"as_of"}));
-  return filter.on({"as_of"}).apply(summarise_versions(
-      *history, hub.tasks(), select_units(*history, hub.time_series(), on_units, false)));
+  return filter.on({"as_of"}).apply(
+      summarise_versions(*history, hub.config.tasks(),
+                         select_units(*history, hub.config.time_series(), on_units, false)));
 }
 
 }  // namespace hubtarget

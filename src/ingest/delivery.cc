@@ -60,13 +60,13 @@ GitOrigin declared_repository(GitOrigin origin, const OpenHub& hub) {
   if (is_web_address(name) || name.starts_with("ssh://") || name.starts_with("git://") ||
       name.starts_with("git@"))
     return origin;
-  const auto folder = hub.folder().find(name);
+  const auto folder = hub.store.folder().find(name);
   if (!folder || !folder->is_folder)
     fail_data(
         "{}: the repository {} is neither an https or ssh address nor a folder of the hub. Correct "
         "it.",
-        printable(hub.definitions_name()), quote(name));
-  origin.repository = hub.folder().local_root().value_or("") / name;
+        printable(hub.config.definitions_name()), quote(name));
+  origin.repository = hub.store.folder().local_root().value_or("") / name;
   return origin;
 }
 
@@ -94,7 +94,7 @@ LocalInputs open_local_inputs(const IngestOptions& options) {
 
 std::vector<Delivery> find_deliveries(const OpenHub& hub, const IngestOptions& options,
                                       const SourceDefinition& source, const LocalInputs& inputs) {
-  const Context& context = hub.context();
+  const Context& context = hub.context;
   if (options.table != nullptr) {
     if (!options.from.empty()) fail_usage("Give either a table or files, not both.");
     const auto reader = open_stream(options.table);
@@ -122,7 +122,7 @@ std::vector<Delivery> find_deliveries(const OpenHub& hub, const IngestOptions& o
     fail_usage(
         "Say where the release is with --from, or give the source a `file`, `url`, `git` or "
         "`epidata` in the definitions.");
-  const auto file = hub.folder().file_at(source.file);
+  const auto file = hub.store.folder().file_at(source.file);
   if (!file)
     fail_environment("{}: the hub has no such file. Correct the source's `file`, or give --from.",
                      printable(source.file));

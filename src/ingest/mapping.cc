@@ -27,9 +27,13 @@ std::vector<const ColumnOrigin*> origins_of(const SourceDefinition& source) {
 /// Evaluates a source's formulas on a table. A name is the table's column, or else the hub's.
 class SourceScope final : public Scope {
  public:
-  SourceScope(const OpenHub& hub, const SourceDefinition& source, const RawTable& table,
+  SourceScope(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
               Remarks& remarks)
-      : hub_(hub), schema_(hub.time_series()), source_(source), table_(table), remarks_(remarks) {}
+      : config_(config),
+        schema_(config.time_series()),
+        source_(source),
+        table_(table),
+        remarks_(remarks) {}
 
   bool has(const std::string& column) const {
     return source_.columns.contains(column) || table_.has(column) ||
@@ -59,9 +63,10 @@ class SourceScope final : public Scope {
   }
 
   Column read(const ColumnOrigin& origin, const ColumnSpec& spec, const std::string& target) {
-    const Target* own = hub_.tasks().find_target(target);
-    const Values* listed =
-        hub_.tasks().type_of(spec.name) ? &hub_.tasks().listed.at(spec.name).values() : nullptr;
+    const Target* own = config_.tasks().find_target(target);
+    const Values* listed = config_.tasks().type_of(spec.name)
+                               ? &config_.tasks().listed.at(spec.name).values()
+                               : nullptr;
     if (table_.has(origin.text) || !origin.formula) {
       require_column(origin.text, spec.name);
       CellHints hints = hints_for(spec.type);
@@ -115,7 +120,7 @@ class SourceScope final : public Scope {
 
   void require_column(const std::string& name, const std::string& purpose) const {
     if (table_.has(name)) return;
-    const auto& sources = hub_.definitions().sources;
+    const auto& sources = config_.definitions().sources;
     Names names;
     for (const SourceDefinition& source : sources) names.push_back(source.name);
     const std::string advice =
@@ -123,7 +128,7 @@ class SourceScope final : public Scope {
                                             quote(source_.name))
         : names.empty()
             ? fmt::format("Rename the column, or map it under `sources` in {}.",
-                          printable(hub_.definitions_name()))
+                          printable(config_.definitions_name()))
             : fmt::format("Say which source this is with --source: {}.", list_of(names));
     fail_data("{}: there is no column {}{}.{} The columns are: {}. {}",
               table_.header_place().text(), quote(name),
@@ -154,7 +159,7 @@ class SourceScope final : public Scope {
     if (is_hub_column && (name.implied || !table_.has(name.name)))
       return column(name.name).with_type(name.type);
     if (name.name == "season" && !table_.has(name.name) && name.type == Type::Text)
-      return hub_.definitions().seasons.names_of(dates());
+      return config_.definitions().seasons.names_of(dates());
     require_column(name.name, open_.empty() ? "the filter or an observation" : open_.back());
     return table_.get(name.name, name.type, hints_for(name.type));
   }
@@ -162,12 +167,12 @@ class SourceScope final : public Scope {
   Column dates() {
     if (contains(open_, schema_.date_column))
       fail_data("{}: the date of the source {} cannot depend on its own season.",
-                printable(hub_.definitions_name()), quote(source_.name));
+                printable(config_.definitions_name()), quote(source_.name));
     return column(schema_.date_column);
   }
 
   Column look_up(const Expr& lookup, const std::vector<Column>& keys) override {
-    Column cells = hub_.definitions().look_up(lookup, keys, [this] { return dates(); });
+    Column cells = config_.definitions().look_up(lookup, keys, [this] { return dates(); });
     if (const Rows misses = cells.rows_where(&Value::is_null); !misses.empty()) {
       remarks_.warnings.push_back(
           fmt::format("{}: `{}` has no value for {}, in {}.", table_.place(misses[0]).text(),
@@ -177,7 +182,7 @@ class SourceScope final : public Scope {
     return cells;
   }
 
-  const OpenHub& hub_;
+  const HubConfig& config_;
   const Schema& schema_;
   const SourceDefinition& source_;
   const RawTable& table_;
@@ -187,10 +192,10 @@ class SourceScope final : public Scope {
   Names open_;
 };
 
-RawTable filtered(const OpenHub& hub, const SourceDefinition& source, const RawTable& table,
+RawTable filtered(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
                   Remarks& remarks) {
   if (!source.filter) return table;
-  const Column keep = SourceScope(hub, source, table, remarks).evaluate(*source.filter);
+  const Column keep = SourceScope(config, source, table, remarks).evaluate(*source.filter);
   if (const Rows undecided = keep.rows_where(&Value::is_null); !undecided.empty()) {
     remarks.notes.push_back(fmt::format("{}: left out {} for which the filter has a missing value.",
                                         table.place(undecided[0]).text(),
@@ -200,10 +205,10 @@ RawTable filtered(const OpenHub& hub, const SourceDefinition& source, const RawT
 }
 
 /// The target columns for a target or an attribute.
-Frame target_columns(const OpenHub& hub, const std::string& name, size_t rows) {
-  const Tasks& tasks = hub.tasks();
+Frame target_columns(const HubConfig& config, const std::string& name, size_t rows) {
+  const Tasks& tasks = config.tasks();
   const Target* target = tasks.find_target(name);
-  if (!without(tasks.target_columns, hub.time_series().unit).empty() &&
+  if (!without(tasks.target_columns, config.time_series().unit).empty() &&
       target != tasks.implied_target()) {
     fail_data("The time series has no target column, so it cannot hold {}. Add one.", quote(name));
   }
@@ -254,12 +259,12 @@ bool fits(const SourceDefinition& source, const RawTable& table) {
   });
 }
 
-Batch map_rows(const OpenHub& hub, const SourceDefinition& source, const RawTable& whole_table,
+Batch map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& whole_table,
                Day as_of, Remarks& remarks) {
-  const Schema& schema = hub.time_series();
-  const Tasks& tasks = hub.tasks();
-  const RawTable table = filtered(hub, source, whole_table, remarks);
-  SourceScope scope(hub, source, table, remarks);
+  const Schema& schema = config.time_series();
+  const Tasks& tasks = config.tasks();
+  const RawTable table = filtered(config, source, whole_table, remarks);
+  SourceScope scope(config, source, table, remarks);
   const auto is_attribute = [&](const std::string& name) {
     return !name.empty() && tasks.find_target(name) == nullptr;
   };
@@ -320,7 +325,7 @@ Batch map_rows(const OpenHub& hub, const SourceDefinition& source, const RawTabl
             "or filter the rows.",
             table.place(row).text(), quote(own.format(row)), quote(target));
       }
-      part.set_all(target_columns(hub, target, table.size()));
+      part.set_all(target_columns(config, target, table.size()));
     }
     if (!source.wide.empty())
       part.set("observation", scope.read(origin, *schema.find("observation"), target));

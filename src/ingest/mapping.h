@@ -1,8 +1,8 @@
 // From a source's table to rows with the hub's columns.
 #pragma once
 
+#include "config/hub_config.h"
 #include "io/raw_table.h"
-#include "storage/open_hub.h"
 
 namespace hubtarget {
 
@@ -19,7 +19,7 @@ bool fits(const SourceDefinition& source, const RawTable& table);
 
 /// Applies the source's filter and columns. The result has the time series' columns, and each row's
 /// place in the table. `as_of` is kNoDay if the table must give it.
-Batch map_rows(const OpenHub& hub, const SourceDefinition& source, const RawTable& table, Day as_of,
-               Remarks& remarks);
+Batch map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
+               Day as_of, Remarks& remarks);
 
 }  // namespace hubtarget

@@ -11,14 +11,14 @@ namespace {
 constexpr size_t kMostNotes = 8;
 
 std::vector<SourceDefinition> choose_sources(const OpenHub& hub, const IngestOptions& options) {
-  std::vector<SourceDefinition> sources = hub.definitions().sources;
+  std::vector<SourceDefinition> sources = hub.config.definitions().sources;
   if (!options.source.empty()) {
     Names names;
     for (const SourceDefinition& source : sources) names.push_back(source.name);
     std::erase_if(sources,
                   [&](const SourceDefinition& source) { return source.name != options.source; });
     if (sources.empty())
-      fail_usage("--source: {} defines no source {}.{}", printable(hub.definitions_name()),
+      fail_usage("--source: {} defines no source {}.{}", printable(hub.config.definitions_name()),
                  quote(options.source), suggest(options.source, names));
   } else if (options.from.empty() && options.table == nullptr) {
     std::erase_if(sources, [](const SourceDefinition& source) {
@@ -39,13 +39,13 @@ SourceDefinition with_options(SourceDefinition source, const OpenHub& hub,
     if (!(options.format.*setting).empty()) source.format.*setting = options.format.*setting;
   }
   if (options.target.empty()) return source;
-  const Target* target = hub.tasks().find_target(options.target);
+  const Target* target = hub.config.tasks().find_target(options.target);
   const bool is_attribute =
-      hub.tasks().target_columns.size() == 1 &&
-      contains(hub.definitions().attributes + options.approve_attribute, options.target);
+      hub.config.tasks().target_columns.size() == 1 &&
+      contains(hub.config.definitions().attributes + options.approve_attribute, options.target);
   if (target == nullptr && !is_attribute)
     fail_usage("--target: tasks.json has no target {}.{}", quote(options.target),
-               suggest(options.target, hub.tasks().target_labels()));
+               suggest(options.target, hub.config.tasks().target_labels()));
   if (!source.wide.empty())
     fail_usage("--target: the source {} names its own targets.", quote(source.name));
   source.target = target != nullptr ? target->label : options.target;
@@ -62,8 +62,8 @@ struct Pending {
 };
 
 RawTable read_table(const OpenHub& hub, Pending& pending) {
-  const Schema& schema = hub.time_series();
-  Names columns = names_of(schema.fields()) + hub.tasks().target_columns;
+  const Schema& schema = hub.config.time_series();
+  Names columns = names_of(schema.fields()) + hub.config.tasks().target_columns;
   for (const ColumnSpec& spec : schema.columns) add_once(columns, spec.stored_name());
   RawTable table =
       pending.delivery.read(wanted_columns(pending.source, columns), pending.source.format);
@@ -79,17 +79,19 @@ RawTable read_table(const OpenHub& hub, Pending& pending) {
 
 void adopt_strata(OpenHub& hub, Pending& first) {
   const RawTable table = read_table(hub, first);
-  Names strata = likely_strata(hub.tasks());
+  Names strata = likely_strata(hub.config.tasks());
   // A task ID that the table lacks does not bear on the observation, but locations always do.
   std::erase_if(strata, [&](const std::string& column) {
     return !table.has(column) &&
-           (column != "location" || hub.tasks().listed.at(column).size() == 1);
+           (column != "location" || hub.config.tasks().listed.at(column).size() == 1);
   });
   for (const auto& entry : first.source.columns) {
-    if (hub.tasks().type_of(entry.first) && entry.first != hub.time_series().date_column)
+    if (hub.config.tasks().type_of(entry.first) &&
+        entry.first != hub.config.time_series().date_column)
       add_once(strata, entry.first);
   }
-  hub.adopt_schema(new_time_series_schema(hub.tasks(), strata, /*versioned=*/true));
+  hub.config = hub.config.with_time_series(
+      new_time_series_schema(hub.config.tasks(), strata, /*versioned=*/true));
 }
 
 void tell(const Context& context, const std::vector<Pending>& all) {
@@ -107,15 +109,16 @@ void tell(const Context& context, const std::vector<Pending>& all) {
 
 /// A row with no date whose target tasks.json lacks is an attribute, which the user must approve.
 void approve_attributes(OpenHub& hub, const IngestOptions& options, Releases& result) {
-  const Tasks& tasks = hub.tasks();
-  if (tasks.target_columns.size() != 1 || !hub.time_series().has(tasks.target_columns[0])) return;
+  const Tasks& tasks = hub.config.tasks();
+  if (tasks.target_columns.size() != 1 || !hub.config.time_series().has(tasks.target_columns[0]))
+    return;
   for (const Batch& batch : result.batches) {
     const Column& labels = batch.rows[tasks.target_columns[0]];
     for (const int32_t row :
-         batch.rows[hub.time_series().date_column].rows_where(&Value::is_null)) {
+         batch.rows[hub.config.time_series().date_column].rows_where(&Value::is_null)) {
       const std::string name = labels.format(row);
       if (labels.is_null(row) || tasks.find_target(name) != nullptr ||
-          contains(hub.definitions().attributes, name))
+          contains(hub.config.definitions().attributes, name))
         continue;
       if (!contains(options.approve_attribute, name) &&
           !(options.confirm_attribute && options.confirm_attribute(printable(name)))) {
@@ -125,16 +128,17 @@ void approve_attributes(OpenHub& hub, const IngestOptions& options, Releases& re
             "--approve-attribute {}.",
             batch.place(row).text(), quote(name), quote(name));
       }
-      result.definitions = with_attribute(hub.definitions_name(), hub.definitions_text(), name);
-      hub.adopt_definitions(*result.definitions);
-      hub.context().note(fmt::format("Approved the attribute {} in {}.", quote(name),
-                                     printable(hub.definitions_name())));
+      result.definitions =
+          with_attribute(hub.config.definitions_name(), hub.config.definitions_text(), name);
+      hub.config = hub.config.with_definitions(*result.definitions);
+      hub.context.note(fmt::format("Approved the attribute {} in {}.", quote(name),
+                                   printable(hub.config.definitions_name())));
     }
   }
 }
 
 std::vector<Release> split_releases(const OpenHub& hub, const std::vector<Pending>& all) {
-  const Schema& schema = hub.time_series();
+  const Schema& schema = hub.config.time_series();
   struct Parts {
     Release release;
     std::vector<Batch> batches;
@@ -143,7 +147,7 @@ std::vector<Release> split_releases(const OpenHub& hub, const std::vector<Pendin
   std::map<Values, Parts> parts;
   for (const Pending& pending : all) {
     const Frame& rows = pending.rows.rows;
-    Names columns = Names{"as_of"} + hub.tasks().target_columns;
+    Names columns = Names{"as_of"} + hub.config.tasks().target_columns;
     std::erase_if(columns, [&](const std::string& column) { return !rows.has(column); });
     const GroupedRows groups(group_rows(rows.select(columns)));
     for (size_t group = 0; group < groups.size(); ++group) {
@@ -153,7 +157,7 @@ std::vector<Release> split_releases(const OpenHub& hub, const std::vector<Pendin
       const Day version = schema.versioned() ? own.rows["as_of"].day(0) : kUnversioned;
       const Release release{version,
                             schema.versioned() ? version : pending.delivery.as_of,
-                            hub.tasks().labels_of(own.rows.take(Rows{0})).format(0),
+                            hub.config.tasks().labels_of(own.rows.take(Rows{0})).format(0),
                             own.start.file,
                             pending.source.kind,
                             pending.source.max_loss,
@@ -174,7 +178,7 @@ std::vector<Release> split_releases(const OpenHub& hub, const std::vector<Pendin
             ? joined.rows()
             : joined.rows().take(distinct_or_refuse(
                   joined.rows(), schema, [&](size_t row) { return joined.place(row); }, remarks));
-    for (const std::string& note : remarks.notes) hub.context().note(note);
+    for (const std::string& note : remarks.notes) hub.context.note(note);
     releases.push_back(std::move(part.release));
   }
   return releases;
@@ -184,7 +188,7 @@ std::vector<Release> split_releases(const OpenHub& hub, const std::vector<Pendin
 
 Releases read_releases(OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs) {
   require_valid(options.format);
-  hub.time_series();
+  hub.config.time_series();
   std::vector<Pending> all;
   for (const SourceDefinition& source : choose_sources(hub, options)) {
     const auto plain = options.source.empty() && !source.name.empty()
@@ -193,17 +197,16 @@ Releases read_releases(OpenHub& hub, const IngestOptions& options, const LocalIn
     for (Delivery& delivery : find_deliveries(hub, options, source, inputs))
       all.push_back({std::move(delivery), with_options(source, hub, options), plain});
   }
-  if (!hub.config() && !hub.dataset(DatasetKind::TimeSeries).exists()) adopt_strata(hub, all.at(0));
-  hub.definitions();
-  hub.matcher();
+  if (!hub.config.target_data() && !hub.store.dataset(DatasetKind::TimeSeries).exists())
+    adopt_strata(hub, all.at(0));
 
-  run_in_order(hub.context(), all.size(), [&](size_t i) -> Finish {
-    hub.context().progress("Reading releases", static_cast<int64_t>(i), std::ssize(all));
+  run_in_order(hub.context, all.size(), [&](size_t i) -> Finish {
+    hub.context.progress("Reading releases", static_cast<int64_t>(i), std::ssize(all));
     Pending& pending = all[i];
     const RawTable table = read_table(hub, pending);
     pending.rows =
-        shape(hub, pending.source,
-              map_rows(hub, pending.source, table, pending.delivery.as_of, pending.remarks),
+        shape(hub.config, pending.source,
+              map_rows(hub.config, pending.source, table, pending.delivery.as_of, pending.remarks),
               pending.remarks);
     if (pending.rows.rows.size() == 0 && pending.source.kind != ReleaseKind::Changes) {
       fail_data("{}: the release has no rows{}. Check that the download or export finished.",
@@ -213,7 +216,7 @@ Releases read_releases(OpenHub& hub, const IngestOptions& options, const LocalIn
       pending.remarks.notes.insert(pending.remarks.notes.begin(), understood);
     return nullptr;
   });
-  tell(hub.context(), all);
+  tell(hub.context, all);
 
   Releases result;
   for (const Pending& pending : all) result.batches.push_back(pending.rows);

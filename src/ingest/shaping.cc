@@ -9,14 +9,14 @@ namespace {
 
 class Shaper {
  public:
-  Shaper(const OpenHub& hub, const SourceDefinition& source, Remarks& remarks)
-      : hub_(hub),
-        schema_(hub.time_series()),
+  Shaper(const HubConfig& config, const SourceDefinition& source, Remarks& remarks)
+      : config_(config),
+        schema_(config.time_series()),
         source_(source),
         remarks_(remarks),
         date_(schema_.date_column),
         release_(without(schema_.key_columns(), schema_.unit)) {
-    for (const std::string& column : hub.tasks().target_columns) {
+    for (const std::string& column : config.tasks().target_columns) {
       if (schema_.has(column)) release_.push_back(column);
     }
   }
@@ -38,7 +38,7 @@ class Shaper {
       batch = Batch::concat({batch, attributes});
     }
     if (!source_.drop_unlisted) return batch;
-    const Codes allowed = hub_.matcher().first(batch.rows.select(schema_.series_columns()));
+    const Codes allowed = config_.matcher().first(batch.rows.select(schema_.series_columns()));
     return drop(
         batch, [&](size_t row) { return allowed[row] >= 0 || batch.rows[date_].is_null(row); },
         "that tasks.json does not list");
@@ -48,7 +48,8 @@ class Shaper {
   bool has_null_stratum(const Frame& rows, size_t row) const {
     return !rows[date_].is_null(row) &&
            std::ranges::any_of(schema_.series_columns(), [&](const std::string& column) {
-             return rows[column].is_null(row) && !hub_.tasks().listed.at(column).contains(Value());
+             return rows[column].is_null(row) &&
+                    !config_.tasks().listed.at(column).contains(Value());
            });
   }
 
@@ -80,14 +81,15 @@ class Shaper {
       };
       for (const std::string& column : without(schema_.series_columns(), release_))
         extend(distinct_rows(own.select({column})));
-      const Codes allowed = hub_.matcher().first(grid);
+      const Codes allowed = config_.matcher().first(grid);
       const Rows present = match_rows(grid, own, grid.names());
       grid = grid.take(
           rows_if(grid.size(), [&](size_t row) { return allowed[row] >= 0 || present[row] >= 0; }));
-      const int32_t target = hub_.tasks().targets_of(own.take(Rows{0}))[0];
-      const TimeUnit unit = source_.weekly_total || target < 0
-                                ? TimeUnit::Daily
-                                : hub_.tasks().targets[target].time_unit.value_or(TimeUnit::Weekly);
+      const int32_t target = config_.tasks().targets_of(own.take(Rows{0}))[0];
+      const TimeUnit unit =
+          source_.weekly_total || target < 0
+              ? TimeUnit::Daily
+              : config_.tasks().targets[target].time_unit.value_or(TimeUnit::Weekly);
       const auto [first, last] = std::ranges::minmax(own[date_].days());
       std::vector<Day> dates;
       for (int period = 0; period <= periods_between(first, last, unit); ++period)
@@ -146,7 +148,7 @@ class Shaper {
   Batch with_total(const Batch& batch, const std::string& column, const Value& level) const {
     if (!schema_.has(column))
       fail_data("{}: the time series has no column {} to total over.",
-                printable(hub_.definitions_name()), quote(column));
+                printable(config_.definitions_name()), quote(column));
     for (const int32_t row :
          batch.rows[column].rows_where([&](const Value& value) { return value == level; })) {
       fail_data(
@@ -177,7 +179,7 @@ class Shaper {
     return Batch::concat({batch, totals});
   }
 
-  const OpenHub& hub_;
+  const HubConfig& config_;
   const Schema& schema_;
   const SourceDefinition& source_;
   Remarks& remarks_;
@@ -210,8 +212,8 @@ Rows distinct_or_refuse(const Frame& rows, const Schema& schema,
   return std::move(units.first_row);
 }
 
-Batch shape(const OpenHub& hub, const SourceDefinition& source, Batch rows, Remarks& remarks) {
-  return Shaper(hub, source, remarks).shape(std::move(rows));
+Batch shape(const HubConfig& config, const SourceDefinition& source, Batch rows, Remarks& remarks) {
+  return Shaper(config, source, remarks).shape(std::move(rows));
 }
 
 }  // namespace hubtarget

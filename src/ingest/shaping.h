@@ -12,6 +12,6 @@ Rows distinct_or_refuse(const Frame& rows, const Schema& schema,
 
 /// Drops repeats, and then applies the source's `fill_zeros`, `weekly_total`, `totals` and
 /// `unlisted`, in that order. A computed row has the place of the first row behind it.
-Batch shape(const OpenHub& hub, const SourceDefinition& source, Batch rows, Remarks& remarks);
+Batch shape(const HubConfig& config, const SourceDefinition& source, Batch rows, Remarks& remarks);
 
 }  // namespace hubtarget

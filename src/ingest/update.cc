@@ -41,17 +41,17 @@ void add_findings(std::vector<Values>& findings, const std::vector<CheckResult>&
 /// The stored history with every column. Faults in its rows go to `results` and do not stop a new
 /// release.
 std::shared_ptr<History> read_stored(const OpenHub& hub, std::vector<CheckResult>& results) {
-  const Schema& schema = hub.time_series();
-  if (!hub.dataset(kTimeSeries).exists())
+  const Schema& schema = hub.config.time_series();
+  if (!hub.store.dataset(kTimeSeries).exists())
     return std::make_shared<History>(schema, schema.extra_columns());
   const ValidateOptions lenient;
-  DatasetChecks checks(hub, kTimeSeries, lenient, &hub.definitions());
+  DatasetChecks checks(hub, kTimeSeries, lenient, &hub.config.definitions());
   auto history = checks.read_time_series(schema.extra_columns());
   results = checks.finish();
   if (history) return history;
   require_passed(results, "The stored time series");
   fail_data("{}: it cannot be read. `hubtarget validate` says why.",
-            printable(hub.dataset(kTimeSeries).path));
+            printable(hub.store.dataset(kTimeSeries).path));
 }
 
 /// Checks the new versions, and derives and checks the oracle.
@@ -60,14 +60,14 @@ OracleRewrite checked_oracle(const OpenHub& hub, const IngestOptions& options,
                              const Versioning& versioning, std::vector<CheckResult>& results) {
   const ValidateOptions strictness{.strict = options.strict};
   if (versioning.changed()) {
-    DatasetChecks version_checks(hub, kTimeSeries, strictness, &hub.definitions());
+    DatasetChecks version_checks(hub, kTimeSeries, strictness, &hub.config.definitions());
     version_checks.check_versions(history, versioning.versions());
     results = results + version_checks.finish();
     require_passed(results, "The release");
   }
   OracleRewrite oracle(Observations(hub, history, kLatest), /*force=*/false);
   if (!options.force) oracle.require_few_removed();
-  DatasetChecks oracle_checks(hub, DatasetKind::Oracle, strictness, &hub.definitions());
+  DatasetChecks oracle_checks(hub, DatasetKind::Oracle, strictness, &hub.config.definitions());
   oracle_checks.check_oracle(oracle.rows(), oracle.derived());
   results = results + oracle_checks.finish();
   require_passed(results, "The oracle");
@@ -77,7 +77,7 @@ OracleRewrite checked_oracle(const OpenHub& hub, const IngestOptions& options,
 std::vector<CheckResult> check_releases(const OpenHub& hub, const IngestOptions& options,
                                         std::vector<Batch> batches, const History& history) {
   const ValidateOptions strictness{.strict = options.strict};
-  DatasetChecks checks(hub, kTimeSeries, strictness, &hub.definitions());
+  DatasetChecks checks(hub, kTimeSeries, strictness, &hub.config.definitions());
   for (Batch& batch : batches) checks.check_rows(history.prepare(std::move(batch)));
   std::vector<CheckResult> results = checks.finish();
   require_passed(results, "The release");
@@ -86,7 +86,7 @@ std::vector<CheckResult> check_releases(const OpenHub& hub, const IngestOptions&
 
 }  // namespace
 
-Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
+Summary ingest(OpenHub hub, const IngestOptions& options, const LocalInputs& inputs,
                bool with_oracle) {
   Releases releases = read_releases(hub, options, inputs);
   const DatasetWriter writer(hub, kTimeSeries, options.layout);
@@ -97,9 +97,8 @@ Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& in
 
   Versioning versioning(hub, options, *history);
   for (size_t i = 0; i < releases.releases.size(); ++i) {
-    hub.context().progress("Adding versions", static_cast<int64_t>(i),
-                           std::ssize(releases.releases));
-    hub.context().check_interrupt();
+    hub.context.progress("Adding versions", static_cast<int64_t>(i), std::ssize(releases.releases));
+    hub.context.check_interrupt();
     versioning.add(releases.releases[i]);
   }
   releases.releases.clear();
@@ -108,8 +107,8 @@ Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& in
 
   // The time series is staged while the oracle is derived and checked. Nothing staged is seen until
   // the commit.
-  const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.begin();
-  run_in_order(hub.context(), 2, [&](size_t job) -> Finish {
+  const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
+  run_in_order(hub.context, 2, [&](size_t job) -> Finish {
     if (job == 0 && with_oracle) {
       const OracleRewrite oracle = checked_oracle(hub, options, history, versioning, results);
       summary.headline += " " + oracle.summarise(summary, /*examples=*/false);
@@ -125,15 +124,16 @@ Summary ingest(OpenHub& hub, const IngestOptions& options, const LocalInputs& in
       {"validation", "Validation",
        Table(Frame::of({{"check"}, {"data"}, {"status"}, {"count", Type::Integer}, {"example"}},
                        findings))});
-  if (options.strict && !hub.context().warnings().empty())
+  if (options.strict && !hub.context.warnings().empty())
     fail_data("--strict: there are warnings, so nothing was written. The first is: {}",
-              hub.context().warnings()[0]);
+              hub.context.warnings()[0]);
 
   summary.written = transaction && summary.changed;
   if (!summary.written)
     summary.headline += transaction ? " Nothing was written." : " Dry run: nothing was written.";
   if (!transaction) return summary;
-  if (releases.definitions) OutputFile::write_whole(hub.definitions_path(), *releases.definitions);
+  if (releases.definitions)
+    OutputFile::write_whole(hub.config.definitions_path(), *releases.definitions);
   // The time series goes first: if only it is written, running the command again rewrites the
   // oracle.
   transaction->commit(writer.path());

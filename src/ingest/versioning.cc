@@ -45,9 +45,9 @@ Values block_key(const Frame& rows, const Names& columns, size_t row) {
 Versioning::Versioning(const OpenHub& hub, const IngestOptions& options, History& history)
     : hub_(hub),
       options_(options),
-      schema_(hub.time_series()),
+      schema_(hub.config.time_series()),
       history_(history),
-      block_columns_(Names{"as_of"} + hub.tasks().target_columns) {
+      block_columns_(Names{"as_of"} + hub.config.tasks().target_columns) {
   std::erase_if(block_columns_, [&](const std::string& column) { return !schema_.has(column); });
   if (history.versions().empty() || !schema_.versioned()) return;
   const int32_t newest = history.versions().back();
@@ -127,7 +127,7 @@ void Versioning::guard(const Release& release, const Frame& rows, const Frame& p
     if (!options_.force)
       fail_data("{} It may be cut short or out of date. If it is right, give --force{}.", text,
                 advice);
-    hub_.context().warn(text);
+    hub_.context.warn(text);
   };
   const Day last =
       last_date(release.kind == ReleaseKind::Window ? release.rows : rows, schema_.date_column);
@@ -164,11 +164,11 @@ void Versioning::warn_of_dates(const Release& release) const {
   const Day last = last_date(release.rows, schema_.date_column);
   if (release.as_of == kNoDay || last == kNoDay) return;
   const auto warn = [&](const std::string& what) {
-    hub_.context().warn(fmt::format("{}: the release of {} is dated {}, {}",
-                                    printable(release.origin), quote(release.target),
-                                    format_date(release.as_of), what));
+    hub_.context.warn(fmt::format("{}: the release of {} is dated {}, {}",
+                                  printable(release.origin), quote(release.target),
+                                  format_date(release.as_of), what));
   };
-  const Target* target = hub_.tasks().find_target(release.target);
+  const Target* target = hub_.config.tasks().find_target(release.target);
   const TimeUnit unit =
       target != nullptr ? target->time_unit.value_or(TimeUnit::Weekly) : TimeUnit::Weekly;
   const int patience = unit == TimeUnit::Monthly ? 92 : unit == TimeUnit::Weekly ? 14 : 10;
@@ -214,9 +214,10 @@ ChangeCounts Versioning::compare(const Release& release, const Frame& rows, cons
 
 void Versioning::add(const Release& release) {
   const bool versioned = schema_.versioned();
-  const Rows series = hub_.tasks().labels_of(history_.series()).rows_where([&](const Value& label) {
-    return label.text() == release.target;
-  });
+  const Rows series =
+      hub_.config.tasks().labels_of(history_.series()).rows_where([&](const Value& label) {
+        return label.text() == release.target;
+      });
   const Day day_before = versioned ? release.version - 1 : kUnversioned;
   const int32_t same_day = history_.find_version(release.version);
   const Cells stored = cells_of(series, [&](int32_t) { return same_day; });
@@ -225,7 +226,7 @@ void Versioning::add(const Release& release) {
   });
   const Frame rows =
       sort_by(release.kind == ReleaseKind::Snapshot ? release.rows : completed(release, known),
-              schema_.sort_columns(hub_.tasks()));
+              schema_.sort_columns(hub_.config.tasks()));
   const auto record = [&](const std::string& status, const ChangeCounts& counts) {
     outcomes_.push_back(counts.after({Value(from_day(release.as_of)), Value(release.target),
                                       Value(status), Value::count(std::ssize(rows))}));
@@ -249,7 +250,7 @@ void Versioning::add(const Release& release) {
       fail_data(
           "{} Give --force, and then ingest the later releases again, in order, with --replace.",
           text);
-    hub_.context().warn(text);
+    hub_.context.warn(text);
   }
 
   // The guards look at the target's previous version, or else at the one that is being replaced.
@@ -297,7 +298,7 @@ void Versioning::write(const DatasetWriter& writer, Transaction& transaction) co
   const Frame kept =
       stored.rows().take(rows_if(matches.size(), [&](size_t row) { return matches[row] < 0; }));
   writer.replace(&transaction, stored,
-                 sort_by(Frame::concat({rows, kept}), schema_.sort_columns(hub_.tasks())));
+                 sort_by(Frame::concat({rows, kept}), schema_.sort_columns(hub_.config.tasks())));
 }
 
 std::string Versioning::summarise(Summary& summary) const {

@@ -15,12 +15,12 @@ class Conversion {
   Conversion(const OpenHub& hub, DatasetKind kind, const ConvertOptions& options)
       : hub_(hub),
         options_(options),
-        old_(hub.dataset(kind)),
-        schema_(hub.stored_schema(kind)),
+        old_(hub.store.dataset(kind)),
+        schema_(hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks())),
         stored_(schema_),
         needs_repair_(!old_.problems.empty()) {
     old_.require_readable();
-    layout_ = Layout::chosen(options.layout, schema_, hub.tasks()).value_or(old_.layout);
+    layout_ = Layout::chosen(options.layout, schema_, hub.config.tasks()).value_or(old_.layout);
     if (layout_.kind == old_.layout.kind && options.layout.partition_by.empty() &&
         !old_.layout.partition_by.empty())
       layout_ = old_.layout;
@@ -37,7 +37,7 @@ class Conversion {
         });
     stored_.seal();
     rows_ = stored_.rows().take(resolve_repeats());
-    if (layout_ != old_.layout) rows_ = sort_by(rows_, schema_.sort_columns(hub.tasks()));
+    if (layout_ != old_.layout) rows_ = sort_by(rows_, schema_.sort_columns(hub.config.tasks()));
     if (rows_.size() == 0 && layout_.kind == Layout::Kind::Partitioned)
       fail_data("{}: it has no rows, so it cannot be partitioned. Choose another layout.",
                 printable(old_.path));
@@ -152,13 +152,14 @@ Summary convert(const OpenHub& hub, const ConvertOptions& options) {
   if (!contains(Names{"", "first", "last", "none"}, options.keep))
     fail_usage("--keep is {}. Choose first, last or none.", quote(options.keep));
   std::vector<DatasetKind> kinds = datasets_named(options.dataset);
-  hub.tasks();
-  if (kinds.size() > 1 && (hub.dataset(kinds[0]).exists() || hub.dataset(kinds[1]).exists()))
-    std::erase_if(kinds, [&](DatasetKind kind) { return !hub.dataset(kind).exists(); });
+  hub.config.tasks();
+  if (kinds.size() > 1 &&
+      (hub.store.dataset(kinds[0]).exists() || hub.store.dataset(kinds[1]).exists()))
+    std::erase_if(kinds, [&](DatasetKind kind) { return !hub.store.dataset(kind).exists(); });
   Summary summary;
   std::vector<Values> outcomes;
   std::vector<Values> dropped;
-  const std::unique_ptr<Transaction> transaction = hub.begin();
+  const std::unique_ptr<Transaction> transaction = hub.store.begin();
   for (const DatasetKind kind : kinds) {
     const Conversion conversion(hub, kind, options);
     if (conversion.changes() && !options.dry_run) conversion.write(*transaction);

@@ -33,7 +33,7 @@ class TypeGuess {
 /// Types the extra columns of a CSV by their cells, and lists the targets that the time series
 /// holds.
 Names study(const OpenHub& hub, Schema& schema) {
-  const Dataset& dataset = hub.dataset(DatasetKind::TimeSeries);
+  const Dataset& dataset = hub.store.dataset(DatasetKind::TimeSeries);
   if (!dataset.exists()) return {};
   dataset.require_readable();
   std::map<std::string, TypeGuess> guesses;
@@ -44,7 +44,7 @@ Names study(const OpenHub& hub, Schema& schema) {
   scan(hub, dataset, schema, {.report = [](const FileReport&) {}}, [&](Batch batch) -> Finish {
     return [&, rows = std::move(batch.rows)] {
       for (auto& [column, guess] : guesses) guess.see(rows[column]);
-      const Column labels = hub.tasks().labels_of(rows);
+      const Column labels = hub.config.tasks().labels_of(rows);
       for (const Value& label : labels.levels()) add_once(held, label.text());
     };
   });
@@ -102,24 +102,28 @@ std::string starter(const Tasks& tasks, const Schema& schema,
 
 }  // namespace
 
-Summary init(OpenHub& hub, const InitOptions& options) {
-  const Tasks& tasks = hub.tasks();
+Summary init(const OpenHub& opened, const InitOptions& options) {
+  const Tasks& tasks = opened.config.tasks();
+  const bool write_config = options.force || !opened.store.folder().find(kTargetDataPath);
+  OpenHub hub = opened;
+  if (write_config)
+    hub.config =
+        opened.config.with_time_series(opened.config.inferred_schema(DatasetKind::TimeSeries));
   std::error_code unknown;
-  const bool write_config = options.force || !hub.folder().find(kTargetDataPath);
   const bool write_definitions =
-      options.force || !std::filesystem::exists(hub.definitions_path(), unknown);
-  if (write_config) hub.adopt_schema(hub.inferred_schema(DatasetKind::TimeSeries));
-  TargetDataConfig config{hub.time_series(), write_config ? hub.inferred_schema(DatasetKind::Oracle)
-                                                          : hub.schema(DatasetKind::Oracle)};
+      options.force || !std::filesystem::exists(hub.config.definitions_path(), unknown);
+  TargetDataConfig config{hub.config.time_series(),
+                          write_config ? hub.config.inferred_schema(DatasetKind::Oracle)
+                                       : hub.config.schema(DatasetKind::Oracle)};
   const Names held = study(hub, config.time_series);
-  const Definitions* defined = write_definitions ? nullptr : &hub.definitions();
+  const Definitions* defined = write_definitions ? nullptr : &hub.config.definitions();
 
   std::vector<const Target*> to_define;
   std::vector<Values> target_rows;
   for (size_t i = 0; i < tasks.targets.size(); ++i) {
     const Target& target = tasks.targets[i];
     const bool written = defined != nullptr && defined->targets[i].written;
-    if (written && !hub.dataset(DatasetKind::Oracle).exists()) {
+    if (written && !hub.store.dataset(DatasetKind::Oracle).exists()) {
       for (const std::string& column : defined->targets[i].task_ids)
         add_once(config.oracle.unit, column);
     }
@@ -141,17 +145,17 @@ Summary init(OpenHub& hub, const InitOptions& options) {
     summary.written = true;
   };
   // Both paths are looked up first, which refuses a link that leads out of the hub.
-  hub.folder().find(kTargetDataPath);
-  hub.folder().find(kDefinitionsPath);
+  hub.store.folder().find(kTargetDataPath);
+  hub.store.folder().find(kDefinitionsPath);
   const std::string json = config.json();
   TargetDataConfig::parse(kTargetDataPath, json, tasks);
-  put(write_config, hub.folder().local_root().value_or("") / kTargetDataPath, kTargetDataPath,
+  put(write_config, hub.store.folder().local_root().value_or("") / kTargetDataPath, kTargetDataPath,
       json);
-  put(write_definitions, hub.definitions_path(), hub.definitions_name(),
+  put(write_definitions, hub.config.definitions_path(), hub.config.definitions_name(),
       starter(tasks, config.time_series, to_define));
   for (const ColumnSpec& spec : write_config ? config.time_series.columns : ColumnSpecs()) {
     if (!spec.stored_as.empty())
-      hub.context().warn(
+      hub.context.warn(
           fmt::format("The time series stores {} as {}. Run `hubtarget convert` to rename it.",
                       quote(spec.name), quote(spec.stored_as)));
   }

@@ -6,7 +6,7 @@
 
 namespace hubtarget {
 
-Summary init(OpenHub& hub, const InitOptions& options);
+Summary init(const OpenHub& hub, const InitOptions& options);
 Summary convert(const OpenHub& hub, const ConvertOptions& options);
 
 }  // namespace hubtarget

@@ -59,7 +59,7 @@ Names fan_of(const Matched& matched, std::span<const int32_t> rows, double& oute
 
 class ForecastList {
  public:
-  explicit ForecastList(const PageSources& page) : page_(page), tasks_(page.hub.tasks()) {}
+  explicit ForecastList(const PageSources& page) : page_(page), tasks_(page.hub.config.tasks()) {}
 
   /// A forecast is [target, output type, round, strata, series on the page, date, levels, values,
   /// observed], where all but the series, values and observed are indices of shared texts.
@@ -152,13 +152,13 @@ std::string forecasts_of(const PageSources& page, const JoinOptions& all,
         json::object({{"title", json_string(title)}, {"table", json::table(board)}}));
 
   JoinOptions chosen = all;
-  const Names round_columns = hub.tasks().round_columns();
+  const Names round_columns = hub.config.tasks().round_columns();
   Names rounds = output.rounds();
   const size_t all_rounds = rounds.size();
-  if (round_columns.size() == 1 && hub.tasks().type_of(round_columns[0]) == Type::Date &&
+  if (round_columns.size() == 1 && hub.config.tasks().type_of(round_columns[0]) == Type::Date &&
       std::cmp_greater(rounds.size(), page.options.max_rounds)) {
     std::erase_if(rounds, [&](const std::string& round) {
-      return !hub.tasks()
+      return !hub.config.tasks()
                   .listed.at(round_columns[0])
                   .contains(parse_value(round, Type::Date).value_or(Value()));
     });
@@ -206,7 +206,7 @@ std::string forecasts_json(const PageSources& page) {
                   .where = page.options.where,
                   .skip_unreadable = page.options.skip_unreadable};
   std::erase_if(all.where,
-                [&](const auto& entry) { return !page.hub.tasks().type_of(entry.first); });
+                [&](const auto& entry) { return !page.hub.config.tasks().type_of(entry.first); });
   const ModelOutput output(page.hub, all);
   if (output.empty())
     return json::object(

@@ -18,7 +18,7 @@ const char* const kOutliers = "auxiliary-data/outliers.csv";
 /// From the time series' `location_name`, or else from the list that hubs conventionally keep.
 std::map<std::string, std::string> location_names(const OpenHub& hub) {
   std::map<std::string, std::string> names;
-  if (hub.tasks().type_of("location") != Type::Text) return names;
+  if (hub.config.tasks().type_of("location") != Type::Text) return names;
   const auto add = [&](const Frame& pairs) {
     for (size_t row = 0; row < pairs.size(); ++row) {
       if (!pairs["location_name"].is_null(row))
@@ -26,21 +26,22 @@ std::map<std::string, std::string> location_names(const OpenHub& hub) {
     }
   };
   try {
-    if (const auto file = hub.folder().file_at(kLocations)) {
+    if (const auto file = hub.store.folder().file_at(kLocations)) {
       const RawTable table =
           RawTable::read(*file, {"location", "location_name"}, {}, limits::kTableBytes);
       if (table.has("location") && table.has("location_name")) {
         add(Frame(table.size())
-                .set("location", table.get("location", Type::Text,
-                                           {.listed = &hub.tasks().listed.at("location").values()}))
+                .set("location",
+                     table.get("location", Type::Text,
+                               {.listed = &hub.config.tasks().listed.at("location").values()}))
                 .set("location_name", table.get("location_name", Type::Text)));
       }
     }
   } catch (const DataError& error) {
-    hub.context().warn(fmt::format("Locations are shown by their codes. {}", error.what()));
+    hub.context.warn(fmt::format("Locations are shown by their codes. {}", error.what()));
   }
-  if (names.empty() && hub.time_series().has("location") &&
-      hub.time_series().has("location_name")) {
+  if (names.empty() && hub.config.time_series().has("location") &&
+      hub.config.time_series().has("location_name")) {
     scan(hub, DatasetKind::TimeSeries,
          {.columns = {"location", "location_name"}, .report = [](const FileReport&) {}},
          [&](const Batch& batch) -> Finish {
@@ -51,28 +52,29 @@ std::map<std::string, std::string> location_names(const OpenHub& hub) {
 }
 
 std::string hub_name(const OpenHub& hub) {
-  const auto admin = hub.folder().file_at("hub-config/admin.json");
+  const auto admin = hub.store.folder().file_at("hub-config/admin.json");
   return admin ? Json::parse(admin->name(), admin->read(limits::kJsonBytes)).text_or("name", "Hub")
                : "Hub";
 }
 
 std::string targets_json(const OpenHub& hub) {
   Names items;
-  for (size_t i = 0; i < hub.tasks().targets.size(); ++i) {
-    const Target& target = hub.tasks().targets[i];
+  for (size_t i = 0; i < hub.config.tasks().targets.size(); ++i) {
+    const Target& target = hub.config.tasks().targets[i];
     items.push_back(json::object(
         {{"label", json_string(target.label)},
          {"name", json_string(target.name)},
          {"units", json_string(target.units)},
          {"type", json_string(target.type)},
-         {"specification", json_string(specification(hub, hub.definitions().targets[i]))}}));
+         {"specification", json_string(specification(hub, hub.config.definitions().targets[i]))}}));
   }
   return json::array(items);
 }
 
 /// Each target's row of `versions` for its newest version.
 Frame last_releases(const OpenHub& hub, const History& history) {
-  const Frame all = summarise_versions(history, hub.tasks(), row_range(0, history.unit_count()));
+  const Frame all =
+      summarise_versions(history, hub.config.tasks(), row_range(0, history.unit_count()));
   const GroupedRows by_target(group_rows(all.select({"target"})));
   Rows last;
   for (size_t target = 0; target < by_target.size(); ++target)
@@ -119,8 +121,8 @@ std::vector<Names> PageSources::strata_labels(const Frame& rows, const Names& co
 std::string report(const OpenHub& hub, const ReportOptions& options) {
   if (options.max_rounds < 1 || options.max_models < 1)
     fail_usage("--max-rounds and --max-models must be 1 or more.");
-  const Schema& schema = hub.time_series();
-  hub.definitions();
+  const Schema& schema = hub.config.time_series();
+  hub.config.definitions();
   std::shared_ptr<const History> history;
   const Validation validation = validate(hub, {}, &history);
   if (history && !options.where.empty())
@@ -129,7 +131,7 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
   if (!has_series) history = std::make_shared<const History>(schema, Names());
   const Observations observations(hub, history, kLatest);
   const auto conventional_list =
-      options.outliers.empty() ? hub.folder().file_at(kOutliers) : std::nullopt;
+      options.outliers.empty() ? hub.store.folder().file_at(kOutliers) : std::nullopt;
   const Outliers outliers = conventional_list          ? Outliers(hub, *conventional_list)
                             : options.outliers.empty() ? Outliers()
                                                        : Outliers(hub, options.outliers);
@@ -147,7 +149,7 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
                                          {"revisions", revisions_json(page)},
                                          {"forecasts", forecasts_json(page)},
                                          {"selection", json::strings(page.selection)}});
-  for (const std::string& sentence : page.selection) hub.context().note(sentence);
+  for (const std::string& sentence : page.selection) hub.context.note(sentence);
   const std::string script = fmt::format("{}{}{}{}", assets::common_js(), assets::series_js(),
                                          assets::forecasts_js(), assets::page_js());
   return fill(assets::page_html(), {{"title", html_text(name)},

@@ -46,7 +46,7 @@ std::string changes_json(const History& history, int32_t series, const Rows& uni
 /// Targets take turns, so that a selection has some of each. Within one, the order is that of
 /// tasks.json.
 Rows in_page_order(const PageSources& page, const Rows& candidates) {
-  const Tasks& tasks = page.hub.tasks();
+  const Tasks& tasks = page.hub.config.tasks();
   const Frame series = page.observations.series().take(candidates);
   Frame keys(series.size());
   for (const std::string& column : page.observations.strata()) {
@@ -68,7 +68,7 @@ Rows in_page_order(const PageSources& page, const Rows& candidates) {
 }
 
 std::string seasons_json(const PageSources& page, Day first, Day last) {
-  const Seasons& declared = page.hub.definitions().seasons;
+  const Seasons& declared = page.hub.config.definitions().seasons;
   const Seasons seasons = declared.empty() ? Seasons::conventional() : declared;
   Names items;
   for (Day day = first; day <= last; ++day) {
@@ -82,7 +82,7 @@ std::string seasons_json(const PageSources& page, Day first, Day last) {
 }
 
 std::string heat_map_json(const PageSources& page, const Frame& revised) {
-  const std::string& date_column = page.hub.time_series().date_column;
+  const std::string& date_column = page.hub.config.time_series().date_column;
   const Codes series = page.observations.history().find_series(revised);
   Values dates = revised[date_column].compact().levels();
   std::sort(dates.begin(), dates.end());
@@ -126,7 +126,7 @@ Frame largest_revisions(const PageSources& page, const Frame& revised) {
     labels.push_back(join(strata));
   return Frame(top.size())
       .set("series", Column::of_text(labels))
-      .set("date", top[page.hub.time_series().date_column])
+      .set("date", top[page.hub.config.time_series().date_column])
       .set_all(top.select({"first_value", "latest_value", "spread", "n_revisions"}));
 }
 
@@ -134,7 +134,7 @@ Frame largest_revisions(const PageSources& page, const Frame& revised) {
 
 std::string series_json(PageSources& page) {
   const History& history = page.observations.history();
-  const Schema& schema = page.hub.time_series();
+  const Schema& schema = page.hub.config.time_series();
   const Rows all_units = select_units(history, schema, Filter(page.options.where, schema.fields()),
                                       /*dated_only=*/true);
   Codes owners(all_units.size());
@@ -151,7 +151,7 @@ std::string series_json(PageSources& page) {
 
   const Frame keys = page.observations.series().take(
       std::span(candidates).first(std::min(candidates.size(), kMostSeries)));
-  const Column targets = page.hub.tasks().labels_of(keys);
+  const Column targets = page.hub.config.tasks().labels_of(keys);
   const std::vector<Names> labels = page.strata_labels(keys, page.observations.strata());
   page.on_page.assign(history.series_count(), -1);
   Names items;
@@ -201,7 +201,7 @@ std::string revisions_json(const PageSources& page) {
     const uint64_t key = history.repeated().key(i);
     if (history.has_conflict(low_half(key), high_half(key))) conflicting[high_half(key)] = true;
   }
-  const Column targets = page.hub.tasks().labels_of(page.observations.series());
+  const Column targets = page.hub.config.tasks().labels_of(page.observations.series());
   std::vector<Rows> by_target(targets.levels().size());
   for (int32_t unit = 0; history.versions().size() > 1 && unit < history.unit_count(); ++unit) {
     if (page.on_page[history.series_of(unit)] >= 0 && history.date_of(unit) != kNoDay &&
@@ -215,12 +215,13 @@ std::string revisions_json(const PageSources& page) {
     // A young hub has no date that has settled for long, so it makes do with less.
     int settle_days = defaults.settle_days;
     Rows settled;
-    while ((settled = settled_units(history, page.hub.tasks(), by_target[target], settle_days))
-               .empty() &&
-           settle_days > 7)
+    while (
+        (settled = settled_units(history, page.hub.config.tasks(), by_target[target], settle_days))
+            .empty() &&
+        settle_days > 7)
       settle_days /= 2;
     const Frame revised =
-        unit_revisions(history, by_target[target], defaults.within, page.hub.context());
+        unit_revisions(history, by_target[target], defaults.within, page.hub.context);
     items.push_back(json::object(
         {{"target", json_string(targets.levels()[target].text())},
          {"settle_days", std::to_string(settle_days)},

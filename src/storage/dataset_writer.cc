@@ -30,24 +30,24 @@ DatasetWriter::DatasetWriter(const OpenHub& hub, const Schema& schema, const Lay
 }
 
 DatasetWriter::DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutOptions& layout)
-    : hub_(hub), dataset_(hub.dataset(kind)) {
+    : hub_(hub), dataset_(hub.store.dataset(kind)) {
   for (const LayoutProblem& problem : dataset_.problems)
     fail_data("{}: {}", printable(problem.file), problem.message);
-  schema_ = hub.stored_schema(kind);
+  schema_ = hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks());
   if (dataset_.files.empty()) {
     // An empty folder of the dataset's name is an invitation to partition.
     dataset_.layout = Layout::chosen(dataset_.path.empty() || !layout.partition_by.empty()
                                          ? layout
                                          : LayoutOptions{"partitioned"},
-                                     schema_, hub.tasks())
+                                     schema_, hub.config.tasks())
                           .value_or(Layout());
     path_ = dataset_.layout.path(kind);
     path_only_ = dataset_.layout.partition_by;
     return;
   }
-  if (const auto chosen = Layout::chosen(layout, schema_, hub.tasks());
+  if (const auto chosen = Layout::chosen(layout, schema_, hub.config.tasks());
       chosen && chosen->kind != dataset_.layout.kind) {
-    hub.context().warn(
+    hub.context.warn(
         fmt::format("{} keeps its layout, since --layout applies to new datasets. Change it with "
                     "`hubtarget convert`.",
                     dataset_.path));
@@ -55,7 +55,8 @@ DatasetWriter::DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutO
   path_ = dataset_.path;
   const DataFile& first = dataset_.files[0];
   file_name_ = first.entry.name();
-  path_only_ = without(dataset_.layout.partition_by, first.open(hub.folder())->column_names());
+  path_only_ =
+      without(dataset_.layout.partition_by, first.open(hub.store.folder())->column_names());
   require_writable();
 }
 
@@ -70,7 +71,7 @@ void DatasetWriter::require_writable() const {
         list_of(lacks ? schema_.missing : schema_.unexpected),
         schema_.kind == DatasetKind::Oracle ? "; `hubtarget oracle --force` replaces it" : "");
   }
-  const auto reader = dataset_.files[0].open(hub_.folder());
+  const auto reader = dataset_.files[0].open(hub_.store.folder());
   for (const StoredColumn& column : reader->columns()) {
     const bool foreign =
         !column.type && !column.physical_type.empty() && column.physical_type != "null";
@@ -195,8 +196,8 @@ bool DatasetWriter::replace(Transaction* transaction, const StoredRows& stored,
       if (counterpart[row] >= 0) line = stored.position(counterpart[row]);
       if (same[row] < 0) edit.after.push_back(line);
     }
-    apply_edit(edit, hub_.folder().file(dataset_.files[0].entry), csv_style(schema_),
-               transaction->create(path_), hub_.context());
+    apply_edit(edit, hub_.store.folder().file(dataset_.files[0].entry), csv_style(schema_),
+               transaction->create(path_), hub_.context);
   } else {
     const Column folders = folders_of(rows);
     std::set<std::string> touched;
@@ -273,8 +274,8 @@ void DatasetWriter::add_to_csv(Transaction& transaction, const Frame& rows, cons
     after_block.push_back(line);
   }
   edit.after = gather(after_block, blocks.of_row);
-  apply_edit(edit, hub_.folder().file(dataset_.files[0].entry), csv_style(schema_),
-             transaction.create(path_), hub_.context());
+  apply_edit(edit, hub_.store.folder().file(dataset_.files[0].entry), csv_style(schema_),
+             transaction.create(path_), hub_.context);
 }
 
 void DatasetWriter::add_to_parquet(Transaction& transaction, const Frame& rows,
@@ -290,13 +291,13 @@ void DatasetWriter::add_to_parquet(Transaction& transaction, const Frame& rows,
 
 void DatasetWriter::remove_from_partitions(Transaction& transaction, const Frame& removed) const {
   const Column versions = removed["as_of"].compact();
-  for (const DataFile& file : hub_.dataset(dataset_.kind).files) {
+  for (const DataFile& file : hub_.store.dataset(dataset_.kind).files) {
     const Value* version = file.partition_value("as_of");
     if (version != nullptr &&
         (version->is_null() ||
          !contains(versions.levels(), parse_value(version->text(), Type::Date))))
       continue;
-    StoredRows stored(hub_.schema(dataset_.kind));
+    StoredRows stored(hub_.config.schema(dataset_.kind));
     scan(hub_, dataset_.kind, {.files = {&file}}, [&](Batch batch) -> Finish {
       return [&stored, batch = std::move(batch)] { stored.add(batch); };
     });

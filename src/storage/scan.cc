@@ -71,7 +71,7 @@ class Scanner {
           reader_.reset();
         }
         if (opened_ == files_.size()) return nullptr;
-        hub_.context().progress(step_, static_cast<int64_t>(opened_), std::ssize(files_));
+        hub_.context.progress(step_, static_cast<int64_t>(opened_), std::ssize(files_));
         if (Job header = open(*files_[opened_++])) return header;
       } catch (const DataError& error) {
         if (!options_.report) throw;
@@ -98,11 +98,11 @@ class Scanner {
   Job open(const DataFile& file) {
     bound_ = schema_;
     if (options_.skip && skips(nullptr)) return nullptr;
-    reader_ = file.open(options_.folder != nullptr ? *options_.folder : hub_.folder());
+    reader_ = file.open(options_.folder != nullptr ? *options_.folder : hub_.store.folder());
     const Names in_file = reader_->column_names();
     Names names = in_file;
     for (const auto& key : file.partition) add_once(names, key.first);
-    bound_.bind(names, hub_.tasks());
+    bound_.bind(names, hub_.config.tasks());
     specs_.clear();
     path_values_.clear();
     for (const Field& field : fields_) {
@@ -161,17 +161,17 @@ void scan(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
           const ScanOptions& options, const std::function<Finish(Batch)>& work) {
   if (!options.report) dataset.require_readable();
   Scanner scanner(hub, dataset, schema, options, work);
-  run_in_order(hub.context(), [&] { return scanner.next(); });
+  run_in_order(hub.context, [&] { return scanner.next(); });
 }
 
 void scan(const OpenHub& hub, DatasetKind kind, const ScanOptions& options,
           const std::function<Finish(Batch)>& work) {
-  scan(hub, hub.dataset(kind), hub.schema(kind), options, work);
+  scan(hub, hub.store.dataset(kind), hub.config.schema(kind), options, work);
 }
 
 StoredRows StoredRows::read(const OpenHub& hub, DatasetKind kind, const SkipTest& skip) {
-  StoredRows stored(hub.schema(kind));
-  if (hub.dataset(kind).exists()) {
+  StoredRows stored(hub.config.schema(kind));
+  if (hub.store.dataset(kind).exists()) {
     scan(hub, kind, {.skip = skip}, [&](Batch batch) -> Finish {
       return [&stored, batch = std::move(batch)] { stored.add(batch); };
     });

@@ -18,9 +18,9 @@ class TargetOracle {
       : observations_(observations),
         definition_(definition),
         hub_(observations.hub()),
-        tasks_(hub_.tasks()),
-        schema_(hub_.schema(DatasetKind::Oracle)),
-        dates_(hub_, definition),
+        tasks_(hub_.config.tasks()),
+        schema_(hub_.config.schema(DatasetKind::Oracle)),
+        dates_(hub_.config, definition),
         budget_(budget) {}
 
   Frame derive(DerivedOracle& result, std::vector<Values>& left_out) {
@@ -108,7 +108,7 @@ class TargetOracle {
     }
     points_.ids = Frame::concat(ids);
     if (definition_.oracle_season.empty()) return;
-    const Column seasons = hub_.definitions().seasons.names_of(points_.anchors());
+    const Column seasons = hub_.config.definitions().seasons.names_of(points_.anchors());
     points_ = points_.take(seasons.rows_where(
         [&](const Value& season) { return season == Value(definition_.oracle_season); }));
   }
@@ -140,7 +140,7 @@ class TargetOracle {
         if (inputs[column].at(row) == inputs[column].at(first)) continue;
         if (tasks_.type_of(column)) fail_collision(printable(column), column, false);
         if (column == "\ndate")
-          fail_collision("the target date", hub_.time_series().date_column, false);
+          fail_collision("the target date", hub_.config.time_series().date_column, false);
         fail_collision("the " + column.substr(1),
                        tasks_.model_tasks[points_.task[row]].round_column, true);
       }
@@ -311,8 +311,8 @@ std::vector<bool> DerivedOracle::covers(const Frame& stored, const Tasks& tasks)
 
 DerivedOracle derive_oracle(const Observations& observations) {
   const OpenHub& hub = observations.hub();
-  const Schema& schema = hub.schema(DatasetKind::Oracle);
-  if (schema.versioned() && !hub.time_series().versioned()) {
+  const Schema& schema = hub.config.schema(DatasetKind::Oracle);
+  if (schema.versioned() && !hub.config.time_series().versioned()) {
     fail_data(
         "{}: the oracle is versioned but the time series is not, so its as_of cannot be known. "
         "Version both, or set \"versioned\": false under \"oracle-output\".",
@@ -322,14 +322,14 @@ DerivedOracle derive_oracle(const Observations& observations) {
   std::vector<Frame> parts{Frame::empty(schema.fields())};
   std::vector<Values> left_out;
   std::atomic<int64_t> budget = limits::kOracleRows;
-  const Tasks& tasks = hub.tasks();
+  const Tasks& tasks = hub.config.tasks();
   const bool has_targets = without(tasks.target_columns, schema.unit).empty();
-  const Definitions& definitions = hub.definitions();
+  const Definitions& definitions = hub.config.definitions();
   // Rows sort by target first, so the targets' sorted rows need only be joined.
   Rows order = row_range(0, tasks.targets.size());
   std::sort(order.begin(), order.end(),
             [&](int32_t a, int32_t b) { return tasks.targets[a].keys < tasks.targets[b].keys; });
-  run_in_order(hub.context(), order.size(), [&](size_t i) -> Finish {
+  run_in_order(hub.context, order.size(), [&](size_t i) -> Finish {
     const TargetDefinition& definition = definitions.targets[order[i]];
     DerivedOracle own{.rows = Frame::empty(schema.fields())};
     std::vector<Values> causes;

@@ -139,22 +139,22 @@ Column TargetScope::named(const Expr& name) {
     return observation_.emplace(
         read(definition_->target->label, series, points_.date, name.name).with_type(Type::Double));
   }
-  if (contains(hub.definitions().attributes, name.name)) {
+  if (contains(hub.config.definitions().attributes, name.name)) {
     return read(name.name, observations_.find_attribute(name.name, points_.ids),
                 std::vector<Day>(size(), kNoDay), "observation")
         .with_type(name.type);
   }
-  if (name.name == hub.time_series().date_column) return Column::of_days(points_.date);
-  if (hub.tasks().type_of(name.name))
+  if (name.name == hub.config.time_series().date_column) return Column::of_days(points_.date);
+  if (hub.config.tasks().type_of(name.name))
     return points_.ids.conform({{name.name, name.type}})[name.name].with_type(name.type);
   if (contains(definition_->extra_columns, name.name))
     return read(label, own_series(), points_.date, name.name).with_type(name.type);
-  return hub.definitions().seasons.names_of(points_.anchors());
+  return hub.config.definitions().seasons.names_of(points_.anchors());
 }
 
 Column TargetScope::look_up(const Expr& lookup, const std::vector<Column>& keys) {
-  Column cells =
-      observations_.hub().definitions().look_up(lookup, keys, [&] { return points_.anchors(); });
+  Column cells = observations_.hub().config.definitions().look_up(
+      lookup, keys, [&] { return points_.anchors(); });
   for (size_t row = 0; row < size(); ++row) {
     if (cells.is_null(row)) blame(row, Cause::NoTableRow);
   }
@@ -299,8 +299,8 @@ Outcomes evaluate_target(const Observations& observations, const TargetDefinitio
   const size_t slice = definition.cost > 50 ? 1U << 11U : 1U << 18U;
   Outcomes all;
   std::vector<Column> values;
-  run_in_order(observations.hub().context(),
-               std::max<size_t>(1, (points.size() + slice - 1) / slice), [&](size_t i) -> Finish {
+  run_in_order(observations.hub().context, std::max<size_t>(1, (points.size() + slice - 1) / slice),
+               [&](size_t i) -> Finish {
                  const Rows rows = row_range(i * slice, std::min(points.size(), (i + 1) * slice));
                  TargetScope scope(observations, definition, points.take(rows),
                                    std::vector<Day>(rows.size(), observations.as_of()), trace);

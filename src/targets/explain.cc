@@ -88,15 +88,16 @@ std::string trace_one(const Observations& observations, const Filter& filter) {
           point = points.take(Rows{0});
           inputs = depends.take(Rows{0});
         }
-        Names open = chosen == &definition ? Names() : observations.hub().tasks().target_columns;
+        Names open =
+            chosen == &definition ? Names() : observations.hub().config.tasks().target_columns;
         for (const std::string& column : open.empty() ? depends.names() : Names()) {
           if (inputs.has(column) &&
               depends[column]
                   .rows_where([&](const Value& value) { return value != inputs[column].at(0); })
                   .empty())
             continue;
-          const TaskDates dates(observations.hub(), definition);
-          const ModelTask& task = observations.hub().tasks().model_tasks[points.task[0]];
+          const TaskDates dates(observations.hub().config, definition);
+          const ModelTask& task = observations.hub().config.tasks().model_tasks[points.task[0]];
           for (const std::string& name :
                column == "\ndate" ? dates.inputs(task)
                                   : Names{column[0] == '\n' ? task.round_column : column})
@@ -112,9 +113,9 @@ std::string trace_one(const Observations& observations, const Filter& filter) {
 
   Trace trace;
   const Outcomes outcome = evaluate_target(observations, *chosen, point, &trace);
-  Names shown =
-      filter.columns() + inputs.names() + Names{TaskDates(observations.hub(), *chosen).column()};
-  Names columns = without(point.ids.names(), observations.hub().tasks().target_columns);
+  Names shown = filter.columns() + inputs.names() +
+                Names{TaskDates(observations.hub().config, *chosen).column()};
+  Names columns = without(point.ids.names(), observations.hub().config.tasks().target_columns);
   std::erase_if(columns, [&](const std::string& column) { return !contains(shown, column); });
   std::string text = fmt::format("## {}\n\nFor {}, ", markdown_text(chosen->target->label),
                                  markdown_code(point.ids.select(columns).describe(0)));
@@ -142,10 +143,10 @@ std::string trace_one(const Observations& observations, const Filter& filter) {
 
 std::string specification(const OpenHub& hub, const TargetDefinition& definition) {
   const Target& target = *definition.target;
-  const Definitions& definitions = hub.definitions();
+  const Definitions& definitions = hub.config.definitions();
   Names outputs;
   for (const size_t task : target.tasks) {
-    for (const OutputType& output : hub.tasks().model_tasks[task].output_types)
+    for (const OutputType& output : hub.config.tasks().model_tasks[task].output_types)
       add_once(outputs, output.name);
   }
   std::string text =
@@ -164,8 +165,9 @@ std::string specification(const OpenHub& hub, const TargetDefinition& definition
             table_rules(definitions, definition);
     text += "A missing input gives no value.\n\n";
   }
-  if (definition.target_date &&
-      !TaskDates(hub, definition).inputs(hub.tasks().model_tasks[target.tasks[0]]).empty()) {
+  if (definition.target_date && !TaskDates(hub.config, definition)
+                                     .inputs(hub.config.tasks().model_tasks[target.tasks[0]])
+                                     .empty()) {
     text += fmt::format("The target date is {}.\n\n",
                         markdown_code(print_formula(*definition.target_date)));
   }
@@ -187,7 +189,7 @@ std::string specification(const OpenHub& hub, const TargetDefinition& definition
 }
 
 std::string explain(const OpenHub& hub, const TargetsOptions& options, HistoryCache* cache) {
-  const Tasks& tasks = hub.tasks();
+  const Tasks& tasks = hub.config.tasks();
   const Filter filter = task_filter(tasks, options.where);
   if (!without(filter.columns(), tasks.target_columns).empty()) {
     return trace_one(Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache),
@@ -198,12 +200,12 @@ std::string explain(const OpenHub& hub, const TargetsOptions& options, HistoryCa
   for (size_t i = 0; i < tasks.targets.size(); ++i) {
     if (filter.matching(tasks.target_frame(tasks.targets[i], 1)).empty()) continue;
     text += fmt::format("## {}\n\n{}", markdown_text(tasks.targets[i].label),
-                        specification(hub, hub.definitions().targets[i]));
+                        specification(hub, hub.config.definitions().targets[i]));
   }
-  if (!hub.definitions().seasons.empty()) {
+  if (!hub.config.definitions().seasons.empty()) {
     text += fmt::format(
         "## Seasons\n\n{}. A task's season is that of its target date, or else of its round.\n\n",
-        markdown_text(hub.definitions().seasons.text()));
+        markdown_text(hub.config.definitions().seasons.text()));
   }
   if (!text.empty()) text.pop_back();
   return text;

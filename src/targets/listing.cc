@@ -9,9 +9,9 @@ constexpr size_t kSlice = 1U << 17U;
 
 std::vector<const TargetDefinition*> selected(const OpenHub& hub, const Filter& filter) {
   std::vector<const TargetDefinition*> definitions;
-  for (size_t i = 0; i < hub.tasks().targets.size(); ++i) {
-    if (!filter.matching(hub.tasks().target_frame(hub.tasks().targets[i], 1)).empty())
-      definitions.push_back(&hub.definitions().targets[i]);
+  for (size_t i = 0; i < hub.config.tasks().targets.size(); ++i) {
+    if (!filter.matching(hub.config.tasks().target_frame(hub.config.tasks().targets[i], 1)).empty())
+      definitions.push_back(&hub.config.definitions().targets[i]);
   }
   return definitions;
 }
@@ -28,14 +28,14 @@ Filter task_filter(const Tasks& tasks, const Where& where) {
 void for_each_task(const Observations& observations, const Filter& filter,
                    const std::function<void(const TargetDefinition&, const Points&)>& visit) {
   const OpenHub& hub = observations.hub();
-  const Tasks& tasks = hub.tasks();
+  const Tasks& tasks = hub.config.tasks();
   for (const TargetDefinition* definition : selected(hub, filter)) {
     if (!observations.can_derive(*definition)) {
-      hub.context().note(fmt::format("Left out {}: {}.", quote(definition->target->label),
-                                     why_underivable(*definition)));
+      hub.context.note(fmt::format("Left out {}: {}.", quote(definition->target->label),
+                                   why_underivable(*definition)));
       continue;
     }
-    const TaskDates dates(hub, *definition);
+    const TaskDates dates(hub.config, *definition);
     dates.require_known();
     for (const size_t task : definition->target->tasks) {
       const TaskGrid grid(
@@ -43,16 +43,16 @@ void for_each_task(const Observations& observations, const Filter& filter,
           {.columns = names_of(tasks.task_ids), .consistent = true, .filter = filter});
       if (grid.inconsistent() && filter.on(dates.agreeing(tasks.model_tasks[task])).empty()) {
         fail_data("{}: no {} of {} is {}. Give the rule as a formula in `target_date`.",
-                  printable(hub.definitions_name()), printable(dates.column()),
+                  printable(hub.config.definitions_name()), printable(dates.column()),
                   quote(definition->target->label), printable(dates.rule()));
       }
       const auto size = static_cast<size_t>(std::min(grid.size(), 1e15));
       for (size_t first = 0; first < size; first += kSlice) {
-        hub.context().check_interrupt();
+        hub.context.check_interrupt();
         Points points = grid.slice(first, std::min(size, first + kSlice));
         points.ids = points.ids.conform(tasks.task_ids);
         // Model tasks overlap, and a combination belongs to the first that allows it.
-        const Codes owner = hub.matcher().first(points.ids);
+        const Codes owner = hub.config.matcher().first(points.ids);
         visit(*definition, points.take(rows_if(points.size(), [&](size_t row) {
           return std::cmp_equal(owner[row], task) ||
                  !contains(definition->target->tasks, static_cast<size_t>(owner[row]));
@@ -64,7 +64,7 @@ void for_each_task(const Observations& observations, const Filter& filter,
 
 void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCache* cache,
                   const FrameSink& sink) {
-  const Filter filter = task_filter(hub.tasks(), options.where);
+  const Filter filter = task_filter(hub.config.tasks(), options.where);
   const Observations observations =
       Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache, filter);
   // `value` has one type, which is text if the selected targets differ.
@@ -97,13 +97,14 @@ void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCach
                   any = true;
                 });
   if (!any)
-    sink(Frame::empty(hub.tasks().task_ids + Fields{{"value", type.value_or(Type::Double)}}));
+    sink(
+        Frame::empty(hub.config.tasks().task_ids + Fields{{"value", type.value_or(Type::Double)}}));
   for (const auto& [key, count] : unknown)
-    hub.context().note(fmt::format("Left out {} of {}: {}.", count_of(count, "task"),
-                                   quote(key.first), describe(key.second)));
+    hub.context.note(fmt::format("Left out {} of {}: {}.", count_of(count, "task"),
+                                 quote(key.first), describe(key.second)));
   if (provisional > 0)
-    hub.context().warn(fmt::format("The table has {}, which may still change.",
-                                   count_of(provisional, "provisional value")));
+    hub.context.warn(fmt::format("The table has {}, which may still change.",
+                                 count_of(provisional, "provisional value")));
 }
 
 }  // namespace hubtarget

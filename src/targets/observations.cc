@@ -7,12 +7,13 @@ Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> hi
       history_(std::move(history)),
       as_of_(as_of),
       last_day_(as_of),
-      strata_(without(hub.time_series().series_columns(), hub.tasks().target_columns)),
+      strata_(
+          without(hub.config.time_series().series_columns(), hub.config.tasks().target_columns)),
       series_(history_->series()),
       anchors_(series_.size(), kNoDay) {
   if (as_of == kLatest && !history_->versions().empty())
     last_day_ = history_->day_of(history_->versions().back());
-  const Column labels = hub.tasks().labels_of(series_);
+  const Column labels = hub.config.tasks().labels_of(series_);
   Rows newest(series_.size());
   for (int32_t series = 0; series < history_->series_count(); ++series) {
     newest[series] = history_->newest_of(history_->versions_of(series), as_of);
@@ -28,9 +29,9 @@ Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> hi
 
 Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cache,
                                 const Filter& filter) {
-  hub.dataset(DatasetKind::TimeSeries).require_readable();
-  const Schema& schema = hub.time_series();
-  const Definitions& definitions = hub.definitions();
+  hub.store.dataset(DatasetKind::TimeSeries).require_readable();
+  const Schema& schema = hub.config.time_series();
+  const Definitions& definitions = hub.config.definitions();
   const bool frozen = std::ranges::any_of(definitions.targets, [](const TargetDefinition& target) {
     return target.freeze.has_value();
   });
@@ -38,7 +39,7 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
   const bool all_direct =
       !frozen && std::ranges::all_of(definitions.targets, &TargetDefinition::is_direct);
   const Filter on_strata = filter.on(
-      all_direct ? without(schema.series_columns(), hub.tasks().target_columns) : Names());
+      all_direct ? without(schema.series_columns(), hub.config.tasks().target_columns) : Names());
   auto history = load_history(
       hub, {as_of, !frozen, Resolve::Series, on_strata, definitions.extra_columns()}, cache);
   require_known_on(hub, *history, as_of);
@@ -68,8 +69,8 @@ Codes Observations::find(const Target& target, const Frame& rows) const {
   const Frame strata = rows.conform(series_.select(strata_).fields());
   const Groups groups = group_rows(strata);
   return gather(
-      history_->find_series(
-          strata.take(groups.first_row).set_all(hub_.tasks().target_frame(target, groups.size()))),
+      history_->find_series(strata.take(groups.first_row)
+                                .set_all(hub_.config.tasks().target_frame(target, groups.size()))),
       groups.of_row);
 }
 

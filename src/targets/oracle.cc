@@ -11,14 +11,13 @@ constexpr size_t kExamples = 10;
 }  // namespace
 
 OracleRewrite::OracleRewrite(const Observations& observations, bool force)
-    : hub_(observations.hub()), schema_(hub_.schema(kOracle)), stored_(schema_) {
-  hub_.dataset(kOracle);
-  run_in_order(hub_.context(), 2, [&](size_t job) -> Finish {
+    : hub_(observations.hub()), schema_(hub_.config.schema(kOracle)), stored_(schema_) {
+  run_in_order(hub_.context, 2, [&](size_t job) -> Finish {
     if (job == 0) read_stored(force);
     else derived_ = derive_oracle(observations);
     return nullptr;
   });
-  for (const std::string& warning : derived_.warnings) hub_.context().warn(warning);
+  for (const std::string& warning : derived_.warnings) hub_.context.warn(warning);
   cover_later_targets(observations);
   compare();
 }
@@ -26,20 +25,20 @@ OracleRewrite::OracleRewrite(const Observations& observations, bool force)
 void OracleRewrite::read_stored(bool force) {
   try {
     stored_ = StoredRows::read(hub_, kOracle);
-    const Schema found = hub_.stored_schema(kOracle);
+    const Schema found = hub_.store.stored_schema(hub_.config.schema(kOracle), hub_.config.tasks());
     // Adding as_of loses nothing, so it needs no force.
     const bool lacks_only_as_of = found.missing == Names{"as_of"} && found.unexpected.empty();
     if (lacks_only_as_of)
-      hub_.context().note(
+      hub_.context.note(
           "The stored oracle lacks as_of, which the config asks for. The derived one has it.");
     set_aside_ =
         lacks_only_as_of || (force && (!found.missing.empty() || !found.unexpected.empty()));
   } catch (const DataError& error) {
-    if (!hub_.dataset(kOracle).readable()) throw;
+    if (!hub_.store.dataset(kOracle).readable()) throw;
     if (!force)
       fail_data("{}\nTo replace the stored oracle whole, run `hubtarget oracle --force`.",
                 error.what());
-    hub_.context().warn(
+    hub_.context.warn(
         fmt::format("The stored oracle cannot be read, and none of it is kept: {}", error.what()));
     set_aside_ = true;
     stored_.seal();
@@ -50,10 +49,10 @@ void OracleRewrite::read_stored(bool force) {
 /// stored rows would put later knowledge into an earlier oracle.
 void OracleRewrite::cover_later_targets(const Observations& observations) {
   if (observations.as_of() == kLatest ||
-      !contains(derived_.covers(stored_.rows(), hub_.tasks()), false))
+      !contains(derived_.covers(stored_.rows(), hub_.config.tasks()), false))
     return;
   const Observations latest = Observations::load(hub_, kLatest, nullptr);
-  for (const TargetDefinition& definition : hub_.definitions().targets) {
+  for (const TargetDefinition& definition : hub_.config.definitions().targets) {
     if (observations.can_derive(definition) || !latest.can_derive(definition)) continue;
     derived_.covered.emplace(definition.target, "");
     for (const std::string_view type : kOutputTypes)
@@ -62,7 +61,7 @@ void OracleRewrite::cover_later_targets(const Observations& observations) {
 }
 
 void OracleRewrite::compare() {
-  const Tasks& tasks = hub_.tasks();
+  const Tasks& tasks = hub_.config.tasks();
   const Frame& old = stored_.rows();
   const Frame& fresh = derived_.rows;
   const std::vector<bool> covered = derived_.covers(old, tasks);
@@ -110,10 +109,10 @@ void OracleRewrite::compare() {
     Values& row = table.emplace_back(Values{labels.levels()[i]});
     for (const int64_t number : own) row.push_back(Value::count(number));
     if (own[Kept] > 0) {
-      hub_.context().warn(fmt::format(
+      hub_.context.warn(fmt::format(
           "Kept {} of {} unchanged, since they cannot be derived. Define the target in {}.",
           count_of(own[Kept], "stored row"), quote(labels.levels()[i].text()),
-          printable(hub_.definitions_name())));
+          printable(hub_.config.definitions_name())));
     }
   }
   by_target_ = Frame::of({{"target"},
@@ -143,8 +142,8 @@ void OracleRewrite::require_few_removed() const {
       fail_data(
           "{}: this would remove {} of the {} stored rows of {}. See which with `hubtarget oracle "
           "--check`; if that is meant, give --force.",
-          printable(hub_.dataset(kOracle).path), format_number(removed), format_number(stored),
-          quote(by_target_["target"].format(row)));
+          printable(hub_.store.dataset(kOracle).path), format_number(removed),
+          format_number(stored), quote(by_target_["target"].format(row)));
     }
   }
 }
@@ -152,10 +151,10 @@ void OracleRewrite::require_few_removed() const {
 bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout) const {
   if (!set_aside_) return DatasetWriter(hub_, kOracle, layout).replace(transaction, stored_, rows_);
   if (transaction == nullptr) return true;
-  const Dataset& old = hub_.dataset(kOracle);
+  const Dataset& old = hub_.store.dataset(kOracle);
   Layout same = old.layout;
   if (!without(same.partition_by, names_of(schema_.fields())).empty())
-    same.partition_by = {schema_.sort_columns(hub_.tasks()).at(0)};
+    same.partition_by = {schema_.sort_columns(hub_.config.tasks()).at(0)};
   DatasetWriter(hub_, schema_, same).write_over(*transaction, old, rows_);
   return true;
 }
@@ -172,10 +171,10 @@ std::string OracleRewrite::summarise(Summary& summary, bool examples) const {
 
 Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* cache,
                const FrameSink& sink) {
-  hub.tasks();
+  hub.config.tasks();
   const Observations observations =
       Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache);
-  if (options.check) hub.dataset(kOracle).require_readable();
+  if (options.check) hub.store.dataset(kOracle).require_readable();
   const OracleRewrite rewrite(observations, options.force);
   Summary summary;
   summary.headline = rewrite.summarise(summary, options.check);
@@ -187,7 +186,7 @@ Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* c
                                        : "The stored oracle matches the time series.";
   } else if (!sink) {
     if (!options.force) rewrite.require_few_removed();
-    const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.begin();
+    const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
     summary.changed = rewrite.write(transaction.get(), options.layout);
     summary.written = transaction && summary.changed;
     if (transaction) transaction->commit();

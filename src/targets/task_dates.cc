@@ -15,9 +15,9 @@ Points Points::take(std::span<const int32_t> rows) const {
   return {ids.take(rows), gather(task, rows), gather(date, rows), gather(round, rows)};
 }
 
-TaskDates::TaskDates(const OpenHub& hub, const TargetDefinition& definition)
-    : hub_(hub), definition_(definition) {
-  const Tasks& tasks = hub.tasks();
+TaskDates::TaskDates(const HubConfig& config, const TargetDefinition& definition)
+    : config_(config), definition_(definition) {
+  const Tasks& tasks = config.tasks();
   if (definition.target_date) {
     for_each_node(*definition.target_date, [&](const Expr& node) {
       if (node.kind == Expr::Kind::Name) add_once(formula_inputs_, node.name);
@@ -26,7 +26,7 @@ TaskDates::TaskDates(const OpenHub& hub, const TargetDefinition& definition)
   for (const std::string& name : formula_inputs_ + Names{"horizon"}) {
     if (horizon_.empty() && is_numeric(tasks.type_of(name).value_or(Type::Text))) horizon_ = name;
   }
-  const std::string& stored = hub.schema(DatasetKind::TimeSeries).date_column;
+  const std::string& stored = config.schema(DatasetKind::TimeSeries).date_column;
   const Names candidates = tasks.target_date_columns();
   if (contains(candidates, stored) || (tasks.type_of(stored) && horizon_.empty())) column_ = stored;
   else if (candidates.size() == 1 && !contains(formula_inputs_, candidates[0]))
@@ -35,11 +35,11 @@ TaskDates::TaskDates(const OpenHub& hub, const TargetDefinition& definition)
 
 void TaskDates::require_known() const {
   if (known() || (!definition_.over.empty() && !definition_.uses_horizons)) return;
-  const Names rounds = hub_.tasks().round_columns();
+  const Names rounds = config_.tasks().round_columns();
   fail_data(
       "{}: no task ID holds the target date of {}. Give it as a formula, such as `target_date: {} "
       "+ 7 * horizon - 1`.",
-      printable(hub_.definitions_name()), quote(definition_.target->label),
+      printable(config_.definitions_name()), quote(definition_.target->label),
       rounds.empty() ? "origin_date" : printable(rounds[0]));
 }
 
@@ -63,9 +63,9 @@ Names TaskDates::agreeing(const ModelTask& task) const {
 }
 
 std::vector<Day> TaskDates::implied(const Frame& ids, const std::vector<Day>& round) const {
-  const Frame all = ids.conform(hub_.tasks().task_ids);
+  const Frame all = ids.conform(config_.tasks().task_ids);
   if (definition_.target_date)
-    return RowScope(all, hub_.definitions(), "").evaluate(*definition_.target_date).days();
+    return RowScope(all, config_.definitions(), "").evaluate(*definition_.target_date).days();
   std::vector<Day> days(ids.size(), kNoDay);
   if (horizon_.empty()) return days;
   const Column horizons = all[horizon_].plain();
@@ -81,9 +81,9 @@ std::vector<Day> TaskDates::implied(const Frame& ids, const std::vector<Day>& ro
 Points TaskDates::place(const Frame& ids, Codes tasks) const {
   Points points{ids, std::move(tasks), std::vector<Day>(ids.size(), kNoDay),
                 std::vector<Day>(ids.size(), kNoDay)};
-  const auto& model_tasks = hub_.tasks().model_tasks;
+  const auto& model_tasks = config_.tasks().model_tasks;
   std::map<std::string, std::vector<Day>> round_days;
-  for (const std::string& column : hub_.tasks().round_columns()) {
+  for (const std::string& column : config_.tasks().round_columns()) {
     if (ids.has(column) && ids[column].type() == Type::Date)
       round_days[column] = ids[column].days();
   }
@@ -111,7 +111,7 @@ Points TaskDates::place(const Frame& ids, Codes tasks) const {
 std::vector<DateRange> TaskDates::horizon_ranges(const Points& points) const {
   std::vector<DateRange> ranges(points.size());
   if (horizon_.empty()) return ranges;
-  const Tasks& tasks = hub_.tasks();
+  const Tasks& tasks = config_.tasks();
   // A peak has no horizons of its own, and takes those of its series in the same round, or else any
   // there.
   const auto horizons_of = [&](size_t own) {

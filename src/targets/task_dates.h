@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/open_hub.h"
+#include "config/hub_config.h"
 
 namespace hubtarget {
 
@@ -23,7 +23,7 @@ struct Points {
 /// How a target's task IDs give its dates.
 class TaskDates {
  public:
-  TaskDates(const OpenHub& hub, const TargetDefinition& definition);
+  TaskDates(const HubConfig& config, const TargetDefinition& definition);
 
   /// The task ID that holds the target date, or empty.
   const std::string& column() const { return column_; }
@@ -51,7 +51,7 @@ class TaskDates {
  private:
   std::vector<Day> implied(const Frame& ids, const std::vector<Day>& round) const;
 
-  const OpenHub& hub_;
+  const HubConfig& config_;
   const TargetDefinition& definition_;
   std::string column_;
   std::string horizon_;

@@ -17,9 +17,9 @@ TaskGrid::TaskGrid(const Observations& observations, const TargetDefinition& def
                    size_t task, const Shape& shape)
     : observations_(observations),
       definition_(definition),
-      dates_(observations.hub(), definition),
+      dates_(observations.hub().config, definition),
       task_(task) {
-  const Tasks& tasks = observations.hub().tasks();
+  const Tasks& tasks = observations.hub().config.tasks();
   const Names together = shape.consistent ? dates_.agreeing(tasks.model_tasks[task]) : Names();
   factors_.push_back(shape.filter.apply(tasks.target_frame(*definition.target, 1)));
   if (!together.empty()) factors_.push_back(agreeing(together, shape.filter));
@@ -45,7 +45,7 @@ double TaskGrid::product() const {
 }
 
 Frame TaskGrid::values_of(const std::string& column, const Filter& filter) const {
-  const Tasks& tasks = observations_.hub().tasks();
+  const Tasks& tasks = observations_.hub().config.tasks();
   const Values& values = tasks.model_tasks[task_].values.at(column).values();
   return filter.apply(
       Frame(values.size()).set(column, Column::of(tasks.spec(column).type, values)));
@@ -66,7 +66,7 @@ Frame TaskGrid::agreeing(const Names& columns, const Filter& filter) {
   others.set(dates_.column(), Column::of_days(dates_.implied(dates_.place(
                                   others, Codes(others.size(), static_cast<int32_t>(task_))))));
   const Dictionary& allowed =
-      observations_.hub().tasks().model_tasks[task_].values.at(dates_.column());
+      observations_.hub().config.tasks().model_tasks[task_].values.at(dates_.column());
   const Rows listed =
       others[dates_.column()].rows_where([&](const Value& date) { return allowed.contains(date); });
   inconsistent_ = listed.empty() && others.size() > 0;
@@ -74,7 +74,7 @@ Frame TaskGrid::agreeing(const Names& columns, const Filter& filter) {
 }
 
 void TaskGrid::keep_observed(const Names& columns, const Filter& filter) {
-  const ModelTask& task = observations_.hub().tasks().model_tasks[task_];
+  const ModelTask& task = observations_.hub().config.tasks().model_tasks[task_];
   Names strata = observations_.strata();
   std::erase_if(strata, [&](const std::string& column) { return !contains(columns, column); });
   Frame present = filter.apply(
@@ -129,7 +129,7 @@ Frame dependencies(const Observations& observations, const TargetDefinition& def
   frame.set("\ndate", Column::of_days(points.date));
   if (definition.uses_round) frame.set("\nround", Column::of_days(points.round));
   else if (contains(points.date, kNoDay))
-    frame.set("\nseason", hub.definitions().seasons.names_of(points.anchors()));
+    frame.set("\nseason", hub.config.definitions().seasons.names_of(points.anchors()));
   return frame;
 }
 

@@ -70,8 +70,8 @@ Reduced reduce(const std::string& function, std::span<const double> values,
 
 std::vector<DateRange> TargetScope::window_ranges() const {
   if (definition_->over == "horizons")
-    return TaskDates(observations_.hub(), *definition_).horizon_ranges(points_);
-  const Definitions& definitions = observations_.hub().definitions();
+    return TaskDates(observations_.hub().config, *definition_).horizon_ranges(points_);
+  const Definitions& definitions = observations_.hub().config.definitions();
   const Column anchors = points_.anchors();
   std::vector<DateRange> by_level;
   for (const Value& anchor : anchors.levels()) {
@@ -102,7 +102,7 @@ Column TargetScope::over_window(const Expr& call) {
       const int last = periods_between(anchor, range.to, unit);
       if (last - first >= limits::kWindowPeriods) {
         fail_data("{}: the window of {} is longer than the limit of {} periods. Shorten it.",
-                  printable(observations_.hub().definitions_name()),
+                  printable(observations_.hub().config.definitions_name()),
                   quote(definition_->target->label), limits::kWindowPeriods);
       }
       for (int period = first; period <= last; ++period)

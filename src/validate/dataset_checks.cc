@@ -7,7 +7,7 @@ namespace {
 
 /// The history knows which units repeat but not where, so a dataset that has repeats is read again.
 std::vector<Repeat> locate_repeats(const OpenHub& hub, const History& history) {
-  const Schema& schema = hub.time_series();
+  const Schema& schema = hub.config.time_series();
   StoredRows stored(schema);
   scan(hub, DatasetKind::TimeSeries, {.report = [](const FileReport&) {}},
        [&](Batch batch) -> Finish {
@@ -43,9 +43,9 @@ std::vector<Distribution> find_distributions(const Frame& rows, const Schema& sc
   for (size_t group = 0; group < members.size(); ++group) {
     Distribution distribution{gather(levelled, members[group]), {}};
     const int32_t first = members[group][0];
-    for (const size_t task : hub.matcher().all(units, first))
+    for (const size_t task : hub.config.matcher().all(units, first))
       distribution.outputs.push_back(
-          hub.tasks().model_tasks[task].output_type(units["output_type"].format(first)));
+          hub.config.tasks().model_tasks[task].output_type(units["output_type"].format(first)));
     if (!distribution.outputs.empty()) distributions.push_back(std::move(distribution));
   }
   return distributions;
@@ -73,7 +73,7 @@ DatasetChecks::DatasetChecks(const OpenHub& hub, DatasetKind kind, const Validat
     : subject_{.hub = hub,
                .options = options,
                .kind = kind,
-               .dataset = hub.dataset(kind),
+               .dataset = hub.store.dataset(kind),
                .definitions = definitions},
       checks_(all_checks(definitions)) {
   std::erase_if(checks_, [&](const Check& check) { return check.only.value_or(kind) != kind; });
@@ -82,8 +82,7 @@ DatasetChecks::DatasetChecks(const OpenHub& hub, DatasetKind kind, const Validat
 
 bool DatasetChecks::find_schema() {
   try {
-    subject_.schema = &subject_.hub.schema(subject_.kind);
-    subject_.hub.matcher();
+    subject_.schema = &subject_.hub.config.schema(subject_.kind);
   } catch (const DataError& error) {
     if (subject_.dataset.files.empty()) throw;
     report({subject_.dataset.files.data(), error.what()});
@@ -104,7 +103,7 @@ void DatasetChecks::report(const FileReport& file) {
 }
 
 Finish DatasetChecks::inspect(const Batch& batch, const Groups& groups, const Frame& keys) {
-  const Tasks& tasks = subject_.hub.tasks();
+  const Tasks& tasks = subject_.hub.config.tasks();
   CheckedRows rows{batch, groups, keys, {}, std::vector<bool>(groups.size()), {}};
   for (const int32_t target : tasks.targets_of(keys))
     rows.target.push_back(target < 0 ? nullptr : &tasks.targets[target]);
@@ -133,7 +132,7 @@ Finish DatasetChecks::inspect(const Batch& batch, const Groups& groups, const Fr
 }
 
 Finish DatasetChecks::inspect_oracle(const Batch& batch) {
-  Names columns = subject_.hub.tasks().target_columns + Names{"output_type"};
+  Names columns = subject_.hub.config.tasks().target_columns + Names{"output_type"};
   std::erase_if(columns, [&](const std::string& column) { return !batch.rows.has(column); });
   const Groups groups = group_rows(batch.rows.select(columns));
   return inspect(batch, groups, batch.rows.select(columns).take(groups.first_row));
@@ -176,7 +175,7 @@ void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
       history && subject_.definitions != nullptr &&
       !(contains(skip, "oracle_matches_time_series") && contains(skip, "oracle_covers_tasks"));
   bool whole = false;
-  run_in_order(subject_.hub.context(), compares ? 2 : 1, [&](size_t job) -> Finish {
+  run_in_order(subject_.hub.context, compares ? 2 : 1, [&](size_t job) -> Finish {
     if (job == 1) {
       derive(history);
       // Comparing two large oracles needs the room.
@@ -273,7 +272,7 @@ CheckResult DatasetChecks::result(const Check& check, Finding& finding) const {
 
 std::vector<CheckResult> DatasetChecks::finish() {
   std::vector<CheckResult> results(checks_.size());
-  run_in_order(subject_.hub.context(), checks_.size(), [&](size_t i) -> Finish {
+  run_in_order(subject_.hub.context, checks_.size(), [&](size_t i) -> Finish {
     results[i] = result(checks_[i], findings_[i]);
     return nullptr;
   });

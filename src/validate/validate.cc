@@ -26,10 +26,10 @@ Validation validate(const OpenHub& hub, const ValidateOptions& options,
   const std::vector<DatasetKind> kinds = datasets_named(options.dataset);
   CheckResult config{.name = "valid_config", .message = "The config is valid."};
   const bool typed = loads(config, [&] {
-    hub.tasks();
-    hub.config();
-    hub.dataset(DatasetKind::TimeSeries);
-    hub.dataset(DatasetKind::Oracle);
+    hub.config.tasks();
+    hub.config.target_data();
+    hub.store.dataset(DatasetKind::TimeSeries);
+    hub.store.dataset(DatasetKind::Oracle);
   });
   if (!typed) {
     Validation validation{{config}};
@@ -45,8 +45,8 @@ Validation validate(const OpenHub& hub, const ValidateOptions& options,
   // A time series whose schema cannot be inferred is that dataset's fault, not the config's.
   CheckResult unreported;
   const Definitions* definitions = nullptr;
-  if (loads(unreported, [&] { hub.schema(DatasetKind::TimeSeries); }))
-    loads(config, [&] { definitions = &hub.definitions(); });
+  if (loads(unreported, [&] { hub.config.schema(DatasetKind::TimeSeries); }))
+    loads(config, [&] { definitions = &hub.config.definitions(); });
 
   Names names;
   for (const Check& check : all_checks(definitions)) names.push_back(check.name);

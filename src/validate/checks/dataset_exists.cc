@@ -13,7 +13,7 @@ Check dataset_exists() {
             if (subject.dataset.exists()) return;
             const DatasetKind other =
                 subject.kind == DatasetKind::Oracle ? DatasetKind::TimeSeries : DatasetKind::Oracle;
-            if (subject.options.dataset.empty() && subject.hub.dataset(other).exists())
+            if (subject.options.dataset.empty() && subject.hub.store.dataset(other).exists())
               finding.skipped = "The hub has only the other dataset, which is allowed.";
             else
               finding.add({"target-data"}, [&] {

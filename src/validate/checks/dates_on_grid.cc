@@ -25,7 +25,7 @@ class GridCheck {
   GridCheck(const Subject& subject, Finding& finding)
       : subject_(subject),
         history_(*subject.history),
-        tasks_(subject.hub.tasks()),
+        tasks_(subject.hub.config.tasks()),
         finding_(finding) {
     for (const int32_t target : tasks_.targets_of(history_.series())) {
       const int32_t version =

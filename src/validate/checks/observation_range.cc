@@ -38,7 +38,7 @@ void check_rows(const Subject& subject, const CheckedRows& rows, Finding& findin
   for (const Target* target : rows.target) {
     ranges.push_back(by_target.contains(target)
                          ? by_target[target]
-                         : by_target[target] = range_of(*target, subject.hub.tasks()));
+                         : by_target[target] = range_of(*target, subject.hub.config.tasks()));
   }
   const Column observations = rows.batch.rows["observation"].plain();
   const Numbers& values = observations.numbers();

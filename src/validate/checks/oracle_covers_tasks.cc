@@ -5,7 +5,7 @@ namespace hubtarget::checks {
 namespace {
 
 void check_all(const Subject& subject, Finding& finding) {
-  if (subject.hub.tasks().collects_levels() && !subject.schema->has("output_type_id")) {
+  if (subject.hub.config.tasks().collects_levels() && !subject.schema->has("output_type_id")) {
     finding.add({subject.dataset.path}, [] {
       return "the hub collects pmf or cdf output, but the oracle has no output type columns. Set "
              "\"has_output_type_ids\": true.";

@@ -17,7 +17,7 @@ void check_all(const Subject& subject, Finding& finding) {
   const Frame& stored = subject.oracle->rows();
   const Column values = stored["oracle_value"].plain();
   const Column derived = subject.derived->rows["oracle_value"].take(subject.counterparts).plain();
-  const std::vector<bool> covered = subject.derived->covers(stored, subject.hub.tasks());
+  const std::vector<bool> covered = subject.derived->covers(stored, subject.hub.config.tasks());
   finding.remarks["not compared, since their target cannot be derived"] =
       std::ranges::count(covered, false);
   for (size_t row = 0; row < stored.size(); ++row) {

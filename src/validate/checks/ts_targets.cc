@@ -25,7 +25,7 @@ std::string unfit(const Target& target, const Tasks& tasks) {
 }
 
 void check_rows(const Subject& subject, const CheckedRows& rows, Finding& finding) {
-  const Tasks& tasks = subject.hub.tasks();
+  const Tasks& tasks = subject.hub.config.tasks();
   std::map<const Target*, std::string> verdicts;
   const auto verdict = [&](const Target* target) -> const std::string& {
     const auto known = verdicts.find(target);

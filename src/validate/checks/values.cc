@@ -26,12 +26,12 @@ std::string explain_row(const Frame& rows, size_t row, const Tasks& tasks) {
 }
 
 void check_time_series(const Subject& subject, const CheckedRows& rows, Finding& finding) {
-  const Tasks& tasks = subject.hub.tasks();
+  const Tasks& tasks = subject.hub.config.tasks();
   const Frame& frame = rows.batch.rows;
   const std::string& date = subject.schema->date_column;
   // Rows of an unknown target are another check's.
   const auto is_observation = [&](size_t group) { return rows.target[group] != nullptr; };
-  const Codes allowed = subject.hub.matcher().first(rows.keys);
+  const Codes allowed = subject.hub.config.matcher().first(rows.keys);
   finding.add_groups(
       rows, [&](size_t group) { return is_observation(group) && allowed[group] < 0; },
       [&](size_t group) { return explain_row(rows.keys, group, tasks); });
@@ -68,7 +68,7 @@ void check_time_series(const Subject& subject, const CheckedRows& rows, Finding&
   if (!tasks.type_of(date)) return;
 
   const std::vector<uint8_t> listed =
-      subject.hub.matcher().allows_pairs(rows.keys, rows.groups.of_row, date, frame[date]);
+      subject.hub.config.matcher().allows_pairs(rows.keys, rows.groups.of_row, date, frame[date]);
   std::vector<uint8_t> valid(rows.groups.size());
   for (const int32_t group : rows_if(valid.size(), is_valid)) valid[group] = 1;
   const Column& dates = frame[date];
@@ -89,11 +89,11 @@ void check_time_series(const Subject& subject, const CheckedRows& rows, Finding&
 
 void check_oracle(const Subject& subject, const CheckedRows& rows, Finding& finding) {
   const Frame& frame = rows.batch.rows;
-  const Codes allowed = subject.hub.matcher().first(frame);
+  const Codes allowed = subject.hub.config.matcher().first(frame);
   finding.add_rows(
       rows.batch,
       rows_if(frame.size(), [&](size_t row) { return allowed[row] < 0 && !rows.is_faulty(row); }),
-      [&](size_t row) { return explain_row(frame, row, subject.hub.tasks()); });
+      [&](size_t row) { return explain_row(frame, row, subject.hub.config.tasks()); });
   if (!frame.has("output_type_id")) return;
   const Column& ids = frame["output_type_id"];
   std::vector<bool> takes_id;

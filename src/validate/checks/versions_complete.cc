@@ -46,7 +46,7 @@ void check_all(const Subject& subject, Finding& finding) {
     return;
   }
   const History& history = *subject.history;
-  const Column targets = subject.hub.tasks().labels_of(history.series());
+  const Column targets = subject.hub.config.tasks().labels_of(history.series());
   // Targets may be released on different days, so each is compared with its own previous version.
   const std::vector<Rows> by_target = history.versions_by(targets);
   for (size_t target = 0; target < by_target.size(); ++target) {

@@ -1,0 +1,66 @@
+// Everything that a hub's config files say, as one immutable value.
+#pragma once
+
+#include <filesystem>
+
+#include "base/context.h"
+#include "config/definitions.h"
+#include "config/task_matcher.h"
+
+namespace hubtarget {
+
+inline const char* const kTasksPath = "hub-config/tasks.json";
+inline const char* const kTargetDataPath = "hub-config/target-data.json";
+inline const char* const kDefinitionsPath = "hub-config/target-definitions.yml";
+
+/// No answer ever changes, and any thread may ask at any time. A file is read when it is first
+/// needed, so that a command is not stopped by a fault in a file that it does not use. Copies share
+/// what has been read, and references stay valid as long as any copy lives.
+class HubConfig {
+ public:
+  /// The schema of a stored dataset, or nothing if the hub has none. It is asked for only in a hub
+  /// with no target-data.json.
+  using InferSchema = std::function<std::optional<Schema>(DatasetKind, const Tasks&)>;
+
+  /// `folder` and `context` must outlive it.
+  HubConfig(const Folder& folder, const Context& context, InferSchema infer_stored);
+
+  const Tasks& tasks() const;
+  const TaskMatcher& matcher() const;
+  /// Nothing if the hub has no target-data.json.
+  const std::optional<TargetDataConfig>& target_data() const;
+  /// Declared, inferred from the stored dataset, or else what a new dataset would have.
+  const Schema& schema(DatasetKind kind) const;
+  /// What `schema` would be without target-data.json.
+  Schema inferred_schema(DatasetKind kind) const;
+  /// The schema of a time series that has a date column; otherwise throws DataError.
+  const Schema& time_series() const;
+  const Definitions& definitions() const;
+
+  /// The definitions file's name in messages, its place on disk, and its text if it exists.
+  std::string definitions_name() const;
+  std::filesystem::path definitions_path() const;
+  const std::optional<std::string>& definitions_text() const;
+
+  /// Changes whenever the config that types the time series does.
+  size_t stamp() const;
+
+  /// The config as it would be with another schema of the time series, or other definitions.
+  HubConfig with_time_series(const Schema& schema) const;
+  HubConfig with_definitions(const std::string& text) const;
+
+ private:
+  struct Files;
+  struct Derived;
+  HubConfig(std::shared_ptr<const Files> files, std::optional<Schema> time_series,
+            std::optional<std::string> definitions_text);
+
+  std::shared_ptr<const Files> files_;
+  std::shared_ptr<const Derived> derived_;
+};
+
+/// The task IDs that can be strata of a time series: not those of rounds, horizons, scenarios or
+/// dates.
+Names likely_strata(const Tasks& tasks);
+
+}  // namespace hubtarget
