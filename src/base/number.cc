@@ -49,6 +49,24 @@ double significant(double number, int digits) {
   return number;
 }
 
+double without_noise(double number) { return is_whole(number) ? number : significant(number, 15); }
+
+double round_to(double number, double decimals) {
+  const double scale = std::pow(10, decimals);
+  const double scaled = number * scale;
+  // A number that is a half by arithmetic is one here: 1.005 * 100 gives 100.49999999999999.
+  const double halves = std::round(2 * scaled);
+  return std::round(nearly_equal(2 * scaled, halves) ? halves / 2 : scaled) / scale;
+}
+
+bool agree_to_15_digits(double a, double b) {
+  const double gap = std::abs(a - b) / std::max(std::abs(a), std::abs(b));
+  if (std::isnan(gap) || gap > 1e-14) return false;
+  // Two neighbouring doubles can lie on either side of a half, and so round apart.
+  constexpr double kUnderHalfADigit = 5e-16;
+  return gap <= kUnderHalfADigit || significant(a, 15) == significant(b, 15);
+}
+
 double canonical_id(double number) {
   return is_whole(number) ? number + 0.0 : significant(number, 12);
 }

@@ -50,6 +50,11 @@ std::string format_number(double number);
 void append_number(std::string& out, double number);
 /// `number` rounded to `digits` significant digits.
 double significant(double number, int digits);
+/// A computed number as it is stored: to 15 significant digits, as R writes it, so that 2.34 / 100
+/// is 0.0234.
+double without_noise(double number);
+/// `number` to `decimals` places, with halves away from zero.
+double round_to(double number, double decimals);
 /// An ID without floating-point noise, so that 0.35000000000000003 is 0.35.
 double canonical_id(double number);
 
@@ -58,6 +63,11 @@ inline bool is_whole(double number) {
 }
 /// Equality in which null equals null.
 inline bool same_number(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
+/// The general case of `agree`.
+bool agree_to_15_digits(double a, double b);
+/// Whether two observations are the same but for arithmetic, so that they are no revision and no
+/// conflict. Null agrees with null.
+inline bool agree(double a, double b) { return same_number(a, b) || agree_to_15_digits(a, b); }
 /// Whether two computed numbers differ by no more than rounding, as 0.1 + 0.2 and 0.3 do.
 /// Thresholds use it so that a value that is on one by arithmetic is on it here.
 inline bool nearly_equal(double a, double b) {

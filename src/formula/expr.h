@@ -43,6 +43,9 @@ struct Expr {
   /// An estimate of the column operations that it takes, and its depth with names expanded.
   int64_t cost = 1;
   int depth = 1;
+
+  /// Whether it only hands on a value that it is given.
+  bool is_plain_name() const { return kind == Kind::Name && !definition; }
 };
 
 class FormulaError : public std::runtime_error {

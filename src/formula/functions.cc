@@ -131,11 +131,8 @@ class Catalog {
     numeric<1>("log10", {"n>n"}, [](double x) { return std::log10(x); });
     numeric<1>("floor", {"n>n"}, [](double x) { return std::floor(steady(x)); });
     numeric<1>("ceil", {"n>n"}, [](double x) { return std::ceil(steady(x)); });
-    const auto round = [](double x) { return std::round(steady(2 * x) / 2); };
-    numeric<1>("round", {"n>n"}, round);
-    numeric<2>("round", {"nn>n"}, [round](double x, double digits) {
-      return round(x * std::pow(10, digits)) / std::pow(10, digits);
-    });
+    numeric<1>("round", {"n>n"}, [](double x) { return round_to(x, 0); });
+    numeric<2>("round", {"nn>n"}, round_to);
     for (const char* signature : {"nn+>n", "dd+>d"}) {
       add("min", signature, folding(on_numbers<2>(result_of(signature), [](double a, double b) {
             return std::min(a, b);

@@ -141,7 +141,7 @@ void History::add_cells(const Prepared& rows, const Codes& series, const Codes& 
     for (const auto& [row, unit] : repeats) {
       const uint64_t cell = pack(unit, versions[groups[row]]);
       repeated_.add(cell);
-      if (!same_number(log.at(unit, days[groups[row]]), values[row]))
+      if (!agree(log.at(unit, days[groups[row]]), values[row]))
         conflicts_.try_emplace({cell, i}, Conflict{rows.batch.place(row), values[row]});
     }
   }

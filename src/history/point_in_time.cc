@@ -39,7 +39,7 @@ int32_t PointInTime::version_of(int32_t unit, Day day) const {
 
 Change classify(std::optional<double> before, std::optional<double> after, double tolerance) {
   if (!before || !after) return before ? Change::Withdrawn : after ? Change::Added : Change::None;
-  if (same_number(*before, *after) || std::abs(*before - *after) <= tolerance) return Change::None;
+  if (agree(*before, *after) || std::abs(*before - *after) <= tolerance) return Change::None;
   return std::isnan(*after) ? Change::BecameMissing : Change::Revised;
 }
 

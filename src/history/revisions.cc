@@ -87,7 +87,7 @@ const std::vector<Report>& Reports::of(int32_t unit) {
     if (version == versions.end()) break;
     const double value = changes_[i].value;
     if (history_.day_of(*version) >= end || std::isnan(value) ||
-        (!reports_.empty() && reports_.back().value == value))
+        (!reports_.empty() && agree(reports_.back().value, value)))
       continue;
     reports_.push_back({history_.day_of(*version), value});
   }

@@ -75,6 +75,7 @@ class SourceScope final : public Scope {
       return as_spec(table_.get(origin.text, spec.type, hints), spec);
     }
     Column result = evaluate(*origin.formula);
+    if (!origin.formula->is_plain_name()) result = without_noise(result);
     if (listed != nullptr && spec.type == Type::Text) {
       const ListedValues values(*listed);
       result = result.map(Type::Text, [&](const Value& cell) {

@@ -196,6 +196,13 @@ Column Column::concat(const std::vector<Column>& parts) {
   return {type, dictionary.values(), std::move(codes)};
 }
 
+Column without_noise(const Column& computed) {
+  if (!is_numeric(computed.type())) return computed;
+  Numbers numbers = computed.plain().numbers();
+  for (double& number : numbers) number = without_noise(number);
+  return {computed.type(), std::move(numbers)};
+}
+
 Rows row_range(size_t first, size_t end) {
   Rows rows(end - first);
   std::iota(rows.begin(), rows.end(), static_cast<int32_t>(first));

@@ -120,6 +120,9 @@ Rows rows_if(size_t count, const Test& test) {
   return rows;
 }
 
+/// A column of computed values as they are stored; see `without_noise` of a number.
+Column without_noise(const Column& computed);
+
 /// `first`, `first + 1`... up to but not including `end`.
 Rows row_range(size_t first, size_t end);
 

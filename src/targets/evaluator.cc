@@ -312,6 +312,7 @@ Outcomes evaluate_target(const Observations& observations, const TargetDefinitio
                  };
                });
   all.value = Column::concat(values);
+  if (definition.value && !definition.value->is_plain_name()) all.value = without_noise(all.value);
   return all;
 }
 
