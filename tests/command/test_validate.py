@@ -177,9 +177,12 @@ def test_levels_are_those_of_the_round_that_applies(make_hub):
     assert {"target_tbl_values", "target_tbl_output_type_ids"} == set(hub.checks(status=1))
 
 
-def test_a_target_needs_the_same_task_ids_in_every_round(make_hub):
+def test_a_target_needs_the_same_task_ids_of_the_unit_in_every_round(make_hub):
     hub = make_hub(rounds=[round_of(task("cases")), round_of(task("cases", scenario=["A"]))])
     hub.write(SERIES, HEADER + ",as_of\n" + FIRST)
+    assert not hub.checks()
+    hub.configure(config(["target_end_date", "location", "target", "scenario"]))
+    hub.write(SERIES, "scenario," + HEADER + ",as_of\nA," + FIRST)
     assert "scenario" in hub.checks(status=1)["target_tbl_ts_targets"]["examples"][0]["detail"]
 
 

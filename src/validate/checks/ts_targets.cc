@@ -5,16 +5,22 @@ namespace hubtarget::checks {
 namespace {
 
 /// Why a time series cannot hold the target, or empty.
-std::string unfit(const Target& target, const Tasks& tasks) {
+std::string unfit(const Target& target, const Tasks& tasks, const Names& unit) {
   if (!target.fits_time_series) {
     return fmt::format(
         "{} is not a numeric step-ahead target in every round, so it has no time series. Derive it "
         "in the definitions.",
         quote(target.label));
   }
-  const Names& first = tasks.model_tasks[target.tasks[0]].declared;
+  // Task IDs outside the unit do not bear on the rows, and rounds may add or drop them.
+  const auto in_unit = [&](size_t task) {
+    Names declared = tasks.model_tasks[task].declared;
+    std::erase_if(declared, [&](const std::string& column) { return !contains(unit, column); });
+    return declared;
+  };
+  const Names first = in_unit(target.tasks[0]);
   for (const size_t task : target.tasks) {
-    const Names& other = tasks.model_tasks[task].declared;
+    const Names other = in_unit(task);
     if (other != first) {
       return fmt::format("{} does not have the same task IDs in every round: {} is not in all.",
                          quote(target.label),
@@ -29,7 +35,8 @@ void check_rows(const Subject& subject, const CheckedRows& rows, Finding& findin
   std::map<const Target*, std::string> verdicts;
   const auto verdict = [&](const Target* target) -> const std::string& {
     const auto known = verdicts.find(target);
-    return known != verdicts.end() ? known->second : verdicts[target] = unfit(*target, tasks);
+    return known != verdicts.end() ? known->second
+                                   : verdicts[target] = unfit(*target, tasks, subject.schema->unit);
   };
   finding.add_groups(
       rows,
