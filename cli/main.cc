@@ -116,7 +116,8 @@ Command& add_release_flags(Command& command, Arguments& arguments) {
       .value("--encoding", options.format.encoding, "NAME", "Such as windows-1250")
       .value("--delimiter", options.format.delimiter, "CHAR", "Such as ; or tab")
       .value("--decimal", options.format.decimal, "MARK", "point or comma")
-      .value("--date-order", options.format.date_order, "ORDER", "month-first or day-first")
+      .value("--date-order", options.format.date_order, "ORDER",
+             "month-first, day-first or year-first")
       .layout(options.layout, "For a new dataset: csv, parquet or partitioned")
       .summary(options.dry_run)
       .value("--markdown", arguments.markdown, "FILE",

@@ -56,7 +56,7 @@ struct FormatOptions {
   std::string delimiter;
   /// "point" or "comma".
   std::string decimal;
-  /// "month-first" or "day-first".
+  /// "month-first", "day-first" or "year-first".
   std::string date_order;
 };
 
@@ -75,7 +75,7 @@ struct IngestOptions {
   std::string as_of;
   bool replace = false;
   bool force = false;
-  /// For `update`: warnings about the new data stop it too.
+  /// Warnings about the new data stop it too.
   bool strict = false;
   bool dry_run = false;
   std::vector<std::string> approve_attribute;

@@ -80,7 +80,7 @@ void require_valid(const FormatOptions& format) {
       fail_usage("The {} is {}.{}", setting, quote(value), suggest(value, choices));
   };
   choose("decimal mark", format.decimal, {"point", "comma"});
-  choose("date order", format.date_order, {"month-first", "day-first"});
+  choose("date order", format.date_order, {"month-first", "day-first", "year-first"});
   choose("delimiter", format.delimiter, {",", ";", "|", ":", " ", "tab", "\t", "\\t"});
 }
 

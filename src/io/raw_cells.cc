@@ -151,6 +151,10 @@ class RawTable::Interpreter {
     Reading reading = with_mark('.');
     const char mark = decimal_mark(reading);
     if (mark == ',') reading = with_mark(',');
+    for (const std::string& marker : hints_.missing) {
+      if (const auto number = parse_number(marker))
+        std::ranges::replace(reading.numbers, *number, kNull);
+    }
     const auto any_has = [&](char c) {
       return std::ranges::any_of(cells_,
                                  [c](const std::string& cell) { return contains(cell, c); });
@@ -159,7 +163,7 @@ class RawTable::Interpreter {
     if (any_has(mark == ',' ? '.' : ',') || any_has(' ')) note("thousands separators");
     if (type_ == Type::Integer && reading.refused.empty()) {
       const Rows fractions = rows_if(cells_.size(), [&](size_t level) {
-        return !cells_[level].empty() && !is_whole(reading.numbers[level]);
+        return !std::isnan(reading.numbers[level]) && !is_whole(reading.numbers[level]);
       });
       if (!fractions.empty())
         fail(fractions,
@@ -169,6 +173,31 @@ class RawTable::Interpreter {
     return build(reading,
                  "which is not a number. Correct it. A source can list its markers of hidden "
                  "values under `suppressed`.");
+  }
+
+  /// The days from a reading's first date to its last.
+  static double span_of(const Reading& dates) {
+    double first = kLastDay;
+    double last = kFirstDay;
+    for (const double day : dates.numbers) {
+      first = std::fmin(first, day);
+      last = std::fmax(last, day);
+    }
+    return last - first;
+  }
+
+  /// 24-12-07 may have its year at either end. Days that are taken for years lie far apart, so the
+  /// year is taken to come last only where that keeps the dates closer together.
+  void require_year_last(const Reading& year_last, const Reading& year_first) const {
+    const Rows unclear = differing(year_last, year_first);
+    if (unclear.empty() || !year_first.refused.empty()) return;
+    const bool closer = span_of(year_last) < span_of(year_first);
+    const bool as_close = span_of(year_last) == span_of(year_first);
+    const bool has_dashes = contains(cells_[unclear[0]], '-');
+    if (year_last.refused.empty() && (closer || (as_close && !has_dashes))) return;
+    fail(unclear,
+         "which is ambiguous: the year may come first. Say which with --date-order year-first, "
+         "day-first or month-first (`format: {date_order: ...}` in the definitions).");
   }
 
   Column dates() const {
@@ -182,8 +211,12 @@ class RawTable::Interpreter {
     };
     const Reading month_first = in_order(DateOrder::MonthFirst);
     const Reading day_first = in_order(DateOrder::DayFirst);
+    const Reading year_first = in_order(DateOrder::YearFirst);
     const Rows unclear = differing(month_first, day_first);
     std::string order = table_.format_.date_order;
+    const bool fewer_faults_day_first = day_first.refused.size() < month_first.refused.size();
+    if (order.empty())
+      require_year_last(fewer_faults_day_first ? day_first : month_first, year_first);
     if (order.empty() && !unclear.empty() && month_first.refused.empty() &&
         day_first.refused.empty()) {
       fail(unclear,
@@ -191,14 +224,14 @@ class RawTable::Interpreter {
            "month-first or "
            "--date-order day-first (`format: {date_order: ...}` in the definitions).");
     }
-    if (order.empty())
-      order = day_first.refused.size() < month_first.refused.size() ? "day-first" : "month-first";
+    if (order.empty()) order = fewer_faults_day_first ? "day-first" : "month-first";
     if (!unclear.empty()) note(order + " dates");
     else if (std::ranges::any_of(cells_, [](const std::string& cell) {
                return !cell.empty() && !parse_iso_date(cell);
              }))
       note("dates in another form");
-    return build(order == "day-first" ? day_first : month_first,
+    const Reading& year_last = order == "day-first" ? day_first : month_first;
+    return build(order == "year-first" ? year_first : year_last,
                  "which is not a date like the others, or has a time other than midnight. Write it "
                  "as YYYY-MM-DD or, if the "
                  "column holds weeks, set the source's `dates`.")

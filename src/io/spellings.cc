@@ -116,7 +116,8 @@ std::optional<Day> parse_written_date(std::string_view text, DateOrder order) {
   const auto parts = date ? split_date(*date) : std::nullopt;
   if (!parts || parts->numbers.size() != (parts->named_month > 0 ? 2U : 3U)) return std::nullopt;
   Names numbers = parts->numbers;
-  const bool year_first = numbers.front().size() == 4;
+  const bool year_first =
+      numbers.front().size() == 4 || (order == DateOrder::YearFirst && numbers.back().size() < 4);
   const std::string year_text = year_first ? numbers.front() : numbers.back();
   numbers.erase(year_first ? numbers.begin() : numbers.end() - 1);
   if (year_text.size() != 4 && year_text.size() != 2) return std::nullopt;

@@ -14,9 +14,9 @@ namespace hubtarget {
 /// three.
 std::optional<double> parse_written_number(std::string_view text, char decimal_mark);
 
-enum class DateOrder : uint8_t { MonthFirst, DayFirst };
-/// A date that starts with its year, names its month, or is in `order`, with no time or with
-/// midnight.
+enum class DateOrder : uint8_t { MonthFirst, DayFirst, YearFirst };
+/// A date that starts with a year of four digits, names its month, or is in `order`, with no time
+/// or with midnight.
 std::optional<Day> parse_written_date(std::string_view text, DateOrder order);
 
 /// Finds the listed value that a cell means although its case, spacing or leading zeros are lost.

@@ -101,6 +101,7 @@ def test_a_note_says_what_was_understood(places):
     [
         ("12/07/2024,01,cases,1", "--date-order=month-first", ["2024-12-07", "01", "cases", 1]),
         ("07/12/2024,01,cases,1", "--date-order=day-first", ["2024-12-07", "01", "cases", 1]),
+        ("24-12-07,01,cases,1", "--date-order=year-first", ["2024-12-07", "01", "cases", 1]),
         ('2024-12-07,01,cases,"1,234"', "--decimal=point", ["2024-12-07", "01", "cases", 1234]),
         ('2024-12-07,01,cases,"1,234"', "--decimal=comma", ["2024-12-07", "01", "cases", 1.234]),
         ("2024-12-07;01;cases;1.234", "--decimal=comma", ["2024-12-07", "01", "cases", 1234]),
@@ -131,6 +132,22 @@ def test_ambiguity_names_the_setting_that_settles_it(hub, text, flag, expected):
 )
 def test_what_cannot_be_read_says_why(places, content, said):
     assert said in places.refuses(content)
+
+
+def test_a_short_year_comes_last_only_if_that_keeps_the_dates_together(hub):
+    def written(*cells):
+        return [[cell, "01", "cases", 1] for cell in cells]
+
+    assert "year-first" in hub.refuses(written("24/12/07", "24/12/14"), "2024-12-18")
+    hub.add(written("07/12/24", "14/12/24"), "2024-12-18")
+    assert [row[0] for row in hub.known()] == WEEKS[1:3]
+
+
+@pytest.mark.parametrize("cell", ["-999.0", "-9.99e2", '"-999,0"'])
+def test_a_marker_matches_as_a_number(make_hub, cell):
+    hub = make_hub(definitions="sources: {s: {suppressed: [-999]}}")
+    hub.add([[WEEKS[0], "01", "cases", cell], [WEEKS[0], "25", "cases", 999]], "2024-12-04")
+    assert [row[3] for row in hub.known()] == [None, 999]
 
 
 def test_a_code_page_can_be_named(make_hub):
