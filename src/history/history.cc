@@ -84,15 +84,28 @@ void History::add(const Prepared& rows) {
                                                 [&](int32_t version) { return day_of(version); });
     if (place == own.end() || *place != versions[group]) own.insert(place, versions[group]);
   }
-  for (const Fault& fault : rows.batch.faults) {
-    if (fault.row < 0 || (fault.column != date_column_ && !contains(value_columns(), fault.column)))
-      continue;
-    const int32_t group = rows.groups.of_row[fault.row];
-    unreadable_.try_emplace(pack(series[group], versions[group]),
-                            rows.batch.place(fault).text() + ": " + fault.problem);
-  }
-
+  rows_added_ += std::ssize(rows.batch.rows);
+  add_faults(rows, series, versions);
   add_cells(rows, series, versions);
+}
+
+void History::add_faults(const Prepared& rows, const Codes& series, const Codes& versions) {
+  for (const Fault& fault : rows.batch.faults) {
+    const auto text = [&] { return rows.batch.place(fault).text() + ": " + fault.problem; };
+    const bool is_no_row = fault.row < 0;
+    if (is_no_row) ++rows_added_;
+    if (is_no_row || rows.keys.has(fault.column)) {
+      if (unplaced_row_.empty()) unplaced_row_ = text();
+    } else if (fault.column == date_column_ || contains(value_columns(), fault.column)) {
+      const int32_t group = rows.groups.of_row[fault.row];
+      unreadable_.try_emplace(pack(series[group], versions[group]), text());
+    }
+  }
+  const auto undated = std::ranges::find(versions, -1);
+  if (undated != versions.end() && unplaced_row_.empty()) {
+    const int32_t row = rows.groups.first_row[undated - versions.begin()];
+    unplaced_row_ = rows.batch.place(row).text() + ": as_of is missing.";
+  }
 }
 
 void History::add_cells(const Prepared& rows, const Codes& series, const Codes& versions) {
@@ -130,6 +143,7 @@ void History::add_cells(const Prepared& rows, const Codes& series, const Codes& 
     newest_before[row] = newest_[unit];
     newest_[unit] = std::max(newest_before[row], days[groups[row]]);
   }
+  for (const auto& [row, unit] : repeats) ++surplus_[pack(series_of(unit), versions[groups[row]])];
   for (size_t i = 0; i < values_.size(); ++i) {
     const Column encoded = encode(i, frame[values_[i].name]);
     const std::span<const double> values = encoded.numbers();
@@ -153,6 +167,7 @@ void History::remove(const Rows& series, int32_t version) {
     removed[one] = true;
     std::erase(series_versions_[one], version);
     unreadable_.erase(pack(one, version));
+    surplus_.erase(pack(one, version));
   }
   for (int32_t unit = 0; unit < unit_count(); ++unit) {
     if (holds(version, unit) && removed[series_of(unit)])
@@ -162,6 +177,11 @@ void History::remove(const Rows& series, int32_t version) {
     return low_half(entry.first.first) == version &&
            removed[series_of(high_half(entry.first.first))];
   });
+}
+
+int64_t History::surplus_rows(int32_t version, int32_t series) const {
+  const auto found = surplus_.find(pack(series, version));
+  return found == surplus_.end() ? 0 : found->second;
 }
 
 void History::require_one_value(int32_t version, int32_t unit, size_t column) const {

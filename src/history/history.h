@@ -100,13 +100,22 @@ class History {
   /// The unit columns, `value_columns` and any `as_of`.
   Frame rows(const Rows& versions, const Rows& units) const;
 
+  /// The stored lines and rows that were added, whether or not they could be read.
+  int64_t rows_added() const { return rows_added_; }
+  /// The rows of a series in a version beyond one for each unit.
+  int64_t surplus_rows(int32_t version, int32_t series) const;
+  /// The place and fault of the first row whose series or version cannot be told, or empty. Any
+  /// series may lack that row in any version.
+  const std::string& unplaced_row() const { return unplaced_row_; }
+
   /// Units that a version holds more than once, as pack(unit, version).
   const KeyIndex& repeated() const { return repeated_; }
 
  private:
   int32_t add_version(Day day);
   Column encode(size_t column, const Column& values);
-  /// `series` and `versions` are by group.
+  /// For these two, `series` and `versions` are by group.
+  void add_faults(const Prepared& rows, const Codes& series, const Codes& versions);
   void add_cells(const Prepared& rows, const Codes& series, const Codes& versions);
   void require_one_value(int32_t version, int32_t unit, size_t column) const;
 
@@ -135,6 +144,9 @@ class History {
   std::map<std::pair<uint64_t, size_t>, Conflict> conflicts_;
   /// By pack(series, version).
   std::map<uint64_t, std::string> unreadable_;
+  std::map<uint64_t, int64_t> surplus_;
+  std::string unplaced_row_;
+  int64_t rows_added_ = 0;
 };
 
 }  // namespace hubtarget

@@ -47,6 +47,7 @@ Versioning::Versioning(const OpenHub& hub, const IngestOptions& options, History
       options_(options),
       schema_(hub.config.time_series()),
       history_(history),
+      stored_rows_(history.rows_added()),
       block_columns_(Names{"as_of"} + hub.config.tasks().target_columns) {
   std::erase_if(block_columns_, [&](const std::string& column) { return !schema_.has(column); });
   if (history.versions().empty() || !schema_.versioned()) return;
@@ -269,8 +270,11 @@ void Versioning::add(const Release& release) {
   record(stored.units.empty() ? "added" : "replaced", compare(release, rows, known_rows));
 
   if (!stored.units.empty()) {
+    removed_rows_ += std::ssize(stored.units);
+    for (const int32_t one : series) removed_rows_ += history_.surplus_rows(same_day, one);
     history_.remove(series, same_day);
-    replaced_.push_back(rows.select(block_columns_).take(Rows{0}));
+    replaced_.push_back(history_.series().take(series).set(
+        "as_of", Column::constant(Type::Date, Value(release.version), series.size())));
   }
   history_.add(history_.prepare({.rows = rows, .start = {release.origin}}));
   std::erase_if(added_, [&](const Frame& earlier) {
@@ -288,17 +292,20 @@ std::vector<Day> Versioning::versions() const {
 
 void Versioning::write(const DatasetWriter& writer, Transaction& transaction) const {
   const Frame rows = Frame::concat(added_);
-  const Frame removed =
-      Frame::concat(std::vector{Frame::empty(schema_.fields(block_columns_))} + replaced_);
-  if (schema_.versioned())
-    return writer.add(transaction, rows, removed,
-                      replaced_.empty() && last_stored_block_ < block_key(rows, block_columns_, 0));
+  const Frame removed = Frame::concat(std::vector{Frame::empty(schema_.fields(
+                                          without(schema_.key_columns(), {schema_.date_column})))} +
+                                      replaced_);
+  RowBalance balance{stored_rows_, removed_rows_, std::ssize(rows)};
+  if (schema_.versioned()) {
+    const bool at_end = last_stored_block_ < block_key(rows, block_columns_, 0);
+    return writer.apply(transaction, edit_series(hub_, removed, rows, at_end), balance);
+  }
   const StoredRows stored = StoredRows::read(hub_, DatasetKind::TimeSeries);
-  const Rows matches = match_rows(stored.rows(), removed, block_columns_);
   const Frame kept =
-      stored.rows().take(rows_if(matches.size(), [&](size_t row) { return matches[row] < 0; }));
-  writer.replace(&transaction, stored,
-                 sort_by(Frame::concat({rows, kept}), schema_.sort_columns(hub_.config.tasks())));
+      stored.rows().take(unmatched(match_rows(stored.rows(), removed, block_columns_)));
+  const Frame all = sort_by(Frame::concat({rows, kept}), schema_.sort_columns(hub_.config.tasks()));
+  balance.removed = std::ssize(stored.rows()) - std::ssize(kept);
+  writer.apply(transaction, edit_rows(hub_, DatasetKind::TimeSeries, stored, all), balance);
 }
 
 std::string Versioning::summarise(Summary& summary) const {

@@ -40,6 +40,8 @@ class Versioning {
   const IngestOptions& options_;
   const Schema& schema_;
   History& history_;
+  int64_t stored_rows_;
+  int64_t removed_rows_ = 0;
   /// The version and target columns that the schema has.
   Names block_columns_;
   Values last_stored_block_;

@@ -27,6 +27,13 @@ int64_t count_byte(std::string_view text, char wanted) {
   return total + std::ranges::count(text, wanted);
 }
 
+/// Whether each line is one record, none is empty, and the last has its line break.
+bool lines_are_records(std::string_view text) {
+  constexpr auto kNone = std::string_view::npos;
+  return text.ends_with('\n') && !text.starts_with('\n') && text.find('"') == kNone &&
+         text.find('\r') == kNone && text.find("\n\n") == kNone;
+}
+
 }  // namespace
 
 std::optional<size_t> record_length(std::string_view text, char delimiter) {
@@ -126,6 +133,24 @@ std::optional<CsvBlock> CsvBlocks::next() {
     return block;
   }
   return std::nullopt;
+}
+
+int64_t count_csv_rows(const File& file) {
+  int64_t records = 0;
+  CsvBlocks blocks(file, ',', 1);
+  while (const std::optional<CsvBlock> block = blocks.next()) {
+    std::string_view text = block->text;
+    if (block->first_line == 1 && text.starts_with(kByteOrderMark))
+      text.remove_prefix(kByteOrderMark.size());
+    if (lines_are_records(text)) {
+      records += block->line_breaks;
+      continue;
+    }
+    while (!text.empty()) {
+      if (!is_empty_record(take_record(text, ','))) ++records;
+    }
+  }
+  return std::max<int64_t>(records - 1, 0);
 }
 
 }  // namespace hubtarget

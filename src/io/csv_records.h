@@ -53,6 +53,9 @@ class CsvBlocks {
   bool ended_ = false;
 };
 
+/// The records of a comma-separated file that are neither empty nor its header.
+int64_t count_csv_rows(const File& file);
+
 inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 }  // namespace hubtarget

@@ -196,4 +196,8 @@ std::unique_ptr<TableReader> open_parquet(const File& file) {
   return std::make_unique<ParquetReader>(file);
 }
 
+int64_t count_parquet_rows(const File& file) {
+  return reading(file.name(), [&] { return parquet::ReadMetaData(file.open())->num_rows(); });
+}
+
 }  // namespace hubtarget

@@ -7,5 +7,7 @@ namespace hubtarget {
 /// Reads a Parquet file a row group at a time. A skip test learns a row group's possible values
 /// from its statistics and dictionaries, without decoding its rows.
 std::unique_ptr<TableReader> open_parquet(const File& file);
+/// Reads only the file's footer.
+int64_t count_parquet_rows(const File& file);
 
 }  // namespace hubtarget

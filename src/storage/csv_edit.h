@@ -1,7 +1,8 @@
 #pragma once
 
+#include "base/context.h"
+#include "config/schema.h"
 #include "io/frame_writer.h"
-#include "storage/open_hub.h"
 
 namespace hubtarget {
 

@@ -3,22 +3,12 @@
 #include <set>
 
 #include "base/errors.h"
+#include "io/csv_records.h"
+#include "io/parquet_reader.h"
 #include "storage/csv_edit.h"
 #include "table/grouping.h"
 
 namespace hubtarget {
-namespace {
-
-Rows unmatched(const Rows& matches) {
-  return rows_if(matches.size(), [&](size_t row) { return matches[row] < 0; });
-}
-
-Frame without_matches(const Frame& rows, const Frame& removed) {
-  return removed.size() == 0 ? rows
-                             : rows.take(unmatched(match_rows(rows, removed, removed.names())));
-}
-
-}  // namespace
 
 DatasetWriter::DatasetWriter(const OpenHub& hub, const Schema& schema, const Layout& layout)
     : hub_(hub),
@@ -82,10 +72,10 @@ void DatasetWriter::require_writable() const {
   }
 }
 
-Frame DatasetWriter::as_stored(const Frame& rows) const {
+Frame DatasetWriter::as_stored(const Frame& rows, const Names& path_only) const {
   Frame stored(rows.size());
   for (const ColumnSpec& spec : schema_.columns) {
-    if (!contains(path_only_, spec.stored_name()))
+    if (!contains(path_only, spec.stored_name()))
       stored.set(spec.stored_name(), rows[spec.name].with_type(spec.type));
   }
   return stored;
@@ -119,35 +109,35 @@ Column DatasetWriter::folders_of(const Frame& rows) const {
   return Column::recode(Type::Text, folders, groups.of_row);
 }
 
-void DatasetWriter::write_parquet(Transaction& transaction, const std::string& path,
-                                  const Frame& rows) const {
-  const auto writer = parquet_writer(transaction.create(path));
-  writer->write(as_stored(rows));
-  writer->finish();
-}
-
 /// Each partition's rows go to a new file, beside any that it has.
-void DatasetWriter::write_partitions(Transaction& transaction, const Frame& rows) const {
+Names DatasetWriter::write_partitions(Transaction& transaction, const Frame& rows) const {
   const Column folders = folders_of(rows);
   const GroupedRows by_folder(folders.codes(), folders.levels().size());
+  Names created;
   for (size_t i = 0; i < by_folder.size(); ++i) {
     const std::string& folder = folders.levels()[i].text();
     std::string path = folder + file_name_;
     for (int number = 1; transaction.exists(path); ++number)
       path = fmt::format("{}part-{}.parquet", folder, number);
-    write_parquet(transaction, path, by_folder.size() == 1 ? rows : rows.take(by_folder[i]));
+    const auto writer = parquet_writer(transaction.create(path));
+    writer->write(as_stored(by_folder.size() == 1 ? rows : rows.take(by_folder[i]), path_only_));
+    writer->finish();
+    created.push_back(path);
   }
+  return created;
 }
 
-void DatasetWriter::write(Transaction& transaction, const Frame& rows) const {
-  if (dataset_.layout.kind == Layout::Kind::Parquet) return write_parquet(transaction, path_, rows);
+Names DatasetWriter::write(Transaction& transaction, const Frame& rows) const {
   if (dataset_.layout.kind == Layout::Kind::Partitioned) {
     transaction.stage_folder(path_);
     return write_partitions(transaction, rows);
   }
-  const auto writer = csv_writer(transaction.create(path_), csv_style(schema_));
-  writer->write(as_stored(rows));
+  const auto writer = dataset_.layout.kind == Layout::Kind::Parquet
+                          ? parquet_writer(transaction.create(path_))
+                          : csv_writer(transaction.create(path_), csv_style(schema_));
+  writer->write(as_stored(rows, {}));
   writer->finish();
+  return {path_};
 }
 
 void DatasetWriter::write_over(Transaction& transaction, const Dataset& old,
@@ -160,152 +150,90 @@ void DatasetWriter::write_over(Transaction& transaction, const Dataset& old,
         "command again.",
         printable(old.path));
   }
-  write(transaction, rows);
+  require_balance(transaction, write(transaction, rows), {.added = std::ssize(rows)});
 }
 
-bool DatasetWriter::replace(Transaction* transaction, const StoredRows& stored,
-                            const Frame& rows) const {
-  const Frame& old = stored.rows();
-  // Comparing the few columns outside the key row by row costs less than matching on them.
-  const Rows counterpart = match_rows(rows, old, schema_.key_columns());
-  Rows same = counterpart;
-  for (const std::string& name : without(rows.names(), schema_.key_columns())) {
-    const Column both = Column::concat({rows[name], old[name]});
-    for (size_t row = 0; row < same.size(); ++row) {
-      if (same[row] >= 0 && !both.same(row, rows.size() + same[row])) same[row] = -1;
-    }
-  }
-  const Rows fresh = unmatched(same);
-  std::vector<bool> survives(old.size());
-  for (const int32_t row : same) {
-    if (row >= 0) survives[row] = true;
-  }
-  const Rows gone = rows_if(old.size(), [&](size_t row) { return !survives[row]; });
-  if (fresh.empty() && gone.empty()) return false;
-  if (transaction == nullptr) return true;
-
-  if (dataset_.files.empty() || dataset_.layout.kind == Layout::Kind::Parquet) {
-    write(*transaction, rows);
-  } else if (dataset_.layout.kind == Layout::Kind::Csv) {
-    // A changed row takes the place of the old one, and a new row follows the row that sorts before
-    // it.
-    CsvEdit edit{.added = as_stored(rows).take(fresh)};
-    for (const int32_t row : gone) edit.removed.push_back(stored.position(row));
-    int64_t line = CsvEdit::kAfterHeader;
-    for (size_t row = 0; row < rows.size(); ++row) {
-      if (counterpart[row] >= 0) line = stored.position(counterpart[row]);
-      if (same[row] < 0) edit.after.push_back(line);
-    }
-    apply_edit(edit, hub_.store.folder().file(dataset_.files[0].entry), csv_style(schema_),
-               transaction->create(path_), hub_.context);
-  } else {
-    const Column folders = folders_of(rows);
-    std::set<std::string> touched;
-    const Column old_folders = folders_of(old);
-    const Column changed = Column::concat({folders.take(fresh), old_folders.take(gone)});
-    for (const Value& folder : changed.levels()) touched.insert(folder.text());
-    transaction->stage_folder(path_);
-    std::string previous;
-    for (const int32_t row : old_folders.rows_where(
-             [&](const Value& folder) { return touched.contains(folder.text()); })) {
-      if (std::string file = stored.place(row).file; file != previous)
-        transaction->remove(previous = std::move(file));
-    }
-    write_partitions(*transaction, rows.take(folders.rows_where([&](const Value& folder) {
-      return touched.contains(folder.text());
-    })));
-  }
-  return true;
+void DatasetWriter::apply(Transaction& transaction, const DatasetEdit& edit,
+                          const RowBalance& balance) const {
+  const Names created =
+      dataset_.files.empty() ? write(transaction, edit.added) : edit_stored(transaction, edit);
+  require_balance(transaction, created, balance);
 }
 
-void DatasetWriter::add(Transaction& transaction, const Frame& rows, const Frame& removed,
-                        bool after_all) const {
-  if (dataset_.files.empty()) return write(transaction, rows);
-  if (dataset_.layout.kind == Layout::Kind::Csv)
-    return add_to_csv(transaction, rows, removed, after_all);
-  if (dataset_.layout.kind == Layout::Kind::Parquet)
-    return add_to_parquet(transaction, rows, removed);
+Names DatasetWriter::edit_stored(Transaction& transaction, const DatasetEdit& edit) const {
+  const DataFile& first = dataset_.files[0];
+  if (dataset_.layout.kind == Layout::Kind::Csv) {
+    apply_edit({edit.removed_from(path_), as_stored(edit.added, {}), edit.after},
+               hub_.store.folder().file(first.entry), csv_style(schema_), transaction.create(path_),
+               hub_.context);
+    return {path_};
+  }
+  if (dataset_.layout.kind == Layout::Kind::Parquet) {
+    rewrite(transaction, first, edit.removed_from(path_), edit.added);
+    return {path_};
+  }
   transaction.stage_folder(path_);
-  if (removed.size() > 0) remove_from_partitions(transaction, removed);
-  write_partitions(transaction, rows);
+  for (const DataFile& file : dataset_.files) {
+    const Positions& removed = edit.removed_from(file.entry.path);
+    if (!removed.empty()) rewrite(transaction, file, removed, Frame::empty(schema_.fields()));
+  }
+  return write_partitions(transaction, edit.added);
 }
 
-/// The rows of a version and target go after the last stored row that does not sort after them, so
-/// a sorted file stays sorted, whatever the order of the releases.
-void DatasetWriter::add_to_csv(Transaction& transaction, const Frame& rows, const Frame& removed,
-                               bool after_all) const {
-  CsvEdit edit{.added = as_stored(rows)};
-  const Names& columns = removed.names();
-  const auto key_at = [&](const Frame& frame, size_t row) {
-    Values key;
-    for (const std::string& column : columns) key.push_back(frame[column].at(row));
-    return key;
-  };
-  std::map<Values, int64_t> last_line;
-  if (!after_all) {
-    // Cells that cannot be read are kept as they are, so their faults do not matter here.
-    scan(hub_, dataset_.kind,
-         {.columns = columns,
-          .report =
-              [](const FileReport& file) {
-                if (!file.unreadable.empty()) throw DataError(file.unreadable);
-              }},
-         [&](Batch batch) -> Finish {
-           return [&, batch = std::move(batch)] {
-             const Rows matches = match_rows(batch.rows, removed, columns);
-             const Groups groups = group_rows(batch.rows);
-             std::vector<int64_t> last(groups.size());
-             for (size_t row = 0; row < matches.size(); ++row) {
-               last[groups.of_row[row]] = batch.position(row);
-               if (matches[row] >= 0) edit.removed.push_back(batch.position(row));
-             }
-             for (size_t group = 0; group < groups.size(); ++group)
-               last_line[key_at(batch.rows, groups.first_row[group])] = last[group];
-           };
-         });
+void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
+                            const Positions& removed, const Frame& added) const {
+  const Names columns = file.open(hub_.store.folder())->column_names();
+  Schema bound = schema_;
+  bound.bind(columns, hub_.config.tasks());
+  if (!bound.unexpected.empty()) {
+    fail_data(
+        "{}: rewriting it would lose {}, which the config does not declare. Declare it in {}, or "
+        "remove it.",
+        printable(file.entry.path), list_of(bound.unexpected), kTargetDataPath);
   }
-  const Groups blocks = group_rows(rows.select(columns));
-  std::vector<int64_t> after_block;
-  for (size_t block = 0; block < blocks.size(); ++block) {
-    int64_t line = after_all ? CsvEdit::kAtEnd : CsvEdit::kAfterHeader;
-    const auto end = last_line.upper_bound(key_at(rows, blocks.first_row[block]));
-    for (auto earlier = last_line.begin(); earlier != end; ++earlier)
-      line = std::max(line, earlier->second);
-    after_block.push_back(line);
-  }
-  edit.after = gather(after_block, blocks.of_row);
-  apply_edit(edit, hub_.store.folder().file(dataset_.files[0].entry), csv_style(schema_),
-             transaction.create(path_), hub_.context);
-}
+  const bool keeps_rows =
+      std::ssize(removed) < count_parquet_rows(hub_.store.folder().file(file.entry));
+  if (!keeps_rows && dataset_.layout.kind == Layout::Kind::Partitioned)
+    return transaction.remove(file.entry.path);
 
-void DatasetWriter::add_to_parquet(Transaction& transaction, const Frame& rows,
-                                   const Frame& removed) const {
-  const auto writer = parquet_writer(transaction.create(path_));
-  scan(hub_, dataset_.kind, {}, [&](const Batch& batch) -> Finish {
-    return
-        [&writer, kept = as_stored(without_matches(batch.rows, removed))] { writer->write(kept); };
-  });
-  writer->write(as_stored(rows));
+  // Files of one dataset may lie at different depths, so each has its own keys.
+  Names keys;
+  for (const auto& key : file.partition) keys.push_back(key.first);
+  const Names path_only = without(keys, columns);
+  const auto writer = parquet_writer(transaction.create(file.entry.path));
+  if (keeps_rows) {
+    scan(hub_, dataset_.kind, {.files = {&file}}, [&](const Batch& batch) -> Finish {
+      const Rows kept = rows_if(batch.rows.size(), [&](size_t row) {
+        return !std::ranges::binary_search(removed, batch.position(row));
+      });
+      const Frame rows = kept.size() == batch.rows.size() ? batch.rows : batch.rows.take(kept);
+      return [&writer, stored = as_stored(rows, path_only)] { writer->write(stored); };
+    });
+  }
+  writer->write(as_stored(added, path_only));
   writer->finish();
 }
 
-void DatasetWriter::remove_from_partitions(Transaction& transaction, const Frame& removed) const {
-  const Column versions = removed["as_of"].compact();
-  for (const DataFile& file : hub_.store.dataset(dataset_.kind).files) {
-    const Value* version = file.partition_value("as_of");
-    if (version != nullptr &&
-        (version->is_null() ||
-         !contains(versions.levels(), parse_value(version->text(), Type::Date))))
-      continue;
-    StoredRows stored(hub_.config.schema(dataset_.kind));
-    scan(hub_, dataset_.kind, {.files = {&file}}, [&](Batch batch) -> Finish {
-      return [&stored, batch = std::move(batch)] { stored.add(batch); };
-    });
-    stored.seal();
-    const Frame kept = without_matches(stored.rows(), removed);
-    if (kept.size() == 0) transaction.remove(file.entry.path);
-    else if (kept.size() < stored.rows().size()) write_parquet(transaction, file.entry.path, kept);
+void DatasetWriter::require_balance(const Transaction& transaction, const Names& created,
+                                    const RowBalance& balance) const {
+  std::set<std::string> paths(created.begin(), created.end());
+  for (const DataFile& file : dataset_.files) paths.insert(file.entry.path);
+  const auto staged = Folder::open(transaction.staging_root(), {});
+  int64_t after = 0;
+  for (const std::string& path : paths) {
+    // A link is staged as it is, and leads to its file only from the hub itself.
+    const bool is_link = std::filesystem::is_symlink(transaction.staging_root() / path);
+    const auto file = is_link ? hub_.store.folder().file_at(path) : staged->file_at(path);
+    if (!file) continue;
+    after += dataset_.layout.kind == Layout::Kind::Csv ? count_csv_rows(*file)
+                                                       : count_parquet_rows(*file);
   }
+  if (after == balance.before - balance.removed + balance.added) return;
+  fail_environment(
+      "{}: its rows do not balance: {} before, {} removed and {} added, but {} after. Nothing was "
+      "written. If no other program was changing the dataset, report this as a fault of hubtarget.",
+      printable(path_), with_commas(balance.before), with_commas(balance.removed),
+      with_commas(balance.added), with_commas(after));
 }
 
 }  // namespace hubtarget

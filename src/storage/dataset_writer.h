@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/scan.h"
+#include "storage/dataset_edit.h"
 
 namespace hubtarget {
 
@@ -17,30 +17,28 @@ class DatasetWriter {
 
   const std::string& path() const { return path_; }
 
-  /// Writes `rows` as the whole dataset, without regard to stored files.
-  void write(Transaction& transaction, const Frame& rows) const;
-  /// As `write`, in place of `old`, which may have another layout. All of target-data changes in
-  /// one step.
+  /// Stages the edit. Throws, so that nothing is committed, unless the staged files then have as
+  /// many rows as `balance` says.
+  void apply(Transaction& transaction, const DatasetEdit& edit, const RowBalance& balance) const;
+  /// Stages `rows` as the whole dataset, in place of `old`, which may have another layout. All of
+  /// target-data changes in one step.
   void write_over(Transaction& transaction, const Dataset& old, const Frame& rows) const;
-  /// Makes the dataset hold `rows`, which are in their canonical order. Returns false, and stages
-  /// nothing, if it does already.
-  bool replace(Transaction* transaction, const StoredRows& stored, const Frame& rows) const;
-  /// Adds sorted versions to a time series, after removing the rows that match one of `removed` in
-  /// its columns. `after_all` promises that they sort after every stored row, which saves reading
-  /// those.
-  void add(Transaction& transaction, const Frame& rows, const Frame& removed, bool after_all) const;
 
  private:
-  Frame as_stored(const Frame& rows) const;
+  /// With the columns of a file, which leaves out those that only its path gives.
+  Frame as_stored(const Frame& rows, const Names& path_only) const;
   /// The folder of each row's partition, ending in "/".
   Column folders_of(const Frame& rows) const;
-  void write_parquet(Transaction& transaction, const std::string& path, const Frame& rows) const;
-  void write_partitions(Transaction& transaction, const Frame& rows) const;
-  void add_to_csv(Transaction& transaction, const Frame& rows, const Frame& removed,
-                  bool after_all) const;
-  void add_to_parquet(Transaction& transaction, const Frame& rows, const Frame& removed) const;
-  void remove_from_partitions(Transaction& transaction, const Frame& removed) const;
+  /// These three return the files that they create.
+  Names write(Transaction& transaction, const Frame& rows) const;
+  Names write_partitions(Transaction& transaction, const Frame& rows) const;
+  Names edit_stored(Transaction& transaction, const DatasetEdit& edit) const;
+  /// Writes a Parquet file again, less the rows at `removed` and with `added` at its end.
+  void rewrite(Transaction& transaction, const DataFile& file, const Positions& removed,
+               const Frame& added) const;
   void require_writable() const;
+  void require_balance(const Transaction& transaction, const Names& created,
+                       const RowBalance& balance) const;
 
   const OpenHub& hub_;
   Dataset dataset_;

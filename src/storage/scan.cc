@@ -208,6 +208,16 @@ int64_t StoredRows::position(size_t row) const {
   return batch->position(index);
 }
 
+Column StoredRows::files() const {
+  Values names;
+  Codes codes;
+  for (size_t batch = 0; batch < batches_.size(); ++batch) {
+    names.emplace_back(batches_[batch].start.file);
+    codes.resize(ends_[batch], static_cast<int32_t>(batch));
+  }
+  return Column::recode(Type::Text, names, std::move(codes));
+}
+
 void require_versions(const Batch& batch) {
   if (!batch.rows.has("as_of")) return;
   const Rows undated = batch.rows["as_of"].rows_where(&Value::is_null);

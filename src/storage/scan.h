@@ -53,6 +53,8 @@ class StoredRows {
   Place place(size_t row) const;
   /// The line or row of that place.
   int64_t position(size_t row) const;
+  /// The file of each row.
+  Column files() const;
 
  private:
   /// A row's batch, and its index there.

@@ -75,6 +75,10 @@ class Column {
   bool same(size_t a, size_t b) const {
     return codes_ ? (*codes_)[a] == (*codes_)[b] : same_number((*numbers_)[a], (*numbers_)[b]);
   }
+  /// As `same`, but numbers need only `agree`.
+  bool agrees(size_t a, size_t b) const {
+    return same(a, b) || (is_numeric(type_) && agree(number(a), number(b)));
+  }
   std::string format(size_t row) const { return format_value(at(row), type_); }
 
   Column coded() const;

@@ -130,6 +130,14 @@ Rows match_rows(const Frame& rows, const Frame& table, const Names& columns) {
   return matches;
 }
 
+Rows matched(const Rows& matches) {
+  return rows_if(matches.size(), [&](size_t row) { return matches[row] >= 0; });
+}
+
+Rows unmatched(const Rows& matches) {
+  return rows_if(matches.size(), [&](size_t row) { return matches[row] < 0; });
+}
+
 TupleIndex::TupleIndex(Fields fields) : fields_(std::move(fields)), steps_(fields_.size()) {}
 
 Codes TupleIndex::add(const Frame& rows) {

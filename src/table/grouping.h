@@ -39,6 +39,10 @@ Frame sort_by(const Frame& frame, const Names& columns);
 /// For each row of `rows`, the first row of `table` that equals it in `columns`, or -1.
 Rows match_rows(const Frame& rows, const Frame& table, const Names& columns);
 
+/// The rows for which `match_rows` found one, and those for which it found none.
+Rows matched(const Rows& matches);
+Rows unmatched(const Rows& matches);
+
 /// Numbers the distinct rows of a table that arrives in parts.
 class TupleIndex {
  public:

@@ -149,7 +149,14 @@ void OracleRewrite::require_few_removed() const {
 }
 
 bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout) const {
-  if (!set_aside_) return DatasetWriter(hub_, kOracle, layout).replace(transaction, stored_, rows_);
+  if (!set_aside_) {
+    const DatasetWriter writer(hub_, kOracle, layout);
+    const DatasetEdit edit = edit_rows(hub_, kOracle, stored_, rows_);
+    const int64_t before = std::ssize(stored_.rows());
+    if (transaction != nullptr && !edit.empty())
+      writer.apply(*transaction, edit, {before, removed_, added_});
+    return !edit.empty();
+  }
   if (transaction == nullptr) return true;
   const Dataset& old = hub_.store.dataset(kOracle);
   Layout same = old.layout;

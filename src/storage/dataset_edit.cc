@@ -1,0 +1,170 @@
+#include "storage/dataset_edit.h"
+
+#include "base/errors.h"
+#include "storage/csv_edit.h"
+#include "table/grouping.h"
+
+namespace hubtarget {
+namespace {
+
+/// How new rows correspond to stored ones.
+struct Comparison {
+  /// For each new row, the first stored row with its key, or -1.
+  Rows counterpart;
+  /// For each new row, the stored row that it leaves as it is, or -1. No stored row is named twice.
+  Rows unchanged;
+  /// The new rows with no such row, and the stored rows that are no such row.
+  Rows fresh;
+  Rows gone;
+};
+
+Comparison compare(const Frame& stored, const Frame& rows, const Names& keys) {
+  Comparison result;
+  result.counterpart = match_rows(rows, stored, keys);
+  result.unchanged = result.counterpart;
+  // Comparing the few columns outside the key row by row costs less than matching on them.
+  for (const std::string& name : without(rows.names(), keys)) {
+    const Column both = Column::concat({rows[name], stored[name]});
+    for (size_t row = 0; row < rows.size(); ++row) {
+      const int32_t other = result.unchanged[row];
+      if (other >= 0 && !both.agrees(row, rows.size() + other)) result.unchanged[row] = -1;
+    }
+  }
+  std::vector<bool> survives(stored.size());
+  for (int32_t& row : result.unchanged) {
+    if (row < 0) continue;
+    if (survives[row]) row = -1;
+    else survives[row] = true;
+  }
+  result.fresh = unmatched(result.unchanged);
+  result.gone = rows_if(stored.size(), [&](size_t row) { return !survives[row]; });
+  return result;
+}
+
+/// A changed row takes the place of the old one, and a new row follows the row that sorts before
+/// it.
+DatasetEdit edit_lines(const Dataset& dataset, const StoredRows& stored, const Frame& rows,
+                       const Comparison& comparison) {
+  DatasetEdit edit{.added = rows.take(comparison.fresh)};
+  for (const int32_t row : comparison.gone)
+    edit.removed[dataset.path].push_back(stored.position(row));
+  int64_t line = CsvEdit::kAfterHeader;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (comparison.counterpart[row] >= 0) line = stored.position(comparison.counterpart[row]);
+    if (comparison.unchanged[row] < 0) edit.after.push_back(line);
+  }
+  return edit;
+}
+
+/// Every file that has a row of a changed partition is written anew, so that the partition stays
+/// one sorted file. All its rows are removed, and those that stay are added again.
+DatasetEdit edit_files(const Names& partition_columns, const StoredRows& stored, const Frame& rows,
+                       const Comparison& comparison) {
+  const Frame partitions = stored.rows().select(partition_columns);
+  const Frame changed = distinct_rows(Frame::concat(
+      {rows.select(partition_columns).take(comparison.fresh), partitions.take(comparison.gone)}));
+  const Column files = stored.files();
+  std::vector<Positions> removed(files.levels().size());
+  std::vector<bool> rewritten(files.levels().size());
+  for (const int32_t row : matched(match_rows(partitions, changed, partition_columns)))
+    rewritten[files.codes()[row]] = true;
+  for (size_t row = 0; row < files.size(); ++row) {
+    if (rewritten[files.codes()[row]]) removed[files.codes()[row]].push_back(stored.position(row));
+  }
+  DatasetEdit edit;
+  for (size_t file = 0; file < removed.size(); ++file) {
+    if (rewritten[file]) edit.removed[files.levels()[file].text()] = std::move(removed[file]);
+  }
+  edit.added = rows.take(rows_if(rows.size(), [&](size_t row) {
+    const int32_t same = comparison.unchanged[row];
+    return same < 0 || rewritten[files.codes()[same]];
+  }));
+  return edit;
+}
+
+/// The rows of a series in a version go after the last stored line that does not sort after them,
+/// so a sorted file stays sorted, whatever the order of the releases. `stored` has a row for each
+/// of `last_lines`.
+std::vector<int64_t> lines_before(const Frame& added, const Frame& stored,
+                                  const std::vector<int64_t>& last_lines) {
+  const Groups series = group_rows(added);
+  std::vector<int64_t> by_series(series.size());
+  int64_t line = CsvEdit::kAfterHeader;
+  for (const size_t row : order_rows(Frame::concat({stored, added.take(series.first_row)}))) {
+    if (row < stored.size()) line = std::max(line, last_lines[row]);
+    else by_series[row - stored.size()] = line;
+  }
+  return gather(by_series, series.of_row);
+}
+
+}  // namespace
+
+const Positions& DatasetEdit::removed_from(const std::string& file) const {
+  static const Positions none;
+  const auto found = removed.find(file);
+  return found == removed.end() ? none : found->second;
+}
+
+DatasetEdit edit_rows(const OpenHub& hub, DatasetKind kind, const StoredRows& stored,
+                      const Frame& rows) {
+  const Dataset& dataset = hub.store.dataset(kind);
+  if (dataset.files.empty()) return {.added = rows};
+  const Schema schema = hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks());
+  const Comparison comparison = compare(stored.rows(), rows, schema.key_columns());
+  if (comparison.fresh.empty() && comparison.gone.empty()) return {};
+  if (dataset.layout.kind == Layout::Kind::Csv)
+    return edit_lines(dataset, stored, rows, comparison);
+  Names partition_columns;
+  for (const ColumnSpec& spec : schema.columns) {
+    if (contains(dataset.layout.partition_by, spec.stored_name()))
+      partition_columns.push_back(spec.name);
+  }
+  return edit_files(partition_columns, stored, rows, comparison);
+}
+
+DatasetEdit edit_series(const OpenHub& hub, const Frame& removed, const Frame& added, bool at_end) {
+  const Dataset& dataset = hub.store.dataset(DatasetKind::TimeSeries);
+  const Schema& schema = hub.config.time_series();
+  const bool is_csv = dataset.layout.kind == Layout::Kind::Csv;
+  DatasetEdit edit{.added = added};
+  if (dataset.files.empty()) return edit;
+  if (removed.size() == 0 && (at_end || !is_csv)) {
+    if (is_csv) edit.after.assign(added.size(), CsvEdit::kAtEnd);
+    return edit;
+  }
+
+  const Names keys = without(schema.sort_columns(hub.config.tasks()), {schema.date_column});
+  const Values versions = removed["as_of"].compact().levels();
+  ScanOptions options{.columns = keys};
+  // Cells that cannot be read are kept as they are, so their faults do not matter here.
+  options.report = [](const FileReport& file) {
+    if (!file.unreadable.empty()) throw DataError(file.unreadable);
+  };
+  options.skip = [&](const PossibleValues& possible) {
+    const auto held = possible(*schema.find("as_of"));
+    return held && std::ranges::find_first_of(*held, versions) == held->end();
+  };
+  std::vector<Frame> stored_series{Frame::empty(schema.fields(keys))};
+  std::vector<int64_t> last_lines;
+  scan(hub, DatasetKind::TimeSeries, options, [&](const Batch& batch) -> Finish {
+    const Groups groups = group_rows(batch.rows);
+    const Frame series = batch.rows.take(groups.first_row);
+    const Rows removal = match_rows(series, removed, keys);
+    Positions going;
+    std::vector<int64_t> last(groups.size());
+    for (size_t row = 0; row < batch.rows.size(); ++row) {
+      last[groups.of_row[row]] = batch.position(row);
+      if (removal[groups.of_row[row]] >= 0) going.push_back(batch.position(row));
+    }
+    return [&, file = batch.start.file, series, going, last] {
+      if (!going.empty()) edit.removed[file] = std::move(edit.removed[file]) + going;
+      stored_series.push_back(series);
+      last_lines = std::move(last_lines) + last;
+    };
+  });
+  if (is_csv)
+    edit.after = lines_before(added.select(keys), Frame::concat(stored_series), last_lines);
+  return edit;
+}
+
+}  // namespace hubtarget
