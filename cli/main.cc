@@ -107,10 +107,10 @@ Command& add_release_flags(Command& command, Arguments& arguments) {
       .value("--target", options.target, "NAME", "The target of a release that names none")
       .value("--git-path", options.git_path, "PATH",
              "Read this file's history in the repository given by --from")
-      .flag("--replace", options.replace,
-            "Replace a stored version, for the targets that the release holds")
+      .flag("--replace", options.replace, "Replace a stored version, within what the source covers")
       .flag("--force", options.force, "Accept a release that goes backwards or loses much")
       .flag("--strict", options.strict, "Stop at warnings about the new data too")
+      .flag("--skip-refused", options.skip_refused, "Load the sound releases, and list the others")
       .repeated("--approve-attribute", options.approve_attribute, "NAME",
                 "Accept undated rows of this name, and record that")
       .value("--encoding", options.format.encoding, "NAME", "Such as windows-1250")

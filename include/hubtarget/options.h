@@ -83,6 +83,8 @@ struct IngestOptions {
   std::function<bool(const std::string& attribute)> confirm_attribute;
   FormatOptions format;
   LayoutOptions layout;
+  /// Load the sound releases although others are refused.
+  bool skip_refused = false;
 };
 
 struct OracleOptions {

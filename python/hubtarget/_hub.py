@@ -33,6 +33,7 @@ class ReleaseFlags(TypedDict, total=False):
     replace: bool
     force: bool
     strict: bool
+    skip_refused: bool
     dry_run: bool
     approve_attribute: Names | None
     encoding: str | None

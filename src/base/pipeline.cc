@@ -1,5 +1,6 @@
 #include "base/pipeline.h"
 
+#include <array>
 #include <condition_variable>
 #include <exception>
 #include <map>
@@ -129,6 +130,15 @@ void run_in_order(const Context& context, size_t count, const std::function<Fini
   run_in_order(context, [&]() -> Job {
     if (made == count) return nullptr;
     return [&job, index = made++] { return job(index); };
+  });
+}
+
+void run_side_by_side(const Context& context, const std::function<void()>& first,
+                      const std::function<void()>& second) {
+  const std::array jobs{&first, &second};
+  run_in_order(context, jobs.size(), [&](size_t i) -> Finish {
+    (*jobs[i])();
+    return nullptr;
   });
 }
 

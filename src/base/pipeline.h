@@ -20,4 +20,9 @@ void run_in_order(const Context& context, const std::function<Job()>& next);
 /// Runs `job(0)` to `job(count - 1)` in the same way. The first runs on the calling thread.
 void run_in_order(const Context& context, size_t count, const std::function<Finish(size_t)>& job);
 
+/// Runs both at once if there is a thread to spare. `first` runs on the calling thread, and its
+/// exception is the one that is thrown if both have one.
+void run_side_by_side(const Context& context, const std::function<void()>& first,
+                      const std::function<void()>& second);
+
 }  // namespace hubtarget

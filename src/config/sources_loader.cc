@@ -1,6 +1,7 @@
 // Loads the `sources` of the definitions file.
 #include "base/errors.h"
 #include "config/definitions_loader.h"
+#include "config/stored_names.h"
 
 namespace hubtarget {
 namespace {
@@ -36,9 +37,11 @@ class SourceLoader {
  public:
   SourceLoader(const Yaml& yaml, Loader& loader)
       : yaml_(yaml), loader_(loader), columns_(loader.time_series.fields()) {
-    yaml.allow_only({"target", "wide", "columns", "constants", "filter", "dates", "suppressed",
-                     "unlisted", "fill_zeros", "weekly_total", "totals", "kind", "max_loss",
-                     "format", "file", "url", "git", "epidata"});
+    yaml.allow_only({"target",     "wide",         "columns",     "constants", "filter",
+                     "dates",      "suppressed",   "unlisted",    "combine",   "cumulative",
+                     "fill_zeros", "weekly_total", "weekly_mean", "totals",    "round",
+                     "kind",       "covers",       "max_loss",    "guards",    "format",
+                     "file",       "url",          "git",         "epidata"});
     source.name = yaml.key();
     if (!loader.time_series.declared) {
       // The source may be the one that gives a new dataset its columns.
@@ -46,8 +49,13 @@ class SourceLoader {
     }
     add_once(columns_, Field{"as_of", Type::Date});
     read_columns();
-    read_shape();
+    read_spellings();
+    read_steps();
+    read_kind();
+    read_cover();
+    read_guards();
     read_address();
+    bind_stored_names(source, columns_, loader.tasks, loader.time_series.date_column);
   }
 
   SourceDefinition source;
@@ -122,19 +130,33 @@ class SourceLoader {
       source.filter = SourceSymbols(loader_).compile(*filter, Type::Logical);
   }
 
-  void read_shape() {
+  void read_spellings() {
     if (const Yaml* dates = yaml_.find("dates"))
       source.dates =
           static_cast<DateForm>(dates->choice({"date", "mmwr week", "iso week", "week start"}));
     if (const Yaml* markers = yaml_.find("suppressed")) source.suppressed = markers->texts();
+    source.format = read_format(yaml_.find("format"));
+  }
+
+  void read_steps() {
     if (const Yaml* unlisted = yaml_.find("unlisted"))
       source.drop_unlisted = unlisted->choice({"refuse", "drop"}) == 1;
-    if (const Yaml* fill = yaml_.find("fill_zeros")) source.fill_zeros = fill->boolean();
-    if (const Yaml* last = yaml_.find("weekly_total")) {
-      source.weekly_total =
-          static_cast<int>(last->choice(
-              {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"})) +
-          1;
+    if (const Yaml* combine = yaml_.find("combine"))
+      source.combine = static_cast<Combine>(combine->choice({"agree", "sum", "mean"}) + 1);
+    if (const Yaml* cumulative = yaml_.find("cumulative"))
+      source.cumulative = cumulative->boolean();
+    if (const Yaml* fill = yaml_.find("fill_zeros")) {
+      source.fill_zeros = static_cast<FillZeros>(fill->choice({"false", "true", "tasks"}));
+      if (source.cumulative && source.fill_zeros != FillZeros::No)
+        fill->fail("An absent cumulative count is not zero. Remove this, or `cumulative`.");
+    }
+    for (const std::string key : {"weekly_total", "weekly_mean"}) {
+      const Yaml* last = yaml_.find(key);
+      if (last == nullptr) continue;
+      if (source.weeks) last->fail_key("A week is either a total or a mean. Remove one.");
+      const size_t weekday = last->choice(
+          {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"});
+      source.weeks = Weeks{static_cast<int>(weekday) + 1, key == "weekly_mean"};
     }
     if (const Yaml* totals = yaml_.find("totals")) {
       for (const Yaml& entry : totals->members()) {
@@ -143,20 +165,67 @@ class SourceLoader {
           entry.fail_key("Totals are over a stratum, such as location.");
       }
     }
-    if (const Yaml* kind = yaml_.find("kind")) {
-      source.kind = static_cast<ReleaseKind>(kind->choice({"snapshot", "window", "changes"}));
-      if (source.kind == ReleaseKind::Changes &&
-          (source.fill_zeros || source.weekly_total || !source.totals.empty())) {
-        kind->fail(
-            "Changes alone cannot be summed or filled with zeros. Remove this, or remove "
-            "`fill_zeros`, `weekly_total` and `totals`.");
-      }
+    if (const Yaml* round = yaml_.find("round")) source.round = round->integer(0, 15);
+  }
+
+  void read_kind() {
+    const Yaml* kind = yaml_.find("kind");
+    if (kind == nullptr) return;
+    source.kind = static_cast<ReleaseKind>(kind->choice({"snapshot", "window", "changes"}));
+    const bool adds_up = source.combine == Combine::Sum || source.combine == Combine::Mean;
+    if (source.kind == ReleaseKind::Changes && (adds_up || source.works_over_time())) {
+      kind->fail(
+          "Changes alone cannot be summed, averaged, differenced or filled with zeros. Remove "
+          "this, or those steps.");
     }
+  }
+
+  void read_cover() {
+    const Yaml* covers = yaml_.find("covers");
+    if (covers == nullptr) return;
+    const Schema& schema = loader_.time_series;
+    Fields strata = loader_.tasks.task_ids;
+    std::erase_if(strata, [&](const Field& field) {
+      const bool in_series = contains(schema.unit + loader_.tasks.target_columns, field.name);
+      return field.name == schema.date_column || (schema.declared && !in_series);
+    });
+    source.covers = RowSymbols(loader_, strata).compile(*covers, Type::Logical);
+    for_each_node(*source.covers, [&](const Expr& node) {
+      const bool is_season = node.kind == Expr::Kind::Name && !loader_.tasks.type_of(node.name);
+      const bool is_seasonal_table =
+          node.kind == Expr::Kind::Lookup && loader_.definitions.tables.at(node.name).by_season();
+      if (is_season || is_seasonal_table)
+        covers->fail("A source covers whole series, so this cannot depend on the season.",
+                     node.offset);
+    });
+  }
+
+  static double threshold(const Yaml& yaml, double lowest, double highest,
+                          std::string_view meaning) {
+    if (yaml.text() == "off") return std::numeric_limits<double>::infinity();
+    const double number = parse_number(yaml.text()).value_or(kNull);
+    if (!(number >= lowest && number <= highest))
+      yaml.fail(fmt::format("This is {}, or `off`.", meaning));
+    return number;
+  }
+
+  void read_guards() {
     if (const Yaml* loss = yaml_.find("max_loss")) {
       source.max_loss = loss->number();
       if (source.max_loss < 0 || source.max_loss > 1) loss->fail("This is a share, from 0 to 1.");
     }
-    source.format = read_format(yaml_.find("format"));
+    const Yaml* guards = yaml_.find("guards");
+    if (guards == nullptr) return;
+    guards->allow_only({"no_new_date", "stale", "newest_date_missing", "rescaled"});
+    constexpr double kAny = std::numeric_limits<double>::max();
+    if (const Yaml* days = guards->find("no_new_date"))
+      source.guards.no_new_date = threshold(*days, 1, kAny, "a number of days, from 1");
+    if (const Yaml* days = guards->find("stale"))
+      source.guards.stale = threshold(*days, 0, kAny, "a number of days");
+    if (const Yaml* share = guards->find("newest_date_missing"))
+      source.guards.newest_date_missing = threshold(*share, 0, 1, "a share, from 0 to 1");
+    if (const Yaml* factor = guards->find("rescaled"))
+      source.guards.rescaled = threshold(*factor, 1.01, kAny, "a factor, from 1.01");
   }
 
   static std::string web_address(const Yaml& yaml) {

@@ -25,6 +25,7 @@ struct Expr {
 
   Kind kind = Kind::Literal;
   std::string name;
+  /// A look-up's column. For a name in a source's formula: the hub's column that it fills, if any.
   std::string column;
   Value literal;
   std::vector<Expr> args;
@@ -35,7 +36,8 @@ struct Expr {
   Type type = Type::Double;
   /// Its cells have no type of their own, and are read as `type` because its place asks for that.
   bool flexible = false;
-  /// A name that the checker supplied, as the key of a look-up written without one.
+  /// A name that means the hub's column even if a source has one so named, as does the key that
+  /// the checker supplies for a look-up written without one.
   bool implied = false;
   const Function* function = nullptr;
   /// The formula that a `let` name stands for.

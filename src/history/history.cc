@@ -213,6 +213,17 @@ void History::require_readable(int32_t version, int32_t series) const {
     fail_data("{} This version is needed, so correct it.", fault->second);
 }
 
+std::vector<bool> History::faulty_series(int32_t version) const {
+  std::vector<bool> faulty(series_count());
+  for (const auto& [key, fault] : unreadable_) {
+    if (low_half(key) == version) faulty[high_half(key)] = true;
+  }
+  for (const auto& [key, conflict] : conflicts_) {
+    if (low_half(key.first) == version) faulty[series_of(high_half(key.first))] = true;
+  }
+  return faulty;
+}
+
 Column History::values(const std::string& column, const Rows& versions, const Rows& units) const {
   const size_t index = std::ranges::find(values_, column, &Field::name) - values_.begin();
   const ValueLog& log = logs_.at(index);

@@ -91,6 +91,9 @@ class History {
   /// Throws DataError if the series has a cell in that version that could not be read.
   void require_readable(int32_t version, int32_t series) const;
 
+  /// The series that have a conflict in a version, or a cell that could not be read.
+  std::vector<bool> faulty_series(int32_t version) const;
+
   /// The observation and the extras.
   Names value_columns() const { return names_of(values_); }
   /// One of `value_columns` for units in versions; null where the version is -1.

@@ -18,6 +18,9 @@ struct Cells {
     versions.push_back(version);
     units.push_back(unit);
   }
+  Cells take(std::span<const int32_t> rows) const {
+    return {gather(versions, rows), gather(units, rows)};
+  }
 };
 
 class PointInTime {

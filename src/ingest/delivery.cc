@@ -73,7 +73,7 @@ GitOrigin declared_repository(GitOrigin origin, const OpenHub& hub) {
 }  // namespace
 
 Delivery Delivery::of(const File& file, Day as_of) {
-  return {as_of, [file](const Names& wanted, const FormatOptions& format) {
+  return {file.name(), as_of, [file](const Names& wanted, const FormatOptions& format) {
             return RawTable::read(file, wanted, format, limits::kSourceBytes);
           }};
 }
@@ -99,9 +99,9 @@ std::vector<Delivery> find_deliveries(const OpenHub& hub, const IngestOptions& o
     if (!options.from.empty()) fail_usage("Give either a table or files, not both.");
     const auto reader = open_stream(options.table);
     const RawTable table = RawTable::read(*reader, "the table", reader->column_names());
-    return {{as_of_for(options, "the table"), [table](const Names&, const FormatOptions& format) {
-               return table.with_format(format);
-             }}};
+    return {
+        {"the table", as_of_for(options, "the table"),
+         [table](const Names&, const FormatOptions& format) { return table.with_format(format); }}};
   }
   if (!options.git_path.empty()) {
     if (options.from.size() != 1) fail_usage("--git-path needs --from with one repository.");

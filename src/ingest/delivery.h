@@ -8,6 +8,8 @@ namespace hubtarget {
 
 /// One table of a source, not yet read.
 struct Delivery {
+  /// The file or address, for messages.
+  std::string name;
   /// kNoDay if a column of the table gives it, or the hub is unversioned.
   Day as_of = kNoDay;
   /// Reads the given columns. May be called from any thread.

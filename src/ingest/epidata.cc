@@ -151,9 +151,9 @@ class Client {
 };
 
 Delivery deliver(const Frame& rows, Rows wanted, Day as_of, const std::string& name) {
-  return {as_of, [rows, wanted = std::move(wanted),
-                  label = fmt::format("{} as of {}", name, format_date(as_of))](
-                     const Names&, const FormatOptions& format) {
+  const std::string label = fmt::format("{} as of {}", name, format_date(as_of));
+  return {label, as_of,
+          [rows, wanted = std::move(wanted), label](const Names&, const FormatOptions& format) {
             return RawTable({.rows = rows.take(wanted), .start = {label, 1, false}}, rows.names(),
                             format);
           }};

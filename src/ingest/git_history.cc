@@ -175,12 +175,13 @@ std::vector<Delivery> git_deliveries(const GitOrigin& origin, const Context& con
   std::vector<Delivery> deliveries;
   for (const auto& entry : last_of_day) {
     if (entry.second.path.empty() || entry.first == kNoDay || entry.first < origin.since) continue;
+    const std::string name = entry.second.path + "@" + entry.second.hash.substr(0, 8);
     deliveries.push_back(
-        {entry.first,
-         [repository, commit = entry.second](const Names& wanted, const FormatOptions& format) {
+        {name, entry.first,
+         [repository, name, commit = entry.second](const Names& wanted,
+                                                   const FormatOptions& format) {
            const File file = File::in_memory(
-               commit.path + "@" + commit.hash.substr(0, 8),
-               repository->run({"cat-file", "blob", commit.hash + ":" + commit.path}));
+               name, repository->run({"cat-file", "blob", commit.hash + ":" + commit.path}));
            return Delivery::of(file, kNoDay).read(wanted, format);
          }});
   }

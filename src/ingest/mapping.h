@@ -2,24 +2,24 @@
 #pragma once
 
 #include "config/hub_config.h"
+#include "ingest/findings.h"
 #include "io/raw_table.h"
 
 namespace hubtarget {
 
-/// What a worker thread has to tell the user.
-struct Remarks {
-  Names notes;
-  Names warnings;
+/// The source's columns that `map_rows` may read.
+Names wanted_columns(const HubConfig& config, const SourceDefinition& source);
+/// The entries of the source's `columns` and `wide`.
+std::vector<const ColumnOrigin*> origins_of(const SourceDefinition& source);
+
+struct MappedRows {
+  /// With the time series' columns, and each row's place in the table.
+  Batch batch;
+  Findings findings;
 };
 
-/// The source's columns that `map_rows` may read.
-Names wanted_columns(const SourceDefinition& source, const Names& hub_columns);
-/// Whether a table has every column that a source names.
-bool fits(const SourceDefinition& source, const RawTable& table);
-
-/// Applies the source's filter and columns. The result has the time series' columns, and each row's
-/// place in the table. `as_of` is kNoDay if the table must give it.
-Batch map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
-               Day as_of, Remarks& remarks);
+/// Applies the source's filter and columns. `as_of` is kNoDay if the table must give it.
+MappedRows map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
+                    Day as_of);
 
 }  // namespace hubtarget

@@ -1,227 +1,240 @@
 #include "ingest/releases.h"
 
 #include "base/errors.h"
-#include "history/history.h"
+#include "ingest/mapping.h"
 #include "ingest/shaping.h"
-#include "io/dialect.h"
+#include "validate/dataset_checks.h"
 
 namespace hubtarget {
 namespace {
 
-constexpr size_t kMostNotes = 8;
+/// One table in the hub's columns, or its rows of one day and target. `release` has no rows yet.
+struct Unshaped {
+  Release release;
+  SourceRows rows;
 
-std::vector<SourceDefinition> choose_sources(const OpenHub& hub, const IngestOptions& options) {
-  std::vector<SourceDefinition> sources = hub.config.definitions().sources;
-  if (!options.source.empty()) {
-    Names names;
-    for (const SourceDefinition& source : sources) names.push_back(source.name);
-    std::erase_if(sources,
-                  [&](const SourceDefinition& source) { return source.name != options.source; });
-    if (sources.empty())
-      fail_usage("--source: {} defines no source {}.{}", printable(hub.config.definitions_name()),
-                 quote(options.source), suggest(options.source, names));
-  } else if (options.from.empty() && options.table == nullptr) {
-    std::erase_if(sources, [](const SourceDefinition& source) {
-      return source.file.empty() && source.url.empty() && !source.git && !source.epidata;
-    });
-  } else if (sources.size() > 1) {
-    sources.clear();
+  bool has_error() const {
+    return std::ranges::find(release.findings, Severity::Error, &UpdateFinding::severity) !=
+           release.findings.end();
   }
-  if (sources.empty()) sources.emplace_back();
-  return sources;
-}
-
-/// The options take the place of what the source says.
-SourceDefinition with_options(SourceDefinition source, const OpenHub& hub,
-                              const IngestOptions& options) {
-  for (const auto setting : {&FormatOptions::encoding, &FormatOptions::delimiter,
-                             &FormatOptions::decimal, &FormatOptions::date_order}) {
-    if (!(options.format.*setting).empty()) source.format.*setting = options.format.*setting;
-  }
-  if (options.target.empty()) return source;
-  const Target* target = hub.config.tasks().find_target(options.target);
-  const bool is_attribute =
-      hub.config.tasks().target_columns.size() == 1 &&
-      contains(hub.config.definitions().attributes + options.approve_attribute, options.target);
-  if (target == nullptr && !is_attribute)
-    fail_usage("--target: tasks.json has no target {}.{}", quote(options.target),
-               suggest(options.target, hub.config.tasks().target_labels()));
-  if (!source.wide.empty())
-    fail_usage("--target: the source {} names its own targets.", quote(source.name));
-  source.target = target != nullptr ? target->label : options.target;
-  return source;
-}
-
-struct Pending {
-  Delivery delivery;
-  SourceDefinition source;
-  /// If the user named no source: the one for a table that has the hub's own columns.
-  std::optional<SourceDefinition> plain;
-  Batch rows;
-  Remarks remarks;
 };
 
-RawTable read_table(const OpenHub& hub, Pending& pending) {
-  const Schema& schema = hub.config.time_series();
-  Names columns = names_of(schema.fields()) + hub.config.tasks().target_columns;
-  for (const ColumnSpec& spec : schema.columns) add_once(columns, spec.stored_name());
-  RawTable table =
-      pending.delivery.read(wanted_columns(pending.source, columns), pending.source.format);
-  if (pending.plain && !fits(pending.source, table) && table.has("observation") &&
-      table.has(schema.date_column)) {
-    pending.remarks.notes.push_back(
-        fmt::format("{}: it has the hub's own columns, so the source {} is not applied.",
-                    printable(table.name()), quote(pending.source.name)));
-    pending.source = *pending.plain;
-  }
-  return table;
+RawTable read_table(const HubConfig& config, const Fetched& fetched) {
+  return fetched.delivery.read(wanted_columns(config, *fetched.source), fetched.source->format);
 }
 
-void adopt_strata(OpenHub& hub, Pending& first) {
-  const RawTable table = read_table(hub, first);
-  Names strata = likely_strata(hub.config.tasks());
+HubConfig with_strata_of(const HubConfig& config, const SourceDefinition& source,
+                         const RawTable& table) {
+  const Tasks& tasks = config.tasks();
+  Names strata = likely_strata(tasks);
   // A task ID that the table lacks does not bear on the observation, but locations always do.
   std::erase_if(strata, [&](const std::string& column) {
-    return !table.has(column) &&
-           (column != "location" || hub.config.tasks().listed.at(column).size() == 1);
+    return !table.has(column) && (column != "location" || tasks.listed.at(column).size() == 1);
   });
-  for (const auto& entry : first.source.columns) {
-    if (hub.config.tasks().type_of(entry.first) &&
-        entry.first != hub.config.time_series().date_column)
+  for (const auto& entry : source.columns) {
+    if (tasks.type_of(entry.first) && entry.first != config.time_series().date_column)
       add_once(strata, entry.first);
   }
-  hub.config = hub.config.with_time_series(
-      new_time_series_schema(hub.config.tasks(), strata, /*versioned=*/true));
+  return config.with_time_series(new_time_series_schema(tasks, strata, /*versioned=*/true));
 }
 
-void tell(const Context& context, const std::vector<Pending>& all) {
-  Names notes;
-  for (const Pending& pending : all) {
-    for (const std::string& note : pending.remarks.notes) add_once(notes, note);
-    for (const std::string& warning : pending.remarks.warnings) context.warn(warning);
+HubConfig config_for(const OpenHub& hub, const std::vector<Fetched>& fetched) {
+  if (hub.config.target_data() || hub.store.dataset(DatasetKind::TimeSeries).exists())
+    return hub.config;
+  for (const Fetched& one : fetched) {
+    try {
+      const RawTable table = read_table(hub.config, one);
+      if (table.size() == 0) continue;
+      return with_strata_of(hub.config, *one.source_for(table, hub.config.time_series()), table);
+    } catch (const DataError&) {  // NOLINT(bugprone-empty-catch): it is reported with its release
+    }
   }
-  for (size_t i = 0; i < std::min(notes.size(), kMostNotes); ++i) context.note(notes[i]);
-  if (notes.size() > kMostNotes)
-    context.note(
-        fmt::format("There are {} like these.",
-                    count_of(static_cast<int64_t>(notes.size() - kMostNotes), "more note")));
+  return hub.config;
+}
+
+/// `fetched` must outlive it.
+std::shared_ptr<const SourceFile> file_of(const Fetched& fetched, const RawTable& table) {
+  Names columns = table.header();
+  std::erase_if(columns, [&](const std::string& name) {
+    return std::ranges::count(table.header(), name) > 1;
+  });
+  const auto read_all = [&fetched, columns]() -> std::optional<Batch> {
+    try {
+      return fetched.delivery.read(columns, fetched.source->format).cells();
+    } catch (const DataError&) {
+      return std::nullopt;
+    }
+  };
+  return std::make_shared<const SourceFile>(table.place_of_rows(), read_all);
+}
+
+UpdateFinding no_rows(const std::string& origin, bool had_rows) {
+  return {Severity::Error,
+          fmt::format("{}: the release has no rows{}. Check that the download or export finished.",
+                      printable(origin), had_rows ? " once it is filtered and shaped" : "")};
+}
+
+Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
+  Unshaped result{{.source = fetched.source, .as_of = fetched.delivery.as_of}};
+  Release& release = result.release;
+  release.origin = fetched.delivery.name;
+  try {
+    const RawTable table = read_table(config, fetched);
+    release.source = fetched.source_for(table, config.time_series());
+    const MappedRows mapped = map_rows(config, *release.source, table, release.as_of);
+    result.rows = SourceRows::of(mapped.batch, file_of(fetched, table));
+    if (const std::string understood = table.understood(); !understood.empty())
+      release.findings.push_back({Severity::Note, understood});
+    release.findings = std::move(release.findings) + mapped.findings;
+    if (release.source->name.empty())
+      release.findings =
+          std::move(release.findings) + bypassed_sources(config, table, mapped.batch.rows);
+    if (result.rows.size() == 0 && release.source->kind != ReleaseKind::Changes)
+      release.findings.push_back(no_rows(release.origin, table.size() > 0));
+  } catch (const DataError& error) {
+    release.findings.push_back({Severity::Error, error.what()});
+  }
+  return result;
 }
 
 /// A row with no date whose target tasks.json lacks is an attribute, which the user must approve.
-void approve_attributes(OpenHub& hub, const IngestOptions& options, Releases& result) {
-  const Tasks& tasks = hub.config.tasks();
-  if (tasks.target_columns.size() != 1 || !hub.config.time_series().has(tasks.target_columns[0]))
-    return;
-  for (const Batch& batch : result.batches) {
-    const Column& labels = batch.rows[tasks.target_columns[0]];
-    for (const int32_t row :
-         batch.rows[hub.config.time_series().date_column].rows_where(&Value::is_null)) {
-      const std::string name = labels.format(row);
-      if (labels.is_null(row) || tasks.find_target(name) != nullptr ||
-          contains(hub.config.definitions().attributes, name))
-        continue;
-      if (!contains(options.approve_attribute, name) &&
-          !(options.confirm_attribute && options.confirm_attribute(printable(name)))) {
-        fail_data(
-            "{}: {} has no date and is no target, so this is an attribute row, which "
-            "hubValidations rejects. To store it all the same, give "
-            "--approve-attribute {}.",
-            batch.place(row).text(), quote(name), quote(name));
-      }
-      result.definitions =
-          with_attribute(hub.config.definitions_name(), hub.config.definitions_text(), name);
-      hub.config = hub.config.with_definitions(*result.definitions);
-      hub.context.note(fmt::format("Approved the attribute {} in {}.", quote(name),
-                                   printable(hub.config.definitions_name())));
+void approve_attributes(Unshaped& table, const IngestOptions& options, Releases& result) {
+  const HubConfig before = result.config;
+  const Tasks& tasks = before.tasks();
+  const Schema& schema = before.time_series();
+  if (tasks.target_columns.size() != 1 || !schema.has(tasks.target_columns[0])) return;
+  const Column& labels = table.rows.rows[tasks.target_columns[0]];
+  for (const int32_t row : table.rows.rows[schema.date_column].rows_where(&Value::is_null)) {
+    const std::string name = labels.format(row);
+    if (labels.is_null(row) || tasks.find_target(name) != nullptr ||
+        contains(result.config.definitions().attributes, name))
+      continue;
+    const bool approved = contains(options.approve_attribute, name) ||
+                          (options.confirm_attribute && options.confirm_attribute(printable(name)));
+    if (!approved) {
+      table.release.findings.push_back(
+          {Severity::Error,
+           fmt::format("{}: {} has no date and is no target, so this is an attribute row, which "
+                       "hubValidations rejects. To store it all the same, give "
+                       "--approve-attribute {}.",
+                       table.rows.place(row).text(), quote(name), quote(name))});
+      return;
     }
+    const std::string file = result.config.definitions_name();
+    result.config = result.config.with_definitions(
+        with_attribute(file, result.config.definitions_text(), name));
+    result.definitions_changed = true;
+    table.release.findings.push_back(
+        {Severity::Note,
+         fmt::format("Approved the attribute {} in {}.", quote(name), printable(file))});
   }
 }
 
-std::vector<Release> split_releases(const OpenHub& hub, const std::vector<Pending>& all) {
-  const Schema& schema = hub.config.time_series();
+/// The files of one source and day form one release for each target. If one cannot be read, the
+/// rest would pass for the whole, so they are refused with it.
+std::vector<Unshaped> group_releases(const HubConfig& config, const std::vector<Unshaped>& tables) {
+  const Schema& schema = config.time_series();
+  Names columns = Names{"as_of"} + config.tasks().target_columns;
+  std::erase_if(columns, [&](const std::string& column) { return !schema.has(column); });
   struct Parts {
     Release release;
-    std::vector<Batch> batches;
+    std::vector<SourceRows> rows;
   };
-  // Keyed as the stored rows sort: by version, and then by the target columns.
-  std::map<Values, Parts> parts;
-  for (const Pending& pending : all) {
-    const Frame& rows = pending.rows.rows;
-    Names columns = Names{"as_of"} + hub.config.tasks().target_columns;
-    std::erase_if(columns, [&](const std::string& column) { return !rows.has(column); });
-    const GroupedRows groups(group_rows(rows.select(columns)));
+  // By day, target and source.
+  std::map<std::tuple<Day, std::string, std::string>, Parts> parts;
+  std::vector<Unshaped> releases;
+  for (const Unshaped& table : tables) {
+    if (table.has_error() || table.rows.size() == 0) {
+      releases.push_back({table.release, {}});
+      continue;
+    }
+    const GroupedRows groups(group_rows(table.rows.rows.select(columns)));
     for (size_t group = 0; group < groups.size(); ++group) {
-      Batch own = groups.size() == 1 ? pending.rows : pending.rows.take(groups[group]);
-      Values key;
-      for (const std::string& column : columns) key.push_back(own.rows[column].at(0));
-      const Day version = schema.versioned() ? own.rows["as_of"].day(0) : kUnversioned;
-      const Release release{version,
-                            schema.versioned() ? version : pending.delivery.as_of,
-                            hub.config.tasks().labels_of(own.rows.take(Rows{0})).format(0),
-                            own.start.file,
-                            pending.source.kind,
-                            pending.source.max_loss,
-                            Frame()};
-      // An unversioned hub takes dated releases one after another.
-      if (!schema.versioned()) key.insert(key.begin(), Value(from_day(release.as_of)));
-      parts.try_emplace(key, Parts{release, {}}).first->second.batches.push_back(std::move(own));
+      SourceRows rows = groups.size() == 1 ? table.rows : table.rows.take(groups[group]);
+      Release release = table.release;
+      if (schema.versioned()) release.as_of = rows.rows["as_of"].day(0);
+      release.target = config.tasks().labels_of(rows.rows.take(Rows{0})).format(0);
+      const auto [entry, is_new] =
+          parts.try_emplace({release.as_of, release.target, release.source->name}, Parts{release});
+      Findings& findings = entry->second.release.findings;
+      if (!is_new) findings = std::move(findings) + release.findings;
+      entry->second.rows.push_back(std::move(rows));
     }
   }
-  std::vector<Release> releases;
   for (auto& [key, part] : parts) {
-    StoredRows joined(schema);
-    for (Batch& batch : part.batches) joined.add(std::move(batch));
-    joined.seal();
-    Remarks remarks;
-    part.release.rows =
-        part.batches.size() == 1
-            ? joined.rows()
-            : joined.rows().take(distinct_or_refuse(
-                  joined.rows(), schema, [&](size_t row) { return joined.place(row); }, remarks));
-    for (const std::string& note : remarks.notes) hub.context.note(note);
-    releases.push_back(std::move(part.release));
+    const auto unread = std::ranges::find_if(tables, [&, &own = part.release](const Unshaped& one) {
+      return one.has_error() && one.release.as_of == own.as_of &&
+             one.release.source->name == own.source->name;
+    });
+    if (unread != tables.end()) {
+      part.release.findings.push_back(
+          {Severity::Error, fmt::format("{} may be incomplete without {}.", part.release.subject(),
+                                        printable(unread->release.origin))});
+    }
+    releases.push_back({std::move(part.release), SourceRows::concat(part.rows)});
   }
   return releases;
 }
 
+Findings check_rows(const OpenHub& hub, std::vector<Batch> batches) {
+  const ValidateOptions options;
+  DatasetChecks checks(hub, DatasetKind::TimeSeries, options, &hub.config.definitions());
+  const History empty(hub.config.time_series(), {});
+  for (Batch& batch : batches) checks.check_rows(empty.prepare(std::move(batch)));
+  return findings_of(checks.finish(), "The release");
+}
+
+Release shape_and_check(const OpenHub& hub, Unshaped unshaped) {
+  if (unshaped.has_error() || unshaped.rows.size() == 0) return unshaped.release;
+  try {
+    auto [release, batches] = shape(hub.config, unshaped.release, std::move(unshaped.rows));
+    release.findings = std::move(release.findings) + check_rows(hub, std::move(batches));
+    return release;
+  } catch (const DataError& error) {
+    unshaped.release.findings.push_back({Severity::Error, error.what()});
+    return unshaped.release;
+  }
+}
+
+/// Shaping may leave nothing of one target or day in a file, but not of the whole file.
+void refuse_emptied_files(std::vector<Release>& releases) {
+  for (Release& release : releases) {
+    const bool was_shaped = !release.rows.names().empty();
+    if (!was_shaped || release.source->kind == ReleaseKind::Changes) continue;
+    const bool file_has_rows =
+        release.rows.size() > 0 || std::ranges::any_of(releases, [&](const Release& other) {
+          return other.origin == release.origin && other.source == release.source &&
+                 other.rows.size() > 0;
+        });
+    if (!file_has_rows) release.findings.push_back(no_rows(release.origin, /*had_rows=*/true));
+  }
+}
+
 }  // namespace
 
-Releases read_releases(OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs) {
-  require_valid(options.format);
-  hub.config.time_series();
-  std::vector<Pending> all;
-  for (const SourceDefinition& source : choose_sources(hub, options)) {
-    const auto plain = options.source.empty() && !source.name.empty()
-                           ? std::optional(with_options({}, hub, options))
-                           : std::nullopt;
-    for (Delivery& delivery : find_deliveries(hub, options, source, inputs))
-      all.push_back({std::move(delivery), with_options(source, hub, options), plain});
-  }
-  if (!hub.config.target_data() && !hub.store.dataset(DatasetKind::TimeSeries).exists())
-    adopt_strata(hub, all.at(0));
-
-  run_in_order(hub.context, all.size(), [&](size_t i) -> Finish {
-    hub.context.progress("Reading releases", static_cast<int64_t>(i), std::ssize(all));
-    Pending& pending = all[i];
-    const RawTable table = read_table(hub, pending);
-    pending.rows =
-        shape(hub.config, pending.source,
-              map_rows(hub.config, pending.source, table, pending.delivery.as_of, pending.remarks),
-              pending.remarks);
-    if (pending.rows.rows.size() == 0 && pending.source.kind != ReleaseKind::Changes) {
-      fail_data("{}: the release has no rows{}. Check that the download or export finished.",
-                printable(table.name()), table.size() > 0 ? " once it is filtered and shaped" : "");
-    }
-    if (const std::string understood = table.understood(); !understood.empty())
-      pending.remarks.notes.insert(pending.remarks.notes.begin(), understood);
+Releases read_releases(const OpenHub& hub, const IngestOptions& options,
+                       const std::vector<Fetched>& fetched) {
+  Releases result{.config = config_for(hub, fetched)};
+  std::vector<Unshaped> tables(fetched.size());
+  run_in_order(hub.context, fetched.size(), [&](size_t i) -> Finish {
+    hub.context.progress("Reading releases", static_cast<int64_t>(i), std::ssize(fetched));
+    tables[i] = map_table(result.config, fetched[i]);
     return nullptr;
   });
-  tell(hub.context, all);
+  for (Unshaped& table : tables) {
+    if (!table.has_error()) approve_attributes(table, options, result);
+  }
 
-  Releases result;
-  for (const Pending& pending : all) result.batches.push_back(pending.rows);
-  approve_attributes(hub, options, result);
-  result.releases = split_releases(hub, all);
+  std::vector<Unshaped> unshaped = group_releases(result.config, std::exchange(tables, {}));
+  const OpenHub amended{hub.context, hub.store, result.config};
+  result.releases.resize(unshaped.size());
+  run_in_order(hub.context, unshaped.size(), [&](size_t i) -> Finish {
+    hub.context.progress("Shaping releases", static_cast<int64_t>(i), std::ssize(unshaped));
+    result.releases[i] = shape_and_check(amended, std::move(unshaped[i]));
+    return nullptr;
+  });
+  refuse_emptied_files(result.releases);
+  std::ranges::stable_sort(result.releases, {}, &Release::as_of);
   return result;
 }
 

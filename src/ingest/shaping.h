@@ -1,17 +1,67 @@
+// From a source's rows to the rows of a release. Each step has a file in shaping/.
 #pragma once
 
-#include "ingest/mapping.h"
-#include "storage/scan.h"
+#include "config/hub_config.h"
+#include "ingest/release.h"
+#include "ingest/source_rows.h"
+#include "table/grouping.h"
 
 namespace hubtarget {
 
-/// The rows less exact repeats. Two different rows for one unit and version are a DataError that
-/// shows both.
-Rows distinct_or_refuse(const Frame& rows, const Schema& schema,
-                        const std::function<Place(size_t)>& place, Remarks& remarks);
+struct ShapedRelease {
+  Release release;
+  /// Its rows with their places in the source, for the checks.
+  std::vector<Batch> batches;
+};
 
-/// Drops repeats, and then applies the source's `fill_zeros`, `weekly_total`, `totals` and
-/// `unlisted`, in that order. A computed row has the place of the first row behind it.
-Batch shape(const HubConfig& config, const SourceDefinition& source, Batch rows, Remarks& remarks);
+/// Applies the source's steps to the rows of one release, in the order of docs/definitions.md.
+/// `release` has its source, day, target and origin. Throws DataError.
+ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows);
 
+namespace shaping {
+
+/// What the steps know of the release whose rows they are given.
+struct Subject {
+  const HubConfig& config;
+  const Schema& schema;
+  const SourceDefinition& source;
+  /// Null for an attribute, and for a target that tasks.json lacks.
+  const Target* target;
+  Day as_of;
+
+  /// The step from one of the source's dates to the next.
+  TimeUnit period() const;
+  /// For each row, whether `unlisted: drop` will leave it out.
+  std::vector<bool> unlisted(const Frame& rows) const;
+};
+
+/// One row for each unit, as the source's `combine` says.
+SourceRows combine_repeats(const Subject& subject, const SourceRows& rows, Findings& findings);
+/// Each cumulative count less the one a period before.
+SourceRows increments(const Subject& subject, const SourceRows& rows, Findings& findings);
+SourceRows with_zeros(const Subject& subject, const SourceRows& rows);
+SourceRows by_week(const Subject& subject, const SourceRows& days, Findings& findings);
+
+struct Totals {
+  SourceRows rows;
+  /// As `Release::partial_totals`.
+  Frame partial;
+};
+/// The sums over the levels of `column`, as its level `level`.
+Totals totals_over(const Subject& subject, const SourceRows& parts, const std::string& column,
+                   const Value& level, Findings& findings);
+
+/// A row for each group, with the sum of its observations. That is NA if any is, except that NA is
+/// passed over in `optional` rows. An extra column stays if it is text that the group's rows share,
+/// or if the group is one row.
+SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups& groups,
+                  const std::vector<bool>& optional);
+/// A sum or difference, less the digits that its largest term was too coarse to give.
+double to_precision_of(double result, double largest_term);
+/// The rows that meet `keep`. A note counts the others, and says `why` they go.
+SourceRows keep_if(const Subject& subject, const SourceRows& rows,
+                   const std::function<bool(size_t)>& keep, std::string_view why,
+                   Findings& findings);
+
+}  // namespace shaping
 }  // namespace hubtarget

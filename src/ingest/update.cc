@@ -1,7 +1,9 @@
 #include "ingest/update.h"
 
 #include "base/errors.h"
-#include "ingest/versioning.h"
+#include "ingest/releases.h"
+#include "ingest/staging.h"
+#include "ingest/summary.h"
 #include "targets/oracle.h"
 #include "validate/dataset_checks.h"
 
@@ -10,134 +12,132 @@ namespace {
 
 constexpr DatasetKind kTimeSeries = DatasetKind::TimeSeries;
 
-/// Throws DataError, with the checks' own examples, if any failed.
-void require_passed(const std::vector<CheckResult>& results, std::string_view what) {
-  Names lines;
-  for (const CheckResult& check : results) {
-    if (check.status != CheckStatus::Fail) continue;
-    for (const CheckExample& example : check.examples) {
-      lines.push_back(fmt::format(
-          "{}: {}",
-          Place{example.file, std::max(example.line, example.row), example.row == 0}.text(),
-          example.detail));
-    }
-    lines.push_back(
-        fmt::format("{} fails {}, with {}", what, printable(check.name), check.message));
-  }
-  if (!lines.empty()) fail_data("{}\n  Nothing was written.", join(lines, "\n  "));
+void require_accepted(const Findings& findings, const IngestOptions& options) {
+  if (const std::string cause = refusal(findings, options); !cause.empty())
+    fail_data("{}\n  Nothing was written.", cause);
 }
 
-void add_findings(std::vector<Values>& findings, const std::vector<CheckResult>& results,
-                  const std::string& scope) {
-  for (const CheckResult& check : results) {
-    if (check.status != CheckStatus::Warn && check.status != CheckStatus::Fail) continue;
-    findings.push_back({Value(check.name), Value(scope),
-                        Value(check.status == CheckStatus::Fail ? "fail" : "warn"),
-                        Value::count(check.count),
-                        check.examples.empty() ? Value() : Value(check.examples[0].detail)});
-  }
-}
+struct StoredSeries {
+  /// With every column.
+  std::shared_ptr<History> history;
+  /// Faults in stored rows do not stop a new release.
+  std::vector<CheckResult> checks;
+};
 
-/// The stored history with every column. Faults in its rows go to `results` and do not stop a new
-/// release.
-std::shared_ptr<History> read_stored(const OpenHub& hub, std::vector<CheckResult>& results) {
+StoredSeries read_stored(const OpenHub& hub) {
   const Schema& schema = hub.config.time_series();
   if (!hub.store.dataset(kTimeSeries).exists())
-    return std::make_shared<History>(schema, schema.extra_columns());
+    return {std::make_shared<History>(schema, schema.extra_columns()), {}};
   const ValidateOptions lenient;
   DatasetChecks checks(hub, kTimeSeries, lenient, &hub.config.definitions());
-  auto history = checks.read_time_series(schema.extra_columns());
-  results = checks.finish();
-  if (history) return history;
-  require_passed(results, "The stored time series");
+  StoredSeries stored{checks.read_time_series(schema.extra_columns()), checks.finish()};
+  if (stored.history) return stored;
+  require_accepted(findings_of(stored.checks, "The stored time series"), {});
   fail_data("{}: it cannot be read. `hubtarget validate` says why.",
             printable(hub.store.dataset(kTimeSeries).path));
 }
 
-/// Checks the new versions, and derives and checks the oracle.
-OracleRewrite checked_oracle(const OpenHub& hub, const IngestOptions& options,
-                             const std::shared_ptr<const History>& history,
-                             const Versioning& versioning, std::vector<CheckResult>& results) {
-  const ValidateOptions strictness{.strict = options.strict};
-  if (versioning.changed()) {
-    DatasetChecks version_checks(hub, kTimeSeries, strictness, &hub.config.definitions());
-    version_checks.check_versions(history, versioning.versions());
-    results = results + version_checks.finish();
-    require_passed(results, "The release");
-  }
-  OracleRewrite oracle(Observations(hub, history, kLatest), /*force=*/false);
-  if (!options.force) oracle.require_few_removed();
-  DatasetChecks oracle_checks(hub, DatasetKind::Oracle, strictness, &hub.config.definitions());
-  oracle_checks.check_oracle(oracle.rows(), oracle.derived());
-  results = results + oracle_checks.finish();
-  require_passed(results, "The oracle");
-  return oracle;
-}
-
-std::vector<CheckResult> check_releases(const OpenHub& hub, const IngestOptions& options,
-                                        std::vector<Batch> batches, const History& history) {
-  const ValidateOptions strictness{.strict = options.strict};
-  DatasetChecks checks(hub, kTimeSeries, strictness, &hub.config.definitions());
-  for (Batch& batch : batches) checks.check_rows(history.prepare(std::move(batch)));
-  std::vector<CheckResult> results = checks.finish();
-  require_passed(results, "The release");
-  return results;
-}
-
-}  // namespace
-
-Summary ingest(OpenHub hub, const IngestOptions& options, const LocalInputs& inputs,
-               bool with_oracle) {
-  Releases releases = read_releases(hub, options, inputs);
-  const DatasetWriter writer(hub, kTimeSeries, options.layout);
-  std::vector<CheckResult> stored_results;
-  const std::shared_ptr<History> history = read_stored(hub, stored_results);
-  std::vector<CheckResult> results =
-      check_releases(hub, options, std::move(releases.batches), *history);
-
-  Versioning versioning(hub, options, *history);
-  for (size_t i = 0; i < releases.releases.size(); ++i) {
-    hub.context.progress("Adding versions", static_cast<int64_t>(i), std::ssize(releases.releases));
-    hub.context.check_interrupt();
-    versioning.add(releases.releases[i]);
-  }
-  releases.releases.clear();
-  Summary summary{.changed = versioning.changed()};
-  summary.headline = versioning.summarise(summary);
-
-  // The time series is staged while the oracle is derived and checked. Nothing staged is seen until
-  // the commit.
-  const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
-  run_in_order(hub.context, 2, [&](size_t job) -> Finish {
-    if (job == 0 && with_oracle) {
-      const OracleRewrite oracle = checked_oracle(hub, options, history, versioning, results);
-      summary.headline += " " + oracle.summarise(summary, /*examples=*/false);
-      summary.changed = oracle.write(transaction.get(), options.layout) || summary.changed;
+/// Whether every series has its newest version from the plan, so that the oracle needs no stored
+/// row.
+bool renews_every_series(const UpdatePlan& plan, const History& edited) {
+  std::vector<bool> renewed(edited.series_count());
+  for (const Frame& rows : plan.added) {
+    if (rows.size() == 0) continue;
+    const int32_t version =
+        edited.find_version(rows.has("as_of") ? rows["as_of"].day(0) : kUnversioned);
+    for (const int32_t series : edited.find_series(rows)) {
+      if (edited.newest_of(edited.versions_of(series), kLatest) == version) renewed[series] = true;
     }
-    if (job == 1 && transaction && versioning.changed()) versioning.write(writer, *transaction);
-    return nullptr;
-  });
-  std::vector<Values> findings;
-  add_findings(findings, results, "new");
-  if (with_oracle) add_findings(findings, stored_results, "stored");
-  summary.sections.push_back(
-      {"validation", "Validation",
-       Table(Frame::of({{"check"}, {"data"}, {"status"}, {"count", Type::Integer}, {"example"}},
-                       findings))});
-  if (options.strict && !hub.context.warnings().empty())
-    fail_data("--strict: there are warnings, so nothing was written. The first is: {}",
-              hub.context.warnings()[0]);
+  }
+  return !contains(renewed, false);
+}
 
+Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const UpdatePlan& plan,
+                      const History& history) {
+  const ValidateOptions options;
+  DatasetChecks checks(hub, DatasetKind::Oracle, options, &hub.config.definitions());
+  checks.check_oracle(oracle.rows());
+  Findings findings = findings_of(checks.finish(), "The oracle");
+  if (const std::string loss = oracle.large_removal(); !loss.empty()) {
+    findings.push_back(
+        {Severity::NeedsForce, loss,
+         "See which with `hubtarget oracle --check`; if that is meant, give --force."});
+  }
+  if (!history.unplaced_row().empty() && !renews_every_series(plan, history)) {
+    findings.push_back(
+        {Severity::Warning,
+         history.unplaced_row() + " The oracle is derived without it, so correct it."});
+  }
+  return findings;
+}
+
+Summary add_releases(const OpenHub& hub, const IngestOptions& options, const Releases& releases,
+                     bool with_oracle) {
+  const DatasetWriter writer(hub, kTimeSeries, options.layout);
+  const StoredSeries stored = read_stored(hub);
+  const Frame last_stored = last_series(hub.config, *stored.history);
+
+  const UpdatePlan plan = plan_update(hub, options, releases.releases, *stored.history);
+  if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))
+    fail_data("{}", describe_refusals(plan, /*could_skip=*/!plan.accepted.empty()));
+  report(plan.findings, hub.context);
+
+  // The time series is staged while the oracle is derived, checked and staged. Nothing that is
+  // staged is seen until the commit.
+  const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
+  bool series_changes = false;
+  const auto stage_time_series = [&] {
+    const DatasetEdit edit = edit_for(hub, plan, *stored.history, last_stored);
+    series_changes = !edit.empty();
+    if (transaction && series_changes) writer.apply(*transaction, edit, plan.balance);
+  };
+  Findings oracle_findings;
+  Summary of_oracle;
+  const auto stage_oracle = [&] {
+    if (!with_oracle) return;
+    const OracleRewrite oracle(Observations(hub, stored.history, kLatest), /*force=*/false);
+    oracle_findings = check_oracle(hub, oracle, plan, *stored.history);
+    require_accepted(oracle_findings, options);
+    report(oracle_findings, hub.context);
+    of_oracle.headline = " " + oracle.summarise(of_oracle, /*examples=*/false);
+    of_oracle.changed = oracle.write(transaction.get(), options.layout);
+  };
+  run_side_by_side(hub.context, stage_oracle, stage_time_series);
+
+  // Deriving and writing warn for themselves, since other commands share them.
+  Findings warnings;
+  for (const std::string& text : hub.context.warnings())
+    warnings.push_back({Severity::Warning, text});
+  require_accepted(warnings, options);
+  for (const std::string& warning : skip_warnings(plan)) hub.context.warn(warning);
+
+  Summary summary = summarise(plan, hub.config.time_series(), series_changes);
+  summary.headline += of_oracle.headline;
+  summary.changed = series_changes || of_oracle.changed;
+  summary.sections = std::move(summary.sections) + of_oracle.sections;
+  summary.sections.push_back(validation_section(
+      plan.findings + oracle_findings, with_oracle ? stored.checks : std::vector<CheckResult>()));
+  summary.sections.push_back(skipped_section(plan));
   summary.written = transaction && summary.changed;
   if (!summary.written)
     summary.headline += transaction ? " Nothing was written." : " Dry run: nothing was written.";
   if (!transaction) return summary;
-  if (releases.definitions)
-    OutputFile::write_whole(hub.config.definitions_path(), *releases.definitions);
+
+  if (releases.definitions_changed)
+    OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text());
   // The time series goes first: if only it is written, running the command again rewrites the
   // oracle.
   transaction->commit(writer.path());
   return summary;
+}
+
+}  // namespace
+
+Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
+               bool with_oracle) {
+  hub.config.time_series();  // A fault here would otherwise be reported once for each release.
+  const Releases releases = read_releases(hub, options, fetch(hub, options, inputs));
+  return add_releases({hub.context, hub.store, releases.config}, options, releases, with_oracle);
 }
 
 }  // namespace hubtarget

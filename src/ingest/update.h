@@ -8,7 +8,7 @@ namespace hubtarget {
 
 /// Adds releases to the time series, and with `with_oracle` derives the oracle and validates both.
 /// Nothing is written unless everything is sound.
-Summary ingest(OpenHub hub, const IngestOptions& options, const LocalInputs& inputs,
+Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
                bool with_oracle);
 
 }  // namespace hubtarget

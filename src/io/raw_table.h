@@ -39,6 +39,8 @@ class RawTable {
   Place place(size_t row) const { return cells_.place(row); }
   /// The file, and whether positions in it are lines.
   const Place& place_of_rows() const { return cells_.start; }
+  /// The wanted columns, uninterpreted.
+  const Batch& cells() const { return cells_; }
   /// Whether a wanted column is present, in any case and spacing.
   bool has(const std::string& column) const;
   RawTable take(std::span<const int32_t> rows) const;

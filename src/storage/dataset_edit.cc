@@ -21,15 +21,8 @@ struct Comparison {
 Comparison compare(const Frame& stored, const Frame& rows, const Names& keys) {
   Comparison result;
   result.counterpart = match_rows(rows, stored, keys);
-  result.unchanged = result.counterpart;
   // Comparing the few columns outside the key row by row costs less than matching on them.
-  for (const std::string& name : without(rows.names(), keys)) {
-    const Column both = Column::concat({rows[name], stored[name]});
-    for (size_t row = 0; row < rows.size(); ++row) {
-      const int32_t other = result.unchanged[row];
-      if (other >= 0 && !both.agrees(row, rows.size() + other)) result.unchanged[row] = -1;
-    }
-  }
+  result.unchanged = agreeing_rows(rows, stored, result.counterpart, without(rows.names(), keys));
   std::vector<bool> survives(stored.size());
   for (int32_t& row : result.unchanged) {
     if (row < 0) continue;

@@ -138,6 +138,17 @@ Rows unmatched(const Rows& matches) {
   return rows_if(matches.size(), [&](size_t row) { return matches[row] < 0; });
 }
 
+Rows agreeing_rows(const Frame& rows, const Frame& table, Rows matches, const Names& columns) {
+  if (table.size() == 0) return matches;
+  for (const std::string& name : columns) {
+    const Column both = Column::concat({rows[name], table[name]});
+    for (size_t row = 0; row < rows.size(); ++row) {
+      if (matches[row] >= 0 && !both.agrees(row, rows.size() + matches[row])) matches[row] = -1;
+    }
+  }
+  return matches;
+}
+
 TupleIndex::TupleIndex(Fields fields) : fields_(std::move(fields)), steps_(fields_.size()) {}
 
 Codes TupleIndex::add(const Frame& rows) {

@@ -42,6 +42,8 @@ Rows match_rows(const Frame& rows, const Frame& table, const Names& columns);
 /// The rows for which `match_rows` found one, and those for which it found none.
 Rows matched(const Rows& matches);
 Rows unmatched(const Rows& matches);
+/// `matches` of `rows` in `table`, with -1 for those that do not agree in `columns`.
+Rows agreeing_rows(const Frame& rows, const Frame& table, Rows matches, const Names& columns);
 
 /// Numbers the distinct rows of a table that arrives in parts.
 class TupleIndex {

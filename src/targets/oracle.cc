@@ -133,19 +133,18 @@ void OracleRewrite::compare() {
                      .set("derived", new_values.take(new_examples));
 }
 
-void OracleRewrite::require_few_removed() const {
+std::string OracleRewrite::large_removal() const {
   for (size_t row = 0; row < by_target_.size(); ++row) {
     const double removed = by_target_["removed"].number(row);
     const double stored =
         by_target_["rows"].number(row) - by_target_["added"].number(row) + removed;
     if (removed > 0.1 * stored) {
-      fail_data(
-          "{}: this would remove {} of the {} stored rows of {}. See which with `hubtarget oracle "
-          "--check`; if that is meant, give --force.",
-          printable(hub_.store.dataset(kOracle).path), format_number(removed),
-          format_number(stored), quote(by_target_["target"].format(row)));
+      return fmt::format("{}: this would remove {} of the {} stored rows of {}.",
+                         printable(hub_.store.dataset(kOracle).path), format_number(removed),
+                         format_number(stored), quote(by_target_["target"].format(row)));
     }
   }
+  return "";
 }
 
 bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout) const {
@@ -192,7 +191,9 @@ Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* c
                                          "`hubtarget oracle` to rewrite it."
                                        : "The stored oracle matches the time series.";
   } else if (!sink) {
-    if (!options.force) rewrite.require_few_removed();
+    if (const std::string loss = rewrite.large_removal(); !loss.empty() && !options.force)
+      fail_data("{} See which with `hubtarget oracle --check`; if that is meant, give --force.",
+                loss);
     const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
     summary.changed = rewrite.write(transaction.get(), options.layout);
     summary.written = transaction && summary.changed;

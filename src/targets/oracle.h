@@ -14,12 +14,11 @@ class OracleRewrite {
 
   /// The derived rows, and the stored rows of what cannot be derived.
   const Frame& rows() const { return rows_; }
-  const DerivedOracle& derived() const { return derived_; }
   /// Whether any key or value differs. `as_of` is neither.
   bool differs() const { return added_ + changed_ + removed_ > 0; }
 
-  /// Throws DataError if many stored rows would go.
-  void require_few_removed() const;
+  /// A sentence on the first target that would lose many of its stored rows, or empty.
+  std::string large_removal() const;
   /// Stages the new oracle, or with null only looks. Returns whether the dataset changes.
   bool write(Transaction* transaction, const LayoutOptions& layout) const;
   /// Adds the sections `oracle` and `left_out`, and with `examples` some rows that differ. Returns

@@ -82,8 +82,6 @@ struct Subject {
 
   /// The time series, if there is one and all of it could be read.
   std::shared_ptr<const History> history;
-  /// If not empty, the checks of the history look only at these versions.
-  std::vector<Day> versions;
   std::vector<Repeat> repeats;
 
   const StoredRows* oracle = nullptr;
@@ -94,9 +92,6 @@ struct Subject {
   Rows counterparts;
   std::string not_derived;
 
-  bool looks_at(int32_t version) const {
-    return versions.empty() || contains(versions, history->day_of(version));
-  }
   /// The file that holds a version, or else the dataset.
   Place place_of(Day version) const;
 };

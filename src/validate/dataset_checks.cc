@@ -223,22 +223,19 @@ void DatasetChecks::check_rows(const History::Prepared& rows) {
   inspect(rows.batch, rows.groups, rows.keys)();
 }
 
-void DatasetChecks::check_versions(std::shared_ptr<const History> history,
-                                   std::vector<Day> versions) {
+void DatasetChecks::check_versions(std::shared_ptr<const History> history) {
   find_schema();
   saw_rows_ = true;
   subject_.history = std::move(history);
-  subject_.versions = std::move(versions);
 }
 
-void DatasetChecks::check_oracle(const Frame& rows, const DerivedOracle& derived) {
+void DatasetChecks::check_oracle(const Frame& rows) {
   find_schema();
   const Batch batch{.rows = rows, .start = {"the new oracle", 1, false}};
   inspect_oracle(batch)();
   StoredRows& stored = oracle_.emplace(*subject_.schema);
   stored.add(batch);
   study_oracle(stored);
-  compare_oracle(derived);
 }
 
 CheckResult DatasetChecks::result(const Check& check, Finding& finding) const {

@@ -19,8 +19,8 @@ class DatasetChecks {
 
   /// These check what is not stored yet.
   void check_rows(const History::Prepared& rows);
-  void check_versions(std::shared_ptr<const History> history, std::vector<Day> versions);
-  void check_oracle(const Frame& rows, const DerivedOracle& derived);
+  void check_versions(std::shared_ptr<const History> history);
+  void check_oracle(const Frame& rows);
 
   /// Runs the checks that need the whole dataset, and gives every result. Call it once.
   std::vector<CheckResult> finish();

@@ -1,7 +1,9 @@
 // What the C++ API promises beyond what the command shows.
 #include <gtest/gtest.h>
 
+#include <fstream>
 #include <future>
+#include <sstream>
 
 #include "synthetic_hub.h"
 
@@ -53,6 +55,25 @@ TEST_F(Api, AnInterruptLeavesTheHubAsItWas) {
   const Hub hub = folder.open({.interrupted = [] { return true; }});
   EXPECT_THROW(hub.update(folder.release(rows, kVersions[1])), Interrupted);
   EXPECT_EQ(rows_of(folder.open().get({.all_versions = true})), before);
+}
+
+TEST_F(Api, RowsThatDoNotBalanceAreNotCommitted) {
+  // Another program adds a row after the stored ones were counted.
+  const std::filesystem::path series = folder.path() / "target-data/time-series.csv";
+  const auto meddle = [&](std::string_view step, int64_t, int64_t) {
+    if (step == "Adding versions") std::ofstream(series, std::ios::app) << "a,b,c,d,e\n";
+  };
+  try {
+    folder.open({.on_progress = meddle}).update(folder.release(rows, kVersions[1]));
+    FAIL() << "the update was committed";
+  } catch (const EnvironmentError& error) {
+    EXPECT_NE(std::string(error.what()).find("2 before, 0 removed and 1 added, but 4 after"),
+              std::string::npos)
+        << error.what();
+  }
+  std::stringstream text;
+  text << std::ifstream(series).rdbuf();
+  EXPECT_EQ(text.str().find(kVersions[1]), std::string::npos);
 }
 
 TEST_F(Api, AKeptHistoryServesManyThreadsAndFollowsItsFiles) {

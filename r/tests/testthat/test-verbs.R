@@ -11,6 +11,8 @@ make_hub <- function() {
   )
   round <- list(round_id_from_variable = TRUE, round_id = "reference_date", model_tasks = list(task))
   jsonlite::write_json(list(rounds = list(round)), file.path(hub, "hub-config", "tasks.json"), auto_unbox = TRUE)
+  writeLines(c("version: 1", "sources: {s: {guards: {no_new_date: off, rescaled: off}}}"),
+             file.path(hub, "hub-config", "target-definitions.yml"))
   first <- data.frame(target_end_date = as.Date("2025-01-04"), location = c("01", "NA"), observation = c(0.1 + 0.2, NA))
   hub_update(hub, first, as_of = as.Date("2025-01-08"), quiet = TRUE)
   hub_update(hub, transform(first, observation = c(100000, 7)), as_of = "2025-01-15", quiet = TRUE)

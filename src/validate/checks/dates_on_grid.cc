@@ -30,8 +30,7 @@ class GridCheck {
     for (const int32_t target : tasks_.targets_of(history_.series())) {
       const int32_t version =
           history_.newest_of(history_.versions_of(static_cast<int32_t>(spans_.size())), kLatest);
-      const bool wanted = target >= 0 && tasks_.targets[target].time_unit && version >= 0 &&
-                          subject.looks_at(version);
+      const bool wanted = target >= 0 && tasks_.targets[target].time_unit && version >= 0;
       spans_.push_back({wanted ? &tasks_.targets[target] : nullptr, version});
     }
   }

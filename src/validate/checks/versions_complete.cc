@@ -52,9 +52,8 @@ void check_all(const Subject& subject, Finding& finding) {
   for (size_t target = 0; target < by_target.size(); ++target) {
     const Rows& versions = by_target[target];
     for (size_t i = 1; i < versions.size(); ++i) {
-      if (subject.looks_at(versions[i]))
-        compare(subject, targets, static_cast<int32_t>(target), versions[i - 1], versions[i],
-                finding);
+      compare(subject, targets, static_cast<int32_t>(target), versions[i - 1], versions[i],
+              finding);
     }
   }
 }

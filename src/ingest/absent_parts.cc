@@ -1,0 +1,160 @@
+#include "ingest/absent_parts.h"
+
+namespace hubtarget {
+namespace {
+
+Frame with_level(Frame series, const std::string& column, const Value& level) {
+  return series.set(column, Column::constant(series[column].type(), level, series.size()));
+}
+
+/// Judges, by the stored totals, whether a series is one of their parts.
+class StoredTotal {
+ public:
+  /// `part` is one row of series columns.
+  StoredTotal(const TargetHistory& stored, const Release& release, const Frame& part,
+              const std::pair<std::string, Value>& total)
+      : stored_(stored), history_(stored.history()) {
+    if (release.source->round) rounding_ = std::pow(10, -*release.source->round);
+    const auto& [column, level] = total;
+    total_ = history_.find_series(with_level(part, column, level))[0];
+    const Names family = without(part.names(), {column});
+    const Frame held = release.series.take(matched(match_rows(release.series, part, family)));
+    for (const int32_t series : history_.find_series(held)) {
+      if (series >= 0 && series != total_) held_parts_.push_back(series);
+    }
+  }
+
+  /// The total's units that have a value in the version of `day`.
+  Cells values_on(Day day) const {
+    if (total_ < 0) return {};
+    const Cells cells = stored_.held_on({total_}, day);
+    return cells.take(rows_if(cells.units.size(), [&](size_t i) {
+      return !std::isnan(history_.first_observation(cells.versions[i], cells.units[i]));
+    }));
+  }
+
+  /// Whether the total, when it last had values, left room for the series on every date, beside
+  /// the parts that the release still has. A total that is stored with no value rules nothing out.
+  bool had_room_for(int32_t series, Day day) const {
+    const Cells totals = nearest_values(day);
+    for (size_t i = 0; i < totals.units.size(); ++i) {
+      const int32_t version = totals.versions[i];
+      const Day date = history_.date_of(totals.units[i]);
+      const double total = history_.first_observation(version, totals.units[i]);
+      double parts = value_of(series, date, version);
+      for (const int32_t held : held_parts_) {
+        if (const double value = value_of(held, date, version); !std::isnan(value)) parts += value;
+      }
+      if (std::isnan(parts) || parts > total + slack(total)) return false;
+    }
+    return total_ >= 0;
+  }
+
+ private:
+  /// Each of the parts and the total may have been rounded by half a step.
+  double slack(double total) const {
+    return 1e-12 * std::abs(total) + rounding_ * static_cast<double>(held_parts_.size() + 2) / 2;
+  }
+
+  double value_of(int32_t series, Day date, int32_t version) const {
+    const int32_t unit = history_.find_unit(series, date);
+    if (unit < 0 || !history_.holds(version, unit)) return kNull;
+    return history_.first_observation(version, unit);
+  }
+
+  /// From the newest version up to `day` that has any, or else from the first after it.
+  Cells nearest_values(Day day) const {
+    std::vector<Day> days = stored_.days();
+    std::reverse(days.begin(), std::ranges::upper_bound(days, day));
+    for (const Day one : days) {
+      if (Cells cells = values_on(one); !cells.units.empty()) return cells;
+    }
+    return {};
+  }
+
+  const TargetHistory& stored_;
+  const History& history_;
+  int32_t total_ = -1;
+  Rows held_parts_;
+  double rounding_ = 0;
+};
+
+/// The listed series that the release lacks, that are no totals, and that add to one which it has.
+Rows candidates(const TargetHistory& stored, const Release& release) {
+  const Frame keys = stored.keys_of(stored.series());
+  const Rows held = match_rows(keys, release.series, keys.names());
+  const Codes task = stored.config().matcher().first(keys);
+  std::vector<bool> is_total(keys.size());
+  std::vector<bool> adds_to_total(keys.size());
+  for (const auto& [column, level] : release.source->totals) {
+    const Rows total = match_rows(with_level(keys, column, level), release.series, keys.names());
+    for (size_t row = 0; row < keys.size(); ++row) {
+      if (keys[column].at(row) == level) is_total[row] = true;
+      if (total[row] >= 0) adds_to_total[row] = true;
+    }
+  }
+  return gather(stored.series(), rows_if(keys.size(), [&](size_t row) {
+                  const bool has_rows = !stored.history().versions_of(stored.series()[row]).empty();
+                  return has_rows && held[row] < 0 && task[row] >= 0 && !is_total[row] &&
+                         adds_to_total[row];
+                }));
+}
+
+bool is_claimed_by_another(const TargetHistory& stored, const Frame& series) {
+  return std::ranges::any_of(
+      sources_of(stored.config(), stored.target()), [&](const SourceDefinition* source) {
+        return source->covers && in_declared_cover(stored.config(), *source, series).front();
+      });
+}
+
+bool is_part(const TargetHistory& stored, const Release& release, const Cover& cover,
+             int32_t series, Day day) {
+  const Frame keys = stored.keys_of({series});
+  const bool may_be_anothers = cover.kind() == Cover::Kind::Held;
+  if (may_be_anothers && is_claimed_by_another(stored, keys)) return false;
+  const bool appears_later = stored.newest_day(series, day) == kNoDay;
+  return std::ranges::any_of(release.source->totals, [&](const auto& declared) {
+    const StoredTotal total(stored, release, keys, declared);
+    // A version that was stored before the level existed stays as it is when it is read again.
+    if (appears_later && !total.values_on(day).units.empty()) return false;
+    return !may_be_anothers || total.had_room_for(series, day);
+  });
+}
+
+}  // namespace
+
+Rows absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover,
+                  Day day) {
+  // A declared cover says itself which levels there are, and shaping has held the totals to it.
+  if (release.source->totals.empty() || cover.kind() == Cover::Kind::Declared) return {};
+  Rows absent = candidates(stored, release);
+  std::erase_if(absent,
+                [&](int32_t series) { return !is_part(stored, release, cover, series, day); });
+  return absent;
+}
+
+BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
+                           const Rows& absent) {
+  const Schema& schema = stored.schema();
+  if (absent.empty()) return {release.rows, release.partial_totals.take(Rows{})};
+  Frame lacking = stored.keys_of(absent);
+  Names descriptions;
+  const Names strata = without(schema.series_columns(), stored.config().tasks().target_columns);
+  for (size_t row = 0; row < lacking.size(); ++row)
+    descriptions.push_back(lacking.select(strata).describe(row));
+  lacking.set(kLacks, Column::of_text(descriptions));
+  // A total that lacks a part is itself a part of the totals over other columns.
+  for (const auto& [column, level] : release.source->totals)
+    lacking = Frame::concat({lacking, with_level(lacking, column, level)});
+
+  const Rows cause = match_rows(release.rows, lacking, schema.series_columns());
+  const Rows partial = matched(cause);
+  Rows kept = row_range(0, release.rows.size());
+  for (const int32_t row : partial) kept[row] = -1;
+  BlankedTotals result{release.rows, release.rows.select(schema.unit).take(partial)};
+  result.rows.set("observation", release.rows["observation"].take(kept));
+  result.partial.set(kLacks, lacking[kLacks].take(gather(cause, partial)));
+  return result;
+}
+
+}  // namespace hubtarget

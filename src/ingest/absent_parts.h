@@ -1,0 +1,21 @@
+// Totals that lack a level which the source has had in a stored version.
+#pragma once
+
+#include "ingest/release.h"
+#include "ingest/target_history.h"
+
+namespace hubtarget {
+
+/// The stored series that the release's totals should include, and that it lacks. `day` is that of
+/// its version.
+Rows absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover, Day day);
+
+struct BlankedTotals {
+  Frame rows;
+  /// As `Release::partial_totals`.
+  Frame partial;
+};
+/// The release's rows, with NA for every total that one of `absent` is a part of.
+BlankedTotals blank_totals(const TargetHistory& stored, const Release& release, const Rows& absent);
+
+}  // namespace hubtarget

@@ -1,0 +1,48 @@
+// Which series of a stored version were delivered on its day, and which were only carried into it.
+//
+// The datasets record no source, so this is told from the rows: a carried series repeats its
+// version before, in a version that another source had reason to make.
+#pragma once
+
+#include <map>
+
+#include "ingest/target_history.h"
+
+namespace hubtarget {
+
+class CarriedSeries {
+ public:
+  CarriedSeries() = default;
+  /// For the versions from `first_day` on. It must see them before any is edited, since an edit
+  /// hides that the next version was a copy.
+  CarriedSeries(const TargetHistory& stored, Day first_day);
+
+  /// What a stored version holds of one cover.
+  class InCover {
+   public:
+    /// Whether nobody delivered the series that day, so that the version has at most a copy of it.
+    /// -1 is a series that the history lacks.
+    bool is_open(int32_t series) const;
+    /// Whether it is there, and the same as in its version before.
+    bool repeats(int32_t series) const;
+
+   private:
+    friend CarriedSeries;
+    std::vector<bool> held_;
+    std::vector<bool> changed_;
+    bool delivered_whole_ = false;
+    bool another_source_spoke_ = false;
+  };
+  /// `series` are those of the cover. `day` is that of a version that holds the target.
+  InCover in_cover(Day day, Cover::Kind kind, const Rows& series) const;
+
+ private:
+  struct Version {
+    /// By series. Series that are added to the history later lie beyond their ends.
+    std::vector<bool> held;
+    std::vector<bool> changed;
+  };
+  std::map<Day, Version> versions_;
+};
+
+}  // namespace hubtarget

@@ -1,0 +1,42 @@
+// The series for which a source speaks.
+#pragma once
+
+#include "config/hub_config.h"
+
+namespace hubtarget {
+
+/// The declared sources that can deliver rows of a target or attribute.
+std::vector<const SourceDefinition*> sources_of(const HubConfig& config, const std::string& target);
+
+/// For each row, whether the source's `covers` holds for its series. All do if it declares none.
+std::vector<bool> in_declared_cover(const HubConfig& config, const SourceDefinition& source,
+                                    const Frame& rows);
+
+/// The series of one target for which one release speaks.
+class Cover {
+ public:
+  enum class Kind : uint8_t {
+    /// All of them, since the target has no other source.
+    Whole,
+    /// Those for which the source's `covers` holds.
+    Declared,
+    /// Those that the release holds.
+    Held,
+  };
+
+  /// `held` has the release's series. `config` and `source` must outlive it.
+  Cover(const HubConfig& config, const SourceDefinition& source, const std::string& target,
+        Frame held);
+
+  Kind kind() const { return kind_; }
+  /// The rows, all of the cover's target, whose series it includes.
+  Rows rows_in(const Frame& rows) const;
+
+ private:
+  const HubConfig* config_;
+  const SourceDefinition* source_;
+  Frame held_;
+  Kind kind_;
+};
+
+}  // namespace hubtarget

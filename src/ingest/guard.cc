@@ -1,0 +1,147 @@
+#include "ingest/guard.h"
+
+#include "base/errors.h"
+
+namespace hubtarget {
+namespace {
+
+using Guard = Findings (*)(const GuardInput&);
+
+/// In the order of docs/administrators.md.
+constexpr std::array<Guard, 12> kGuards{
+    guards::sources_agree,       guards::already_delivered, guards::goes_backwards,
+    guards::loses_values,        guards::stale_completions, guards::partial_totals,
+    guards::orphaned_series,     guards::odd_release_date,  guards::no_new_date,
+    guards::newest_date_missing, guards::rescaled,          guards::version_checks};
+
+Frame with_missing(Frame rows, const Rows& missing) {
+  const Column values = rows["observation"].plain();
+  Numbers numbers = values.numbers();
+  for (const int32_t row : missing) numbers[row] = kNull;
+  return rows.set("observation", Column(Type::Double, std::move(numbers)));
+}
+
+/// Nothing stored tells a filled zero from a delivered one, so none counts as a value.
+Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
+  if (input.source().fill_zeros == FillZeros::No) return stored;
+  return stored.take(
+      stored["observation"].rows_where([](const Value& value) { return value != Value(0); }));
+}
+
+Frame own_rows(const GuardInput& input) {
+  if (input.release().filled.empty()) return input.own.rows;
+  const Frame filled = input.own.delivered.take(input.release().filled);
+  return with_missing(input.own.rows,
+                      matched(match_rows(input.own.rows, filled, input.schema().unit)));
+}
+
+void find_previous(GuardInput& input) {
+  const History& history = input.stored.history();
+  const Cells& known = input.own.known;
+  for (const int32_t version : known.versions)
+    input.previous_day = std::max(input.previous_day, history.day_of(version));
+  // A series that the previous version already lacked is not lost again, unless the release shows
+  // that it is still the source's.
+  const bool takes_all = input.own.cover.kind() == Cover::Kind::Held;
+  input.previous = input.stored.observations(known.take(rows_if(known.units.size(), [&](size_t i) {
+    return takes_all || history.day_of(known.versions[i]) == input.previous_day;
+  })));
+}
+
+std::optional<Succession> after_previous(const GuardInput& input) {
+  Frame earlier = input.previous;
+  Day day = input.previous_day;
+  if (day == kNoDay && input.own.replaces) {
+    day = input.edit.version;
+    earlier = input.stored.observations(input.stored.held_on(input.own.series, day));
+  }
+  if (day == kNoDay) return std::nullopt;
+  Succession step{.earlier = without_filled_zeros(input, earlier), .later = own_rows(input)};
+  step.spoken = input.source().kind == ReleaseKind::Changes ? step.later : input.real_rows();
+  step.subject = input.release().subject();
+  step.against =
+      day == kUnversioned ? "in the stored data" : "in the version of " + format_date(day);
+  return step;
+}
+
+/// The next stored version that has a delivery within the cover, unless this run has one before it.
+std::optional<Succession> before_next(const GuardInput& input) {
+  const ReleaseEdit& own = input.own;
+  for (const Day day : input.later_days()) {
+    const bool is_overtaken = std::ranges::any_of(input.later_releases, [&](const Release* later) {
+      return later->source->name == input.source().name && later->as_of <= day;
+    });
+    if (is_overtaken) return std::nullopt;
+    const auto version = input.carried.in_cover(day, own.cover.kind(), own.series);
+    const Codes series = input.stored.history().find_series(own.rows);
+    const Rows delivered =
+        rows_if(series.size(), [&](size_t row) { return !version.is_open(series[row]); });
+    if (delivered.empty()) continue;
+    Succession step{.earlier = without_filled_zeros(input, own.rows.take(delivered)),
+                    .is_out_of_order = true};
+    step.later = input.stored.observations(input.stored.held_on(own.series, day));
+    step.later = step.spoken = without_filled_zeros(input, step.later);
+    step.subject =
+        fmt::format("{}: the stored version of {} for {}", printable(input.release().origin),
+                    quote(input.release().target), format_date(day));
+    step.against = "in this earlier release";
+    return step;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+UpdateFinding Succession::loss(const std::string& fault, std::string_view other_remedy) const {
+  const std::string text = fmt::format("{} {} {}.", subject, fault, against);
+  if (is_out_of_order)
+    return {Severity::Warning, text + " If it was cut short, ingest it again with --replace."};
+  return {Severity::NeedsForce, text,
+          fmt::format("It may be cut short or out of date. If it is right, give --force{}.",
+                      other_remedy)};
+}
+
+TimeUnit GuardInput::period() const {
+  const Target* target = hub.config.tasks().find_target(release().target);
+  return target == nullptr ? TimeUnit::Weekly : target->time_unit.value_or(TimeUnit::Weekly);
+}
+
+Frame GuardInput::real_rows() const {
+  const Rows& filled = release().filled;
+  if (filled.empty()) return own.delivered;
+  return own.delivered.take(rows_if(own.delivered.size(), [&](size_t row) {
+    return !std::ranges::binary_search(filled, static_cast<int32_t>(row));
+  }));
+}
+
+std::vector<Day> GuardInput::later_days() const {
+  return {std::ranges::upper_bound(stored.days(), edit.version), stored.days().end()};
+}
+
+Findings run_guards(GuardInput input) {
+  // A release that changes nothing was judged when it was stored.
+  if (!input.own.changes) return guards::sources_agree(input);
+  find_previous(input);
+  for (std::optional<Succession> step : {after_previous(input), before_next(input)}) {
+    if (!step) continue;
+    step->counterpart = match_rows(step->earlier, step->later, input.schema().unit);
+    input.successions.push_back(std::move(*step));
+  }
+  Findings findings;
+  for (const Guard guard : kGuards) findings = std::move(findings) + guard(input);
+  return findings;
+}
+
+std::string list_series(const HubConfig& config, const Frame& series) {
+  const Frame strata =
+      series.select(without(config.time_series().series_columns(), config.tasks().target_columns));
+  Names names;
+  for (size_t row = 0; row < strata.size(); ++row) {
+    Names levels;
+    for (const Column& column : strata.columns()) levels.push_back(column.format(row));
+    names.push_back(join(levels, "/"));
+  }
+  return printable(join(strata.names(), "/")) + " " + list_of(names);
+}
+
+}  // namespace hubtarget

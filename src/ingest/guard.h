@@ -1,0 +1,81 @@
+// What a guard is, and what it is given. Each guard has a file in guards/, and guard.cc lists them.
+#pragma once
+
+#include "ingest/version_edit.h"
+#include "storage/open_hub.h"
+
+namespace hubtarget {
+
+/// Two successive versions of a release's cover, one of which is the release's own. The frames have
+/// the unit columns and `observation`, which is NA where it may be a zero from `fill_zeros`.
+struct Succession {
+  Frame earlier;
+  Frame later;
+  /// The part of `later` by which it is judged whether it reaches as far: a window's own rows.
+  Frame spoken;
+  /// For each row of `earlier`, its unit's row in `later`, or -1.
+  Rows counterpart;
+
+  /// A message reads: `subject`, what is wrong with the later one, `against`.
+  std::string subject;
+  std::string against;
+  /// The release is the earlier one: it has come out of order, and cannot be blamed for the later.
+  bool is_out_of_order = false;
+
+  /// For a fault that refuses a release unless it is forced.
+  UpdateFinding loss(const std::string& fault, std::string_view other_remedy) const;
+};
+
+struct GuardInput {
+  const OpenHub& hub;
+  /// As it is before the edit.
+  const TargetHistory& stored;
+  const CarriedSeries& carried;
+  const VersionEdit& edit;
+  const ReleaseEdit& own;
+  /// The target's releases of later days in this run.
+  std::span<const Release* const> later_releases;
+  /// The sources that have a release of the same day in this run, for any target.
+  const Names& sources_of_day;
+
+  /// The cover in its previous version, and that version's day; kNoDay if there is none.
+  Frame previous;
+  Day previous_day = kNoDay;
+  /// With the previous version, or else the one that is replaced; and with the next stored one.
+  std::vector<Succession> successions;
+
+  const Release& release() const { return *own.release; }
+  const SourceDefinition& source() const { return own.source(); }
+  const Schema& schema() const { return stored.schema(); }
+  /// The target's time unit.
+  TimeUnit period() const;
+  /// The rows that the source gave, without the zeros of `fill_zeros`.
+  Frame real_rows() const;
+  /// The days of the target's stored versions after the release's.
+  std::vector<Day> later_days() const;
+};
+
+/// Runs every guard on one release of an edit. `input` lacks `previous` and what follows it.
+Findings run_guards(GuardInput input);
+
+namespace guards {
+
+Findings sources_agree(const GuardInput& input);
+Findings already_delivered(const GuardInput& input);
+Findings goes_backwards(const GuardInput& input);
+Findings loses_values(const GuardInput& input);
+Findings stale_completions(const GuardInput& input);
+Findings partial_totals(const GuardInput& input);
+Findings orphaned_series(const GuardInput& input);
+Findings odd_release_date(const GuardInput& input);
+Findings no_new_date(const GuardInput& input);
+Findings newest_date_missing(const GuardInput& input);
+Findings rescaled(const GuardInput& input);
+Findings version_checks(const GuardInput& input);
+
+}  // namespace guards
+
+/// The series of some rows, by their strata alone, for people.
+std::string list_series(const HubConfig& config, const Frame& series);
+
+}  // namespace hubtarget

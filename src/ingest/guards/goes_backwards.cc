@@ -1,0 +1,21 @@
+// A version that ends earlier than the one before it.
+#include "base/errors.h"
+#include "ingest/guard.h"
+
+namespace hubtarget::guards {
+
+Findings goes_backwards(const GuardInput& input) {
+  Findings findings;
+  for (const Succession& step : input.successions) {
+    const Day last = last_date(step.spoken, input.schema());
+    const Day last_before = last_date(step.earlier, input.schema());
+    if (last >= last_before) continue;
+    findings.push_back(step.loss(
+        fmt::format("has values up to {}, against {}",
+                    last == kNoDay ? "no date" : format_date(last), format_date(last_before)),
+        ""));
+  }
+  return findings;
+}
+
+}  // namespace hubtarget::guards

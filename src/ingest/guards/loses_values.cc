@@ -1,0 +1,56 @@
+// A version that lacks many of the series or values of the one before it.
+#include "base/errors.h"
+#include "ingest/guard.h"
+
+namespace hubtarget::guards {
+namespace {
+
+/// Withdrawing a row or two is routine even in the smallest hub.
+constexpr double kFewValues = 2;
+
+std::optional<UpdateFinding> lost_series(const GuardInput& input, const Succession& step) {
+  const Frame series = distinct_rows(step.earlier.select(input.schema().series_columns()));
+  const Rows lost = unmatched(match_rows(series, step.spoken, series.names()));
+  if (static_cast<double>(lost.size()) <=
+      input.source().max_loss * static_cast<double>(series.size()))
+    return std::nullopt;
+  const bool may_be_anothers = input.own.cover.kind() == Cover::Kind::Whole;
+  return step.loss(
+      fmt::format("lacks {} of the {} series ({})", with_commas(std::ssize(lost)),
+                  with_commas(std::ssize(series)),
+                  list_series(input.hub.config, series.take(lost))),
+      may_be_anothers ? ", or raise the source's `max_loss`. If another source gives those series, "
+                        "declare both under `sources` instead"
+                      : ", or raise the source's `max_loss`");
+}
+
+std::optional<UpdateFinding> lost_values(const GuardInput& input, const Succession& step) {
+  const Column before = step.earlier["observation"].plain();
+  const Column after = step.later["observation"].take(step.counterpart).plain();
+  int64_t values = 0;
+  int64_t lost = 0;
+  for (size_t row = 0; row < before.size(); ++row) {
+    if (before.is_null(row)) continue;
+    ++values;
+    if (after.is_null(row)) ++lost;
+  }
+  const double share = input.source().max_loss;
+  const double allowed = share > 0 ? std::max(share * static_cast<double>(values), kFewValues) : 0;
+  if (static_cast<double>(lost) <= allowed) return std::nullopt;
+  return step.loss(fmt::format("lacks {} of the {} values", with_commas(lost), with_commas(values)),
+                   "; if the source holds only recent dates, declare `kind: window`");
+}
+
+}  // namespace
+
+Findings loses_values(const GuardInput& input) {
+  Findings findings;
+  for (const Succession& step : input.successions) {
+    std::optional<UpdateFinding> finding = lost_series(input, step);
+    if (!finding) finding = lost_values(input, step);
+    if (finding) findings.push_back(std::move(*finding));
+  }
+  return findings;
+}
+
+}  // namespace hubtarget::guards

@@ -1,0 +1,70 @@
+// A release in which many series lack its newest date: one that was published half done.
+#include "base/errors.h"
+#include "ingest/guard.h"
+
+namespace hubtarget::guards {
+namespace {
+
+/// Each series' last date with a value, and the newest such date among the series of its round.
+struct Ends {
+  Frame series;
+  std::vector<Day> last;
+  std::vector<Day> newest;
+
+  bool lags(size_t row) const { return last[row] < newest[row]; }
+};
+
+Ends ends_of(const Frame& rows, const HubConfig& config) {
+  const Schema& schema = config.time_series();
+  const Frame keys = rows.select(schema.series_columns());
+  const Groups series = group_rows(keys);
+  Ends ends{keys.take(series.first_row), std::vector<Day>(series.size(), kNoDay), {}};
+  const std::vector<Day> dates = rows[schema.date_column].days();
+  const Column values = rows["observation"].plain();
+  for (size_t row = 0; row < rows.size(); ++row) {
+    Day& last = ends.last[series.of_row[row]];
+    if (!values.is_null(row)) last = std::max(last, dates[row]);
+  }
+  // Where series belong to rounds, those of an old round end with it.
+  Names round_columns = config.tasks().round_columns();
+  std::erase_if(round_columns, [&](const std::string& column) { return !keys.has(column); });
+  const Groups rounds = group_rows(ends.series.select(round_columns));
+  std::vector<Day> newest(rounds.size(), kNoDay);
+  for (size_t row = 0; row < series.size(); ++row)
+    newest[rounds.of_row[row]] = std::max(newest[rounds.of_row[row]], ends.last[row]);
+  ends.newest = gather(newest, rounds.of_row);
+  return ends;
+}
+
+}  // namespace
+
+Findings newest_date_missing(const GuardInput& input) {
+  const Ends now = ends_of(input.own.rows, input.hub.config);
+  if (now.last == now.newest) return {};
+  const Ends before = ends_of(input.previous, input.hub.config);
+  const Rows counterpart = match_rows(now.series, before.series, now.series.names());
+  const int days_until_ended = input.period() == TimeUnit::Monthly ? 124 : 28;
+  int64_t running = 0;
+  Rows lagging;
+  bool is_news = false;
+  for (int32_t row = 0; std::cmp_less(row, now.series.size()); ++row) {
+    const bool lagged = counterpart[row] >= 0 && before.lags(counterpart[row]);
+    const bool is_long_behind = now.lags(row) && now.last[row] < now.newest[row] - days_until_ended;
+    const bool never_began = counterpart[row] < 0 && now.last[row] == kNoDay;
+    if ((lagged && is_long_behind) || never_began) continue;
+    ++running;
+    if (!now.lags(row)) continue;
+    lagging.push_back(row);
+    if (!lagged || now.newest[row] > before.newest[counterpart[row]]) is_news = true;
+  }
+  const double allowed = input.source().guards.newest_date_missing * static_cast<double>(running);
+  if (!is_news || static_cast<double>(lagging.size()) <= allowed) return {};
+  return {{Severity::Warning,
+           fmt::format("{} has no value for its newest date, {}, in {} of {} series: {}. It may "
+                       "have been published before it was complete.",
+                       input.release().subject(), format_date(now.newest[lagging[0]]),
+                       with_commas(std::ssize(lagging)), with_commas(running),
+                       list_series(input.hub.config, now.series.take(lagging)))}};
+}
+
+}  // namespace hubtarget::guards

@@ -1,0 +1,39 @@
+// A day of release that does not fit the release's own dates, or the calendar.
+#include "base/errors.h"
+#include "ingest/guard.h"
+
+namespace hubtarget::guards {
+namespace {
+
+double usual_delay(TimeUnit period) {
+  switch (period) {
+    case TimeUnit::Daily: return 10;
+    case TimeUnit::Weekly: return 14;
+    case TimeUnit::Monthly: return 92;
+  }
+  return 0;
+}
+
+}  // namespace
+
+Findings odd_release_date(const GuardInput& input) {
+  const Day as_of = input.release().as_of;
+  const Day last = last_date(input.real_rows(), input.schema());
+  if (as_of == kNoDay || last == kNoDay) return {};
+  const double patience = input.source().guards.stale.value_or(usual_delay(input.period()));
+  std::string fault;
+  if (last > as_of) {
+    fault =
+        fmt::format("but holds dates after that, up to {}. Check its as_of.", format_date(last));
+  } else if (as_of > today() + 1) {
+    fault = "which is in the future. Check its as_of.";
+  } else if (as_of - last > patience && input.source().kind != ReleaseKind::Changes) {
+    fault = fmt::format("but its last date is {}, {} days earlier. The source may be stale.",
+                        format_date(last), as_of - last);
+  }
+  if (fault.empty()) return {};
+  return {{Severity::Warning, fmt::format("{} is dated {}, {}", input.release().subject(),
+                                          format_date(as_of), fault)}};
+}
+
+}  // namespace hubtarget::guards

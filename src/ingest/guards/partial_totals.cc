@@ -1,0 +1,77 @@
+// Totals that are NA for want of a level, and stored totals that should have been.
+#include "base/errors.h"
+#include "ingest/guard.h"
+
+namespace hubtarget::guards {
+namespace {
+
+/// Totals that the previous version had as NA too were reported then.
+Findings newly_partial(const GuardInput& input) {
+  const Frame& partial = input.own.partial_totals;
+  const Names& unit = input.schema().unit;
+  const Rows before = match_rows(partial, input.previous, unit);
+  const Rows fresh = rows_if(partial.size(), [&](size_t row) {
+    return before[row] < 0 || !input.previous["observation"].is_null(before[row]);
+  });
+  if (fresh.empty()) return {};
+  const size_t count = group_rows(partial.select(unit).take(fresh)).size();
+  return {{Severity::Warning,
+           fmt::format("{} lacks {}, so the total {} is NA. {} in all. If the source no longer has "
+                       "that level, or never had it, say which it has with `covers`.",
+                       input.release().subject(), printable(partial[kLacks].format(fresh[0])),
+                       partial.select(unit).describe(fresh[0]),
+                       count_of(static_cast<int64_t>(count), "such total"))}};
+}
+
+/// Once no version holds a level, nothing keeps the next total from leaving it out.
+Findings forgotten_parts(const GuardInput& input) {
+  Rows forgotten = input.own.absent_parts;
+  std::erase_if(forgotten, [&](int32_t series) {
+    const bool is_completed =
+        !input.schema().versioned() && input.source().kind != ReleaseKind::Snapshot;
+    return input.stored.history().versions_of(series).size() > 1 || is_completed ||
+           !contains(input.edit.removed, series);
+  });
+  if (forgotten.empty()) return {};
+  return {{Severity::NeedsForce,
+           fmt::format("{} removes the last rows of {}, so later totals will not include that.",
+                       input.release().subject(),
+                       list_series(input.hub.config, input.stored.keys_of(forgotten))),
+           "If that is right, give --force. The source's `covers` can say which levels it has."}};
+}
+
+/// A later version that was stored first could not know of this release's levels.
+Findings partial_later_totals(const GuardInput& input) {
+  const Names series_columns = input.schema().series_columns();
+  for (const Day day : input.later_days()) {
+    const auto version = input.carried.in_cover(day, input.own.cover.kind(), input.own.series);
+    const Frame later = input.stored.observations(input.stored.held_on(input.own.series, day));
+    const Frame& series = input.release().series;
+    const Frame lacking = series.take(unmatched(match_rows(series, later, series_columns)));
+    const Frame valued = later.take(later["observation"].rows_where(std::not_fn(&Value::is_null)));
+    for (const auto& [column, level] : input.source().totals) {
+      Frame totals = lacking;
+      totals.set(column, Column::constant(lacking[column].type(), level, lacking.size()));
+      const Codes total_series = input.stored.history().find_series(totals);
+      Rows short_of = matched(match_rows(totals, valued, series_columns));
+      std::erase_if(short_of, [&](int32_t row) { return version.is_open(total_series[row]); });
+      if (short_of.empty()) continue;
+      return {
+          {Severity::Warning,
+           fmt::format("{} has {}, which the totals in the stored version of {} leave out. "
+                       "Ingest that release and the later ones again with --replace.",
+                       input.release().subject(),
+                       list_series(input.hub.config, lacking.take(short_of)), format_date(day))}};
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+Findings partial_totals(const GuardInput& input) {
+  if (input.source().totals.empty()) return {};
+  return newly_partial(input) + forgotten_parts(input) + partial_later_totals(input);
+}
+
+}  // namespace hubtarget::guards

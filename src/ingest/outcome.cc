@@ -1,0 +1,58 @@
+#include "ingest/outcome.h"
+
+namespace hubtarget {
+
+Frame largest_revisions(const Frame& revisions) {
+  constexpr size_t kShown = 10;
+  const Column sizes = revisions["difference"].plain();
+  Rows order = row_range(0, revisions.size());
+  const auto end = order.begin() + static_cast<ptrdiff_t>(std::min(order.size(), kShown));
+  std::partial_sort(order.begin(), end, order.end(), [&](int32_t a, int32_t b) {
+    return std::pair(-std::abs(sizes.numbers()[a]), a) <
+           std::pair(-std::abs(sizes.numbers()[b]), b);
+  });
+  order.erase(end, order.end());
+  return revisions.take(order);
+}
+
+ReleaseOutcome outcome_of(const TargetHistory& stored, const ReleaseEdit& edit) {
+  const Schema& schema = stored.schema();
+  const Frame& rows = edit.rows;
+  ReleaseOutcome outcome{edit.release, ReleaseStatus::Unchanged, std::ssize(rows)};
+  if (!edit.changes) return outcome;
+  outcome.status = edit.replaces ? ReleaseStatus::Replaced : ReleaseStatus::Added;
+
+  const Frame known = stored.observations(edit.known);
+  const Rows counterpart = match_rows(rows, known, schema.unit);
+  const Column before = known["observation"].take(counterpart).plain();
+  const Column after = rows["observation"].plain().with_type(Type::Double);
+  std::vector<bool> stays(known.size());
+  Rows revised;
+  Numbers differences;
+  for (int32_t row = 0; std::cmp_less(row, rows.size()); ++row) {
+    std::optional<double> old_value;
+    if (counterpart[row] >= 0) {
+      old_value = before.numbers()[row];
+      stays[counterpart[row]] = true;
+    }
+    const Change change = classify(old_value, after.numbers()[row]);
+    outcome.changes.add(change);
+    if (change != Change::Revised || before.is_null(row)) continue;
+    revised.push_back(row);
+    differences.push_back(significant(after.numbers()[row] - before.numbers()[row], 12));
+  }
+  // In a versioned hub, a series that the release lacks altogether stays known as it was.
+  const Frame gone = known.take(rows_if(known.size(), [&](size_t row) { return !stays[row]; }));
+  for (const int32_t row : match_rows(gone, rows, schema.series_columns())) {
+    if (row >= 0 || !schema.versioned()) outcome.changes.add(Change::Withdrawn);
+  }
+  outcome.largest_revisions =
+      largest_revisions(rows.select(schema.key_columns())
+                            .take(revised)
+                            .set("before", before.take(revised))
+                            .set("after", after.take(revised))
+                            .set("difference", Column(Type::Double, std::move(differences))));
+  return outcome;
+}
+
+}  // namespace hubtarget

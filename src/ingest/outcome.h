@@ -1,0 +1,26 @@
+// What an accepted release changes, for the summary.
+#pragma once
+
+#include "ingest/version_edit.h"
+
+namespace hubtarget {
+
+enum class ReleaseStatus : uint8_t { Added, Replaced, Unchanged, Superseded };
+
+struct ReleaseOutcome {
+  const Release* release;
+  ReleaseStatus status;
+  /// The rows of its cover in its version.
+  int64_t rows = 0;
+  /// Against what was known the day before.
+  ChangeCounts changes;
+  /// The key columns, `before`, `after` and `difference`. No columns if nothing was compared.
+  Frame largest_revisions;
+};
+
+/// `stored` is as it was before the edit.
+ReleaseOutcome outcome_of(const TargetHistory& stored, const ReleaseEdit& edit);
+/// The few rows with the largest absolute `difference`, largest first.
+Frame largest_revisions(const Frame& revisions);
+
+}  // namespace hubtarget

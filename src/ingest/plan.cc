@@ -1,0 +1,200 @@
+#include "ingest/plan.h"
+
+#include <set>
+
+#include "base/errors.h"
+#include "ingest/guard.h"
+
+namespace hubtarget {
+namespace {
+
+using ReleaseList = std::vector<const Release*>;
+
+/// Goes through one target's days in order: those of its releases, and those of the stored versions
+/// that hold copies of what the releases change.
+class TargetPlanner {
+ public:
+  TargetPlanner(const OpenHub& hub, const IngestOptions& options, const ReleaseList& all,
+                std::string target, History& history, UpdatePlan& plan)
+      : hub_(hub),
+        options_(options),
+        schema_(hub.config.time_series()),
+        all_(all),
+        target_(std::move(target)),
+        history_(history),
+        plan_(plan) {
+    std::ranges::copy_if(all, std::back_inserter(releases_),
+                         [&](const Release* release) { return release->target == target_; });
+  }
+
+  void run() {
+    std::set<Day> days;
+    for (const Release* release : releases_) days.insert(release->as_of);
+    const bool is_shared = std::ranges::any_of(releases_, [&](const Release* release) {
+      return Cover(hub_.config, *release->source, target_, {}).kind() != Cover::Kind::Whole;
+    });
+    if (is_shared && schema_.versioned()) {
+      const TargetHistory stored(hub_.config, history_, target_);
+      const Day first = *days.begin();
+      carried_ = CarriedSeries(stored, first);
+      days.insert(std::ranges::upper_bound(stored.days(), first), stored.days().end());
+    }
+    int64_t done = 0;
+    for (const Day day : days) {
+      hub_.context.progress("Adding versions", done++, std::ssize(days));
+      hub_.context.check_interrupt();
+      plan_day(day);
+    }
+    for (const auto& [release, refreshed] : refreshed_days_) note_refreshed(*release, refreshed);
+  }
+
+ private:
+  /// A refusal changes what the day's other releases are completed and carried with, so the day is
+  /// planned again without the refused ones.
+  void plan_day(Day day) {
+    const auto same_day = std::ranges::equal_range(releases_, day, {}, &Release::as_of);
+    ReleaseList today(same_day.begin(), same_day.end());
+    const std::span<const Release* const> later(same_day.end(), releases_.end());
+    while (!today.empty() || !outflows_.empty()) {
+      const TargetHistory stored(hub_.config, history_, target_);
+      VersionEdit edit;
+      try {
+        edit = plan_version(stored, schema_.versioned() ? day : kUnversioned, today,
+                            {carried_, outflows_, options_.replace || has_edited_});
+      } catch (const DataError& error) {
+        if (today.empty()) throw;
+        for (const Release* release : today) plan_.refused.push_back({release, error.what()});
+        today.clear();
+        continue;
+      }
+      const Names sources = sources_of_day(day);
+      std::vector<Findings> findings;
+      const size_t tried = today.size();
+      for (const ReleaseEdit& own : edit.releases) {
+        findings.push_back(run_guards({hub_, stored, carried_, edit, own, later, sources}));
+        if (!accepts(stored, own, findings.back(), later)) std::erase(today, own.release);
+      }
+      if (today.size() < tried) continue;
+      for (size_t i = 0; i < findings.size(); ++i) {
+        const ReleaseEdit& own = edit.releases[i];
+        plan_.findings = std::move(plan_.findings) + own.release->findings + findings[i];
+        plan_.accepted.push_back(outcome_of(stored, own));
+      }
+      apply(edit, stored.keys_of(edit.removed));
+      return;
+    }
+  }
+
+  Names sources_of_day(Day day) const {
+    Names sources;
+    for (const Release* release : all_) {
+      if (release->as_of == day) add_once(sources, release->source->name);
+    }
+    for (const Refusal& refused : plan_.refused) {
+      if (refused.release->as_of == day) std::erase(sources, refused.release->source->name);
+    }
+    return sources;
+  }
+
+  /// Records the release's fate if it is not accepted.
+  bool accepts(const TargetHistory& stored, const ReleaseEdit& own, const Findings& findings,
+               std::span<const Release* const> later) {
+    const std::string cause = refusal(findings, options_);
+    if (cause.empty()) return true;
+    if (is_superseded(stored, own, later))
+      plan_.accepted.push_back({own.release, ReleaseStatus::Superseded});
+    else plan_.refused.push_back({own.release, cause});
+    return false;
+  }
+
+  /// An unversioned hub has no day for its data. So when a run gives old releases again, as one
+  /// that reads a git history does, those that bring no new date are passed over for the later
+  /// ones.
+  bool is_superseded(const TargetHistory& stored, const ReleaseEdit& own,
+                     std::span<const Release* const> later) const {
+    if (schema_.versioned() || contains(edited_by_, own.source().name)) return false;
+    const bool is_followed = std::ranges::any_of(
+        later, [&](const Release* release) { return release->source->name == own.source().name; });
+    return is_followed &&
+           last_date(own.delivered, schema_) <= last_date(stored.observations(own.known), schema_);
+  }
+
+  void apply(const VersionEdit& edit, Frame removed) {
+    outflows_ = edit.outflows;
+    if (edit.empty()) return;
+    has_edited_ = true;
+    const Frame all = edit.added_rows() == edit.delivered.size()
+                          ? edit.delivered
+                          : Frame::concat({edit.delivered, edit.completed, edit.carried});
+    const Frame added = sort_by(all, schema_.sort_columns(hub_.config.tasks()));
+    if (!edit.removed.empty()) history_.remove(edit.removed, history_.find_version(edit.version));
+    history_.add(history_.prepare({.rows = added}));
+
+    if (schema_.versioned())
+      removed.set("as_of", Column::constant(Type::Date, Value(edit.version), removed.size()));
+    plan_.removed.push_back(removed);
+    plan_.added.push_back(added);
+    plan_.balance.removed += edit.removed_rows;
+    plan_.balance.added += std::ssize(added);
+    for (const Release* release : edit.refreshed)
+      refreshed_days_[release].push_back(format_date(edit.version));
+    for (const ReleaseEdit& own : edit.releases) {
+      if (own.changes) add_once(edited_by_, own.source().name);
+      if (own.changes && own.cover.kind() != Cover::Kind::Whole && schema_.versioned()) {
+        const TargetHistory edited(hub_.config, history_, target_);
+        outflows_.push_back({own.release, own.cover, edited.series_in(own.cover)});
+      }
+    }
+  }
+
+  void note_refreshed(const Release& release, const Names& days) {
+    plan_.findings.push_back(
+        {Severity::Note,
+         fmt::format("{} is carried into the later {} of {} too.", release.subject(),
+                     days.size() == 1 ? "version" : "versions", list_of(days))});
+  }
+
+  const OpenHub& hub_;
+  const IngestOptions& options_;
+  const Schema& schema_;
+  /// The run's sound releases, and those of the target among them.
+  const ReleaseList& all_;
+  ReleaseList releases_;
+  std::string target_;
+  History& history_;
+  UpdatePlan& plan_;
+
+  CarriedSeries carried_;
+  std::vector<Outflow> outflows_;
+  bool has_edited_ = false;
+  /// The sources whose releases have changed the target so far.
+  Names edited_by_;
+  /// The keys point into one vector, so they are in the order of the releases.
+  std::map<const Release*, Names> refreshed_days_;
+};
+
+}  // namespace
+
+UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
+                       const std::vector<Release>& releases, History& history) {
+  UpdatePlan plan{.balance = {.before = history.rows_added()}};
+  ReleaseList sound;
+  std::set<std::string> targets;
+  for (const Release& release : releases) {
+    if (const std::string cause = refusal(release.findings, options); !cause.empty()) {
+      plan.refused.push_back({&release, cause});
+    } else if (release.rows.size() == 0) {
+      plan.findings = std::move(plan.findings) + release.findings;
+    } else {
+      sound.push_back(&release);
+      targets.insert(release.target);
+    }
+  }
+  for (const std::string& target : targets)
+    TargetPlanner(hub, options, sound, target, history, plan).run();
+  std::ranges::sort(plan.accepted, {}, &ReleaseOutcome::release);
+  std::ranges::sort(plan.refused, {}, &Refusal::release);
+  return plan;
+}
+
+}  // namespace hubtarget

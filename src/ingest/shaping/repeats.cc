@@ -1,0 +1,119 @@
+// Rows that reach the same unit: exact repeats, and different rows of the source.
+#include "base/errors.h"
+#include "ingest/shaping.h"
+
+namespace hubtarget::shaping {
+namespace {
+
+std::vector<int32_t> group_sizes(const Groups& groups) {
+  std::vector<int32_t> sizes(groups.size());
+  for (const int32_t group : groups.of_row) ++sizes[group];
+  return sizes;
+}
+
+Rows repeating_rows(const Groups& groups) {
+  return rows_if(groups.of_row.size(), [&](size_t row) {
+    return std::cmp_not_equal(groups.first_row[groups.of_row[row]], row);
+  });
+}
+
+SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
+                                 const Groups& units, Findings& findings) {
+  const std::vector<int32_t> sizes = group_sizes(units);
+  const Rows colliding =
+      rows_if(rows.size(), [&](size_t row) { return sizes[units.of_row[row]] > 1; });
+  const SourceRows candidates = rows.take(colliding);
+  // Files can write the same cells in different ways, so the rows must be equal as read too.
+  const Codes identities = candidates.identities();
+  Frame compared = candidates.rows;
+  compared.set(" identity", Column(Type::Double, Numbers(identities.begin(), identities.end())));
+  const Rows repeats = gather(colliding, repeating_rows(group_rows(compared)));
+  if (repeats.empty()) return rows;
+
+  const std::string place = rows.place(repeats[0]).text();
+  const std::string count = count_of(std::ssize(repeats), "exact repeat");
+  if (subject.source.combine == Combine::Sum || subject.source.combine == Combine::Mean) {
+    findings.push_back({Severity::Warning,
+                        fmt::format("{}: dropped {} before combining rows. If each row counts, the "
+                                    "source needs a column that tells them apart.",
+                                    place, count)});
+  } else {
+    findings.push_back({Severity::Note, fmt::format("{}: dropped {}.", place, count)});
+  }
+  return rows.take(rows_if(rows.size(), [&](size_t row) {
+    return !std::ranges::binary_search(repeats, static_cast<int32_t>(row));
+  }));
+}
+
+SourceRows summed_or_averaged(const Subject& subject, const SourceRows& rows, const Groups& units) {
+  SourceRows result = add_up(subject, rows, units, subject.unlisted(rows.rows));
+  if (subject.source.combine != Combine::Mean) return result;
+  const std::vector<int32_t> sizes = group_sizes(units);
+  const Column sums = result.rows["observation"];
+  Numbers means = sums.numbers();
+  for (size_t unit = 0; unit < means.size(); ++unit) {
+    if (sizes[unit] > 1) means[unit] = without_noise(means[unit] / sizes[unit]);
+  }
+  result.rows.set("observation", Column(sums.type(), std::move(means)));
+  return result;
+}
+
+SourceRows agreeing(const Subject& subject, const SourceRows& rows, Findings& findings) {
+  const Schema& schema = subject.schema;
+  const Groups units = group_rows(rows.rows.select(schema.unit));
+  const Rows repeats = repeating_rows(units);
+  if (repeats.empty()) return rows;
+  const auto first_of = [&](int32_t row) { return units.first_row[units.of_row[row]]; };
+  const auto unit_of = [&](int32_t row) { return rows.rows.select(schema.unit).describe(row); };
+  const Frame values = rows.rows.select(Names{"observation"} + schema.extra_columns());
+  Rows conflicts = repeats;
+  std::erase_if(conflicts, [&](int32_t row) {
+    return std::ranges::all_of(
+        values.columns(), [&](const Column& column) { return column.agrees(row, first_of(row)); });
+  });
+  if (!conflicts.empty()) {
+    const int32_t row = conflicts[0];
+    fail_data(
+        "{}: {} has {} here, but {} at {}. {} in all. Correct the source, select one row with its "
+        "`filter`, or say with `combine` that such rows are summed or averaged.",
+        rows.place(row).text(), unit_of(row), values.describe(row), values.describe(first_of(row)),
+        rows.place(first_of(row)).text(), count_of(std::ssize(conflicts), "conflicting row"));
+  }
+  if (subject.source.combine != Combine::Agree) {
+    const int32_t row = repeats[0];
+    findings.push_back(
+        {Severity::Warning,
+         fmt::format("{}: this row differs from {}, but both give {} the same value, which is "
+                     "stored once. {} in all. Give the source `combine: sum` if they are parts, or "
+                     "`combine: agree` if they are copies.",
+                     rows.place(row).text(), rows.place(first_of(row)).text(), unit_of(row),
+                     count_of(std::ssize(repeats), "such row"))});
+  }
+  return rows.take(units.first_row);
+}
+
+}  // namespace
+
+SourceRows combine_repeats(const Subject& subject, const SourceRows& all, Findings& findings) {
+  const Names& unit = subject.schema.unit;
+  const Groups units = group_rows(all.rows.select(unit));
+  if (units.size() == all.size()) return all;
+  const SourceRows rows = without_exact_repeats(subject, all, units, findings);
+  if (subject.source.combine == Combine::Sum || subject.source.combine == Combine::Mean)
+    return summed_or_averaged(subject, rows, group_rows(rows.rows.select(unit)));
+
+  // Unlisted rows with no level at all may be of any number of places, and each adds to the total.
+  const std::vector<bool> unlisted = subject.unlisted(rows.rows);
+  const auto has_no_level = [&](size_t row) {
+    return unlisted[row] && std::ranges::any_of(subject.source.totals, [&](const auto& total) {
+             return rows.rows.has(total.first) && rows.rows[total.first].is_null(row);
+           });
+  };
+  const SourceRows placed = rows.take(rows_if(rows.size(), std::not_fn(has_no_level)));
+  const SourceRows unplaced = rows.take(rows_if(rows.size(), has_no_level));
+  return SourceRows::concat(
+      {agreeing(subject, placed, findings),
+       summed_or_averaged(subject, unplaced, group_rows(unplaced.rows.select(unit)))});
+}
+
+}  // namespace hubtarget::shaping

@@ -1,0 +1,50 @@
+// Rows on their way from a source to a release, each with the place that it came from.
+#pragma once
+
+#include "base/lazy.h"
+#include "io/raw_table.h"
+
+namespace hubtarget {
+
+struct SourceFile {
+  SourceFile(Place first, std::function<std::optional<Batch>()> read_all)
+      : start(std::move(first)), all_cells(std::move(read_all)) {}
+
+  /// Its name, and whether positions in it are lines.
+  Place start;
+  /// Every named column, as it is written; nothing if some cannot be read. Mapping reads only the
+  /// columns that it needs, so this is read only if rows must be told apart.
+  Lazy<std::optional<Batch>> all_cells;
+};
+
+struct RowOrigin {
+  int64_t position = 0;
+  /// An index into `SourceRows::files`.
+  int32_t file = 0;
+  /// It is a zero from `fill_zeros`, or is computed from nothing else.
+  bool is_filled = false;
+  /// It is a total of rows that tasks.json lists, so a wider total needs it, listed or not.
+  bool has_listed_part = false;
+};
+
+struct SourceRows {
+  /// With the time series' columns.
+  Frame rows;
+  /// A computed row has the place of the first row behind it.
+  std::vector<RowOrigin> origins;
+  std::vector<std::shared_ptr<const SourceFile>> files;
+
+  static SourceRows of(const Batch& batch, std::shared_ptr<const SourceFile> file);
+  /// Requires at least one part.
+  static SourceRows concat(const std::vector<SourceRows>& parts);
+
+  size_t size() const { return rows.size(); }
+  Place place(size_t row) const;
+  SourceRows take(std::span<const int32_t> wanted) const;
+  /// A batch for each file that has rows.
+  std::vector<Batch> by_file() const;
+  /// A number for each row, which rows share only if their source rows are the same in every cell.
+  Codes identities() const;
+};
+
+}  // namespace hubtarget

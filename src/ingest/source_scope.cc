@@ -1,0 +1,188 @@
+#include "ingest/source_scope.h"
+
+#include "base/errors.h"
+#include "formula/checker.h"
+
+namespace hubtarget {
+
+Names names_in(const std::optional<Expr>& formula) {
+  Names names;
+  if (formula) {
+    for_each_node(*formula, [&](const Expr& node) {
+      if (node.kind == Expr::Kind::Name) add_once(names, node.name);
+    });
+  }
+  return names;
+}
+
+SourceScope::SourceScope(const HubConfig& config, const SourceDefinition& source,
+                         const RawTable& table)
+    : config_(config),
+      schema_(config.time_series()),
+      source_(source),
+      table_(table),
+      lacks_key_(table.size()) {}
+
+bool SourceScope::has(const std::string& column) const {
+  return source_.columns.contains(column) || table_.has(column) || table_.has(legacy_name(column));
+}
+
+Column SourceScope::column(const std::string& name) {
+  if (const auto done = done_.find(name); done != done_.end()) return done->second;
+  ColumnOrigin origin{name, std::nullopt};
+  if (source_.columns.contains(name)) origin = source_.columns.at(name);
+  else if (!table_.has(name) && table_.has(legacy_name(name))) origin.text = legacy_name(name);
+  const ColumnSpec spec = schema_.has(name) ? *schema_.find(name) : ColumnSpec{name, Type::Date};
+  open_.push_back(name);
+  Column result = read(origin, spec, source_.target);
+  open_.pop_back();
+  if (name == schema_.date_column && source_.dates == DateForm::WeekStart) {
+    result = result.map(Type::Date, [](const Value& start) {
+      return Value(from_day(shift(start.day(), 6, TimeUnit::Daily)));
+    });
+  }
+  return done_[name] = result;
+}
+
+Column SourceScope::read(const ColumnOrigin& origin, const ColumnSpec& spec,
+                         const std::string& target) {
+  if (origin.formula && !table_.has(origin.text))
+    return as_spec(compute(*origin.formula, spec), spec);
+  require_column(origin.text, spec.name);
+  CellHints hints = hints_for(spec.type, spec.name);
+  const Target* own = config_.tasks().find_target(target);
+  hints.whole = spec.name == "observation" && own != nullptr && own->type == "discrete";
+  return as_spec(table_.get(origin.text, spec.type, hints), spec);
+}
+
+Column SourceScope::compute(const Expr& formula, const ColumnSpec& spec) {
+  const size_t earlier_misses = misses_.size();
+  Column result = evaluate(formula);
+  if (!formula.is_plain_name()) result = without_noise(result);
+  if (config_.tasks().type_of(spec.name) == Type::Text) {
+    const ListedValues listed(config_.tasks().listed.at(spec.name).values());
+    result = result.map(Type::Text, [&](const Value& cell) {
+      return cell.is_null() ? cell : Value(listed.find(cell.text()).value_or(cell.text()));
+    });
+  }
+  if (contains(schema_.key_columns(), spec.name)) {
+    for (const int32_t row : result.rows_where(&Value::is_null)) lacks_key_[row] = true;
+    // Such rows are refused or dropped, with a message of their own.
+    misses_.resize(earlier_misses);
+  }
+  // A miss that the formula makes up for, as `coalesce` does, loses nothing.
+  for (size_t i = earlier_misses; i < misses_.size(); ++i)
+    std::erase_if(misses_[i].rows, [&](int32_t row) { return !result.is_null(row); });
+  return result;
+}
+
+const Expr* SourceScope::formula_for(const std::string& name) const {
+  const auto origin = source_.columns.find(name);
+  if (origin == source_.columns.end() || !origin->second.formula) return nullptr;
+  return table_.has(origin->second.text) ? nullptr : &*origin->second.formula;
+}
+
+std::string SourceScope::inputs_of(const std::string& name, size_t row) const {
+  const Expr* formula = formula_for(name);
+  if (formula == nullptr) return "";
+  const RawTable one = table_.take(Rows{static_cast<int32_t>(row)});
+  Names cells;
+  for (const std::string& input : names_in(*formula)) {
+    if (!one.has(input)) continue;
+    cells.push_back(
+        fmt::format("{} is {}", printable(input), quote(one.get(input, Type::Text).format(0))));
+  }
+  return join(cells, " and ");
+}
+
+void SourceScope::require_key(const std::string& name) {
+  const Expr* formula = formula_for(name);
+  if (formula == nullptr) return;
+  const Rows missing = column(name).rows_where(&Value::is_null);
+  if (missing.empty()) return;
+  fail_data(
+      "{}: `{}` gives no {} where {}. Add it to the look-up table, or leave such rows out with "
+      "the source's `filter` or `unlisted: drop`.",
+      table_.place(missing[0]).text(), printable(print_formula(*formula)), printable(name),
+      inputs_of(name, missing[0]));
+}
+
+std::string SourceScope::legacy_name(const std::string& column) const {
+  return schema_.has(column) ? schema_.find(column)->stored_name() : column;
+}
+
+CellHints SourceScope::hints_for(Type type, const std::string& filled) const {
+  CellHints hints;
+  if (is_numeric(type)) hints.missing = source_.suppressed;
+  if (config_.tasks().type_of(filled)) hints.listed = &config_.tasks().listed.at(filled).values();
+  const bool gives_date =
+      filled == schema_.date_column || (!open_.empty() && open_.back() == schema_.date_column);
+  if (gives_date && source_.dates == DateForm::MmwrWeek) hints.weeks = WeekSystem::Mmwr;
+  if (gives_date && source_.dates == DateForm::IsoWeek) hints.weeks = WeekSystem::Iso;
+  return hints;
+}
+
+Column SourceScope::as_spec(const Column& column, const ColumnSpec& spec) const {
+  std::vector<Fault> faults;
+  Column result = convert_column(column, spec, faults);
+  if (!faults.empty())
+    fail_data("{}: {} Correct the source's formula.", table_.place(faults[0].row).text(),
+              faults[0].problem);
+  if (!is_numeric(spec.type)) return result;
+  for (size_t row = 0; row < result.size(); ++row) {
+    if (std::isinf(result.number(row)))
+      fail_data("{}: {} is infinite. Correct it.", table_.place(row).text(), printable(spec.name));
+  }
+  return result;
+}
+
+void SourceScope::require_column(const std::string& name, const std::string& purpose) const {
+  if (table_.has(name)) return;
+  Names sources;
+  for (const SourceDefinition& source : config_.definitions().sources)
+    sources.push_back(source.name);
+  std::string advice;
+  if (!source_.name.empty()) {
+    advice =
+        fmt::format("Correct the file, or the `columns` of the source {}.", quote(source_.name));
+  } else if (sources.empty()) {
+    advice = fmt::format("Rename the column, or map it under `sources` in {}.",
+                         printable(config_.definitions_name()));
+  } else {
+    advice = fmt::format("Say which source this is with --source: {}.", list_of(sources));
+  }
+  fail_data("{}: there is no column {}{}.{} The columns are: {}. {}", table_.header_place().text(),
+            quote(name), purpose == name ? "" : " for " + printable(purpose),
+            did_you_mean(name, table_.header()), list_of(table_.header()), advice);
+}
+
+Column SourceScope::named(const Expr& name) {
+  const bool is_hub_column = schema_.has(name.name) &&
+                             formula_type(schema_.find(name.name)->type) == name.type &&
+                             has(name.name) && !contains(open_, name.name);
+  const auto origin = source_.columns.find(name.name);
+  const bool binds_by_name =
+      origin == source_.columns.end() || origin->second.plain_column() == name.name;
+  const bool is_stored_as_it_is = name.column == name.name && binds_by_name;
+  if (is_hub_column && (name.implied || is_stored_as_it_is || !table_.has(name.name)))
+    return column(name.name).with_type(name.type);
+  if (name.name == "season" && !table_.has(name.name) && name.type == Type::Text)
+    return config_.definitions().seasons.names_of(dates());
+  require_column(name.name, open_.empty() ? "the filter or an observation" : open_.back());
+  return table_.get(name.name, name.type, hints_for(name.type, name.column));
+}
+
+Column SourceScope::dates() {
+  if (contains(open_, schema_.date_column))
+    fail_data("{}: the date of the source {} cannot depend on its own season.",
+              printable(config_.definitions_name()), quote(source_.name));
+  return column(schema_.date_column);
+}
+
+Column SourceScope::look_up(const Expr& lookup, const std::vector<Column>& keys) {
+  Column cells = config_.definitions().look_up(lookup, keys, [this] { return dates(); });
+  misses_.push_back({print_formula(lookup), keys[0], cells.rows_where(&Value::is_null)});
+  return cells;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,142 @@
+#include "ingest/sources.h"
+
+#include "base/errors.h"
+#include "ingest/cover.h"
+#include "ingest/mapping.h"
+#include "ingest/source_scope.h"
+#include "io/dialect.h"
+
+namespace hubtarget {
+namespace {
+
+std::vector<SourceDefinition> choose_sources(const HubConfig& config,
+                                             const IngestOptions& options) {
+  std::vector<SourceDefinition> sources = config.definitions().sources;
+  if (!options.source.empty()) {
+    Names names;
+    for (const SourceDefinition& source : sources) names.push_back(source.name);
+    std::erase_if(sources,
+                  [&](const SourceDefinition& source) { return source.name != options.source; });
+    if (sources.empty())
+      fail_usage("--source: {} defines no source {}.{}", printable(config.definitions_name()),
+                 quote(options.source), suggest(options.source, names));
+  } else if (options.from.empty() && options.table == nullptr) {
+    std::erase_if(sources, [](const SourceDefinition& source) {
+      return source.file.empty() && source.url.empty() && !source.git && !source.epidata;
+    });
+  } else if (sources.size() > 1) {
+    sources.clear();
+  }
+  if (sources.empty()) sources.emplace_back();
+  return sources;
+}
+
+/// The options take the place of what the source says.
+SourceDefinition with_options(SourceDefinition source, const HubConfig& config,
+                              const IngestOptions& options) {
+  for (const auto setting : {&FormatOptions::encoding, &FormatOptions::delimiter,
+                             &FormatOptions::decimal, &FormatOptions::date_order}) {
+    if (!(options.format.*setting).empty()) source.format.*setting = options.format.*setting;
+  }
+  if (options.target.empty()) return source;
+  const Target* target = config.tasks().find_target(options.target);
+  const bool is_attribute =
+      config.tasks().target_columns.size() == 1 &&
+      contains(config.definitions().attributes + options.approve_attribute, options.target);
+  if (target == nullptr && !is_attribute)
+    fail_usage("--target: tasks.json has no target {}.{}", quote(options.target),
+               suggest(options.target, config.tasks().target_labels()));
+  if (!source.wide.empty())
+    fail_usage("--target: the source {} names its own targets.", quote(source.name));
+  source.target = target != nullptr ? target->label : options.target;
+  return source;
+}
+
+/// Whether a table has every column that a source names.
+bool fits(const SourceDefinition& source, const RawTable& table) {
+  return std::ranges::all_of(origins_of(source), [&](const ColumnOrigin* origin) {
+    const auto is_there = [&](const std::string& name) {
+      const bool is_mapped = source.columns.contains(name) && &source.columns.at(name) != origin;
+      return table.has(name) || is_mapped;
+    };
+    return table.has(origin->text) ||
+           (origin->formula && std::ranges::all_of(names_in(origin->formula), is_there));
+  });
+}
+
+/// What the source would do to the observations of this table, or empty if it leaves them alone or
+/// takes them from other columns. Then nothing shows whether the table holds them before or after.
+std::string unapplied_step(const SourceDefinition& source, const RawTable& table) {
+  Names header;
+  for (const std::string& name : table.header()) header.push_back(fold_name(name));
+  const auto is_there = [&](const std::string& name) { return contains(header, fold_name(name)); };
+  std::vector<ColumnOrigin> observations;
+  for (const auto& entry : source.wide) observations.push_back(entry.second);
+  if (source.columns.contains("observation"))
+    observations.push_back(source.columns.at("observation"));
+  if (observations.empty()) observations.push_back({"observation", std::nullopt});
+  for (const ColumnOrigin& origin : observations) {
+    if (is_there(origin.text) || is_there(origin.plain_column())) {
+      if (source.cumulative) return "`cumulative`";
+      if (source.weeks) return "its step from days to weeks";
+      if (!source.suppressed.empty()) return "`suppressed`";
+    } else if (const Names inputs = names_in(origin.formula);
+               std::ranges::any_of(inputs, is_there) && contains(inputs, "observation")) {
+      return "`" + printable(origin.text) + "`";
+    }
+  }
+  return "";
+}
+
+}  // namespace
+
+std::shared_ptr<const SourceDefinition> Fetched::source_for(const RawTable& table,
+                                                            const Schema& schema) const {
+  const bool has_hub_columns = table.has("observation") && table.has(schema.date_column);
+  return plain && has_hub_columns && !fits(*source, table) ? plain : source;
+}
+
+std::vector<Fetched> fetch(const OpenHub& hub, const IngestOptions& options,
+                           const LocalInputs& inputs) {
+  require_valid(options.format);
+  const auto amended = [&](const SourceDefinition& source) {
+    return std::make_shared<const SourceDefinition>(with_options(source, hub.config, options));
+  };
+  const bool is_given = !options.from.empty() || options.table != nullptr;
+  std::vector<Fetched> fetched;
+  for (const SourceDefinition& source : choose_sources(hub.config, options)) {
+    Fetched one{.source = amended(source)};
+    if (is_given && options.source.empty())
+      one.plain = source.name.empty() ? one.source : amended({});
+    for (Delivery& delivery : find_deliveries(hub, options, source, inputs)) {
+      one.delivery = std::move(delivery);
+      fetched.push_back(one);
+    }
+  }
+  return fetched;
+}
+
+Findings bypassed_sources(const HubConfig& config, const RawTable& table, const Frame& rows) {
+  const Column targets = config.tasks().labels_of(rows);
+  Names names;
+  for (const Value& target : targets.levels()) {
+    for (const SourceDefinition* source : sources_of(config, target.text())) {
+      add_once(names, source->name);
+      const std::string step = unapplied_step(*source, table);
+      if (step.empty()) continue;
+      return {{Severity::Error,
+               fmt::format("{}: it would be stored as it is, but the source {} applies {} to its "
+                           "observations. Name its source with --source. If a column was renamed, "
+                           "correct the source's `columns`.",
+                           table.header_place().text(), quote(source->name), step)}};
+    }
+  }
+  if (names.empty()) return {};
+  return {
+      {Severity::Warning,
+       fmt::format("{}: it is read in the hub's own columns, and no source is applied to it. If "
+                   "it comes from one, give --source: {}.",
+                   printable(table.name()), list_of(names))}};
+}
+
+}  // namespace hubtarget

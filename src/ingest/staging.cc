@@ -1,0 +1,72 @@
+#include "ingest/staging.h"
+
+namespace hubtarget {
+namespace {
+
+Names series_order(const HubConfig& config) {
+  const Schema& schema = config.time_series();
+  return without(schema.sort_columns(config.tasks()), {schema.date_column});
+}
+
+DatasetEdit versioned_edit(const OpenHub& hub, const UpdatePlan& plan, const Frame& last_stored) {
+  const Names keys = series_order(hub.config);
+  std::vector<Frame> parts = plan.added;
+  std::erase_if(parts, [](const Frame& part) { return part.size() == 0; });
+  std::vector<Frame> first_rows{last_stored};
+  for (const Frame& part : parts) first_rows.push_back(part.select(keys).take(Rows{0}));
+  // Each part is sorted, and is of one version and target, so only the parts need sorting.
+  const Rows order = order_rows(Frame::concat(first_rows));
+  const bool at_end = last_stored.size() == 1 && order[0] == 0;
+  std::vector<Frame> sorted{Frame::empty(hub.config.time_series().fields())};
+  for (const size_t row : order) {
+    if (row >= last_stored.size()) sorted.push_back(parts[row - last_stored.size()]);
+  }
+  return edit_series(hub, Frame::concat(plan.removed), Frame::concat(sorted), at_end);
+}
+
+/// Edits of an unversioned time series follow one another, so the history has their sum.
+DatasetEdit unversioned_edit(const OpenHub& hub, const UpdatePlan& plan, const History& edited) {
+  const Schema& schema = hub.config.time_series();
+  std::vector<Frame> parts;
+  for (const Frame& part : plan.removed + plan.added)
+    parts.push_back(distinct_rows(part.select(schema.series_columns())));
+  const Frame touched = Frame::concat(parts);
+  std::vector<bool> is_touched(edited.series_count());
+  for (const int32_t series : edited.find_series(touched)) is_touched[series] = true;
+  const int32_t version = edited.find_version(kUnversioned);
+  const Rows units = rows_if(edited.unit_count(), [&](size_t index) {
+    const auto unit = static_cast<int32_t>(index);
+    return is_touched[edited.series_of(unit)] && edited.holds(version, unit);
+  });
+
+  const StoredRows stored = StoredRows::read(hub, DatasetKind::TimeSeries);
+  const Frame kept =
+      stored.rows().take(unmatched(match_rows(stored.rows(), touched, touched.names())));
+  const Frame rows = Frame::concat({kept, edited.rows(Rows(units.size(), version), units)});
+  return edit_rows(hub, DatasetKind::TimeSeries, stored,
+                   sort_by(rows, schema.sort_columns(hub.config.tasks())));
+}
+
+}  // namespace
+
+Frame last_series(const HubConfig& config, const History& stored) {
+  const Schema& schema = config.time_series();
+  const Names keys = series_order(config);
+  if (!schema.versioned() || stored.versions().empty()) return Frame::empty(schema.fields(keys));
+  const int32_t newest = stored.versions().back();
+  Frame series = stored.series().take(rows_if(stored.series_count(), [&](size_t one) {
+    const Rows& versions = stored.versions_of(static_cast<int32_t>(one));
+    return !versions.empty() && versions.back() == newest;
+  }));
+  series.set("as_of", Column::constant(Type::Date, Value(stored.day_of(newest)), series.size()));
+  return series.select(keys).take(Rows{order_rows(series.select(keys)).back()});
+}
+
+DatasetEdit edit_for(const OpenHub& hub, const UpdatePlan& plan, const History& edited,
+                     const Frame& last_stored) {
+  if (plan.added.empty()) return {};
+  if (hub.config.time_series().versioned()) return versioned_edit(hub, plan, last_stored);
+  return unversioned_edit(hub, plan, edited);
+}
+
+}  // namespace hubtarget

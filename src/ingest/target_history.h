@@ -1,0 +1,59 @@
+// One target's part of a history, as the plan and the guards ask about it.
+#pragma once
+
+#include "history/point_in_time.h"
+#include "ingest/cover.h"
+
+namespace hubtarget {
+
+/// Valid until the history changes. Series are the history's numbers.
+class TargetHistory {
+ public:
+  /// `history` must hold every column of the time series.
+  TargetHistory(const HubConfig& config, const History& history, std::string target);
+
+  const HubConfig& config() const { return config_; }
+  const Schema& schema() const { return config_.time_series(); }
+  const History& history() const { return history_; }
+  const std::string& target() const { return target_; }
+
+  const Rows& series() const { return series_; }
+  Rows series_in(const Cover& cover) const;
+  /// The series columns of some series.
+  Frame keys_of(const Rows& series) const { return all_keys_.take(series); }
+  /// For each series of the history, whether it is among `series`.
+  std::vector<bool> mask_of(const Rows& series) const;
+
+  /// The days of the versions that hold any of the target, oldest first.
+  const std::vector<Day>& days() const { return days_; }
+  /// The day of the newest version on or before `day` that holds a series, or kNoDay.
+  Day newest_day(int32_t series, Day day) const;
+
+  /// The series' units in the version of that very day.
+  Cells held_on(const Rows& series, Day day) const;
+  /// The series' units, each series from its newest version on or before `day`.
+  Cells known_on(const Rows& series, Day day) const;
+  /// For each series of the history, whether the version of `day` holds it with other observations
+  /// than its version before did.
+  std::vector<bool> changed_on(Day day) const;
+
+  /// The unit columns and observations, taking the first where a faulty version has two.
+  Frame observations(const Cells& cells) const;
+  /// Every column, as rows of the version of `day`. Throws DataError if any could not be read.
+  Frame copy_to(Day day, const Cells& cells) const;
+
+ private:
+  Cells cells_of(const Rows& series, const std::function<int32_t(int32_t)>& version_of) const;
+
+  const HubConfig& config_;
+  const History& history_;
+  std::string target_;
+  Frame all_keys_;
+  Rows series_;
+  std::vector<Day> days_;
+};
+
+/// The last date that has a value, or kNoDay.
+Day last_date(const Frame& rows, const Schema& schema);
+
+}  // namespace hubtarget

@@ -1,0 +1,271 @@
+#include "ingest/version_edit.h"
+
+#include "base/errors.h"
+#include "ingest/absent_parts.h"
+
+namespace hubtarget {
+namespace {
+
+/// For each of `units`, whether the release says what it is, if only that it is withdrawn. A
+/// snapshot speaks for its whole cover, a window for each of its series from that series' first
+/// date on, and changes for their own units.
+std::vector<bool> spoken_for(const ReleaseEdit& edit, const Frame& units, const Schema& schema) {
+  std::vector<bool> spoken(units.size());
+  if (edit.source().kind == ReleaseKind::Snapshot) {
+    for (const int32_t row : edit.cover.rows_in(units)) spoken[row] = true;
+    return spoken;
+  }
+  for (const int32_t row : matched(match_rows(units, edit.delivered, schema.unit)))
+    spoken[row] = true;
+  if (edit.source().kind == ReleaseKind::Changes) return spoken;
+  // The rows are sorted, so the first of a series has its first date.
+  const Rows first = match_rows(units, edit.delivered, schema.series_columns());
+  const Column& dates = units[schema.date_column];
+  const Column& starts = edit.delivered[schema.date_column];
+  for (const int32_t row : matched(first)) {
+    if (!starts.is_null(first[row]) && dates.day(row) >= starts.day(first[row])) spoken[row] = true;
+  }
+  return spoken;
+}
+
+class VersionPlanner {
+ public:
+  VersionPlanner(const TargetHistory& stored, Day version, const PlanInputs& inputs)
+      : stored_(stored),
+        history_(stored.history()),
+        schema_(stored.schema()),
+        inputs_(inputs),
+        day_(version),
+        day_before_(schema_.versioned() ? version - 1 : kUnversioned),
+        is_stored_(contains(stored.days(), version)),
+        covered_(history_.series_count()) {
+    edit_.version = version;
+    edit_.delivered = edit_.completed = edit_.carried = Frame::empty(schema_.fields());
+  }
+
+  VersionEdit plan(const std::vector<const Release*>& releases) {
+    std::vector<ReleaseEdit> restated;
+    for (const Release* release : releases) {
+      ReleaseEdit own = start(*release);
+      for (const int32_t series : own.series) covered_[series] = true;
+      if (restates_stored(own)) restated.push_back(std::move(own));
+      else edit_.releases.push_back(std::move(own));
+    }
+    if (!edit_.releases.empty()) place_releases();
+    const bool shares_target = std::ranges::any_of(edit_.releases, [](const ReleaseEdit& own) {
+      return own.changes && own.cover.kind() != Cover::Kind::Whole;
+    });
+    for (const Outflow& outflow : inputs_.outflows) refresh_copies(outflow);
+    if (shares_target && schema_.versioned()) carry_other_series();
+    for (ReleaseEdit& own : restated) {
+      own.rows = stored_.observations(stored_.held_on(own.series, day_));
+      edit_.releases.push_back(std::move(own));
+    }
+    return std::move(edit_);
+  }
+
+ private:
+  ReleaseEdit start(const Release& release) const {
+    ReleaseEdit own{&release,
+                    Cover(stored_.config(), *release.source, release.target, release.series)};
+    own.series = stored_.series_in(own.cover);
+    own.known = stored_.known_on(own.series, day_before_);
+    own.absent_parts = absent_parts(stored_, release, own.cover, day_);
+    const BlankedTotals blanked = blank_totals(stored_, release, own.absent_parts);
+    own.delivered = blanked.rows;
+    own.partial_totals = Frame::concat({release.partial_totals, blanked.partial});
+    return own;
+  }
+
+  /// Whether a window or changes only repeat what some source has delivered that day.
+  bool restates_stored(const ReleaseEdit& own) const {
+    if (!is_stored_ || !schema_.versioned() || inputs_.complete_again ||
+        own.source().kind == ReleaseKind::Snapshot || own.cover.kind() == Cover::Kind::Whole)
+      return false;
+    const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
+    if (std::ranges::any_of(own.series, [&](int32_t one) { return version.is_open(one); }))
+      return false;
+    const Cells held = stored_.held_on(own.series, day_);
+    const std::vector<bool> spoken = spoken_for(own, history_.units(held.units), schema_);
+    const Cells compared = held.take(rows_if(spoken.size(), [&](size_t i) { return spoken[i]; }));
+    return !contains(history_.find_series(own.release->series), -1) &&
+           !contains(differing_series(own.delivered, compared), true);
+  }
+
+  void place_releases() {
+    const Frame delivered = all_delivered();
+    const Frame completed = all_completed();
+    const Frame fresh = completed.size() == 0 ? delivered : Frame::concat({delivered, completed});
+    Rows series;
+    for (const ReleaseEdit& own : edit_.releases) series = std::move(series) + own.series;
+    const std::vector<bool> differs = differing_series(fresh, stored_.held_on(series, day_));
+    edit_.delivered = rows_that_differ(delivered, differs);
+    edit_.completed = rows_that_differ(completed, differs);
+    remove(differs);
+    for (ReleaseEdit& own : edit_.releases) {
+      own.rows = edit_.releases.size() == 1 ? fresh : fresh.take(own.cover.rows_in(fresh));
+      judge(own, differs);
+    }
+  }
+
+  /// Where two sources give one unit, the first stands here; a guard refuses both unless they
+  /// agree.
+  Frame all_delivered() const {
+    if (edit_.releases.size() == 1) return edit_.releases[0].delivered;
+    std::vector<Frame> parts;
+    for (const ReleaseEdit& own : edit_.releases) parts.push_back(own.delivered);
+    const Frame all = Frame::concat(parts);
+    return all.take(group_rows(all.select(schema_.unit)).first_row);
+  }
+
+  Frame all_completed() const {
+    Rows series;
+    for (const ReleaseEdit& own : edit_.releases) {
+      if (own.source().kind == ReleaseKind::Snapshot) continue;
+      require_every_row_placed();
+      series = std::move(series) + own.series;
+    }
+    const Cells known = stored_.known_on(series, day_before_);
+    const Frame units = history_.units(known.units);
+    Rows silent = row_range(0, units.size());
+    for (const ReleaseEdit& own : edit_.releases) {
+      const std::vector<bool> spoken = spoken_for(own, units, schema_);
+      std::erase_if(silent, [&](int32_t row) { return spoken[row]; });
+    }
+    return stored_.copy_to(day_, known.take(silent));
+  }
+
+  void require_every_row_placed() const {
+    if (history_.unplaced_row().empty()) return;
+    fail_data(
+        "{} The new version of {} takes rows from stored ones, and this may be one of them. "
+        "Correct "
+        "it first.",
+        history_.unplaced_row(), quote(stored_.target()));
+  }
+
+  /// For each series of the history, whether `rows` have it otherwise than the stored `cells` do.
+  /// A faulty series is never the same as a sound one.
+  std::vector<bool> differing_series(const Frame& rows, const Cells& cells) const {
+    std::vector<bool> differs(history_.series_count());
+    const std::vector<bool> faulty = history_.faulty_series(history_.find_version(day_));
+    Cells sound;
+    for (size_t i = 0; i < cells.units.size(); ++i) {
+      const int32_t series = history_.series_of(cells.units[i]);
+      if (faulty[series]) differs[series] = true;
+      else sound.add(cells.versions[i], cells.units[i]);
+    }
+    const Frame old = history_.rows(sound.versions, sound.units);
+    const Rows same =
+        agreeing_rows(rows, old, match_rows(rows, old, schema_.unit), history_.value_columns());
+    const Codes series = history_.find_series(rows);
+    std::vector<bool> stays(old.size());
+    for (size_t row = 0; row < rows.size(); ++row) {
+      if (same[row] >= 0) stays[same[row]] = true;
+      else if (series[row] >= 0) differs[series[row]] = true;
+    }
+    for (size_t row = 0; row < old.size(); ++row) {
+      if (!stays[row]) differs[history_.series_of(sound.units[row])] = true;
+    }
+    return differs;
+  }
+
+  Frame rows_that_differ(const Frame& rows, const std::vector<bool>& differs) const {
+    if (!is_stored_) return rows;
+    const Codes series = history_.find_series(rows);
+    return rows.take(
+        rows_if(rows.size(), [&](size_t row) { return series[row] < 0 || differs[series[row]]; }));
+  }
+
+  /// Removes those of the series that the stored version holds.
+  void remove(const std::vector<bool>& series) {
+    const Rows held = rows_if(series.size(), [&](size_t one) {
+      return series[one] && stored_.newest_day(static_cast<int32_t>(one), day_) == day_;
+    });
+    edit_.removed = std::move(edit_.removed) + held;
+    edit_.removed_rows += std::ssize(stored_.held_on(held, day_).units);
+    for (const int32_t one : held)
+      edit_.removed_rows += history_.surplus_rows(history_.find_version(day_), one);
+  }
+
+  void judge(ReleaseEdit& own, const std::vector<bool>& differs) const {
+    Rows changed = own.series;
+    std::erase_if(changed, [&](int32_t series) { return !differs[series]; });
+    if (contains(history_.find_series(own.release->series), -1)) changed.push_back(-1);
+    own.changes = !changed.empty();
+    if (!own.changes || !is_stored_) return;
+    if (!schema_.versioned()) {
+      own.replaces = !own.known.units.empty();
+      return;
+    }
+    const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
+    own.replaces = !std::ranges::all_of(changed, [&](int32_t one) { return version.is_open(one); });
+  }
+
+  /// Where the stored version has only copies of an earlier release's series, it gets what the
+  /// version before it now has.
+  void refresh_copies(Outflow outflow) {
+    std::erase_if(outflow.series, [&](int32_t series) { return covered_[series]; });
+    if (is_stored_) {
+      const auto version =
+          inputs_.carried.in_cover(day_, outflow.cover.kind(), stored_.series_in(outflow.cover));
+      std::erase_if(outflow.series, [&](int32_t series) { return !version.is_open(series); });
+      const Day previous = *(std::ranges::lower_bound(stored_.days(), day_) - 1);
+      const Frame copies = stored_.copy_to(day_, stored_.held_on(outflow.series, previous));
+      const std::vector<bool> differs =
+          differing_series(copies, stored_.held_on(outflow.series, day_));
+      remove(differs);
+      edit_.carried = Frame::concat({edit_.carried, rows_that_differ(copies, differs)});
+      if (contains(differs, true)) edit_.refreshed.push_back(outflow.release);
+      for (const int32_t series : outflow.series) covered_[series] = true;
+    }
+    if (!outflow.series.empty()) edit_.outflows.push_back(std::move(outflow));
+  }
+
+  void carry_other_series() {
+    require_every_row_placed();
+    const std::vector<bool> withdrawn = withdrawn_series();
+    Rows others = stored_.series();
+    std::erase_if(others, [&](int32_t series) {
+      return covered_[series] || withdrawn[series] || stored_.newest_day(series, day_) == day_;
+    });
+    const Frame copies = stored_.copy_to(day_, stored_.known_on(others, day_before_));
+    edit_.carried = Frame::concat({edit_.carried, copies});
+  }
+
+  /// The series that a source with a declared cover has left out of its newest version.
+  std::vector<bool> withdrawn_series() const {
+    std::vector<bool> withdrawn(history_.series_count());
+    for (const SourceDefinition* source : sources_of(stored_.config(), stored_.target())) {
+      if (!source->covers) continue;
+      const Rows series = stored_.series_in(Cover(stored_.config(), *source, stored_.target(), {}));
+      Day newest = kNoDay;
+      for (const int32_t one : series) newest = std::max(newest, stored_.newest_day(one, day_));
+      for (const int32_t one : series) {
+        if (stored_.newest_day(one, day_) < newest) withdrawn[one] = true;
+      }
+    }
+    return withdrawn;
+  }
+
+  const TargetHistory& stored_;
+  const History& history_;
+  const Schema& schema_;
+  const PlanInputs& inputs_;
+  Day day_;
+  Day day_before_;
+  /// Whether the history has a version of the target for the day.
+  bool is_stored_;
+  /// The series that the edit has settled so far.
+  std::vector<bool> covered_;
+  VersionEdit edit_;
+};
+
+}  // namespace
+
+VersionEdit plan_version(const TargetHistory& stored, Day version,
+                         const std::vector<const Release*>& releases, const PlanInputs& inputs) {
+  return VersionPlanner(stored, version, inputs).plan(releases);
+}
+
+}  // namespace hubtarget
