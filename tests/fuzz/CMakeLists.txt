@@ -9,7 +9,7 @@ target_compile_options(parsers PUBLIC -fsanitize=fuzzer-no-link)
 target_link_libraries(parsers PUBLIC hubtarget_arrow fmt::fmt)
 
 add_custom_target(fuzz)
-foreach(name formula date number dialect partition)
+foreach(name formula date number dialect csv_records partition)
   add_executable(fuzz_${name} ${name}.cc)
   target_link_libraries(fuzz_${name} PRIVATE parsers)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
