@@ -64,6 +64,8 @@ struct GuardSettings {
   std::optional<double> stale;
   /// The share of series that may lack the newest date.
   double newest_date_missing = 0.2;
+  /// The share of its series' usual rows that a sum or mean may lack.
+  double parts_missing = 0;
   /// The factor by which most values may not change.
   double rescaled = 5;
 };

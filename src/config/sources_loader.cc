@@ -216,7 +216,8 @@ class SourceLoader {
     }
     const Yaml* guards = yaml_.find("guards");
     if (guards == nullptr) return;
-    guards->allow_only({"no_new_date", "stale", "newest_date_missing", "rescaled"});
+    guards->allow_only(
+        {"no_new_date", "stale", "newest_date_missing", "parts_missing", "rescaled"});
     constexpr double kAny = std::numeric_limits<double>::max();
     if (const Yaml* days = guards->find("no_new_date"))
       source.guards.no_new_date = threshold(*days, 1, kAny, "a number of days, from 1");
@@ -224,6 +225,8 @@ class SourceLoader {
       source.guards.stale = threshold(*days, 0, kAny, "a number of days");
     if (const Yaml* share = guards->find("newest_date_missing"))
       source.guards.newest_date_missing = threshold(*share, 0, 1, "a share, from 0 to 1");
+    if (const Yaml* share = guards->find("parts_missing"))
+      source.guards.parts_missing = threshold(*share, 0, 1, "a share, from 0 to 1");
     if (const Yaml* factor = guards->find("rescaled"))
       source.guards.rescaled = threshold(*factor, 1.01, kAny, "a factor, from 1.01");
   }

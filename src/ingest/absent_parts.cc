@@ -33,22 +33,35 @@ class StoredTotal {
     }));
   }
 
-  /// Whether the total, when it last had values, left room for the series on every date, beside
-  /// the parts that the release still has. A total that is stored with no value rules nothing out.
-  bool had_room_for(int32_t series, Day day) const {
+  /// Whether the total, when it last had values, was too small to include the series beside the
+  /// parts that the release still has. Most dates on which the series counts must show it, since an
+  /// adopted hub's old totals may have blemishes.
+  bool was_too_small_for(int32_t series, Day day) const {
     const Cells totals = nearest_values(day);
+    int too_small = 0;
+    int large_enough = 0;
     for (size_t i = 0; i < totals.units.size(); ++i) {
       const int32_t version = totals.versions[i];
       const Day date = history_.date_of(totals.units[i]);
       const double total = history_.first_observation(version, totals.units[i]);
       double parts = value_of(series, date, version);
+      if (std::isnan(parts) || parts == 0) continue;
       for (const int32_t held : held_parts_) {
         if (const double value = value_of(held, date, version); !std::isnan(value)) parts += value;
       }
-      if (std::isnan(parts) || parts > total + slack(total)) return false;
+      if (parts > total + slack(total)) ++too_small;
+      else ++large_enough;
     }
-    return total_ >= 0;
+    // A part has a value wherever its total has, so a series that has none there is no part.
+    const bool never_beside_it =
+        std::ranges::all_of(row_range(0, totals.units.size()), [&](int32_t i) {
+          return std::isnan(
+              value_of(series, history_.date_of(totals.units[i]), totals.versions[i]));
+        });
+    return too_small > large_enough || (never_beside_it && !totals.units.empty());
   }
+
+  bool is_stored() const { return total_ >= 0; }
 
  private:
   /// Each of the parts and the total may have been rounded by half a step.
@@ -100,24 +113,16 @@ Rows candidates(const TargetHistory& stored, const Release& release) {
                 }));
 }
 
-bool is_claimed_by_another(const TargetHistory& stored, const Frame& series) {
-  return std::ranges::any_of(
-      sources_of(stored.config(), stored.target()), [&](const SourceDefinition* source) {
-        return source->covers && in_declared_cover(stored.config(), *source, series).front();
-      });
-}
-
-bool is_part(const TargetHistory& stored, const Release& release, const Cover& cover,
-             int32_t series, Day day) {
+bool is_part(const TargetHistory& stored, const Release& release, int32_t series, Day day) {
   const Frame keys = stored.keys_of({series});
-  const bool may_be_anothers = cover.kind() == Cover::Kind::Held;
-  if (may_be_anothers && is_claimed_by_another(stored, keys)) return false;
+  const Owner owner = owners_of(stored.config(), *release.source, release.target, keys).front();
+  if (owner == Owner::Another) return false;
   const bool appears_later = stored.newest_day(series, day) == kNoDay;
   return std::ranges::any_of(release.source->totals, [&](const auto& declared) {
     const StoredTotal total(stored, release, keys, declared);
     // A version that was stored before the level existed stays as it is when it is read again.
     if (appears_later && !total.values_on(day).units.empty()) return false;
-    return !may_be_anothers || total.had_room_for(series, day);
+    return owner == Owner::This || (total.is_stored() && !total.was_too_small_for(series, day));
   });
 }
 
@@ -128,8 +133,7 @@ Rows absent_parts(const TargetHistory& stored, const Release& release, const Cov
   // A declared cover says itself which levels there are, and shaping has held the totals to it.
   if (release.source->totals.empty() || cover.kind() == Cover::Kind::Declared) return {};
   Rows absent = candidates(stored, release);
-  std::erase_if(absent,
-                [&](int32_t series) { return !is_part(stored, release, cover, series, day); });
+  std::erase_if(absent, [&](int32_t series) { return !is_part(stored, release, series, day); });
   return absent;
 }
 

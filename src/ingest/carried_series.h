@@ -22,6 +22,12 @@ class CarriedSeries {
    public:
     /// Whether nobody delivered the series that day, so that the version has at most a copy of it.
     /// -1 is a series that the history lacks.
+    ///
+    ///   the cover is whole, or is declared and has a change or is all there is   no
+    ///   else, the version lacks the series                                       yes
+    ///   else, the series changed                                                 no
+    ///   else, the version has a change, or a series outside the cover            yes
+    ///   else (it only repeats this cover, so this source made it)                no
     bool is_open(int32_t series) const;
     /// Whether it is there, and the same as in its version before.
     bool repeats(int32_t series) const;

@@ -77,6 +77,27 @@ std::vector<bool> in_declared_cover(const HubConfig& config, const SourceDefinit
   return covered;
 }
 
+std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& source,
+                             const std::string& target, const Frame& rows) {
+  std::vector<Owner> owners(rows.size(), Owner::This);
+  if (source.covers) {
+    const std::vector<bool> covered = in_declared_cover(config, source, rows);
+    for (size_t row = 0; row < rows.size(); ++row) {
+      if (!covered[row]) owners[row] = Owner::Another;
+    }
+    return owners;
+  }
+  for (const SourceDefinition* other : sources_of(config, target)) {
+    if (other->name == source.name) continue;
+    const std::vector<bool> covered = in_declared_cover(config, *other, rows);
+    for (size_t row = 0; row < rows.size(); ++row) {
+      if (covered[row] && owners[row] != Owner::Another)
+        owners[row] = other->covers ? Owner::Another : Owner::Unknown;
+    }
+  }
+  return owners;
+}
+
 Cover::Cover(const HubConfig& config, const SourceDefinition& source, const std::string& target,
              Frame held)
     : config_(&config),

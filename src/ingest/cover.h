@@ -12,6 +12,11 @@ std::vector<const SourceDefinition*> sources_of(const HubConfig& config, const s
 std::vector<bool> in_declared_cover(const HubConfig& config, const SourceDefinition& source,
                                     const Frame& rows);
 
+enum class Owner : uint8_t { This, Another, Unknown };
+/// For each row of a target, whose its series is by what the sources declare.
+std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& source,
+                             const std::string& target, const Frame& rows);
+
 /// The series of one target for which one release speaks.
 class Cover {
  public:

@@ -8,11 +8,12 @@ namespace {
 using Guard = Findings (*)(const GuardInput&);
 
 /// In the order of docs/administrators.md.
-constexpr std::array<Guard, 12> kGuards{
-    guards::sources_agree,       guards::already_delivered, guards::goes_backwards,
-    guards::loses_values,        guards::stale_completions, guards::partial_totals,
-    guards::orphaned_series,     guards::odd_release_date,  guards::no_new_date,
-    guards::newest_date_missing, guards::rescaled,          guards::version_checks};
+constexpr std::array<Guard, 13> kGuards{
+    guards::sources_agree,  guards::already_delivered,   guards::goes_backwards,
+    guards::loses_values,   guards::stale_completions,   guards::shrinking_copies,
+    guards::partial_totals, guards::orphaned_series,     guards::odd_release_date,
+    guards::no_new_date,    guards::newest_date_missing, guards::rescaled,
+    guards::version_checks};
 
 Frame with_missing(Frame rows, const Rows& missing) {
   const Column values = rows["observation"].plain();
@@ -26,13 +27,6 @@ Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
   if (input.source().fill_zeros == FillZeros::No) return stored;
   return stored.take(
       stored["observation"].rows_where([](const Value& value) { return value != Value(0); }));
-}
-
-Frame own_rows(const GuardInput& input) {
-  if (input.release().filled.empty()) return input.own.rows;
-  const Frame filled = input.own.delivered.take(input.release().filled);
-  return with_missing(input.own.rows,
-                      matched(match_rows(input.own.rows, filled, input.schema().unit)));
 }
 
 void find_previous(GuardInput& input) {
@@ -56,7 +50,7 @@ std::optional<Succession> after_previous(const GuardInput& input) {
     earlier = input.stored.observations(input.stored.held_on(input.own.series, day));
   }
   if (day == kNoDay) return std::nullopt;
-  Succession step{.earlier = without_filled_zeros(input, earlier), .later = own_rows(input)};
+  Succession step{.earlier = without_filled_zeros(input, earlier), .later = input.real_values()};
   step.spoken = input.source().kind == ReleaseKind::Changes ? step.later : input.real_rows();
   step.subject = input.release().subject();
   step.against =
@@ -90,6 +84,13 @@ std::optional<Succession> before_next(const GuardInput& input) {
   return std::nullopt;
 }
 
+bool equals_carried_copy(const GuardInput& input) {
+  if (!input.schema().versioned()) return false;
+  const ReleaseEdit& own = input.own;
+  const auto version = input.carried.in_cover(input.edit.version, own.cover.kind(), own.series);
+  return std::ranges::all_of(own.series, [&](int32_t series) { return version.is_open(series); });
+}
+
 }  // namespace
 
 UpdateFinding Succession::loss(const std::string& fault, std::string_view other_remedy) const {
@@ -114,19 +115,28 @@ Frame GuardInput::real_rows() const {
   }));
 }
 
+Frame GuardInput::real_values() const {
+  if (release().filled.empty()) return own.rows;
+  const Frame filled = own.delivered.take(release().filled);
+  return with_missing(own.rows, matched(match_rows(own.rows, filled, schema().unit)));
+}
+
 std::vector<Day> GuardInput::later_days() const {
   return {std::ranges::upper_bound(stored.days(), edit.version), stored.days().end()};
 }
 
 Findings run_guards(GuardInput input) {
-  // A release that changes nothing was judged when it was stored.
-  if (!input.own.changes) return guards::sources_agree(input);
+  // A release that changes nothing was judged when it was stored, unless it only equals a copy.
+  if (!input.own.changes && !equals_carried_copy(input)) return guards::sources_agree(input);
   find_previous(input);
   for (std::optional<Succession> step : {after_previous(input), before_next(input)}) {
     if (!step) continue;
     step->counterpart = match_rows(step->earlier, step->later, input.schema().unit);
     input.successions.push_back(std::move(*step));
   }
+  if (!input.own.changes)
+    return guards::sources_agree(input) + guards::odd_release_date(input) +
+           guards::no_new_date(input);
   Findings findings;
   for (const Guard guard : kGuards) findings = std::move(findings) + guard(input);
   return findings;

@@ -51,6 +51,8 @@ struct GuardInput {
   TimeUnit period() const;
   /// The rows that the source gave, without the zeros of `fill_zeros`.
   Frame real_rows() const;
+  /// The cover's rows in the new version, with NA for those zeros.
+  Frame real_values() const;
   /// The days of the target's stored versions after the release's.
   std::vector<Day> later_days() const;
 };
@@ -65,6 +67,7 @@ Findings already_delivered(const GuardInput& input);
 Findings goes_backwards(const GuardInput& input);
 Findings loses_values(const GuardInput& input);
 Findings stale_completions(const GuardInput& input);
+Findings shrinking_copies(const GuardInput& input);
 Findings partial_totals(const GuardInput& input);
 Findings orphaned_series(const GuardInput& input);
 Findings odd_release_date(const GuardInput& input);

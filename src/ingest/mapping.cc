@@ -42,10 +42,11 @@ class Mapper {
         findings_(findings),
         scope_(config, source, table) {}
 
-  Batch map(Day as_of) {
+  MappedRows map(Day as_of) {
     const Frame shared = shared_columns(as_of);
     std::vector<Frame> parts;
-    Batch batch{.start = table_.place_of_rows()};
+    MappedRows mapped{.batch = {.start = table_.place_of_rows()}};
+    Batch& batch = mapped.batch;
     for (const auto& [target, origin] : outcomes()) {
       Frame part = shared;
       if (!target.empty()) {
@@ -54,6 +55,11 @@ class Mapper {
       }
       if (!source_.wide.empty())
         part.set("observation", scope_.read(origin, *schema_.find("observation"), target));
+      if (is_attribute(target) && shared.has(schema_.date_column)) {
+        mapped.attribute_dates.resize(batch.positions.size(), kNoDay);
+        mapped.attribute_dates =
+            std::move(mapped.attribute_dates) + shared[schema_.date_column].days();
+      }
       if (is_attribute(target))
         part.set(schema_.date_column, Column::constant(Type::Date, Value(), table_.size()));
       parts.push_back(part.conform(schema_.fields()));
@@ -62,7 +68,8 @@ class Mapper {
     }
     warn_of_misses(shared);
     batch.rows = Frame::concat(parts);
-    return batch;
+    if (!mapped.attribute_dates.empty()) mapped.attribute_dates.resize(batch.rows.size(), kNoDay);
+    return mapped;
   }
 
  private:
@@ -253,9 +260,10 @@ Names wanted_columns(const HubConfig& config, const SourceDefinition& source) {
 
 MappedRows map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
                     Day as_of) {
-  MappedRows mapped;
-  const RawTable kept = filtered(config, source, table, mapped.findings);
-  mapped.batch = Mapper(config, source, kept, mapped.findings).map(as_of);
+  Findings findings;
+  const RawTable kept = filtered(config, source, table, findings);
+  MappedRows mapped = Mapper(config, source, kept, findings).map(as_of);
+  mapped.findings = std::move(findings);
   return mapped;
 }
 

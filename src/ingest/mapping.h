@@ -15,6 +15,8 @@ std::vector<const ColumnOrigin*> origins_of(const SourceDefinition& source);
 struct MappedRows {
   /// With the time series' columns, and each row's place in the table.
   Batch batch;
+  /// For each row, as `RowOrigin::attribute_date`; or empty.
+  std::vector<Day> attribute_dates;
   Findings findings;
 };
 

@@ -60,7 +60,9 @@ class TargetPlanner {
       VersionEdit edit;
       try {
         edit = plan_version(stored, schema_.versioned() ? day : kUnversioned, today,
-                            {carried_, outflows_, options_.replace || has_edited_});
+                            {.carried = carried_,
+                             .outflows = outflows_,
+                             .complete_again = options_.replace || has_edited_});
       } catch (const DataError& error) {
         if (today.empty()) throw;
         for (const Release* release : today) plan_.refused.push_back({release, error.what()});
@@ -101,9 +103,14 @@ class TargetPlanner {
                std::span<const Release* const> later) {
     const std::string cause = refusal(findings, options_);
     if (cause.empty()) return true;
-    if (is_superseded(stored, own, later))
+    if (is_superseded(stored, own, later)) {
       plan_.accepted.push_back({own.release, ReleaseStatus::Superseded});
-    else plan_.refused.push_back({own.release, cause});
+      return false;
+    }
+    // An earlier release of this run has counted on this one to bring its version up to date.
+    const bool leaves_stale = has_edited_ && own.replaces && schema_.versioned() &&
+                              own.source().kind != ReleaseKind::Snapshot;
+    plan_.refused.push_back({own.release, cause, leaves_stale});
     return false;
   }
 
@@ -136,6 +143,7 @@ class TargetPlanner {
     plan_.added.push_back(added);
     plan_.balance.removed += edit.removed_rows;
     plan_.balance.added += std::ssize(added);
+    note_carried(edit);
     for (const Release* release : edit.refreshed)
       refreshed_days_[release].push_back(format_date(edit.version));
     for (const ReleaseEdit& own : edit.releases) {
@@ -145,6 +153,16 @@ class TargetPlanner {
         outflows_.push_back({own.release, own.cover, edited.series_in(own.cover)});
       }
     }
+  }
+
+  void note_carried(const VersionEdit& edit) {
+    if (edit.releases.empty() || edit.carried.size() == 0) return;
+    const Frame series = distinct_rows(edit.carried.select(schema_.series_columns()));
+    plan_.findings.push_back(
+        {Severity::Note,
+         fmt::format("The version of {} for {} carries {} from before: {}.", quote(target_),
+                     format_date(edit.version), count_of(std::ssize(series), "series"),
+                     list_series(hub_.config, series))});
   }
 
   void note_refreshed(const Release& release, const Names& days) {
@@ -166,6 +184,7 @@ class TargetPlanner {
 
   CarriedSeries carried_;
   std::vector<Outflow> outflows_;
+  /// Once the target is edited, later versions may have been completed from rows that are gone.
   bool has_edited_ = false;
   /// The sources whose releases have changed the target so far.
   Names edited_by_;

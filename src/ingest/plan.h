@@ -9,6 +9,8 @@ namespace hubtarget {
 struct Refusal {
   const Release* release;
   std::string cause;
+  /// Its stored version stays as it was completed, from data that this run changes.
+  bool leaves_stale = false;
 };
 
 /// The accepted edits together. It refers to the releases that it was made from.

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "ingest/mapping.h"
 #include "ingest/shaping.h"
+#include "ingest/source_scope.h"
 #include "validate/dataset_checks.h"
 
 namespace hubtarget {
@@ -12,7 +13,10 @@ namespace {
 struct Unshaped {
   Release release;
   SourceRows rows;
+  /// For a table: the days that it may have rows of, if they are known.
+  std::optional<std::vector<Day>> days;
 
+  bool may_have_rows_of(Day day) const { return !days || contains(*days, day); }
   bool has_error() const {
     return std::ranges::find(release.findings, Severity::Error, &UpdateFinding::severity) !=
            release.findings.end();
@@ -74,15 +78,35 @@ UpdateFinding no_rows(const std::string& origin, bool had_rows) {
                       printable(origin), had_rows ? " once it is filtered and shaped" : "")};
 }
 
+/// Read apart from the other columns, so that a fault in those does not hide them.
+std::optional<std::vector<Day>> days_in(const HubConfig& config, const SourceDefinition& source,
+                                        const RawTable& table, Day as_of) {
+  SourceScope scope(config, source, table);
+  if (as_of != kNoDay || !config.time_series().versioned() || !scope.has("as_of"))
+    return std::vector{as_of};
+  try {
+    const Column column = scope.column("as_of").compact();
+    std::vector<Day> days;
+    for (const Value& day : column.levels()) days.push_back(day.day());
+    return days;
+  } catch (const DataError&) {
+    return std::nullopt;  // Mapping reports it, unless the filter drops the row.
+  }
+}
+
 Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
   Unshaped result{{.source = fetched.source, .as_of = fetched.delivery.as_of}};
   Release& release = result.release;
   release.origin = fetched.delivery.name;
+  if (release.as_of != kNoDay) result.days = {release.as_of};
   try {
     const RawTable table = read_table(config, fetched);
     release.source = fetched.source_for(table, config.time_series());
+    result.days = days_in(config, *release.source, table, release.as_of);
     const MappedRows mapped = map_rows(config, *release.source, table, release.as_of);
     result.rows = SourceRows::of(mapped.batch, file_of(fetched, table));
+    for (size_t row = 0; row < mapped.attribute_dates.size(); ++row)
+      result.rows.origins[row].attribute_date = mapped.attribute_dates[row];
     if (const std::string understood = table.understood(); !understood.empty())
       release.findings.push_back({Severity::Note, understood});
     release.findings = std::move(release.findings) + mapped.findings;
@@ -163,7 +187,7 @@ std::vector<Unshaped> group_releases(const HubConfig& config, const std::vector<
   }
   for (auto& [key, part] : parts) {
     const auto unread = std::ranges::find_if(tables, [&, &own = part.release](const Unshaped& one) {
-      return one.has_error() && one.release.as_of == own.as_of &&
+      return one.has_error() && one.may_have_rows_of(own.as_of) &&
              one.release.source->name == own.source->name;
     });
     if (unread != tables.end()) {

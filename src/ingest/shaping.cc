@@ -18,9 +18,16 @@ std::vector<bool> Subject::unlisted(const Frame& rows) const {
   const Groups series = group_rows(strata);
   const Codes task = config.matcher().first(strata.take(series.first_row));
   const Column& dates = rows[schema.date_column];
-  // A row with no date is an attribute or a fault, and neither is dropped.
+  // A row with no date is an attribute, which no task allows and which may leave strata null.
+  const Names own_strata = without(strata.names(), config.tasks().target_columns);
+  const auto has_unlisted_level = [&](size_t row) {
+    return std::ranges::any_of(own_strata, [&](const std::string& column) {
+      const Value level = rows[column].at(row);
+      return !level.is_null() && !config.tasks().listed.at(column).contains(level);
+    });
+  };
   for (size_t row = 0; row < rows.size(); ++row)
-    result[row] = task[series.of_row[row]] < 0 && !dates.is_null(row);
+    result[row] = dates.is_null(row) ? has_unlisted_level(row) : task[series.of_row[row]] < 0;
   return result;
 }
 
@@ -108,8 +115,9 @@ ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows) {
   using namespace shaping;
   const Schema& schema = config.time_series();
   const SourceDefinition& source = *release.source;
-  const Subject subject{config, schema, source, config.tasks().find_target(release.target),
-                        release.as_of};
+  const Subject subject{
+      config,       schema, source, release.target, config.tasks().find_target(release.target),
+      release.as_of};
   release.partial_totals = Frame::empty(schema.fields(schema.unit) + Fields{{kLacks}});
 
   // With no total to add to, unlisted rows have no bearing, and their faults should have none.

@@ -25,6 +25,8 @@ struct Subject {
   const HubConfig& config;
   const Schema& schema;
   const SourceDefinition& source;
+  /// The label of its target, or the name of its attribute.
+  std::string label;
   /// Null for an attribute, and for a target that tasks.json lacks.
   const Target* target;
   Day as_of;
@@ -37,6 +39,10 @@ struct Subject {
 
 /// One row for each unit, as the source's `combine` says.
 SourceRows combine_repeats(const Subject& subject, const SourceRows& rows, Findings& findings);
+/// Warns of combined rows that have fewer `parts` than their series should, and makes such a
+/// cumulative count NA.
+SourceRows with_parts_checked(const Subject& subject, SourceRows combined,
+                              const std::vector<int32_t>& parts, Findings& findings);
 /// Each cumulative count less the one a period before.
 SourceRows increments(const Subject& subject, const SourceRows& rows, Findings& findings);
 SourceRows with_zeros(const Subject& subject, const SourceRows& rows);

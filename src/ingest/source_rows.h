@@ -21,6 +21,8 @@ struct RowOrigin {
   int64_t position = 0;
   /// An index into `SourceRows::files`.
   int32_t file = 0;
+  /// For an attribute from a table with dates: the date of its row there.
+  Day attribute_date = kNoDay;
   /// It is a zero from `fill_zeros`, or is computed from nothing else.
   bool is_filled = false;
   /// It is a total of rows that tasks.json lists, so a wider total needs it, listed or not.

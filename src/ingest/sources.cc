@@ -64,26 +64,29 @@ bool fits(const SourceDefinition& source, const RawTable& table) {
   });
 }
 
-/// What the source would do to the observations of this table, or empty if it leaves them alone or
-/// takes them from other columns. Then nothing shows whether the table holds them before or after.
-std::string unapplied_step(const SourceDefinition& source, const RawTable& table) {
+/// What the source would do to the observations of a table that may be its own, or empty. A table
+/// that has none of the source's own columns, and whose `observation` it would not read, is not.
+std::string unapplied_step(const SourceDefinition& source, const RawTable& table,
+                           const HubConfig& config) {
   Names header;
   for (const std::string& name : table.header()) header.push_back(fold_name(name));
   const auto is_there = [&](const std::string& name) { return contains(header, fold_name(name)); };
+  const bool has_own_column = std::ranges::any_of(
+      without(wanted_columns(config, source), wanted_columns(config, {})), is_there);
   std::vector<ColumnOrigin> observations;
   for (const auto& entry : source.wide) observations.push_back(entry.second);
   if (source.columns.contains("observation"))
     observations.push_back(source.columns.at("observation"));
   if (observations.empty()) observations.push_back({"observation", std::nullopt});
   for (const ColumnOrigin& origin : observations) {
-    if (is_there(origin.text) || is_there(origin.plain_column())) {
-      if (source.cumulative) return "`cumulative`";
-      if (source.weeks) return "its step from days to weeks";
-      if (!source.suppressed.empty()) return "`suppressed`";
-    } else if (const Names inputs = names_in(origin.formula);
-               std::ranges::any_of(inputs, is_there) && contains(inputs, "observation")) {
-      return "`" + printable(origin.text) + "`";
-    }
+    const bool is_read =
+        origin.text == "observation" || contains(names_in(origin.formula), "observation");
+    if (!is_read && !has_own_column) continue;
+    const bool is_computed = origin.plain_column().empty() && !origin.is_constant();
+    if (is_computed) return "`" + printable(origin.text) + "`";
+    if (source.cumulative) return "`cumulative`";
+    if (source.weeks) return "its step from days to weeks";
+    if (!source.suppressed.empty()) return "`suppressed`";
   }
   return "";
 }
@@ -122,7 +125,7 @@ Findings bypassed_sources(const HubConfig& config, const RawTable& table, const 
   for (const Value& target : targets.levels()) {
     for (const SourceDefinition* source : sources_of(config, target.text())) {
       add_once(names, source->name);
-      const std::string step = unapplied_step(*source, table);
+      const std::string step = unapplied_step(*source, table, config);
       if (step.empty()) continue;
       return {{Severity::Error,
                fmt::format("{}: it would be stored as it is, but the source {} applies {} to its "

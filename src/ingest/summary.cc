@@ -34,9 +34,10 @@ std::string on_one_line(const std::string& text) {
 
 Frame skipped_table(const UpdatePlan& plan) {
   std::vector<Values> rows;
-  for (const auto& [release, cause] : plan.refused) {
+  for (const Refusal& refused : plan.refused) {
+    const Release* release = refused.release;
     rows.push_back({Value(from_day(release->as_of)), text_or_null(release->target),
-                    Value(release->origin), Value(on_one_line(cause))});
+                    Value(release->origin), Value(on_one_line(refused.cause))});
   }
   return Frame::of({{"as_of", Type::Date}, {"target"}, {"file"}, {"cause"}}, rows);
 }
@@ -122,18 +123,23 @@ std::string describe_refusals(const UpdatePlan& plan, bool could_skip) {
 
 Names skip_warnings(const UpdatePlan& plan) {
   Names warnings;
-  for (const auto& [release, cause] : plan.refused) {
-    const bool is_built_on =
-        std::ranges::any_of(plan.accepted, [&, skipped = release](const ReleaseOutcome& one) {
-          return one.release->as_of > skipped->as_of &&
-                 one.release->source->name == skipped->source->name &&
-                 one.release->source->kind != ReleaseKind::Snapshot;
-        });
-    const std::string day = release->as_of == kNoDay ? "" : " of " + format_date(release->as_of);
-    add_once(
-        warnings,
-        fmt::format("{} Skipped this release{}.{}", on_one_line(cause), day,
-                    is_built_on ? " The source's later versions are completed without it." : ""));
+  for (const Refusal& refused : plan.refused) {
+    const Release& skipped = *refused.release;
+    std::string text = on_one_line(refused.cause) + " Skipped this release";
+    text += skipped.as_of == kNoDay ? "." : " of " + format_date(skipped.as_of) + ".";
+    const bool is_built_on = std::ranges::any_of(plan.accepted, [&](const ReleaseOutcome& one) {
+      const Release& later = *one.release;
+      return later.as_of > skipped.as_of && later.source->name == skipped.source->name &&
+             later.source->kind != ReleaseKind::Snapshot;
+    });
+    if (refused.leaves_stale) {
+      text +=
+          " Its stored version, and those completed from that, keep the values that this run "
+          "corrects in earlier ones. Ingest their releases again with --replace.";
+    } else if (is_built_on) {
+      text += " The source's later versions are completed without it.";
+    }
+    add_once(warnings, text);
   }
   return warnings;
 }

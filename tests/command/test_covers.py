@@ -144,3 +144,62 @@ def test_nothing_is_copied_from_rows_that_cannot_be_read(make_hub, sources, line
     hub.write("target-data/time-series.csv", stored)
     flags = ["--as-of=2024-12-18", "--source=south", "--force"]
     assert "time-series.csv:3" in hub.fails("ingest", *flags, "--from", hub.source(south(3)))
+
+
+@pytest.mark.parametrize("territory", ["{}", "{covers: location == '72'}"])
+@pytest.mark.parametrize("blemish", ["no row", "too small"])
+def test_a_blemish_in_an_old_total_excuses_no_level(make_hub, territory, blemish):
+    hub = make_hub(
+        task("cases", location=["01", "25", "72", "US"]),
+        definitions=f"sources: {{states: {{totals: {{location: US}}}}, territory: {territory}}}",
+    )
+    totals = [[week, "US", "cases", 30 + 2 * i] for i, week in enumerate(WEEKS[:3])]
+    rows = release(3, locations=["01", "25"]) + totals
+    if blemish == "no row":
+        del rows[3]
+    else:
+        totals[0][3] -= 1
+    stored = as_csv([[*row, "2024-12-18"] for row in rows], HEADER + ",as_of")
+    hub.write("target-data/time-series.csv", stored)
+    hub.add(release(4, locations=["01"]), "2024-12-25", "--source=states", "--force")
+    assert [row[3] for row in hub.known("--where=location=US")] == [None] * 4
+
+
+@pytest.mark.parametrize("other", ["{}", "{covers: location == '25' and age == 'old'}"])
+def test_zeros_never_fill_another_sources_series(make_hub, other):
+    hub = make_hub(
+        task("cases", age=["young", "old"]),
+        target_data=config(["target_end_date", "location", "target", "age"]),
+        definitions=f"sources: {{a: {{fill_zeros: true}}, b: {other}}}",
+    )
+    rows = [[*row, age] for row in release(1, locations=["01", "25"]) for age in ("young", "old")]
+    hub.add(as_csv(rows[3:], HEADER + ",age"), "2024-12-04", "--source=b")
+    hub.add(as_csv(rows[:3], HEADER + ",age"), "2024-12-05", "--source=a")
+    assert pick(hub.table("get"), "observation") == ["10", "10", "20", "20"]
+
+
+@either
+def test_a_correction_that_takes_values_out_of_later_versions_warns(make_hub, sources):
+    hub = make_hub(definitions=sources)
+    hub.add(south(3), "2024-12-21", "--source=south")
+    for as_of in ("2024-12-21", "2024-12-25"):
+        hub.add(north(4), as_of, "--source=north")
+    flags = ["--source=north", "--replace", "--force"]
+    said = hub.add(north(3), "2024-12-21", *flags).stderr
+    assert f"2024-12-25, and takes out values such as that of target_end_date={WEEKS[3]}" in said
+    hub.add(north(4), "2024-12-25", "--source=north")
+    assert hub.known("--resolve=target") == sorted(north(4) + south(3))
+
+
+@either
+def test_an_old_file_is_noticed_although_it_equals_its_carried_copy(make_hub, sources):
+    hub = make_hub(definitions=sources)
+    hub.add(north(3), "2024-12-18", "--source=north")
+    assert "carries 1 series" in hub.add(south(4), "2024-12-25", "--source=south").stderr
+    assert "no new date" in hub.refuses(north(3), "2024-12-25", "--source=north", "--strict")
+
+
+def test_two_routes_to_one_target_are_guarded_as_one_source(make_hub):
+    hub = make_hub(definitions="sources: {api: {covers: true}, archive: {covers: true}}")
+    hub.add(release(3), "2024-12-18", "--source=archive")
+    assert "lacks 2 of the 3 series" in hub.refuses(north(4), "2024-12-25", "--source=api")

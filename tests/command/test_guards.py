@@ -198,3 +198,35 @@ def test_an_unversioned_hub_takes_a_growing_history_but_never_goes_back(make_hub
         hub.run("update", "--strict", "--as-of=filename", "--from", *files[:count])
     assert hub.known() == sorted(release(4, add=2))
     assert "--force" in hub.fails("update", "--as-of=filename", "--from", *files[:2])
+
+
+def test_zeros_do_not_hide_a_release_that_is_half_done(make_hub):
+    hub = make_hub(task("cases", location=PLACES), definitions="sources: {s: {fill_zeros: true}}")
+    assert "9 of 10 series" in hub.refuses(ten(4, late=9), "2024-12-25", "--strict")
+    sparse = [row for row in ten(4, late=9) if row[0] != WEEKS[1]]
+    hub.add(sparse, "2024-12-25", "--strict")
+
+
+def test_files_that_date_themselves_are_skipped_together_too(hub):
+    def dated(name, rows, as_of):
+        return hub.write(name, as_csv([[*row, as_of] for row in rows], HEADER + ",as_of"))
+
+    files = [
+        dated("a.csv", release(3)[:3], "2024-12-18"),
+        dated("b.csv", [[WEEKS[0], "25", "cases", "x"]], "2024-12-18"),
+        dated("c.csv", release(4), "2024-12-25"),
+    ]
+    hub.run("update", "--skip-refused", "--from", *files)
+    assert pick(hub.table("versions"), "as_of") == ["2024-12-25"]
+
+
+def test_a_skipped_release_that_a_correction_counted_on_says_so(make_hub):
+    hub = make_hub(definitions="sources: {s: {kind: window}}")
+    hub.add(release(3), "2024-12-18")
+    hub.add([row for row in release(4) if row[0] == WEEKS[3]])
+    files = [
+        hub.write("2024-12-18.csv", as_csv(release(3, add=1))),
+        hub.write("2024-12-25.csv", as_csv(release(4)[3:4])),
+    ]
+    done = hub.run("ingest", "--replace", "--skip-refused", "--as-of=filename", "--from", *files)
+    assert "keep the values that this run corrects" in done.stderr

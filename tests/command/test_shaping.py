@@ -311,3 +311,61 @@ def test_steps_that_make_no_sense_are_refused_on_loading(make_hub, keys, said):
     hub = source(make_hub, keys, before="seasons: {from: 08-01, to: 07-31}")
     message = hub.refuses(release())
     assert "target-definitions.yml:4" in message and said in message
+
+
+def test_a_table_with_some_of_the_sources_columns_is_not_taken_for_the_hubs(make_hub):
+    hub = source(make_hub, "columns: {observation: thousands * 1000}, filter: age == 'all'")
+    rows = as_csv([[*row, "all"] for row in release()], HEADER + ",age")
+    assert "`thousands * 1000`" in hub.refuses(rows)
+
+
+@pytest.mark.parametrize(
+    ("combine", "counties", "people"), [("", "a", 7), ("combine: sum", "ab", 14)]
+)
+def test_an_attribute_on_every_date_counts_once(make_hub, combine, counties, people):
+    keys = f"wide: {{cases: observation, population: people}}, unlisted: drop, {combine}"
+    hub = source(make_hub, keys, before="attributes: [population]")
+    rows = [
+        [week, county, state, 1, 7]
+        for week in WEEKS[:4]
+        for county in counties
+        for state in ("01", "66")
+    ]
+    hub.add(as_csv(rows, COUNTIES + ",people"), "2024-12-25", "--strict")
+    assert [row[1::2] for row in hub.known("--where=target=population")] == [["01", people]]
+
+
+def counties(absent):
+    rows = [[week, county, "01", 100 + i] for i, week in enumerate(WEEKS[:5]) for county in "ab"]
+    return as_csv([row for row in rows if row[:2] not in absent], COUNTIES)
+
+
+def test_a_cumulative_sum_that_lacks_a_part_moves_no_count_between_weeks(make_hub):
+    hub = source(make_hub, "combine: sum, cumulative: true")
+    assert "So it is NA" in warnings(hub.add(counties([[WEEKS[2], "b"]]), "2025-01-01"))[0]
+    assert values(hub, "01") == [2, None, None, 2]
+
+
+def test_a_sum_that_lacks_one_of_its_usual_parts_warns(make_hub):
+    rows = counties([[WEEKS[2], "b"]])
+    said = source(make_hub, "combine: sum").refuses(rows, "2025-01-01", "--strict")
+    assert f"{WEEKS[2]}, location=01, target=cases is combined from 1 row" in said
+    for keys in (
+        "fill_zeros: true",
+        "guards: {parts_missing: 0.5}",
+        "guards: {parts_missing: off}",
+    ):
+        source(make_hub, f"combine: sum, {keys}").add(rows, "2025-01-01", "--strict")
+
+
+def test_an_unlisted_row_starts_no_week_of_zeros(make_hub):
+    hub = source(make_hub, f"fill_zeros: true, unlisted: drop, {TOTAL}")
+    hub.add([*release(2, locations=TWO), [WEEKS[2], "66", "cases", 5]], "2024-12-18")
+    assert {row[0] for row in hub.known()} == set(WEEKS[:2])
+
+
+def test_a_level_can_be_retired_without_a_warning(make_hub):
+    hub = source(make_hub, TOTAL)
+    hub.add(release(3, locations=TWO), "2024-12-18")
+    hub.define(f"sources: {{s: {{{TOTAL}, covers: location != '25'}}}}")
+    hub.add(release(4, locations=["01"]), "2024-12-25", "--strict")

@@ -36,11 +36,34 @@ Ends ends_of(const Frame& rows, const HubConfig& config) {
   return ends;
 }
 
+/// With `fill_zeros`, an absent row is no sign unless its series had rows on each of the periods
+/// just before. Returns that for each series.
+std::vector<bool> was_steady(const GuardInput& input, const Frame& values, const Ends& ends) {
+  constexpr int kPeriods = 3;
+  std::vector<bool> steady(ends.series.size(), true);
+  if (input.source().fill_zeros == FillZeros::No) return steady;
+  for (int back = 1; back <= kPeriods; ++back) {
+    std::vector<Day> dates;
+    for (const Day newest : ends.newest) dates.push_back(shift(newest, -back, input.period()));
+    Frame units = ends.series;
+    units.set(input.schema().date_column, Column::of_days(dates));
+    const Rows rows = match_rows(units, values, units.names());
+    for (size_t series = 0; series < rows.size(); ++series) {
+      const bool is_before_start = rows[series] < 0 && back > 1;
+      if (is_before_start) continue;
+      if (rows[series] < 0 || values["observation"].is_null(rows[series])) steady[series] = false;
+    }
+  }
+  return steady;
+}
+
 }  // namespace
 
 Findings newest_date_missing(const GuardInput& input) {
-  const Ends now = ends_of(input.own.rows, input.hub.config);
+  const Frame values = input.real_values();
+  const Ends now = ends_of(values, input.hub.config);
   if (now.last == now.newest) return {};
+  const std::vector<bool> steady = was_steady(input, values, now);
   const Ends before = ends_of(input.previous, input.hub.config);
   const Rows counterpart = match_rows(now.series, before.series, now.series.names());
   const int days_until_ended = input.period() == TimeUnit::Monthly ? 124 : 28;
@@ -50,10 +73,11 @@ Findings newest_date_missing(const GuardInput& input) {
   for (int32_t row = 0; std::cmp_less(row, now.series.size()); ++row) {
     const bool lagged = counterpart[row] >= 0 && before.lags(counterpart[row]);
     const bool is_long_behind = now.lags(row) && now.last[row] < now.newest[row] - days_until_ended;
-    const bool never_began = counterpart[row] < 0 && now.last[row] == kNoDay;
+    const bool never_began = counterpart[row] < 0 && now.last[row] == kNoDay &&
+                             input.source().fill_zeros == FillZeros::No;
     if ((lagged && is_long_behind) || never_began) continue;
     ++running;
-    if (!now.lags(row)) continue;
+    if (!now.lags(row) || !steady[row]) continue;
     lagging.push_back(row);
     if (!lagged || now.newest[row] > before.newest[counterpart[row]]) is_news = true;
   }

@@ -10,13 +10,15 @@ namespace hubtarget::guards {
 Findings orphaned_series(const GuardInput& input) {
   const auto first_to_change = std::ranges::find(input.edit.releases, true, &ReleaseEdit::changes);
   if (&*first_to_change != &input.own || input.edit.carried.size() == 0) return {};
-  const bool all_spoke = std::ranges::all_of(
-      sources_of(input.hub.config, input.release().target), [&](const SourceDefinition* source) {
-        return contains(input.sources_of_day, source->name) && source->kind != ReleaseKind::Changes;
-      });
+  const auto sources = sources_of(input.hub.config, input.release().target);
+  const bool all_spoke = std::ranges::all_of(sources, [&](const SourceDefinition* source) {
+    return contains(input.sources_of_day, source->name) && source->kind != ReleaseKind::Changes;
+  });
+  const bool all_declare = std::ranges::all_of(
+      sources, [](const SourceDefinition* source) { return source->covers.has_value(); });
   const std::vector<Day>& days = input.stored.days();
   const auto today = std::ranges::lower_bound(days, input.edit.version);
-  if (!all_spoke || today == days.begin()) return {};
+  if (!all_spoke || all_declare || today == days.begin()) return {};
 
   // One that the previous version only repeated was reported then.
   const std::vector<bool> was_delivered = input.stored.changed_on(*(today - 1));

@@ -17,6 +17,18 @@ Rows repeating_rows(const Groups& groups) {
   });
 }
 
+/// An attribute from a table with dates is a unit of its own on each of them, until they are
+/// merged.
+Groups units_of(const Subject& subject, const SourceRows& rows) {
+  Frame units = rows.rows.select(subject.schema.unit);
+  if (subject.target == nullptr) {
+    std::vector<Day> dates;
+    for (const RowOrigin& origin : rows.origins) dates.push_back(origin.attribute_date);
+    units.set(" attribute date", Column::of_days(dates));
+  }
+  return group_rows(units);
+}
+
 SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
                                  const Groups& units, Findings& findings) {
   const std::vector<int32_t> sizes = group_sizes(units);
@@ -58,9 +70,10 @@ SourceRows summed_or_averaged(const Subject& subject, const SourceRows& rows, co
   return result;
 }
 
-SourceRows agreeing(const Subject& subject, const SourceRows& rows, Findings& findings) {
+/// The first row of each unit. Throws DataError unless the others agree with it.
+SourceRows agreeing(const Subject& subject, const SourceRows& rows, const Groups& units,
+                    Findings& findings) {
   const Schema& schema = subject.schema;
-  const Groups units = group_rows(rows.rows.select(schema.unit));
   const Rows repeats = repeating_rows(units);
   if (repeats.empty()) return rows;
   const auto first_of = [&](int32_t row) { return units.first_row[units.of_row[row]]; };
@@ -92,15 +105,15 @@ SourceRows agreeing(const Subject& subject, const SourceRows& rows, Findings& fi
   return rows.take(units.first_row);
 }
 
-}  // namespace
-
-SourceRows combine_repeats(const Subject& subject, const SourceRows& all, Findings& findings) {
-  const Names& unit = subject.schema.unit;
-  const Groups units = group_rows(all.rows.select(unit));
+SourceRows one_row_a_unit(const Subject& subject, const SourceRows& all, Findings& findings) {
+  const Groups units = units_of(subject, all);
   if (units.size() == all.size()) return all;
   const SourceRows rows = without_exact_repeats(subject, all, units, findings);
-  if (subject.source.combine == Combine::Sum || subject.source.combine == Combine::Mean)
-    return summed_or_averaged(subject, rows, group_rows(rows.rows.select(unit)));
+  if (subject.source.combine == Combine::Sum || subject.source.combine == Combine::Mean) {
+    const Groups parts = units_of(subject, rows);
+    return with_parts_checked(subject, summed_or_averaged(subject, rows, parts), group_sizes(parts),
+                              findings);
+  }
 
   // Unlisted rows with no level at all may be of any number of places, and each adds to the total.
   const std::vector<bool> unlisted = subject.unlisted(rows.rows);
@@ -111,9 +124,19 @@ SourceRows combine_repeats(const Subject& subject, const SourceRows& all, Findin
   };
   const SourceRows placed = rows.take(rows_if(rows.size(), std::not_fn(has_no_level)));
   const SourceRows unplaced = rows.take(rows_if(rows.size(), has_no_level));
-  return SourceRows::concat(
-      {agreeing(subject, placed, findings),
-       summed_or_averaged(subject, unplaced, group_rows(unplaced.rows.select(unit)))});
+  return SourceRows::concat({agreeing(subject, placed, units_of(subject, placed), findings),
+                             summed_or_averaged(subject, unplaced, units_of(subject, unplaced))});
+}
+
+}  // namespace
+
+SourceRows combine_repeats(const Subject& subject, const SourceRows& rows, Findings& findings) {
+  SourceRows combined = one_row_a_unit(subject, rows, findings);
+  if (subject.target != nullptr) return combined;
+  // An attribute is expected to repeat on every date of its table.
+  Findings unremarkable;
+  return agreeing(subject, combined, group_rows(combined.rows.select(subject.schema.unit)),
+                  unremarkable);
 }
 
 }  // namespace hubtarget::shaping

@@ -45,16 +45,17 @@ class ZeroFiller {
     return Frame::cross(outer, inner);
   }
 
-  /// Every combination of the release's strata that it has, or that the source could have.
+  /// Every combination of the release's strata that it has, or that can only be its source's.
   Frame combined_strata() const {
     Frame grid = constants_;
     for (const std::string& column : strata_)
       grid = cross(grid, distinct_rows(rows_.select({column})));
     const Codes task = subject_.config.matcher().first(grid);
-    const std::vector<bool> covered = in_declared_cover(subject_.config, subject_.source, grid);
+    const std::vector<Owner> owners =
+        owners_of(subject_.config, subject_.source, subject_.label, grid);
     const Rows held = match_rows(grid, rows_, grid.names());
     return grid.take(rows_if(grid.size(), [&](size_t row) {
-      return held[row] >= 0 || (task[row] >= 0 && covered[row]);
+      return held[row] >= 0 || (task[row] >= 0 && owners[row] == Owner::This);
     }));
   }
 
@@ -151,7 +152,11 @@ SourceRows with_zeros(const Subject& subject, const SourceRows& rows) {
         printable(subject.config.definitions_name()), quote(subject.source.name),
         quote(subject.target->label));
   }
-  const Frame units = ZeroFiller(subject, rows).units();
+  // An unlisted row says nothing of which dates the listed ones were reported for.
+  const std::vector<bool> unlisted = subject.unlisted(rows.rows);
+  const SourceRows listed =
+      rows.take(rows_if(rows.size(), [&](size_t row) { return !unlisted[row]; }));
+  const Frame units = ZeroFiller(subject, listed.size() > 0 ? listed : rows).units();
   Frame zeros = units.take(unmatched(match_rows(units, rows.rows, units.names())));
   zeros.set("observation",
             Column(subject.schema.find("observation")->type, Numbers(zeros.size(), 0)));
