@@ -98,6 +98,13 @@ def test_a_release_in_memory(hub, make):
     assert hub.known() == sorted(rows)
 
 
+def test_a_backfill_can_skip_refused_releases(hub):
+    files = [hub.write("2024-12-18.csv", ""), hub.write("2024-12-25.csv", as_csv(release()))]
+    with pytest.warns(hubtarget.HubWarning, match="Skipped this release of 2024-12-18"):
+        hubtarget.Hub(hub.path).update(files, as_of="filename", skip_refused=True)
+    assert hub.known() == sorted(release())
+
+
 def test_pandas_own_types(hub):
     frame = pd.DataFrame(columns(release())).astype(
         {"target": "category", "location": int}, errors="ignore"
