@@ -49,6 +49,13 @@ double significant(double number, int digits) {
   return number;
 }
 
+int magnitude_of(double number) {
+  const double size = std::abs(number);
+  const auto power = static_cast<int>(std::floor(std::log10(size)));
+  // Just below a power of ten, the logarithm rounds up to it.
+  return std::pow(10, power) > size ? power - 1 : power;
+}
+
 double without_noise(double number) { return is_whole(number) ? number : significant(number, 15); }
 
 double round_to(double number, double decimals) {
@@ -60,11 +67,13 @@ double round_to(double number, double decimals) {
 }
 
 bool agree_to_15_digits(double a, double b) {
-  const double gap = std::abs(a - b) / std::max(std::abs(a), std::abs(b));
-  if (std::isnan(gap) || gap > 1e-14) return false;
-  // Two neighbouring doubles can lie on either side of a half, and so round apart.
-  constexpr double kUnderHalfADigit = 5e-16;
-  return gap <= kUnderHalfADigit || significant(a, 15) == significant(b, 15);
+  const double gap = std::abs(a - b);
+  const double size = std::min(std::abs(a), std::abs(b));
+  if (std::isnan(gap) || gap > 2e-14 * size) return false;
+  // A sum's own error can carry it across a half, so that it rounds to the next number. Two numbers
+  // of 15 digits are further apart than this, even as doubles.
+  const double last_digit = std::pow(10, magnitude_of(size) - 14);
+  return gap <= 0.8 * last_digit || significant(a, 15) == significant(b, 15);
 }
 
 double canonical_id(double number) {

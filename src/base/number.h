@@ -50,6 +50,8 @@ std::string format_number(double number);
 void append_number(std::string& out, double number);
 /// `number` rounded to `digits` significant digits.
 double significant(double number, int digits);
+/// The power of ten of the first digit: 2 for 999. Requires a finite number other than 0.
+int magnitude_of(double number);
 /// A computed number as it is stored: to 15 significant digits, as R writes it, so that 2.34 / 100
 /// is 0.0234.
 double without_noise(double number);

@@ -9,7 +9,7 @@ class Binder {
  public:
   Binder(const SourceDefinition& source, const Fields& columns, const Tasks& tasks,
          const std::string& date_column)
-      : source_(source), tasks_(tasks) {
+      : tasks_(tasks) {
     for (const Field& field : columns) {
       const bool is_listed_text = tasks.type_of(field.name) == Type::Text;
       if (!is_listed_text && field.name != date_column) continue;
@@ -34,34 +34,24 @@ class Binder {
       if (!is_key) bind(arg, own);
     }
     if (expr.kind == Expr::Kind::Call && contains(Names{"==", "!=", "in"}, expr.name))
-      bind_comparison(expr.args, own.empty());
+      bind_comparison(expr.args);
   }
 
  private:
-  void bind_comparison(std::vector<Expr>& operands, bool in_filter) const {
+  void bind_comparison(std::vector<Expr>& operands) const {
     const auto name = std::ranges::find_if(operands, [](const Expr& operand) {
       return operand.kind == Expr::Kind::Name && operand.type == Type::Text &&
              !operand.column.empty();
     });
     if (name == operands.end()) return;
     const ListedValues listed(tasks_.listed.at(name->column).values());
-    size_t listed_operands = 0;
     for (Expr& operand : operands) {
       if (operand.kind != Expr::Kind::Literal || !operand.literal.is_text()) continue;
       const auto stored = listed.find(operand.literal.text());
-      if (!stored) continue;
-      operand.literal = Value(*stored);
-      ++listed_operands;
+      if (stored) operand.literal = Value(*stored);
     }
-    // Where the source has a column of the hub's name that is stored as something else, values
-    // that tasks.json lists show that the stored ones are meant.
-    const auto origin = source_.columns.find(name->name);
-    const bool is_recoded = origin != source_.columns.end() && !origin->second.is_constant() &&
-                            origin->second.plain_column() != name->name;
-    if (in_filter && is_recoded && listed_operands + 1 == operands.size()) name->implied = true;
   }
 
-  const SourceDefinition& source_;
   const Tasks& tasks_;
   /// By the folded name of a source's column: the hub's column that it fills.
   std::map<std::string, Field> filled_;

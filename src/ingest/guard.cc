@@ -52,6 +52,7 @@ std::optional<Succession> after_previous(const GuardInput& input) {
   if (day == kNoDay) return std::nullopt;
   Succession step{.earlier = without_filled_zeros(input, earlier), .later = input.real_values()};
   step.spoken = input.source().kind == ReleaseKind::Changes ? step.later : input.real_rows();
+  step.later_day = input.release().as_of;
   step.subject = input.release().subject();
   step.against =
       day == kUnversioned ? "in the stored data" : "in the version of " + format_date(day);
@@ -78,6 +79,7 @@ std::optional<Succession> before_next(const GuardInput& input) {
     step.subject =
         fmt::format("{}: the stored version of {} for {}", printable(input.release().origin),
                     quote(input.release().target), format_date(day));
+    step.later_day = day;
     step.against = "in this earlier release";
     return step;
   }
@@ -85,7 +87,6 @@ std::optional<Succession> before_next(const GuardInput& input) {
 }
 
 bool equals_carried_copy(const GuardInput& input) {
-  if (!input.schema().versioned()) return false;
   const ReleaseEdit& own = input.own;
   const auto version = input.carried.in_cover(input.edit.version, own.cover.kind(), own.series);
   return std::ranges::all_of(own.series, [&](int32_t series) { return version.is_open(series); });
@@ -127,6 +128,9 @@ std::vector<Day> GuardInput::later_days() const {
 
 Findings run_guards(GuardInput input) {
   // A release that changes nothing was judged when it was stored, unless it only equals a copy.
+  // An unversioned hub cannot tell when that was.
+  if (!input.own.changes && !input.schema().versioned())
+    return guards::sources_agree(input) + guards::odd_release_date(input);
   if (!input.own.changes && !equals_carried_copy(input)) return guards::sources_agree(input);
   find_previous(input);
   for (std::optional<Succession> step : {after_previous(input), before_next(input)}) {

@@ -16,6 +16,9 @@ struct Succession {
   /// For each row of `earlier`, its unit's row in `later`, or -1.
   Rows counterpart;
 
+  /// The day on which the later one was released, or kNoDay.
+  Day later_day = kNoDay;
+
   /// A message reads: `subject`, what is wrong with the later one, `against`.
   std::string subject;
   std::string against;

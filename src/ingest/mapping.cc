@@ -1,33 +1,12 @@
 #include "ingest/mapping.h"
 
 #include "base/errors.h"
+#include "ingest/row_filter.h"
 #include "ingest/source_scope.h"
 #include "table/grouping.h"
 
 namespace hubtarget {
 namespace {
-
-RawTable filtered(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
-                  Findings& findings) {
-  if (!source.filter) return table;
-  SourceScope scope(config, source, table);
-  const Column holds = scope.evaluate(*source.filter).plain();
-  Rows kept;
-  Rows undecided;
-  for (int32_t row = 0; std::cmp_less(row, table.size()); ++row) {
-    // A row whose key is unknown goes on, to be refused or to count as unlisted.
-    const bool is_unknown = holds.is_null(row) && scope.lacks_key()[row];
-    if (holds.numbers()[row] == 1 || is_unknown) kept.push_back(row);
-    else if (holds.is_null(row)) undecided.push_back(row);
-  }
-  if (!undecided.empty()) {
-    findings.push_back(
-        {Severity::Note,
-         fmt::format("{}: left out {} for which the filter has a missing value.",
-                     table.place(undecided[0]).text(), count_of(std::ssize(undecided), "row"))});
-  }
-  return table.take(kept);
-}
 
 /// Maps the rows that the filter has kept.
 class Mapper {
@@ -42,11 +21,10 @@ class Mapper {
         findings_(findings),
         scope_(config, source, table) {}
 
-  MappedRows map(Day as_of) {
+  SourceRows map(Day as_of) {
     const Frame shared = shared_columns(as_of);
     std::vector<Frame> parts;
-    MappedRows mapped{.batch = {.start = table_.place_of_rows()}};
-    Batch& batch = mapped.batch;
+    SourceRows mapped;
     for (const auto& [target, origin] : outcomes()) {
       Frame part = shared;
       if (!target.empty()) {
@@ -55,20 +33,19 @@ class Mapper {
       }
       if (!source_.wide.empty())
         part.set("observation", scope_.read(origin, *schema_.find("observation"), target));
-      if (is_attribute(target) && shared.has(schema_.date_column)) {
-        mapped.attribute_dates.resize(batch.positions.size(), kNoDay);
-        mapped.attribute_dates =
-            std::move(mapped.attribute_dates) + shared[schema_.date_column].days();
+      const bool has_dates = is_attribute(target) && shared.has(schema_.date_column);
+      const bool is_computed = scope_.computes(origin);
+      for (size_t row = 0; row < table_.size(); ++row) {
+        RowOrigin& own = mapped.origins.emplace_back(RowOrigin{table_.cells().position(row)});
+        if (has_dates) own.attribute_date = shared[schema_.date_column].day(row);
+        if (is_computed) own.magnitude = RowOrigin::kOwnMagnitude;
       }
       if (is_attribute(target))
         part.set(schema_.date_column, Column::constant(Type::Date, Value(), table_.size()));
       parts.push_back(part.conform(schema_.fields()));
-      for (size_t row = 0; row < table_.size(); ++row)
-        batch.positions.push_back(table_.cells().position(row));
     }
     warn_of_misses(shared);
-    batch.rows = Frame::concat(parts);
-    if (!mapped.attribute_dates.empty()) mapped.attribute_dates.resize(batch.rows.size(), kNoDay);
+    mapped.rows = Frame::concat(parts);
     return mapped;
   }
 
@@ -87,14 +64,16 @@ class Mapper {
   /// own.
   std::vector<std::pair<std::string, ColumnOrigin>> outcomes() const {
     if (!source_.wide.empty()) return source_.wide;
+    const auto mapped = source_.columns.find("observation");
+    const ColumnOrigin origin = mapped == source_.columns.end() ? ColumnOrigin() : mapped->second;
     if (source_names_targets() || (table_has_targets() && schema_has_targets()))
-      return {{source_.target, {}}};
+      return {{source_.target, origin}};
     if (tasks_.implied_target() == nullptr) {
       fail_data(
           "{}: nothing says which target this is. Add a column {}, or give --target or --source.",
           table_.header_place().text(), list_of(tasks_.target_columns));
     }
-    return {{tasks_.implied_target()->label, {}}};
+    return {{tasks_.implied_target()->label, origin}};
   }
 
   /// The columns that are the same for every outcome.
@@ -155,10 +134,19 @@ class Mapper {
     Codes codes = column.codes();
     for (size_t i = 0; i < unknown.size(); ++i)
       codes[unknown[i]] = static_cast<int32_t>(levels.size()) + places.of_row[i];
+    bool has_warned = false;
     for (const int32_t first : places.first_row) {
       const std::string cells = scope_.inputs_of(name, unknown[first]);
       const bool is_blank = std::ranges::all_of(
           inputs.columns(), [&](const Column& input) { return input.is_null(first); });
+      if (!is_blank && !source_.totals.empty() && !std::exchange(has_warned, true)) {
+        findings_.push_back(
+            {Severity::Warning,
+             fmt::format("{}: there is no {} where {}, and such rows are added to the totals. If "
+                         "they are parts, give them codes that tasks.json does not list; otherwise "
+                         "leave them out with the source's `filter`.",
+                         table_.place(unknown[first]).text(), printable(name), cells)});
+      }
       levels.push_back(is_blank ? Value() : Value("none, where " + cells));
     }
     return Column::recode(Type::Text, levels, std::move(codes));
@@ -260,10 +248,9 @@ Names wanted_columns(const HubConfig& config, const SourceDefinition& source) {
 
 MappedRows map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
                     Day as_of) {
-  Findings findings;
-  const RawTable kept = filtered(config, source, table, findings);
-  MappedRows mapped = Mapper(config, source, kept, findings).map(as_of);
-  mapped.findings = std::move(findings);
+  MappedRows mapped;
+  const RawTable kept = filter_rows(config, source, table, mapped.findings);
+  mapped.rows = Mapper(config, source, kept, mapped.findings).map(as_of);
   return mapped;
 }
 

@@ -3,7 +3,7 @@
 
 #include "config/hub_config.h"
 #include "ingest/findings.h"
-#include "io/raw_table.h"
+#include "ingest/source_rows.h"
 
 namespace hubtarget {
 
@@ -13,10 +13,8 @@ Names wanted_columns(const HubConfig& config, const SourceDefinition& source);
 std::vector<const ColumnOrigin*> origins_of(const SourceDefinition& source);
 
 struct MappedRows {
-  /// With the time series' columns, and each row's place in the table.
-  Batch batch;
-  /// For each row, as `RowOrigin::attribute_date`; or empty.
-  std::vector<Day> attribute_dates;
+  /// All are of file 0, which is the table and is not yet among its `files`.
+  SourceRows rows;
   Findings findings;
 };
 

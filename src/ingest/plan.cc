@@ -115,15 +115,24 @@ class TargetPlanner {
   }
 
   /// An unversioned hub has no day for its data. So when a run gives old releases again, as one
-  /// that reads a git history does, those that bring no new date are passed over for the later
-  /// ones.
+  /// that reads a git history does, one is passed over if it brings no new date, and the source's
+  /// later releases would overwrite all that it changes.
   bool is_superseded(const TargetHistory& stored, const ReleaseEdit& own,
                      std::span<const Release* const> later) const {
     if (schema_.versioned() || contains(edited_by_, own.source().name)) return false;
-    const bool is_followed = std::ranges::any_of(
-        later, [&](const Release* release) { return release->source->name == own.source().name; });
-    return is_followed &&
-           last_date(own.delivered, schema_) <= last_date(stored.observations(own.known), schema_);
+    const Frame known = stored.observations(own.known);
+    if (last_date(own.delivered, schema_) > last_date(known, schema_)) return false;
+    const Rows counterpart = match_rows(own.delivered, known, schema_.unit);
+    Rows changed = unmatched(agreeing_rows(own.delivered, known, counterpart, {"observation"}));
+    bool is_followed = false;
+    for (const Release* release : later) {
+      if (release->source->name != own.source().name) continue;
+      is_followed = true;
+      const Cover cover(hub_.config, *release->source, target_, release->series);
+      const std::vector<bool> overwritten = spoken_for(*release, cover, own.delivered, schema_);
+      std::erase_if(changed, [&](int32_t row) { return overwritten[row]; });
+    }
+    return is_followed && changed.empty();
   }
 
   void apply(const VersionEdit& edit, Frame removed) {

@@ -103,16 +103,15 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
     const RawTable table = read_table(config, fetched);
     release.source = fetched.source_for(table, config.time_series());
     result.days = days_in(config, *release.source, table, release.as_of);
-    const MappedRows mapped = map_rows(config, *release.source, table, release.as_of);
-    result.rows = SourceRows::of(mapped.batch, file_of(fetched, table));
-    for (size_t row = 0; row < mapped.attribute_dates.size(); ++row)
-      result.rows.origins[row].attribute_date = mapped.attribute_dates[row];
+    MappedRows mapped = map_rows(config, *release.source, table, release.as_of);
+    result.rows = std::move(mapped.rows);
+    result.rows.files = {file_of(fetched, table)};
     if (const std::string understood = table.understood(); !understood.empty())
       release.findings.push_back({Severity::Note, understood});
     release.findings = std::move(release.findings) + mapped.findings;
     if (release.source->name.empty())
       release.findings =
-          std::move(release.findings) + bypassed_sources(config, table, mapped.batch.rows);
+          std::move(release.findings) + bypassed_sources(config, table, result.rows.rows);
     if (result.rows.size() == 0 && release.source->kind != ReleaseKind::Changes)
       release.findings.push_back(no_rows(release.origin, table.size() > 0));
   } catch (const DataError& error) {

@@ -124,6 +124,7 @@ ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows) {
   if (source.totals.empty()) rows = without_unlisted(subject, rows, release.findings);
   rows = combine_repeats(subject, rows, release.findings);
   if (source.works_over_time()) rows = shape_over_time(subject, rows, release);
+  rows = without_noise(std::move(rows));
   if (source.round) rows = rounded(std::move(rows), *source.round);
   if (!source.totals.empty()) rows = without_unlisted(subject, rows, release.findings);
   require_storable(subject, rows);

@@ -62,8 +62,10 @@ Totals totals_over(const Subject& subject, const SourceRows& parts, const std::s
 /// or if the group is one row.
 SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups& groups,
                   const std::vector<bool>& optional);
-/// A sum or difference, less the digits that its largest term was too coarse to give.
-double to_precision_of(double result, double largest_term);
+/// Turns sums into means, where `counts` has the number of terms of each.
+SourceRows divided(SourceRows sums, const std::vector<int32_t>& counts);
+/// Rounds each computed observation to the digits that its terms can give.
+SourceRows without_noise(SourceRows rows);
 /// The rows that meet `keep`. A note counts the others, and says `why` they go.
 SourceRows keep_if(const Subject& subject, const SourceRows& rows,
                    const std::function<bool(size_t)>& keep, std::string_view why,

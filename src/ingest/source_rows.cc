@@ -26,13 +26,6 @@ Frame text_at(const Batch& cells, const std::vector<int64_t>& positions) {
 
 }  // namespace
 
-SourceRows SourceRows::of(const Batch& batch, std::shared_ptr<const SourceFile> file) {
-  SourceRows result{batch.rows, std::vector<RowOrigin>(batch.rows.size()), {std::move(file)}};
-  for (size_t row = 0; row < result.size(); ++row)
-    result.origins[row].position = batch.position(row);
-  return result;
-}
-
 SourceRows SourceRows::concat(const std::vector<SourceRows>& parts) {
   if (parts.size() == 1) return parts[0];
   SourceRows all;

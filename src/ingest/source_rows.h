@@ -18,15 +18,28 @@ struct SourceFile {
 };
 
 struct RowOrigin {
+  static constexpr int16_t kDelivered = -2000;
+  static constexpr int16_t kOwnMagnitude = -1000;
+
   int64_t position = 0;
   /// An index into `SourceRows::files`.
   int32_t file = 0;
   /// For an attribute from a table with dates: the date of its row there.
   Day attribute_date = kNoDay;
+  /// For a computed observation: the power of ten of the largest term behind it. Only 15 digits
+  /// from there on are more than noise, and it is rounded to them once, after the last step.
+  int16_t magnitude = kDelivered;
   /// It is a zero from `fill_zeros`, or is computed from nothing else.
   bool is_filled = false;
   /// It is a total of rows that tasks.json lists, so a wider total needs it, listed or not.
   bool has_listed_part = false;
+
+  /// Records that the observation is computed from a term of this size.
+  void add_term(double term) {
+    const bool has_magnitude = std::isfinite(term) && term != 0;
+    const auto own = has_magnitude ? static_cast<int16_t>(magnitude_of(term)) : kOwnMagnitude;
+    magnitude = std::max(magnitude, own);
+  }
 };
 
 struct SourceRows {
@@ -36,7 +49,6 @@ struct SourceRows {
   std::vector<RowOrigin> origins;
   std::vector<std::shared_ptr<const SourceFile>> files;
 
-  static SourceRows of(const Batch& batch, std::shared_ptr<const SourceFile> file);
   /// Requires at least one part.
   static SourceRows concat(const std::vector<SourceRows>& parts);
 

@@ -16,11 +16,12 @@ Names names_in(const std::optional<Expr>& formula) {
 }
 
 SourceScope::SourceScope(const HubConfig& config, const SourceDefinition& source,
-                         const RawTable& table)
+                         const RawTable& table, Value unknown_level)
     : config_(config),
       schema_(config.time_series()),
       source_(source),
       table_(table),
+      unknown_level_(std::move(unknown_level)),
       lacks_key_(table.size()) {}
 
 bool SourceScope::has(const std::string& column) const {
@@ -55,10 +56,15 @@ Column SourceScope::read(const ColumnOrigin& origin, const ColumnSpec& spec,
   return as_spec(table_.get(origin.text, spec.type, hints), spec);
 }
 
+bool SourceScope::computes(const ColumnOrigin& origin) const {
+  return origin.formula && !origin.formula->is_plain_name() && !table_.has(origin.text);
+}
+
 Column SourceScope::compute(const Expr& formula, const ColumnSpec& spec) {
   const size_t earlier_misses = misses_.size();
   Column result = evaluate(formula);
-  if (!formula.is_plain_name()) result = without_noise(result);
+  const bool is_rounded_later = spec.name == "observation" && spec.type == Type::Double;
+  if (!formula.is_plain_name() && !is_rounded_later) result = without_noise(result);
   if (config_.tasks().type_of(spec.name) == Type::Text) {
     const ListedValues listed(config_.tasks().listed.at(spec.name).values());
     result = result.map(Type::Text, [&](const Value& cell) {
@@ -69,6 +75,10 @@ Column SourceScope::compute(const Expr& formula, const ColumnSpec& spec) {
     for (const int32_t row : result.rows_where(&Value::is_null)) lacks_key_[row] = true;
     // Such rows are refused or dropped, with a message of their own.
     misses_.resize(earlier_misses);
+    if (spec.type == Type::Text) {
+      result = result.map(
+          Type::Text, [&](const Value& cell) { return cell.is_null() ? unknown_level_ : cell; });
+    }
   }
   // A miss that the formula makes up for, as `coalesce` does, loses nothing.
   for (size_t i = earlier_misses; i < misses_.size(); ++i)

@@ -20,7 +20,9 @@ struct LookupMiss {
 /// In a formula, a name is the table's column, or else the hub's.
 class SourceScope final : public Scope {
  public:
-  SourceScope(const HubConfig& config, const SourceDefinition& source, const RawTable& table);
+  /// `unknown_level` stands for a text key that its formula leaves null.
+  SourceScope(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
+              Value unknown_level = {});
 
   /// Whether the table can give one of the hub's columns.
   bool has(const std::string& column) const;
@@ -28,6 +30,9 @@ class SourceScope final : public Scope {
   Column column(const std::string& name);
   /// What `origin` gives, as a column of `spec` in rows of `target`.
   Column read(const ColumnOrigin& origin, const ColumnSpec& spec, const std::string& target);
+  /// Whether `read` computes it. A computed observation keeps its rounding noise until it is
+  /// shaped.
+  bool computes(const ColumnOrigin& origin) const;
   /// Throws DataError if a formula leaves this key column null.
   void require_key(const std::string& name);
   /// The cells from which a formula computes one of the hub's columns in a row, for people.
@@ -57,6 +62,7 @@ class SourceScope final : public Scope {
   const Schema& schema_;
   const SourceDefinition& source_;
   const RawTable& table_;
+  Value unknown_level_;
   std::map<std::string, Column> done_;
   /// The hub's columns that are being computed, innermost last.
   Names open_;

@@ -90,12 +90,13 @@ Frame TargetHistory::copy_to(Day day, const Cells& cells) const {
   return rows.conform(schema().fields());
 }
 
-Day last_date(const Frame& rows, const Schema& schema) {
+Day last_date(const Frame& rows, const Schema& schema, Day limit) {
   const std::vector<Day> dates = rows[schema.date_column].days();
   const Column values = rows["observation"].plain();
   Day last = kNoDay;
   for (size_t row = 0; row < dates.size(); ++row) {
-    if (!std::isnan(values.numbers()[row])) last = std::max(last, dates[row]);
+    if (!std::isnan(values.numbers()[row]) && dates[row] <= limit)
+      last = std::max(last, dates[row]);
   }
   return last;
 }

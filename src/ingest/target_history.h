@@ -53,7 +53,7 @@ class TargetHistory {
   std::vector<Day> days_;
 };
 
-/// The last date that has a value, or kNoDay.
-Day last_date(const Frame& rows, const Schema& schema);
+/// The last date up to `limit` that has a value, or kNoDay.
+Day last_date(const Frame& rows, const Schema& schema, Day limit = kLastDay);
 
 }  // namespace hubtarget

@@ -6,28 +6,6 @@
 namespace hubtarget {
 namespace {
 
-/// For each of `units`, whether the release says what it is, if only that it is withdrawn. A
-/// snapshot speaks for its whole cover, a window for each of its series from that series' first
-/// date on, and changes for their own units.
-std::vector<bool> spoken_for(const ReleaseEdit& edit, const Frame& units, const Schema& schema) {
-  std::vector<bool> spoken(units.size());
-  if (edit.source().kind == ReleaseKind::Snapshot) {
-    for (const int32_t row : edit.cover.rows_in(units)) spoken[row] = true;
-    return spoken;
-  }
-  for (const int32_t row : matched(match_rows(units, edit.delivered, schema.unit)))
-    spoken[row] = true;
-  if (edit.source().kind == ReleaseKind::Changes) return spoken;
-  // The rows are sorted, so the first of a series has its first date.
-  const Rows first = match_rows(units, edit.delivered, schema.series_columns());
-  const Column& dates = units[schema.date_column];
-  const Column& starts = edit.delivered[schema.date_column];
-  for (const int32_t row : matched(first)) {
-    if (!starts.is_null(first[row]) && dates.day(row) >= starts.day(first[row])) spoken[row] = true;
-  }
-  return spoken;
-}
-
 class VersionPlanner {
  public:
   VersionPlanner(const TargetHistory& stored, Day version, const PlanInputs& inputs)
@@ -86,7 +64,8 @@ class VersionPlanner {
     if (std::ranges::any_of(own.series, [&](int32_t one) { return version.is_open(one); }))
       return false;
     const Cells held = stored_.held_on(own.series, day_);
-    const std::vector<bool> spoken = spoken_for(own, history_.units(held.units), schema_);
+    const std::vector<bool> spoken =
+        spoken_for(*own.release, own.cover, history_.units(held.units), schema_);
     const Cells compared = held.take(rows_if(spoken.size(), [&](size_t i) { return spoken[i]; }));
     return !contains(history_.find_series(own.release->series), -1) &&
            !contains(differing_series(own.delivered, compared), true);
@@ -129,7 +108,7 @@ class VersionPlanner {
     const Frame units = history_.units(known.units);
     Rows silent = row_range(0, units.size());
     for (const ReleaseEdit& own : edit_.releases) {
-      const std::vector<bool> spoken = spoken_for(own, units, schema_);
+      const std::vector<bool> spoken = spoken_for(*own.release, own.cover, units, schema_);
       std::erase_if(silent, [&](int32_t row) { return spoken[row]; });
     }
     return stored_.copy_to(day_, known.take(silent));
@@ -262,6 +241,26 @@ class VersionPlanner {
 };
 
 }  // namespace
+
+std::vector<bool> spoken_for(const Release& release, const Cover& cover, const Frame& units,
+                             const Schema& schema) {
+  std::vector<bool> spoken(units.size());
+  if (release.source->kind == ReleaseKind::Snapshot) {
+    for (const int32_t row : cover.rows_in(units)) spoken[row] = true;
+    return spoken;
+  }
+  for (const int32_t row : matched(match_rows(units, release.rows, schema.unit)))
+    spoken[row] = true;
+  if (release.source->kind == ReleaseKind::Changes) return spoken;
+  // The rows are sorted, so the first of a series has its first date.
+  const Rows first = match_rows(units, release.rows, schema.series_columns());
+  const Column& dates = units[schema.date_column];
+  const Column& starts = release.rows[schema.date_column];
+  for (const int32_t row : matched(first)) {
+    if (!starts.is_null(first[row]) && dates.day(row) >= starts.day(first[row])) spoken[row] = true;
+  }
+  return spoken;
+}
 
 VersionEdit plan_version(const TargetHistory& stored, Day version,
                          const std::vector<const Release*>& releases, const PlanInputs& inputs) {

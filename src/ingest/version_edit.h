@@ -62,6 +62,12 @@ struct VersionEdit {
   size_t added_rows() const { return delivered.size() + completed.size() + carried.size(); }
 };
 
+/// For each of `units`, whether the release says what it is, if only that it is withdrawn. A
+/// snapshot speaks for its whole cover, a window for each of its series from that series' first
+/// date on, and changes for their own units.
+std::vector<bool> spoken_for(const Release& release, const Cover& cover, const Frame& units,
+                             const Schema& schema);
+
 /// What planning a version may know beyond the history.
 struct PlanInputs {
   const CarriedSeries& carried;

@@ -230,3 +230,33 @@ def test_a_skipped_release_that_a_correction_counted_on_says_so(make_hub):
     ]
     done = hub.run("ingest", "--replace", "--skip-refused", "--as-of=filename", "--from", *files)
     assert "keep the values that this run corrects" in done.stderr
+
+
+def test_an_unversioned_hub_never_passes_over_revisions_that_no_later_window_has(make_hub):
+    hub = make_hub(target_data=config(versioned=False), definitions="sources: {s: {kind: window}}")
+    hub.add(release(4))
+    files = [
+        hub.write("2024-12-26.csv", as_csv(release(4, add=1)[:8])),
+        hub.write("2025-01-01.csv", as_csv([row for row in release(5) if row[0] >= WEEKS[3]])),
+    ]
+    assert "lacks 1 of the 3 series" in hub.fails("update", "--as-of=filename", "--from", *files)
+
+
+def test_an_unversioned_hub_notices_an_old_file_that_it_has_already(make_hub):
+    hub = make_hub(target_data=config(versioned=False))
+    hub.add(release())
+    assert "may be stale" in hub.refuses(release(), "2025-02-12", "--strict")
+
+
+def test_a_mistyped_year_does_not_hold_up_later_releases(hub):
+    hub.add([*release(3), ["2025-12-13", "01", "cases", 1]], "2024-12-18")
+    hub.add(release(4))
+    assert hub.known() == sorted(release(4))
+
+
+def test_changes_in_a_new_unit_warn_but_a_few_corrections_do_not(make_hub):
+    hub = make_hub(task("cases", location=PLACES), definitions="sources: {s: {kind: changes}}")
+    hub.add(ten(4))
+    changes = [row for row in scaled(ten(4), 100) if row[0] == WEEKS[3]]
+    assert "10 of the 10 values" in hub.refuses(changes, "2024-12-26", "--strict")
+    hub.add(changes[:3], "2024-12-26", "--strict")

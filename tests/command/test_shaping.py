@@ -241,8 +241,9 @@ def test_unlisted_rows_add_to_a_total_and_never_blank_it(make_hub):
     rows = [[week, state, 10] for week in WEEKS[:3] for state in ("AL", "MA")]
     rows += [[WEEKS[0], "GU", 1], [WEEKS[0], "AS", 1], [WEEKS[0], "", 2], [WEEKS[0], "", 3]]
     rows += [[WEEKS[1], "GU", "NA"], [WEEKS[3], "GU", 1]]
-    hub.add(as_csv(rows, "target_end_date,s,observation"), "2024-12-25", "--strict")
+    said = hub.add(as_csv(rows, "target_end_date,s,observation"), "2024-12-25").stderr
     assert values(hub, "US") == [27, 20, 20]
+    assert said.count("warning") == 1 and 'no location where s is "GU"' in said
 
 
 def test_one_day_of_an_unlisted_row_adds_to_its_week(make_hub):
@@ -369,3 +370,32 @@ def test_a_level_can_be_retired_without_a_warning(make_hub):
     hub.add(release(3, locations=TWO), "2024-12-18")
     hub.define(f"sources: {{s: {{{TOTAL}, covers: location != '25'}}}}")
     hub.add(release(4, locations=["01"]), "2024-12-25", "--strict")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "columns: {location: fips}, filter: location != 'US'",
+        "columns: {location: 't[location].code'}, filter: location != 'US'",
+        "columns: {location: 't[location].code'}, filter: \"location in ['01', '25']\"",
+        "columns: {location: fips}, filter: location != '00'",
+    ],
+)
+def test_a_filtered_national_row_stays_out_of_the_total(make_hub, keys):
+    hub = source(make_hub, f"{keys}, {TOTAL}, unlisted: drop", before=STATES)
+    rows = [[WEEKS[0], *row] for row in [("AL", "01", 1), ("MA", "25", 2), ("US", "00", 3)]]
+    hub.add(as_csv(rows, "target_end_date,location,fips,observation"), "2024-12-04", "--strict")
+    assert values(hub, "US") == [3]
+
+
+def test_steps_are_rounded_once(make_hub):
+    thirds = "columns: {observation: observation / 3}, weekly_total: saturday, " + TOTAL
+    week = days("2024-11-23", 8, 1)
+    hub = source(make_hub, thirds)
+    rows = [[day, p, "cases", 40 - 7 * (day == week[1])] for day in week[1:] for p in TWO]
+    hub.add(rows, "2024-12-04")
+    assert [row[3] for row in hub.known()] == [91, 91, 182]
+    hub = source(make_hub, thirds + ", cumulative: true")
+    rows = [[day, p, "cases", 10**6 + i * i] for i, day in enumerate(week) for p in TWO]
+    hub.add([[*row[:3], row[3] - (row[0] == week[7])] for row in rows], "2024-12-04")
+    assert [row[3] for row in hub.known()] == [16, 16, 32]

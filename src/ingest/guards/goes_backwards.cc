@@ -8,7 +8,9 @@ Findings goes_backwards(const GuardInput& input) {
   Findings findings;
   for (const Succession& step : input.successions) {
     const Day last = last_date(step.spoken, input.schema());
-    const Day last_before = last_date(step.earlier, input.schema());
+    // A date that has still not come, such as a mistyped one, must not hold up every later release.
+    const Day limit = step.later_day == kNoDay ? kLastDay : step.later_day;
+    const Day last_before = last_date(step.earlier, input.schema(), limit);
     if (last >= last_before) continue;
     findings.push_back(step.loss(
         fmt::format("has values up to {}, against {}",

@@ -6,12 +6,13 @@
 namespace hubtarget::guards {
 namespace {
 
-std::optional<UpdateFinding> compare(const GuardInput& input, const Succession& step) {
-  // A window is judged by its own rows, which its completed ones would outnumber.
-  const bool is_window = input.source().kind == ReleaseKind::Window && !step.is_out_of_order;
-  const Frame& later = is_window ? step.spoken : step.later;
-  const Rows counterpart =
-      is_window ? match_rows(step.earlier, later, input.schema().unit) : step.counterpart;
+/// One value alone may simply have been corrected, and corrections are what changes consist of.
+constexpr size_t kFewest = 2;
+constexpr size_t kFewestChanges = 10;
+
+/// `later` is the later version or a part of it, and `counterpart` gives its rows.
+std::optional<UpdateFinding> compare(const GuardInput& input, const Succession& step,
+                                     const Frame& later, const Rows& counterpart, size_t fewest) {
   const Column before = step.earlier["observation"].plain();
   const Column after = later["observation"].take(counterpart).plain();
   const double factor = input.source().guards.rescaled;
@@ -25,8 +26,7 @@ std::optional<UpdateFinding> compare(const GuardInput& input, const Succession& 
     if (std::max(old_size, new_size) >= factor * std::min(old_size, new_size))
       changed.push_back(row);
   }
-  // One value alone may simply have been corrected.
-  if (changed.size() < 2 || 2 * std::ssize(changed) <= compared) return std::nullopt;
+  if (changed.size() < fewest || 2 * std::ssize(changed) <= compared) return std::nullopt;
   return UpdateFinding{
       Severity::Warning,
       fmt::format("{} makes {} of the {} values {} zero, or changes them by a factor of {} or "
@@ -45,7 +45,16 @@ Findings rescaled(const GuardInput& input) {
   for (const Succession& step : input.successions) {
     const bool is_correction = !step.is_out_of_order && input.previous_day == kNoDay;
     if (is_correction) continue;
-    if (auto finding = compare(input, step)) findings.push_back(std::move(*finding));
+    std::optional<UpdateFinding> finding =
+        compare(input, step, step.later, step.counterpart, kFewest);
+    // Completed rows outnumber those of a window or changes, so these are judged alone too.
+    const ReleaseKind kind = input.source().kind;
+    if (!finding && !step.is_out_of_order && kind != ReleaseKind::Snapshot) {
+      const Frame own = input.real_rows();
+      finding = compare(input, step, own, match_rows(step.earlier, own, input.schema().unit),
+                        kind == ReleaseKind::Changes ? kFewestChanges : kFewest);
+    }
+    if (finding) findings.push_back(std::move(*finding));
   }
   return findings;
 }

@@ -89,12 +89,18 @@ Findings stale_completions(const GuardInput& input) {
   }
   if (stale_days.empty()) return {};
   const std::string text = fmt::format(
-      "{} changes data that the {} of {} may have been completed from. They were completed without "
+      "{} changes data that the {} of {} may have been completed from. If so, they were completed "
+      "without "
       "this release, and keep the old values until their releases are ingested again with "
       "--replace.",
       input.release().subject(), stale_days.size() == 1 ? "version" : "versions",
       list_of(stale_days));
-  if (input.source().kind == ReleaseKind::Snapshot) return {{Severity::Warning, text}};
+  if (input.source().kind == ReleaseKind::Snapshot) {
+    const bool is_guess = own.cover.kind() == Cover::Kind::Held;
+    return {
+        {Severity::Warning,
+         text + (is_guess ? " If only this source has these series, say so with `covers`." : "")}};
+  }
   return {
       {Severity::NeedsForce, text,
        "Give them in this run too, with --replace; or give --force, and load them afterwards."}};

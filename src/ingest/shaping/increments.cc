@@ -21,11 +21,13 @@ SourceRows increments(const Subject& subject, const SourceRows& rows, Findings& 
 
   const Column counts = rows.rows["observation"].plain();
   const Column before = counts.take(earlier);
+  SourceRows result = rows;
   Numbers steps(rows.size());
   for (size_t row = 0; row < rows.size(); ++row) {
     const double now = counts.numbers()[row];
     const double then = before.numbers()[row];
-    steps[row] = to_precision_of(now - then, std::max(std::abs(now), std::abs(then)));
+    steps[row] = now - then;
+    result.origins[row].add_term(std::max(std::abs(now), std::abs(then)));
   }
   const Rows after_gap = rows_if(rows.size(), [&](size_t row) {
     return earlier[row] < 0 && has_past(row) && !counts.is_null(row);
@@ -38,7 +40,6 @@ SourceRows increments(const Subject& subject, const SourceRows& rows, Findings& 
                      rows.rows.select(schema.unit).describe(after_gap[0]),
                      name_of(subject.period()), count_of(std::ssize(after_gap), "such row"))});
   }
-  SourceRows result = rows;
   result.rows.set("observation", Column(counts.type(), std::move(steps)));
   return keep_if(subject, result, has_past, "at the start of a cumulative series", findings);
 }

@@ -60,14 +60,7 @@ SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
 SourceRows summed_or_averaged(const Subject& subject, const SourceRows& rows, const Groups& units) {
   SourceRows result = add_up(subject, rows, units, subject.unlisted(rows.rows));
   if (subject.source.combine != Combine::Mean) return result;
-  const std::vector<int32_t> sizes = group_sizes(units);
-  const Column sums = result.rows["observation"];
-  Numbers means = sums.numbers();
-  for (size_t unit = 0; unit < means.size(); ++unit) {
-    if (sizes[unit] > 1) means[unit] = without_noise(means[unit] / sizes[unit]);
-  }
-  result.rows.set("observation", Column(sums.type(), std::move(means)));
-  return result;
+  return divided(std::move(result), group_sizes(units));
 }
 
 /// The first row of each unit. Throws DataError unless the others agree with it.

@@ -4,7 +4,7 @@
 namespace hubtarget::shaping {
 namespace {
 
-/// NA if there is no term, or if any is NA.
+/// NA if there is no term, or if any is NA. Otherwise it leaves them sorted.
 double sum_of(Numbers& terms) {
   if (terms.empty() || std::ranges::any_of(terms, [](double term) { return std::isnan(term); }))
     return kNull;
@@ -13,7 +13,7 @@ double sum_of(Numbers& terms) {
   std::ranges::sort(terms);
   long double sum = 0;
   for (const double term : terms) sum += term;
-  return to_precision_of(static_cast<double>(sum), std::max(-terms.front(), terms.back()));
+  return static_cast<double>(sum);
 }
 
 Column shared_cells(const Column& extra, const GroupedRows& members) {
@@ -30,12 +30,36 @@ Column shared_cells(const Column& extra, const GroupedRows& members) {
 
 }  // namespace
 
-double to_precision_of(double result, double largest_term) {
-  if (!std::isfinite(result) || is_whole(result)) return result;
-  const double cancelled_digits =
-      std::floor(std::log10(largest_term)) - std::floor(std::log10(std::abs(result)));
-  const int digits = 15 - static_cast<int>(std::max(cancelled_digits, 0.0));
-  return digits < 1 ? 0 : significant(result, digits);
+SourceRows divided(SourceRows sums, const std::vector<int32_t>& counts) {
+  const Column values = sums.rows["observation"].plain();
+  Numbers means = values.numbers();
+  for (size_t row = 0; row < means.size(); ++row) {
+    means[row] /= counts[row];
+    // Dividing shrinks the terms' errors too, so a mean a little below its largest term keeps all
+    // its digits.
+    int16_t& magnitude = sums.origins[row].magnitude;
+    if (counts[row] > 1 && magnitude > RowOrigin::kOwnMagnitude) --magnitude;
+  }
+  sums.rows.set("observation", Column(values.type(), std::move(means)));
+  return sums;
+}
+
+SourceRows without_noise(SourceRows rows) {
+  const auto is_delivered = [](const RowOrigin& one) {
+    return one.magnitude == RowOrigin::kDelivered;
+  };
+  if (std::ranges::all_of(rows.origins, is_delivered)) return rows;
+  const Column values = rows.rows["observation"].plain();
+  Numbers numbers = values.numbers();
+  for (size_t row = 0; row < numbers.size(); ++row) {
+    double& number = numbers[row];
+    if (is_delivered(rows.origins[row]) || !std::isfinite(number) || is_whole(number)) continue;
+    const int own = magnitude_of(number);
+    const int digits = 15 - std::max(rows.origins[row].magnitude - own, 0);
+    number = digits < 1 ? 0 : significant(number, digits);
+  }
+  rows.rows.set("observation", Column(values.type(), std::move(numbers)));
+  return rows;
 }
 
 SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups& groups,
@@ -47,11 +71,16 @@ SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups&
   Numbers terms;
   for (size_t group = 0; group < groups.size(); ++group) {
     terms.clear();
+    RowOrigin& origin = result.origins[group];
+    int16_t magnitude = RowOrigin::kDelivered;
     for (const int32_t row : members[group]) {
       if (!optional[row] || !values.is_null(row)) terms.push_back(values.numbers()[row]);
-      if (result.origins[group].is_filled) result.origins[group] = parts.origins[row];
+      if (origin.is_filled) origin = parts.origins[row];
+      magnitude = std::max(magnitude, parts.origins[row].magnitude);
     }
     sums[group] = sum_of(terms);
+    origin.magnitude = magnitude;
+    if (terms.size() > 1) origin.add_term(std::max(-terms.front(), terms.back()));
   }
   result.rows.set("observation", Column(values.type(), std::move(sums)));
   for (const std::string& name : subject.schema.extra_columns())

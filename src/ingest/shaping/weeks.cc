@@ -15,12 +15,7 @@ SourceRows by_week(const Subject& subject, const SourceRows& days, Findings& fin
   const std::vector<bool> unlisted = subject.unlisted(days.rows);
   SourceRows weeks = add_up(subject, days, groups, unlisted);
   weeks.rows.set(date, ends.take(groups.first_row));
-  if (rule.is_mean) {
-    const Column sums = weeks.rows["observation"];
-    Numbers means = sums.numbers();
-    for (double& mean : means) mean = without_noise(mean / kDaysInWeek);
-    weeks.rows.set("observation", Column(sums.type(), std::move(means)));
-  }
+  if (rule.is_mean) weeks = divided(std::move(weeks), std::vector(groups.size(), kDaysInWeek));
 
   const GroupedRows members(groups);
   DateRange span{kLastDay, kFirstDay};

@@ -1,0 +1,14 @@
+// A source's `filter`.
+#pragma once
+
+#include "config/hub_config.h"
+#include "ingest/findings.h"
+#include "io/raw_table.h"
+
+namespace hubtarget {
+
+/// The rows that the source's filter keeps.
+RawTable filter_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
+                     Findings& findings);
+
+}  // namespace hubtarget
