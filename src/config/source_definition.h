@@ -126,6 +126,7 @@ struct SourceDefinition {
   std::optional<GitOrigin> git;
   std::optional<EpidataOrigin> epidata;
 
+  bool adds_up_repeats() const { return combine == Combine::Sum || combine == Combine::Mean; }
   /// Whether it has a step that goes by date, and so needs all the rows of a period.
   bool works_over_time() const {
     return cumulative || fill_zeros != FillZeros::No || weeks || !totals.empty();

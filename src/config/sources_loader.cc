@@ -172,8 +172,8 @@ class SourceLoader {
     const Yaml* kind = yaml_.find("kind");
     if (kind == nullptr) return;
     source.kind = static_cast<ReleaseKind>(kind->choice({"snapshot", "window", "changes"}));
-    const bool adds_up = source.combine == Combine::Sum || source.combine == Combine::Mean;
-    if (source.kind == ReleaseKind::Changes && (adds_up || source.works_over_time())) {
+    if (source.kind == ReleaseKind::Changes &&
+        (source.adds_up_repeats() || source.works_over_time())) {
       kind->fail(
           "Changes alone cannot be summed, averaged, differenced or filled with zeros. Remove "
           "this, or those steps.");

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/text.h"
 #include "base/value.h"
 
 namespace hubtarget {
@@ -66,6 +67,8 @@ Expr parse_formula(std::string_view text);
 std::string print_formula(const Expr& expr);
 /// Visits every node, parents first, including the definitions of names.
 void for_each_node(const Expr& expr, const std::function<void(const Expr&)>& visit);
+/// The names that a formula uses, each once.
+Names names_in(const std::optional<Expr>& formula);
 
 /// How tightly an operator binds, from 1 for `or`; 0 if `name` is no operator of that many
 /// operands.

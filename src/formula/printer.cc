@@ -66,4 +66,14 @@ void for_each_node(const Expr& expr, const std::function<void(const Expr&)>& vis
   for (const Expr& arg : expr.args) for_each_node(arg, visit);
 }
 
+Names names_in(const std::optional<Expr>& formula) {
+  Names names;
+  if (formula) {
+    for_each_node(*formula, [&](const Expr& node) {
+      if (node.kind == Expr::Kind::Name) add_once(names, node.name);
+    });
+  }
+  return names;
+}
+
 }  // namespace hubtarget

@@ -3,10 +3,6 @@
 namespace hubtarget {
 namespace {
 
-Frame with_level(Frame series, const std::string& column, const Value& level) {
-  return series.set(column, Column::constant(series[column].type(), level, series.size()));
-}
-
 /// Judges, by the stored totals, whether a series is one of their parts.
 class StoredTotal {
  public:
@@ -40,12 +36,15 @@ class StoredTotal {
     const Cells totals = nearest_values(day);
     int too_small = 0;
     int large_enough = 0;
+    bool never_beside_it = true;
     for (size_t i = 0; i < totals.units.size(); ++i) {
       const int32_t version = totals.versions[i];
       const Day date = history_.date_of(totals.units[i]);
       const double total = history_.first_observation(version, totals.units[i]);
       double parts = value_of(series, date, version);
-      if (std::isnan(parts) || parts == 0) continue;
+      if (std::isnan(parts)) continue;
+      never_beside_it = false;
+      if (parts == 0) continue;
       for (const int32_t held : held_parts_) {
         if (const double value = value_of(held, date, version); !std::isnan(value)) parts += value;
       }
@@ -53,11 +52,6 @@ class StoredTotal {
       else ++large_enough;
     }
     // A part has a value wherever its total has, so a series that has none there is no part.
-    const bool never_beside_it =
-        std::ranges::all_of(row_range(0, totals.units.size()), [&](int32_t i) {
-          return std::isnan(
-              value_of(series, history_.date_of(totals.units[i]), totals.versions[i]));
-        });
     return too_small > large_enough || (never_beside_it && !totals.units.empty());
   }
 
@@ -127,6 +121,10 @@ bool is_part(const TargetHistory& stored, const Release& release, int32_t series
 }
 
 }  // namespace
+
+Frame with_level(Frame series, const std::string& column, const Value& level) {
+  return series.set(column, Column::constant(series[column].type(), level, series.size()));
+}
 
 Rows absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover,
                   Day day) {

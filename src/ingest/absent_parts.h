@@ -6,6 +6,9 @@
 
 namespace hubtarget {
 
+/// For each of `series`, the one that has `level` in `column` instead: its total over that column.
+Frame with_level(Frame series, const std::string& column, const Value& level);
+
 /// The stored series that the release's totals should include, and that it lacks. `day` is that of
 /// its version.
 Rows absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover, Day day);

@@ -63,11 +63,8 @@ std::optional<Succession> after_previous(const GuardInput& input) {
 std::optional<Succession> before_next(const GuardInput& input) {
   const ReleaseEdit& own = input.own;
   for (const Day day : input.later_days()) {
-    const bool is_overtaken = std::ranges::any_of(input.later_releases, [&](const Release* later) {
-      return later->source->name == input.source().name && later->as_of <= day;
-    });
-    if (is_overtaken) return std::nullopt;
-    const auto version = input.carried.in_cover(day, own.cover.kind(), own.series);
+    if (input.comes_again_by(day)) return std::nullopt;
+    const auto version = input.stored_version(day);
     const Codes series = input.stored.history().find_series(own.rows);
     const Rows delivered =
         rows_if(series.size(), [&](size_t row) { return !version.is_open(series[row]); });
@@ -88,7 +85,7 @@ std::optional<Succession> before_next(const GuardInput& input) {
 
 bool equals_carried_copy(const GuardInput& input) {
   const ReleaseEdit& own = input.own;
-  const auto version = input.carried.in_cover(input.edit.version, own.cover.kind(), own.series);
+  const auto version = input.stored_version(input.edit.version);
   return std::ranges::all_of(own.series, [&](int32_t series) { return version.is_open(series); });
 }
 
@@ -126,6 +123,16 @@ std::vector<Day> GuardInput::later_days() const {
   return {std::ranges::upper_bound(stored.days(), edit.version), stored.days().end()};
 }
 
+CarriedSeries::InCover GuardInput::stored_version(Day day) const {
+  return carried.in_cover(day, own.cover.kind(), own.series);
+}
+
+bool GuardInput::comes_again_by(Day day) const {
+  return std::ranges::any_of(later_releases, [&](const Release* later) {
+    return later->source->name == source().name && later->as_of <= day;
+  });
+}
+
 Findings run_guards(GuardInput input) {
   // A release that changes nothing was judged when it was stored, unless it only equals a copy.
   // An unversioned hub cannot tell when that was.
@@ -144,6 +151,10 @@ Findings run_guards(GuardInput input) {
   Findings findings;
   for (const Guard guard : kGuards) findings = std::move(findings) + guard(input);
   return findings;
+}
+
+std::string versions_of(const Names& days) {
+  return (days.size() == 1 ? "version of " : "versions of ") + list_of(days);
 }
 
 std::string list_series(const HubConfig& config, const Frame& series) {

@@ -58,6 +58,10 @@ struct GuardInput {
   Frame real_values() const;
   /// The days of the target's stored versions after the release's.
   std::vector<Day> later_days() const;
+  /// What the stored version of `day` holds of the release's cover.
+  CarriedSeries::InCover stored_version(Day day) const;
+  /// Whether the source has a later release in this run, on or before `day`.
+  bool comes_again_by(Day day) const;
 };
 
 /// Runs every guard on one release of an edit. `input` lacks `previous` and what follows it.
@@ -81,6 +85,8 @@ Findings version_checks(const GuardInput& input);
 
 }  // namespace guards
 
+/// "version of 2025-01-08", or "versions of" a list.
+std::string versions_of(const Names& days);
 /// The series of some rows, by their strata alone, for people.
 std::string list_series(const HubConfig& config, const Frame& series);
 

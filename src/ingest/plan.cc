@@ -62,7 +62,7 @@ class TargetPlanner {
         edit = plan_version(stored, schema_.versioned() ? day : kUnversioned, today,
                             {.carried = carried_,
                              .outflows = outflows_,
-                             .complete_again = options_.replace || has_edited_});
+                             .complete_again = options_.replace || has_edited()});
       } catch (const DataError& error) {
         if (today.empty()) throw;
         for (const Release* release : today) plan_.refused.push_back({release, error.what()});
@@ -87,6 +87,9 @@ class TargetPlanner {
     }
   }
 
+  /// Once the target is edited, later versions may have been completed from rows that are gone.
+  bool has_edited() const { return !edited_by_.empty(); }
+
   Names sources_of_day(Day day) const {
     Names sources;
     for (const Release* release : all_) {
@@ -108,7 +111,7 @@ class TargetPlanner {
       return false;
     }
     // An earlier release of this run has counted on this one to bring its version up to date.
-    const bool leaves_stale = has_edited_ && own.replaces && schema_.versioned() &&
+    const bool leaves_stale = has_edited() && own.replaces && schema_.versioned() &&
                               own.source().kind != ReleaseKind::Snapshot;
     plan_.refused.push_back({own.release, cause, leaves_stale});
     return false;
@@ -138,7 +141,6 @@ class TargetPlanner {
   void apply(const VersionEdit& edit, Frame removed) {
     outflows_ = edit.outflows;
     if (edit.empty()) return;
-    has_edited_ = true;
     const Frame all = edit.added_rows() == edit.delivered.size()
                           ? edit.delivered
                           : Frame::concat({edit.delivered, edit.completed, edit.carried});
@@ -175,10 +177,8 @@ class TargetPlanner {
   }
 
   void note_refreshed(const Release& release, const Names& days) {
-    plan_.findings.push_back(
-        {Severity::Note,
-         fmt::format("{} is carried into the later {} of {} too.", release.subject(),
-                     days.size() == 1 ? "version" : "versions", list_of(days))});
+    plan_.findings.push_back({Severity::Note, fmt::format("{} is carried into the later {} too.",
+                                                          release.subject(), versions_of(days))});
   }
 
   const OpenHub& hub_;
@@ -193,8 +193,6 @@ class TargetPlanner {
 
   CarriedSeries carried_;
   std::vector<Outflow> outflows_;
-  /// Once the target is edited, later versions may have been completed from rows that are gone.
-  bool has_edited_ = false;
   /// The sources whose releases have changed the target so far.
   Names edited_by_;
   /// The keys point into one vector, so they are in the order of the releases.

@@ -5,16 +5,6 @@
 
 namespace hubtarget {
 
-Names names_in(const std::optional<Expr>& formula) {
-  Names names;
-  if (formula) {
-    for_each_node(*formula, [&](const Expr& node) {
-      if (node.kind == Expr::Kind::Name) add_once(names, node.name);
-    });
-  }
-  return names;
-}
-
 SourceScope::SourceScope(const HubConfig& config, const SourceDefinition& source,
                          const RawTable& table, Value unknown_level)
     : config_(config),

@@ -7,9 +7,6 @@
 
 namespace hubtarget {
 
-/// The names that a formula uses.
-Names names_in(const std::optional<Expr>& formula);
-
 /// Rows in which a look-up found nothing, and so left a value missing.
 struct LookupMiss {
   std::string formula;

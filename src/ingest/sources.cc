@@ -3,7 +3,6 @@
 #include "base/errors.h"
 #include "ingest/cover.h"
 #include "ingest/mapping.h"
-#include "ingest/source_scope.h"
 #include "io/dialect.h"
 
 namespace hubtarget {

@@ -59,9 +59,7 @@ Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const Upd
   checks.check_oracle(oracle.rows());
   Findings findings = findings_of(checks.finish(), "The oracle");
   if (const std::string loss = oracle.large_removal(); !loss.empty()) {
-    findings.push_back(
-        {Severity::NeedsForce, loss,
-         "See which with `hubtarget oracle --check`; if that is meant, give --force."});
+    findings.push_back({Severity::NeedsForce, loss, kLargeRemovalAdvice});
   }
   if (!history.unplaced_row().empty() && !renews_every_series(plan, history)) {
     findings.push_back(

@@ -118,8 +118,7 @@ class VersionPlanner {
     if (history_.unplaced_row().empty()) return;
     fail_data(
         "{} The new version of {} takes rows from stored ones, and this may be one of them. "
-        "Correct "
-        "it first.",
+        "Correct it first.",
         history_.unplaced_row(), quote(stored_.target()));
   }
 

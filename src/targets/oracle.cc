@@ -12,11 +12,8 @@ constexpr size_t kExamples = 10;
 
 OracleRewrite::OracleRewrite(const Observations& observations, bool force)
     : hub_(observations.hub()), schema_(hub_.config.schema(kOracle)), stored_(schema_) {
-  run_in_order(hub_.context, 2, [&](size_t job) -> Finish {
-    if (job == 0) read_stored(force);
-    else derived_ = derive_oracle(observations);
-    return nullptr;
-  });
+  run_side_by_side(
+      hub_.context, [&] { read_stored(force); }, [&] { derived_ = derive_oracle(observations); });
   for (const std::string& warning : derived_.warnings) hub_.context.warn(warning);
   cover_later_targets(observations);
   compare();
@@ -192,8 +189,7 @@ Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* c
                                        : "The stored oracle matches the time series.";
   } else if (!sink) {
     if (const std::string loss = rewrite.large_removal(); !loss.empty() && !options.force)
-      fail_data("{} See which with `hubtarget oracle --check`; if that is meant, give --force.",
-                loss);
+      fail_data("{} {}", loss, kLargeRemovalAdvice);
     const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
     summary.changed = rewrite.write(transaction.get(), options.layout);
     summary.written = transaction && summary.changed;

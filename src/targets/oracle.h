@@ -6,6 +6,10 @@
 
 namespace hubtarget {
 
+/// What to do about `OracleRewrite::large_removal`.
+inline const char* const kLargeRemovalAdvice =
+    "See which with `hubtarget oracle --check`; if that is meant, give --force.";
+
 /// A derived oracle set against the stored one.
 class OracleRewrite {
  public:

@@ -18,11 +18,7 @@ Points Points::take(std::span<const int32_t> rows) const {
 TaskDates::TaskDates(const HubConfig& config, const TargetDefinition& definition)
     : config_(config), definition_(definition) {
   const Tasks& tasks = config.tasks();
-  if (definition.target_date) {
-    for_each_node(*definition.target_date, [&](const Expr& node) {
-      if (node.kind == Expr::Kind::Name) add_once(formula_inputs_, node.name);
-    });
-  }
+  formula_inputs_ = names_in(definition.target_date);
   for (const std::string& name : formula_inputs_ + Names{"horizon"}) {
     if (horizon_.empty() && is_numeric(tasks.type_of(name).value_or(Type::Text))) horizon_ = name;
   }

@@ -175,13 +175,12 @@ void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
       history && subject_.definitions != nullptr &&
       !(contains(skip, "oracle_matches_time_series") && contains(skip, "oracle_covers_tasks"));
   bool whole = false;
-  run_in_order(subject_.hub.context, compares ? 2 : 1, [&](size_t job) -> Finish {
-    if (job == 1) {
-      derive(history);
-      // Comparing two large oracles needs the room.
-      history.reset();
-      return nullptr;
-    }
+  const auto derive_from_history = [&] {
+    derive(history);
+    // Comparing two large oracles needs the room.
+    history.reset();
+  };
+  const auto read = [&] {
     StoredRows& stored = oracle_.emplace(*subject_.schema);
     whole = scan_stored([&](Batch batch) -> Finish {
       Finish record = inspect_oracle(batch);
@@ -191,8 +190,9 @@ void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
       };
     });
     study_oracle(stored);
-    return nullptr;
-  });
+  };
+  if (compares) run_side_by_side(subject_.hub.context, read, derive_from_history);
+  else read();
   if (whole && derived_) compare_oracle(*derived_);
 }
 

@@ -1,5 +1,6 @@
 // Totals that are NA for want of a level, and stored totals that should have been.
 #include "base/errors.h"
+#include "ingest/absent_parts.h"
 #include "ingest/guard.h"
 
 namespace hubtarget::guards {
@@ -44,14 +45,13 @@ Findings forgotten_parts(const GuardInput& input) {
 Findings partial_later_totals(const GuardInput& input) {
   const Names series_columns = input.schema().series_columns();
   for (const Day day : input.later_days()) {
-    const auto version = input.carried.in_cover(day, input.own.cover.kind(), input.own.series);
+    const auto version = input.stored_version(day);
     const Frame later = input.stored.observations(input.stored.held_on(input.own.series, day));
     const Frame& series = input.release().series;
     const Frame lacking = series.take(unmatched(match_rows(series, later, series_columns)));
     const Frame valued = later.take(later["observation"].rows_where(std::not_fn(&Value::is_null)));
     for (const auto& [column, level] : input.source().totals) {
-      Frame totals = lacking;
-      totals.set(column, Column::constant(lacking[column].type(), level, lacking.size()));
+      const Frame totals = with_level(lacking, column, level);
       const Codes total_series = input.stored.history().find_series(totals);
       Rows short_of = matched(match_rows(totals, valued, series_columns));
       std::erase_if(short_of, [&](int32_t row) { return version.is_open(total_series[row]); });

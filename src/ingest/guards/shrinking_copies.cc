@@ -21,24 +21,20 @@ Findings shrinking_copies(const GuardInput& input) {
   Names days;
   int32_t example = -1;
   for (const Day day : input.later_days()) {
-    const bool comes_again = std::ranges::any_of(input.later_releases, [&](const Release* later) {
-      return later->source->name == input.source().name && later->as_of <= day;
-    });
-    const auto version = input.carried.in_cover(day, own.cover.kind(), own.series);
+    const auto version = input.stored_version(day);
     std::erase_if(copied, [&](int32_t row) {
       return !version.is_open(series_of_lost[row]) || !version.repeats(series_of_lost[row]);
     });
-    if (comes_again || copied.empty()) break;
+    if (input.comes_again_by(day) || copied.empty()) break;
     days.push_back(format_date(day));
     example = copied[0];
   }
   if (days.empty()) return {};
-  return {
-      {Severity::Warning,
-       fmt::format("{} is carried on into the {} of {}, and takes out values such as that of {}. "
-                   "If the source had a release on such a day, ingest that again.",
-                   input.release().subject(), days.size() == 1 ? "version" : "versions",
-                   list_of(days), lost.select(input.schema().unit).describe(example))}};
+  return {{Severity::Warning,
+           fmt::format("{} is carried on into the {}, and takes out values such as that of {}. "
+                       "If the source had a release on such a day, ingest that again.",
+                       input.release().subject(), versions_of(days),
+                       lost.select(input.schema().unit).describe(example))}};
 }
 
 }  // namespace hubtarget::guards

@@ -61,9 +61,10 @@ bool may_be_completed(const GuardInput& input) {
 /// Whether the version of `day` is planned anew in this run, and so answers for what follows it.
 bool is_delivered_again(const GuardInput& input, Day day) {
   return std::ranges::any_of(input.later_releases, [&](const Release* later) {
+    if (later->as_of != day) return false;
     const Frame& series = input.release().series;
-    const bool has_all = !contains(match_rows(series, later->series, series.names()), -1);
-    return later->as_of == day && (later->source->name == input.source().name || has_all);
+    return later->source->name == input.source().name ||
+           !contains(match_rows(series, later->series, series.names()), -1);
   });
 }
 
@@ -81,7 +82,7 @@ Findings stale_completions(const GuardInput& input) {
     std::erase_if(old_values, [&](const OldValue& old) { return !still_has(history, day, old); });
     if (old_values.empty() || is_delivered_again(input, day)) break;
     // The plan brings copies up to date, where it can tell that they are copies.
-    const auto version = input.carried.in_cover(day, own.cover.kind(), own.series);
+    const auto version = input.stored_version(day);
     const bool is_stale = std::ranges::any_of(old_values, [&](const OldValue& old) {
       return !version.is_open(old.series) && (completed || version.repeats(old.series));
     });
@@ -89,12 +90,11 @@ Findings stale_completions(const GuardInput& input) {
   }
   if (stale_days.empty()) return {};
   const std::string text = fmt::format(
-      "{} changes data that the {} of {} may have been completed from. If so, they were completed "
+      "{} changes data that the {} may have been completed from. If so, they were completed "
       "without "
       "this release, and keep the old values until their releases are ingested again with "
       "--replace.",
-      input.release().subject(), stale_days.size() == 1 ? "version" : "versions",
-      list_of(stale_days));
+      input.release().subject(), versions_of(stale_days));
   if (input.source().kind == ReleaseKind::Snapshot) {
     const bool is_guess = own.cover.kind() == Cover::Kind::Held;
     return {

@@ -7,10 +7,7 @@ namespace hubtarget::guards {
 
 Findings version_checks(const GuardInput& input) {
   const Schema& schema = input.schema();
-  const bool is_newest = input.later_days().empty() &&
-                         std::ranges::none_of(input.later_releases, [&](const Release* later) {
-                           return later->source->name == input.source().name;
-                         });
+  const bool is_newest = input.later_days().empty() && !input.comes_again_by(kLastDay);
   // Of the previous version, only the rows that are gone bear on the checks.
   Frame gone = input.previous.take(Rows{});
   if (schema.versioned() && input.previous_day != kNoDay) {

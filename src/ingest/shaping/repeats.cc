@@ -44,7 +44,7 @@ SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
 
   const std::string place = rows.place(repeats[0]).text();
   const std::string count = count_of(std::ssize(repeats), "exact repeat");
-  if (subject.source.combine == Combine::Sum || subject.source.combine == Combine::Mean) {
+  if (subject.source.adds_up_repeats()) {
     findings.push_back({Severity::Warning,
                         fmt::format("{}: dropped {} before combining rows. If each row counts, the "
                                     "source needs a column that tells them apart.",
@@ -102,7 +102,7 @@ SourceRows one_row_a_unit(const Subject& subject, const SourceRows& all, Finding
   const Groups units = units_of(subject, all);
   if (units.size() == all.size()) return all;
   const SourceRows rows = without_exact_repeats(subject, all, units, findings);
-  if (subject.source.combine == Combine::Sum || subject.source.combine == Combine::Mean) {
+  if (subject.source.adds_up_repeats()) {
     const Groups parts = units_of(subject, rows);
     return with_parts_checked(subject, summed_or_averaged(subject, rows, parts), group_sizes(parts),
                               findings);
