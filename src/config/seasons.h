@@ -3,7 +3,7 @@
 #include <map>
 #include <optional>
 
-#include "config/yaml.h"
+#include "io/yaml.h"
 #include "table/column.h"
 
 namespace hubtarget {

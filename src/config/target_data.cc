@@ -1,9 +1,9 @@
 // Reads and writes hub-config/target-data.json.
 #include <fmt/core.h>
 
-#include "config/json.h"
 #include "config/schema.h"
 #include "io/frame_writer.h"
+#include "io/json.h"
 
 namespace hubtarget {
 namespace {

@@ -1,8 +1,8 @@
 // Reads tasks.json, schema versions 2 to 6. Types follow hubData's create_hub_schema().
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "config/json.h"
 #include "config/tasks.h"
+#include "io/json.h"
 
 namespace hubtarget {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "config/json.h"
 #include "io/arrow_import.h"
 #include "io/csv_reader.h"
+#include "io/json.h"
 #include "io/parquet_reader.h"
 
 namespace hubtarget {

@@ -2,9 +2,9 @@
 #include <cstdlib>
 
 #include "base/errors.h"
-#include "config/json.h"
 #include "ingest/delivery.h"
 #include "ingest/http.h"
+#include "io/json.h"
 #include "table/grouping.h"
 
 namespace hubtarget {

@@ -1,5 +1,5 @@
 #include "base/errors.h"
-#include "config/yaml.h"
+#include "io/yaml.h"
 #include "maintain/maintain.h"
 #include "storage/scan.h"
 

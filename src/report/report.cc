@@ -2,8 +2,8 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "config/json.h"
 #include "history/queries.h"
+#include "io/json.h"
 #include "report/assets.h"
 #include "report/json_text.h"
 #include "targets/listing.h"

@@ -1,4 +1,4 @@
-#include "config/yaml.h"
+#include "io/yaml.h"
 
 #include <yaml-cpp/yaml.h>
 

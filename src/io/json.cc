@@ -1,4 +1,4 @@
-#include "config/json.h"
+#include "io/json.h"
 
 #include <nlohmann/json.hpp>
 #include <sstream>
