@@ -34,6 +34,19 @@ bool lines_are_records(std::string_view text) {
          text.find('\r') == kNone && text.find("\n\n") == kNone;
 }
 
+/// A position before `limit` that is certainly outside quotes, found without reading from the
+/// start; 0 if there is none. A lone quote that follows a cell's text either closes the cell or is
+/// stray, so what comes after it is outside either way.
+size_t last_unquoted_position(std::string_view text, size_t limit, char delimiter) {
+  for (size_t after = limit; after-- > 2;) {
+    const char before = text[after - 2];
+    const bool follows_text =
+        before != delimiter && before != '"' && before != '\n' && before != '\r';
+    if (text[after - 1] == '"' && text[after] != '"' && follows_text) return after;
+  }
+  return 0;
+}
+
 }  // namespace
 
 std::optional<size_t> record_length(std::string_view text, char delimiter) {
@@ -57,6 +70,19 @@ std::optional<size_t> record_length(std::string_view text, char delimiter) {
     }
   }
   return std::nullopt;
+}
+
+size_t whole_records_length(std::string_view text, char delimiter) {
+  if (text.ends_with('\r')) text.remove_suffix(1);  // its LF may follow
+  if (text.find('"') == std::string_view::npos) return text.find_last_of("\r\n") + 1;
+  for (size_t start = text.size(); start > 0;) {
+    const size_t last_break = text.substr(0, start).find_last_of("\r\n");
+    start = last_unquoted_position(text, last_break + 1, delimiter);
+    size_t end = start;
+    while (const auto length = record_length(text.substr(end), delimiter)) end += *length;
+    if (end > start) return end;
+  }
+  return 0;
 }
 
 std::string_view take_record(std::string_view& text, char delimiter) {
@@ -91,18 +117,6 @@ Names parse_record(std::string_view record, char delimiter) {
 CsvBlocks::CsvBlocks(const File& file, char delimiter, int64_t first_line)
     : name_(file.name()), stream_(file.stream()), delimiter_(delimiter), line_(first_line) {}
 
-size_t CsvBlocks::whole_records(std::string_view text) const {
-  // After an even number of quotes a line break is outside them. Stray quotes can defeat this,
-  // which the parser then notices as an unclosed quote.
-  const size_t last_break = text.rfind('\n');
-  if (last_break != std::string_view::npos && count_byte(text.substr(0, last_break), '"') % 2 == 0)
-    return last_break + 1;
-  if (text.ends_with('\r')) text.remove_suffix(1);  // its LF may follow
-  size_t end = 0;
-  while (const auto length = record_length(text.substr(end), delimiter_)) end += *length;
-  return end;
-}
-
 std::optional<CsvBlock> CsvBlocks::next() {
   while (!ended_) {
     const auto carried = static_cast<int64_t>(rest_.size());
@@ -125,7 +139,10 @@ std::optional<CsvBlock> CsvBlocks::next() {
           "closed.",
           printable(name_), line_);
     }
-    const size_t end = ended_ ? text.size() : whole_records(text);
+    const bool has_mark = bytes_read_ == std::ssize(text) && text.starts_with(kByteOrderMark);
+    const size_t mark = has_mark ? kByteOrderMark.size() : 0;
+    const size_t end =
+        ended_ ? text.size() : mark + whole_records_length(text.substr(mark), delimiter_);
     rest_ = text.substr(end);
     if (end == 0) continue;
     CsvBlock block{buffer, text.substr(0, end), line_, count_line_breaks(text.substr(0, end))};

@@ -16,6 +16,9 @@ namespace hubtarget {
 /// The length of the first record with its line break, or nothing if no line break ends it. As in
 /// Arrow, a quote opens a field only at the field's start.
 std::optional<size_t> record_length(std::string_view text, char delimiter);
+/// The length of the records that a line break ends, in a text that starts with a record and may be
+/// continued.
+size_t whole_records_length(std::string_view text, char delimiter);
 /// Removes the first record, with its line break, from `text` and returns it.
 std::string_view take_record(std::string_view& text, char delimiter);
 /// LF, CRLF and a lone CR each count once.
@@ -42,8 +45,6 @@ class CsvBlocks {
   std::optional<CsvBlock> next();
 
  private:
-  size_t whole_records(std::string_view text) const;
-
   std::string name_;
   std::shared_ptr<arrow::io::InputStream> stream_;
   char delimiter_;

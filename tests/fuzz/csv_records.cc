@@ -44,6 +44,7 @@ size_t require_same_records(std::string_view text, char delimiter) {
     if (length == 0) break;
     end += length;
   }
+  require(text.ends_with('\r') || whole_records_length(text, delimiter) == end);
   return end;
 }
 
