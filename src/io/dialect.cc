@@ -36,17 +36,6 @@ std::string transcode(std::string& bytes, const std::string& encoding, const std
   return text;
 }
 
-/// The encoding that a byte-order mark, or the zero bytes of ASCII in UTF-16, gives away.
-std::string marked_encoding(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  if (bytes.starts_with(kByteOrderMark)) return "UTF-8";
-  if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
-  if (bytes.size() >= 4 && bytes[0] != 0 && bytes[1] == 0 && bytes[3] == 0) return "UTF-16LE";
-  if (bytes.size() >= 4 && bytes[0] == 0 && bytes[1] != 0 && bytes[2] == 0) return "UTF-16BE";
-  return "";
-}
-
 char delimiter_named(const std::string& name) {
   return name == "tab" || name == "\\t" ? '\t' : name[0];
 }
@@ -99,6 +88,16 @@ bool looks_misread(std::string_view text) {
     }
   }
   return false;
+}
+
+std::string marked_encoding(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  if (bytes.starts_with(kByteOrderMark)) return "UTF-8";
+  if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
+  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
+  if (bytes.size() >= 4 && bytes[0] != 0 && bytes[1] == 0 && bytes[3] == 0) return "UTF-16LE";
+  if (bytes.size() >= 4 && bytes[0] == 0 && bytes[1] != 0 && bytes[2] == 0) return "UTF-16BE";
+  return "";
 }
 
 std::string decode_text(std::string bytes, const std::string& file, const FormatOptions& format,

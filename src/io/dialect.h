@@ -17,6 +17,8 @@ inline const char* const kAssumedCodePage =
 /// Whether text that was taken for windows-1252 reads like another script, or like UTF-8 misread.
 bool looks_misread(std::string_view text);
 
+/// The encoding that a byte-order mark, or the zero bytes of ASCII in UTF-16, gives away; or empty.
+std::string marked_encoding(std::string_view bytes);
 /// `bytes` as UTF-8 with no byte-order mark. What had to be understood is added to `notes`.
 std::string decode_text(std::string bytes, const std::string& file, const FormatOptions& format,
                         Names& notes);

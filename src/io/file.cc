@@ -57,6 +57,22 @@ File File::given(const std::string& path, int64_t limit) {
   return in_memory(name, std::move(bytes));
 }
 
+std::shared_ptr<arrow::io::RandomAccessFile> File::open() const {
+  // Git LFS keeps pointers below this size, so no large file costs a further read.
+  constexpr int64_t kLargestPointer = 1024;
+  auto file = opener_();
+  if (check_read(file->GetSize(), name_) > kLargestPointer) return file;
+  const auto start = check_read(file->Read(kLargestPointer), name_);
+  check_read(file->Seek(0), name_);
+  if (std::string_view(*start).starts_with("version https://git-lfs.github.com/spec/")) {
+    fail_data(
+        "{}: this is a Git LFS pointer, and not the file that it stands for. In a clone, run `git "
+        "lfs pull`, or check out with `lfs: true`; from elsewhere, get the file itself.",
+        printable(name_));
+  }
+  return file;
+}
+
 std::shared_ptr<arrow::io::InputStream> File::stream() const {
   const auto file = open();
   const bool gzip = std::string_view(*check_read(file->Read(2), name_)) == "\x1F\x8B";

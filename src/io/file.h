@@ -24,7 +24,8 @@ class File {
   static File given(const std::string& path, int64_t limit);
 
   const std::string& name() const { return name_; }
-  std::shared_ptr<arrow::io::RandomAccessFile> open() const { return opener_(); }
+  /// Throws DataError if the file is only a Git LFS pointer.
+  std::shared_ptr<arrow::io::RandomAccessFile> open() const;
   /// The content from its start, decompressed if it is gzip.
   std::shared_ptr<arrow::io::InputStream> stream() const;
   /// All of `stream()`. More than `limit` bytes is a DataError.

@@ -6,6 +6,7 @@
 #include "base/errors.h"
 #include "base/input_limits.h"
 #include "io/csv_records.h"
+#include "io/dialect.h"
 
 namespace hubtarget {
 namespace {
@@ -111,6 +112,11 @@ Json::Json(std::shared_ptr<const Document> document, const void* node, std::stri
     : document_(std::move(document)), node_(node), path_(std::move(path)) {}
 
 Json Json::parse(const std::string& file, std::string text) {
+  if (const std::string encoding = marked_encoding(text);
+      encoding != "UTF-8" && !encoding.empty()) {
+    fail_data("{}:1: it is saved as {}, and the hubverse's tools need UTF-8. Save it as UTF-8.",
+              printable(file), encoding);
+  }
   const Walker within_limits(file, text, std::nullopt);
   Node root = Node::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true);
   const auto document =

@@ -231,7 +231,15 @@ class RawTable::Interpreter {
              }))
       note("dates in another form");
     const Reading& year_last = order == "day-first" ? day_first : month_first;
-    return build(order == "year-first" ? year_first : year_last,
+    const Reading& chosen = order == "year-first" ? year_first : year_last;
+    Rows serials = chosen.refused;
+    std::erase_if(serials, [&](int32_t level) { return !is_date_serial(cells_[level]); });
+    if (!serials.empty()) {
+      fail(serials,
+           "which looks like a spreadsheet's date serial. Format the column as dates and save it "
+           "again, or give the source a formula such as `date(\"1899-12-30\") + number(COLUMN)`.");
+    }
+    return build(chosen,
                  "which is not a date like the others, or has a time other than midnight. Write it "
                  "as YYYY-MM-DD or, if the "
                  "column holds weeks, set the source's `dates`.")

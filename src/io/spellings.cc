@@ -128,6 +128,11 @@ std::optional<Day> parse_written_date(std::string_view text, DateOrder order) {
   return make_day(year, std::stoi(numbers[0]), std::stoi(numbers[1]));
 }
 
+bool is_date_serial(std::string_view cell) {
+  const double days = parse_number(cell).value_or(kNull);
+  return days >= 10'000 && days < 100'000;
+}
+
 ListedValues::ListedValues(const Values& listed) {
   for (const Value& value : listed) {
     if (!value.is_text() || exact_.contains(value)) continue;

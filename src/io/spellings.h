@@ -19,6 +19,10 @@ enum class DateOrder : uint8_t { MonthFirst, DayFirst, YearFirst };
 /// or with midnight.
 std::optional<Day> parse_written_date(std::string_view text, DateOrder order);
 
+/// Whether a cell that is no date may be a spreadsheet's count of days. It is not read as one,
+/// since spreadsheets count from 1899 or from 1904, and R from 1970.
+bool is_date_serial(std::string_view cell);
+
 /// Finds the listed value that a cell means although its case, spacing or leading zeros are lost.
 class ListedValues {
  public:

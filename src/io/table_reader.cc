@@ -4,6 +4,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
+#include "io/spellings.h"
 
 namespace hubtarget {
 namespace {
@@ -112,8 +113,9 @@ std::string type_problem(const ColumnSpec& spec, std::string_view cell) {
   const std::string_view wanted = spec.type == Type::Text   ? "UTF-8 text"
                                   : spec.type == Type::Date ? "a date (YYYY-MM-DD)"
                                                             : describe(spec.type);
-  return fmt::format("{} is {}, which is not {}.", printable(spec.stored_name()), quote(cell),
-                     wanted);
+  const bool is_serial = spec.type == Type::Date && is_date_serial(cell);
+  return fmt::format("{} is {}, which is not {}{}.", printable(spec.stored_name()), quote(cell),
+                     wanted, is_serial ? " but looks like a spreadsheet's date serial" : "");
 }
 
 Column convert_column(const Column& found, const ColumnSpec& spec, std::vector<Fault>& faults) {
