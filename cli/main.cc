@@ -118,6 +118,8 @@ Command& add_release_flags(Command& command, Arguments& arguments) {
       .value("--decimal", options.format.decimal, "MARK", "point or comma")
       .value("--date-order", options.format.date_order, "ORDER",
              "month-first, day-first or year-first")
+      .value("--records", options.format.records, "PATH",
+             "In JSON, the keys that lead to the records, such as data.rows")
       .layout(options.layout, "For a new dataset: csv, parquet or partitioned")
       .summary(options.dry_run)
       .value("--markdown", arguments.markdown, "FILE",

@@ -111,7 +111,8 @@ void bind_options(nb::module_& m) {
       .def_rw("encoding", &FormatOptions::encoding)
       .def_rw("delimiter", &FormatOptions::delimiter)
       .def_rw("decimal", &FormatOptions::decimal)
-      .def_rw("date_order", &FormatOptions::date_order);
+      .def_rw("date_order", &FormatOptions::date_order)
+      .def_rw("records", &FormatOptions::records);
   options_class<IngestOptions>(m, "IngestOptions")
       .def_rw("from_", &IngestOptions::from)
       .def_rw("git_path", &IngestOptions::git_path)

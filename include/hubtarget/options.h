@@ -58,6 +58,8 @@ struct FormatOptions {
   std::string decimal;
   /// "month-first", "day-first" or "year-first".
   std::string date_order;
+  /// In JSON, the keys that lead to the records, joined by dots.
+  std::string records;
 };
 
 /// For `ingest` and `update`.

@@ -40,6 +40,7 @@ class ReleaseFlags(TypedDict, total=False):
     delimiter: str | None
     decimal: str | None
     date_order: str | None
+    records: str | None
     layout: str | None
     partition_by: Names | None
 
@@ -55,7 +56,8 @@ def _add_release(
         raise TypeError(f"unexpected keyword argument {name!r}")
     rest: dict[str, object] = dict(flags)
     text_format = {
-        name: rest.pop(name, None) for name in ("encoding", "delimiter", "decimal", "date_order")
+        name: rest.pop(name, None)
+        for name in ("encoding", "delimiter", "decimal", "date_order", "records")
     }
     layout = _layout(rest.pop("layout", None), rest.pop("partition_by", None))
     stream = stream_of(from_) if is_table(from_) else None

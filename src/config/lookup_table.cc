@@ -43,12 +43,13 @@ Column as_key(const Column& column) {
 FormatOptions read_format(const Yaml* yaml) {
   FormatOptions format;
   if (yaml == nullptr) return format;
-  yaml->allow_only({"encoding", "delimiter", "decimal", "date_order"});
+  yaml->allow_only({"encoding", "delimiter", "decimal", "date_order", "records"});
   for (const Yaml& setting : yaml->members()) {
     const std::string& key = setting.key();
     (key == "encoding"    ? format.encoding
      : key == "delimiter" ? format.delimiter
      : key == "decimal"   ? format.decimal
+     : key == "records"   ? format.records
                           : format.date_order) = setting.text();
     try {
       require_valid(format);

@@ -102,6 +102,12 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
   try {
     const RawTable table = read_table(config, fetched);
     release.source = fetched.source_for(table, config.time_series());
+    if (table.header().empty() && table.size() == 0) {
+      // An empty JSON array has no columns to map.
+      if (release.source->kind != ReleaseKind::Changes)
+        release.findings.push_back(no_rows(release.origin, /*had_rows=*/false));
+      return result;
+    }
     result.days = days_in(config, *release.source, table, release.as_of);
     MappedRows mapped = map_rows(config, *release.source, table, release.as_of);
     result.rows = std::move(mapped.rows);

@@ -153,7 +153,8 @@ void SourceScope::require_column(const std::string& name, const std::string& pur
   }
   fail_data("{}: there is no column {}{}.{} The columns are: {}. {}", table_.header_place().text(),
             quote(name), purpose == name ? "" : " for " + printable(purpose),
-            did_you_mean(name, table_.header()), list_of(table_.header()), advice);
+            did_you_mean(name, table_.header()),
+            list_of(without(table_.header(), table_.unnamed()) + table_.unnamed()), advice);
 }
 
 Column SourceScope::named(const Expr& name) {

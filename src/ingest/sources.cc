@@ -33,8 +33,9 @@ std::vector<SourceDefinition> choose_sources(const HubConfig& config,
 /// The options take the place of what the source says.
 SourceDefinition with_options(SourceDefinition source, const HubConfig& config,
                               const IngestOptions& options) {
-  for (const auto setting : {&FormatOptions::encoding, &FormatOptions::delimiter,
-                             &FormatOptions::decimal, &FormatOptions::date_order}) {
+  for (const auto setting :
+       {&FormatOptions::encoding, &FormatOptions::delimiter, &FormatOptions::decimal,
+        &FormatOptions::date_order, &FormatOptions::records}) {
     if (!(options.format.*setting).empty()) source.format.*setting = options.format.*setting;
   }
   if (options.target.empty()) return source;

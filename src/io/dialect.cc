@@ -121,13 +121,14 @@ std::string decode_text(std::string bytes, const std::string& file, const Format
   if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark
   if (const size_t zero = text.find('\0'); zero != std::string::npos) {
     fail_data(
-        "{}:{}: there is a zero byte here, so this is not a text table, or it is damaged. Give CSV "
-        "or Parquet.",
+        "{}:{}: there is a zero byte here, so this is not a text table, or it is damaged. Give "
+        "CSV, "
+        "JSON or Parquet.",
         printable(file), count_line_breaks(std::string_view(text).substr(0, zero)) + 1);
   }
   const std::string start = lower(trim(std::string_view(text).substr(0, 200)));
   if (start.starts_with("<!doctype") || start.starts_with("<html") || start.starts_with("<?xml")) {
-    fail_data("{}:1: this is a web page or XML, not a table. Give the address of the raw CSV file.",
+    fail_data("{}:1: this is a web page or XML, not a table. Give the address of the raw data.",
               printable(file));
   }
   return text;

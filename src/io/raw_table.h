@@ -23,18 +23,23 @@ struct CellHints {
 /// cell that could mean two things is a DataError that names the setting which settles it.
 class RawTable {
  public:
-  /// Reads CSV, gzipped CSV or Parquet. Only the `wanted` columns are kept; they also identify the
-  /// header.
+  /// Reads CSV or JSON, either gzipped or not, or Parquet. Only the `wanted` columns are kept; they
+  /// also identify the header. A CSV column with no name is wanted as "column 3", by its position.
   static RawTable read(const File& file, const Names& wanted, const FormatOptions& format,
                        int64_t limit);
   /// Reads a table whose columns have types of their own.
   static RawTable read(TableReader& reader, const std::string& name, const Names& wanted);
+  /// The pages of one reply as one table, whose rows are numbered throughout. Requires a page.
+  static RawTable read_pages(const std::string& name, const std::vector<File>& pages,
+                             const Names& wanted, const FormatOptions& format, int64_t limit);
   RawTable(Batch cells, Names header, FormatOptions format);
 
   size_t size() const { return cells_.rows.size(); }
   const std::string& name() const { return cells_.start.file; }
   /// Every column name in the file.
   const Names& header() const { return header_; }
+  /// The names by which its columns without one can be reached.
+  const Names& unnamed() const { return unnamed_; }
   Place header_place() const { return header_place_; }
   Place place(size_t row) const { return cells_.place(row); }
   /// The file, and whether positions in it are lines.
@@ -53,13 +58,18 @@ class RawTable {
 
  private:
   class Interpreter;
+  static RawTable read_csv(std::string text, const std::string& name, const Names& wanted,
+                           const FormatOptions& format, Names& notes);
   std::optional<std::string> stored_name(const std::string& column) const;
 
   Batch cells_;
   Names header_;
+  Names unnamed_;
   Place header_place_;
   FormatOptions format_;
   char delimiter_ = ',';
+  /// Its rows name their own columns, as JSON records do.
+  bool is_sparse_ = false;
   /// Shared with the tables taken from this one.
   std::shared_ptr<Names> notes_ = std::make_shared<Names>();
 };

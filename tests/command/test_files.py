@@ -65,3 +65,18 @@ def test_utf16_definitions_are_read_and_utf16_json_is_named(hub, encoding):
     assert hub.known() == sorted(release())
     hub.write("hub-config/tasks.json", hub.read("hub-config/tasks.json").encode(encoding))
     assert "saved as UTF-16" in hub.fails("get")
+
+
+def test_a_column_with_no_name_is_reached_by_its_position(hub):
+    text = as_csv([[*row, "x"] for row in release()], "target_end_date,location,target,,")
+    assert "column 4, column 5" in hub.refuses(text)
+    hub.define("sources: {s: {columns: {observation: '`column 4` * 2'}}}")
+    hub.add(text + text)
+    assert hub.known() == sorted([*row[:3], 2 * row[3]] for row in release())
+
+
+def test_rows_that_differ_only_in_a_wanted_unnamed_column_are_no_repeats(hub):
+    hub.define("sources: {s: {columns: {observation: column 5}, combine: sum}}")
+    rows = [[i, WEEKS[0], "01", "cases", value] for i, value in enumerate([2, 3, 3])]
+    done = hub.add(as_csv(rows, ",target_end_date,location,target,"))
+    assert hub.known() == [[WEEKS[0], "01", "cases", 5]] and "repeat" in done.stderr
