@@ -62,7 +62,8 @@ FormatOptions read_format(const Yaml* yaml) {
 
 LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks,
                          const Seasons& seasons, const Context& context) {
-  yaml.allow_only({"key", "file", "rows", "format"});
+  yaml.allow_only({"key", "file", "rows", "filter", "format"});
+  if (const Yaml* filter = yaml.find("filter")) filter_.emplace(*filter);
   format_ = read_format(yaml.find("format"));
   for (const std::string& key : yaml.at("key").texts()) {
     keys_.push_back({key, tasks.type_of(key).value_or(Type::Text)});
@@ -80,8 +81,8 @@ LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks
   }
 
   std::vector<Frame> indices;
-  for (const auto& reader : readers_) {
-    const RawTable table = reader(names_of(keys_));
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    const RawTable table = read_part(part, {});
     if (table.size() == 0)
       content.fail(fmt::format("{} has no rows. Add some.", printable(table.name())));
     Frame keys(table.size());
@@ -99,15 +100,16 @@ LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks
     for (size_t row = 0; row < keys.size(); ++row) {
       const size_t first = groups.first_row[groups.of_row[row]];
       if (first == row) continue;
-      const std::string message =
-          fmt::format("the key {} repeats that of {}. Remove one of the rows.", keys.describe(row),
-                      table.place(first).text());
+      const std::string message = fmt::format(
+          "the key {} repeats that of {}. Remove one of the rows, or give the table a `filter`.",
+          keys.describe(row), table.place(first).text());
       yaml.at("key").fail(fmt::format("{}: {}", table.place(row).text(), message));
     }
-    if (indices.empty()) header_ = table.header();
+    const Names own = table.header() + table.unnamed();
+    if (indices.empty()) header_ = own;
     std::erase_if(header_, [&](const std::string& name) {
       return std::ranges::none_of(
-          table.header(), [&](const auto& other) { return fold_name(other) == fold_name(name); });
+          own, [&](const auto& other) { return fold_name(other) == fold_name(name); });
     });
     indices.push_back(keys.set(
         kPart,
@@ -137,18 +139,22 @@ void LookupTable::add_part(const std::string& season, const Yaml& yaml, bool is_
     yaml.fail(fmt::format("There is no file {}. Paths are relative to the hub.", quote(path)));
   parts_.push_back({season, path, Frame()});
   readers_.emplace_back([copy = File::in_memory(path, file->read(limits::kTableBytes)),
-                         format = format_, keys = names_of(keys_)](Names wanted) {
-    for (const std::string& key : keys) add_once(wanted, key);
+                         format = format_](const Names& wanted) {
     return RawTable::read(copy, wanted, format, limits::kTableBytes);
   });
+}
+
+RawTable LookupTable::read_part(size_t part, const Names& wanted) const {
+  if (!filter_) return readers_[part](wanted + names_of(keys_));
+  return filter_->apply(readers_[part](wanted + names_of(keys_) + filter_->columns()));
 }
 
 Column LookupTable::read_column(const std::string& column, Type type,
                                 const CellHints& hints) const {
   std::vector<Column> parts;
   size_t rows = 0;
-  for (const auto& reader : readers_)
-    rows += parts.emplace_back(reader({column}).get(column, type, hints)).size();
+  for (size_t part = 0; part < parts_.size(); ++part)
+    rows += parts.emplace_back(read_part(part, {column}).get(column, type, hints)).size();
   if (rows != index_.size())
     fail_data("{}: a row has {} but no key. Give it one, or remove it.", printable(parts_[0].path),
               quote(column));

@@ -2,6 +2,7 @@
 
 #include "base/context.h"
 #include "config/seasons.h"
+#include "config/table_filter.h"
 #include "config/tasks.h"
 #include "io/folder.h"
 #include "io/raw_table.h"
@@ -19,6 +20,7 @@ class LookupTable {
               const Context& context);
 
   const Fields& keys() const { return keys_; }
+  const std::optional<TableFilter>& filter() const { return filter_; }
   bool by_season() const { return parts_.size() > 1 || !parts_[0].season.empty(); }
   /// The columns that every season has.
   const Names& header() const { return header_; }
@@ -42,11 +44,14 @@ class LookupTable {
 
  private:
   void add_part(const std::string& season, const Yaml& yaml, bool is_file, const Folder& hub);
+  /// The rows of a part that the filter keeps, with the keys and the `wanted` columns.
+  RawTable read_part(size_t part, const Names& wanted) const;
   Column read_column(const std::string& column, Type type, const CellHints& hints) const;
 
   Fields keys_;
   Names header_;
   FormatOptions format_;
+  std::optional<TableFilter> filter_;
   std::vector<Part> parts_;
   /// For each part, reads the given columns.
   std::vector<std::function<RawTable(const Names&)>> readers_;

@@ -71,6 +71,9 @@ std::string table_rules(const Definitions& definitions, const TargetDefinition& 
                           part.path.empty() ? ":\n\n" + markdown_table(part.rows)
                                             : " " + markdown_code(part.path) + ".\n");
     }
+    if (table.filter())
+      text +=
+          fmt::format("Only its rows where {} count.\n\n", markdown_code(table.filter()->text()));
   }
   return text;
 }

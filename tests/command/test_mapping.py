@@ -93,3 +93,34 @@ def test_a_filtered_national_row_stays_out_of_the_total(make_hub, keys):
     rows = [[WEEKS[0], *row] for row in [("AL", "01", 1), ("MA", "25", 2), ("US", "00", 3)]]
     hub.add(as_csv(rows, "target_end_date,location,fips,observation"), "2024-12-04", "--strict")
     assert values(hub, "US") == [3]
+
+
+PLACES = "code,kind,size,location\n1,region,5,25\n1,county,50,01\nAll,,,US\n"
+
+
+@pytest.mark.parametrize(
+    ("rule", "location"), [('kind == "region"', "25"), ("size > 9", "01")], ids=["text", "number"]
+)
+def test_a_table_is_filtered_before_its_keys_must_differ(hub, rule, location):
+    hub.write("places.csv", PLACES)
+    hub.define(f"""
+tables: {{places: {{key: code, file: places.csv, filter: '{rule}'}}}}
+sources: {{s: {{columns: {{location: "places[code].location"}}}}}}
+""")
+    hub.add(f"target_end_date,code,observation\n{WEEKS[0]},1,7\n")
+    assert hub.known() == [[WEEKS[0], location, "cases", 7]]
+
+
+@pytest.mark.parametrize(
+    ("rule", "said"),
+    [
+        ("size > 0", "repeats that of"),
+        ("size > 99", "No row of places.csv"),
+        ("sise > 9", 'Did you mean "size"'),
+        ("places.size > 9", "its own row"),
+    ],
+)
+def test_a_fault_in_a_tables_filter_is_reported_on_loading(hub, rule, said):
+    hub.write("places.csv", PLACES)
+    hub.define(f"tables: {{places: {{key: code, file: places.csv, filter: '{rule}'}}}}")
+    assert said in hub.fails("explain")
