@@ -52,7 +52,7 @@ target_include_directories(hubtarget PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 # The wheel's libparquet exports an OpenSSL of its own. Unless the system's comes first, libcurl and
 # Python's hashlib get a mix of the two, and crash.
 target_link_libraries(hubtarget PRIVATE -Wl,--push-state,--no-as-needed OpenSSL::Crypto -Wl,--pop-state)
-target_link_libraries(hubtarget PRIVATE hubtarget_arrow fmt::fmt nlohmann_json::nlohmann_json hubtarget_yaml CURL::libcurl Threads::Threads)
+target_link_libraries(hubtarget PRIVATE hubtarget_arrow fmt::fmt nlohmann_json::nlohmann_json hubtarget_yaml ${CCTZ_LIBRARY} CURL::libcurl Threads::Threads)
 target_compile_options(hubtarget PRIVATE -fno-semantic-interposition)
 set_source_files_properties(src/api/hub.cc PROPERTIES COMPILE_DEFINITIONS HUBTARGET_VERSION="${PROJECT_VERSION}")
 

@@ -103,7 +103,7 @@ Command& add_release_flags(Command& command, Arguments& arguments) {
       .value("--from", options.from, "SOURCE", "Files, HTTP(S) addresses, or - for standard input")
       .value("--source", options.source, "NAME", "The source in the definitions file")
       .value("--as-of", options.as_of, "DATE",
-             "The day of release; or today; or filename, for the date in each name")
+             "The day of release, today, or filename (default: as the source says)")
       .value("--target", options.target, "NAME", "The target of a release that names none")
       .value("--git-path", options.git_path, "PATH",
              "Read this file's history in the repository given by --from")

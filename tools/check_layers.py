@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 LAYERS = [
-    *("hubtarget", "base", "table", "io", "formula", "config", "storage", "history", "targets"),
-    *("validate", "ingest", "maintain", "evaluate", "report", "api"),
+    *("hubtarget", "base", "table", "io", "upstream", "formula", "config", "storage", "history"),
+    *("targets", "validate", "ingest", "maintain", "evaluate", "report", "api"),
 ]
 INCLUDE = re.compile(r'#include ["<]([a-z]+)/')
 

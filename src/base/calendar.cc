@@ -62,11 +62,6 @@ std::string format_date(Day day) {
   return fmt::format("{:04}-{:02}-{:02}", date.year, date.month, date.day);
 }
 
-Day today() {
-  return static_cast<Day>(
-      chrono::floor<chrono::days>(chrono::system_clock::now()).time_since_epoch().count());
-}
-
 int weekday(Day day) {
   return static_cast<int>(chrono::weekday(chrono::sys_days(chrono::days(day))).iso_encoding());
 }

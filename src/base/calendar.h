@@ -15,6 +15,13 @@ inline constexpr Day kNoDay = std::numeric_limits<Day>::min();
 inline constexpr Day kFirstDay = -719'162;
 inline constexpr Day kLastDay = 2'932'896;
 
+/// Both ends are included.
+struct DateRange {
+  Day from = kNoDay;
+  Day to = kNoDay;
+  bool operator==(const DateRange&) const = default;
+};
+
 struct Civil {
   int year;
   int month;
@@ -28,7 +35,6 @@ std::optional<Day> parse_iso_date(std::string_view text);
 /// As `parse_iso_date`, for the value of the option `flag`; throws UsageError.
 Day date_option(std::string_view flag, std::string_view text);
 std::string format_date(Day day);
-Day today();
 /// 1 for Monday to 7 for Sunday.
 int weekday(Day day);
 /// The first day on or after `day` that falls on `last_weekday`.

@@ -24,6 +24,7 @@ inline constexpr size_t kColumns = 2'000;
 inline constexpr int64_t kTableBytes = 64 * kMiB;
 /// A source or a model output file, as downloaded and as decompressed.
 inline constexpr int64_t kSourceBytes = 1024 * kMiB;
+inline constexpr size_t kPages = 1'000;
 inline constexpr int64_t kOracleRows = 20'000'000;
 inline constexpr int kWindowPeriods = 4'000;
 inline constexpr int kFolderDepth = 16;

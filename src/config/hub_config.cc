@@ -4,6 +4,7 @@
 #include "base/input_limits.h"
 #include "base/lazy.h"
 #include "io/dialect.h"
+#include "io/json.h"
 
 namespace hubtarget {
 
@@ -45,6 +46,23 @@ struct HubConfig::Files {
     return {hash, TargetDataConfig::parse(kTargetDataPath, std::move(*text), known_tasks)};
   }
 
+  TimeZone read_time_zone() const {
+    try {
+      auto text = read(kAdminPath, limits::kJsonBytes);
+      const auto name =
+          text ? Json::parse(kAdminPath, std::move(*text)).find("timezone") : std::nullopt;
+      if (!name) return {};
+      if (const auto zone = TimeZone::named(name->text())) return *zone;
+      name->fail(fmt::format(
+          "this machine knows no time zone {}. Give a name such as America/New_York, or install "
+          "tzdata.",
+          quote(name->text())));
+    } catch (const DataError& error) {
+      context.warn(fmt::format("{} Until then, days are those of UTC.", error.what()));
+      return {};
+    }
+  }
+
   std::string definitions_name() const {
     const std::string& given = context.options().definitions;
     return given.empty() ? kDefinitionsPath : given;
@@ -68,6 +86,7 @@ struct HubConfig::Files {
   const Context& context;
   InferSchema infer_stored;
   Lazy<Parsed<Tasks>> tasks{[this] { return read_tasks(); }};
+  Lazy<TimeZone> time_zone{[this] { return read_time_zone(); }};
   Lazy<TaskMatcher> matcher{[this] { return TaskMatcher(tasks.get().content); }};
   Lazy<Parsed<std::optional<TargetDataConfig>>> target_data{[this] { return read_target_data(); }};
   Lazy<std::optional<std::string>> definitions_text{[this] { return read_definitions(); }};
@@ -144,6 +163,8 @@ Schema HubConfig::inferred_schema(DatasetKind kind) const { return derived_->inf
 const Schema& HubConfig::time_series() const { return derived_->dated_time_series(); }
 
 const Definitions& HubConfig::definitions() const { return derived_->definitions.get(); }
+
+const TimeZone& HubConfig::time_zone() const { return files_->time_zone.get(); }
 
 std::string HubConfig::definitions_name() const { return files_->definitions_name(); }
 

@@ -9,6 +9,7 @@
 
 namespace hubtarget {
 
+inline const char* const kAdminPath = "hub-config/admin.json";
 inline const char* const kTasksPath = "hub-config/tasks.json";
 inline const char* const kTargetDataPath = "hub-config/target-data.json";
 inline const char* const kDefinitionsPath = "hub-config/target-definitions.yml";
@@ -36,6 +37,8 @@ class HubConfig {
   /// The schema of a time series that has a date column; otherwise throws DataError.
   const Schema& time_series() const;
   const Definitions& definitions() const;
+  /// That of admin.json, or else UTC: with a warning, if it is there and cannot be used.
+  const TimeZone& time_zone() const;
 
   /// The definitions file's name in messages, its place on disk, and its text if it exists.
   std::string definitions_name() const;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "base/time_zone.h"
+
 namespace hubtarget {
 namespace {
 
@@ -100,7 +102,8 @@ void Seasons::require_named(const std::string& name, const Yaml& where) const {
   Names names;
   for (const Season& season : listed_) names.push_back(season.name);
   const std::string year = name.substr(0, 4);
-  if (const auto season = starting_in(all_digits(year) ? std::stoi(year) : civil(today()).year))
+  if (const auto season =
+          starting_in(all_digits(year) ? std::stoi(year) : civil(TimeZone().today()).year))
     names.push_back(season->name);
   if (contains(names, name)) return;
   const std::string message =

@@ -8,13 +8,6 @@
 
 namespace hubtarget {
 
-/// Both ends are included.
-struct DateRange {
-  Day from = kNoDay;
-  Day to = kNoDay;
-  bool operator==(const DateRange&) const = default;
-};
-
 struct Season {
   std::string name;
   DateRange dates;

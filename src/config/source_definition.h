@@ -5,6 +5,7 @@
 #include "config/tasks.h"
 #include "formula/expr.h"
 #include "hubtarget/options.h"
+#include "upstream/origin.h"
 
 namespace hubtarget {
 
@@ -70,27 +71,6 @@ struct GuardSettings {
   double rescaled = 5;
 };
 
-struct GitOrigin {
-  std::string repository;
-  std::string path;
-  std::string branch;
-  /// Earlier commits are passed over.
-  Day since = kNoDay;
-};
-
-struct EpidataOrigin {
-  std::string endpoint = "https://api.delphi.cmu.edu/epidata/covidcast/";
-  std::string source;
-  std::string signal;
-  std::string geo_type;
-  Names geo_values{"*"};
-  bool weekly = false;
-  /// The first date of observation to ask for, and the first and last issue.
-  Day start = kNoDay;
-  Day first_issue = kNoDay;
-  Day last_issue = kNoDay;
-};
-
 /// How a source's table becomes rows of the time series. The default reads a table that has the
 /// hub's columns.
 struct SourceDefinition {
@@ -120,11 +100,11 @@ struct SourceDefinition {
   double max_loss = 0.1;
   FormatOptions format;
 
-  /// At most one of these says where it lives.
-  std::string file;
-  std::string url;
-  std::optional<GitOrigin> git;
-  std::optional<EpidataOrigin> epidata;
+  /// Where it lives, or null.
+  std::shared_ptr<const Origin> origin;
+  Headers headers;
+  /// Its `as_of`.
+  std::optional<Dating> dating;
 
   bool adds_up_repeats() const { return combine == Combine::Sum || combine == Combine::Mean; }
   /// Whether it has a step that goes by date, and so needs all the rows of a period.

@@ -37,11 +37,12 @@ class SourceLoader {
  public:
   SourceLoader(const Yaml& yaml, Loader& loader)
       : yaml_(yaml), loader_(loader), columns_(loader.time_series.fields()) {
-    yaml.allow_only({"target",     "wide",         "columns",     "constants", "filter",
-                     "dates",      "suppressed",   "unlisted",    "combine",   "cumulative",
-                     "fill_zeros", "weekly_total", "weekly_mean", "totals",    "round",
-                     "kind",       "covers",       "max_loss",    "guards",    "format",
-                     "file",       "url",          "git",         "epidata"});
+    const Names mapping{"target", "wide",  "columns",    "constants",
+                        "filter", "dates", "suppressed", "format"};
+    const Names steps{"unlisted",     "combine",     "cumulative", "fill_zeros",
+                      "weekly_total", "weekly_mean", "totals",     "round"};
+    const Names versions{"kind", "covers", "max_loss", "guards", "as_of"};
+    yaml.allow_only(mapping + steps + versions + origin_keys() + Names{"headers"});
     source.name = yaml.key();
     if (!loader.time_series.declared) {
       // The source may be the one that gives a new dataset its columns.
@@ -54,7 +55,8 @@ class SourceLoader {
     read_kind();
     read_cover();
     read_guards();
-    read_address();
+    read_origin();
+    read_dating();
     bind_stored_names(source, columns_, loader.tasks, loader.time_series.date_column);
   }
 
@@ -231,54 +233,47 @@ class SourceLoader {
       source.guards.rescaled = threshold(*factor, 1.01, kAny, "a factor, from 1.01");
   }
 
-  static std::string web_address(const Yaml& yaml) {
-    if (!yaml.text().starts_with("https://") && !yaml.text().starts_with("http://"))
-      yaml.fail("This must start with https:// or http://.");
-    return yaml.text();
-  }
-
-  void read_address() {
-    int addresses = 0;
+  void read_origin() {
     for (const Yaml& entry : yaml_.members()) {
-      if (contains(Names{"file", "url", "git", "epidata"}, entry.key()) && ++addresses > 1)
-        entry.fail_key("A source has only one of `file`, `url`, `git` and `epidata`.");
+      const auto kind = std::ranges::find(origin_kinds(), entry.key(), &OriginKind::key);
+      if (kind == origin_kinds().end()) continue;
+      if (source.origin)
+        entry.fail_key(fmt::format("A source has only one of these: {}.", list_of(origin_keys())));
+      source.origin = kind->load(entry);
     }
-    if (const Yaml* file = yaml_.find("file")) source.file = file->text();
-    if (const Yaml* url = yaml_.find("url")) source.url = web_address(*url);
-    if (const Yaml* git = yaml_.find("git")) {
-      git->allow_only({"repository", "path", "branch", "since"});
-      source.git = {git->at("repository").text(), git->at("path").text(),
-                    git->find("branch") != nullptr ? git->at("branch").text() : "",
-                    git->find("since") != nullptr ? git->at("since").date() : kNoDay};
+    const Origin::Traits traits = source.origin ? source.origin->traits() : Origin::Traits();
+    if (const Yaml* headers = yaml_.find("headers")) {
+      if (traits.address.empty())
+        headers->fail_key("Headers go to the source's `url`, `socrata` or `epidata`. Give one.");
+      source.headers = load_headers(*headers);
     }
-    if (const Yaml* api = yaml_.find("epidata")) read_epidata(*api);
+    if (traits.columns) adopt_columns(*traits.columns);
   }
 
-  void read_epidata(const Yaml& api) {
-    api.allow_only(
-        {"source", "signal", "geo_type", "geo_values", "time_type", "start", "issues", "endpoint"});
-    EpidataOrigin& origin = source.epidata.emplace();
-    origin.source = api.at("source").text();
-    origin.signal = api.at("signal").text();
-    origin.geo_type = api.at("geo_type").text();
-    origin.weekly = api.at("time_type").choice({"day", "week"}) == 1;
-    origin.first_issue = origin.start = api.at("start").date();
-    if (const Yaml* values = api.find("geo_values")) origin.geo_values = values->texts();
-    if (const Yaml* endpoint = api.find("endpoint")) origin.endpoint = web_address(*endpoint);
-    if (const Yaml* issues = api.find("issues")) {
-      issues->allow_only({"from", "to"});
-      if (const Yaml* from = issues->find("from")) origin.first_issue = from->date();
-      if (const Yaml* to = issues->find("to")) origin.last_issue = to->date();
-    }
+  void adopt_columns(const Origin::Columns& api) {
     if (source.kind != ReleaseKind::Snapshot)
-      yaml_.at("kind").fail("The Epidata API gives whole snapshots. Remove `kind`.");
+      yaml_.at("kind").fail("This API gives whole snapshots. Remove `kind`.");
     const auto default_to = [&](const std::string& column, const std::string& field) {
       if (std::ranges::find(columns_, column, &Field::name) != columns_.end())
         source.columns.try_emplace(column, ColumnOrigin{field, std::nullopt});
     };
-    default_to(loader_.time_series.date_column, "time_value");
-    default_to("location", "geo_value");
-    if (source.wide.empty()) default_to("observation", "value");
+    default_to(loader_.time_series.date_column, api.date);
+    default_to("location", api.location);
+    if (source.wide.empty()) default_to("observation", api.observation);
+  }
+
+  void read_dating() {
+    const Yaml* as_of = yaml_.find("as_of");
+    if (as_of == nullptr) return;
+    source.dating = Dating::load(*as_of);
+    if (source.columns.contains("as_of"))
+      as_of->fail_key("A column dates this source's releases. Remove one of the two.");
+    if (!source.origin) return;
+    const Origin::Traits traits = source.origin->traits();
+    if (traits.is_history && !traits.usual_dating)
+      as_of->fail_key("A git history dates its own versions. Remove this.");
+    if (source.dating->rule == Dating::Rule::Modified && traits.address.empty())
+      as_of->fail("Only a server says when a release was modified: a checkout does not keep that.");
   }
 
   const Yaml& yaml_;

@@ -11,7 +11,7 @@ namespace hubtarget {
 namespace {
 
 std::string declared_folder(const Folder& hub) {
-  const auto admin = hub.file_at("hub-config/admin.json");
+  const auto admin = hub.file_at(kAdminPath);
   std::string folder = admin ? Json::parse(admin->name(), admin->read(limits::kJsonBytes))
                                    .text_or("model_output_dir", "model-output")
                              : "model-output";

@@ -147,7 +147,7 @@ class Getter {
     Cells cells;
     int64_t to_come = 0;
     int64_t past_last_version = 0;
-    const Day now = today();
+    const Day now = hub_.config.time_zone().today();
     for (const int32_t unit : units) {
       const Day day = history.date_of(unit) + lag;
       const int32_t version = rule.version_of(unit, day);

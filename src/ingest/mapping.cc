@@ -182,8 +182,8 @@ class Mapper {
     if (!scope_.has("as_of")) {
       if (as_of == kNoDay) {
         fail_usage(
-            "{}: say when this was released, with --as-of DATE, today or filename. It is never "
-            "guessed from the data.",
+            "{}: say when this was released, with --as-of DATE, today or filename, or with the "
+            "source's `as_of`. It is never guessed from the data.",
             printable(table_.name()));
       }
       return Column::constant(Type::Date, Value(as_of), table_.size());

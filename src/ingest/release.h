@@ -5,6 +5,8 @@
 
 namespace hubtarget {
 
+struct Fetched;
+
 /// What one source gives for one target on one day.
 struct Release {
   /// As the options amend it. It has no name if the table is read in the hub's own columns.
@@ -15,6 +17,10 @@ struct Release {
   std::string target;
   /// The file or address, for messages.
   std::string origin;
+  /// Its first table. It outlives the release.
+  const Fetched* fetched = nullptr;
+  /// If the hub holds an earlier state of the same history for its day: that state's name.
+  std::string follows_stored;
 
   /// With the time series' columns, sorted, and one row for each unit.
   Frame rows;

@@ -1,8 +1,8 @@
 // Reads, maps and shapes what was fetched.
 #pragma once
 
+#include "ingest/fetch.h"
 #include "ingest/release.h"
-#include "ingest/sources.h"
 
 namespace hubtarget {
 

@@ -3,13 +3,12 @@
 #include "base/errors.h"
 #include "ingest/cover.h"
 #include "ingest/mapping.h"
-#include "io/dialect.h"
 
 namespace hubtarget {
 namespace {
 
-std::vector<SourceDefinition> choose_sources(const HubConfig& config,
-                                             const IngestOptions& options) {
+std::vector<SourceDefinition> sources_asked_for(const HubConfig& config,
+                                                const IngestOptions& options) {
   std::vector<SourceDefinition> sources = config.definitions().sources;
   if (!options.source.empty()) {
     Names names;
@@ -20,9 +19,7 @@ std::vector<SourceDefinition> choose_sources(const HubConfig& config,
       fail_usage("--source: {} defines no source {}.{}", printable(config.definitions_name()),
                  quote(options.source), suggest(options.source, names));
   } else if (options.from.empty() && options.table == nullptr) {
-    std::erase_if(sources, [](const SourceDefinition& source) {
-      return source.file.empty() && source.url.empty() && !source.git && !source.epidata;
-    });
+    std::erase_if(sources, [](const SourceDefinition& source) { return !source.origin; });
   } else if (sources.size() > 1) {
     sources.clear();
   }
@@ -93,30 +90,24 @@ std::string unapplied_step(const SourceDefinition& source, const RawTable& table
 
 }  // namespace
 
-std::shared_ptr<const SourceDefinition> Fetched::source_for(const RawTable& table,
-                                                            const Schema& schema) const {
+std::shared_ptr<const SourceDefinition> SourceChoice::source_for(const RawTable& table,
+                                                                 const Schema& schema) const {
   const bool has_hub_columns = table.has("observation") && table.has(schema.date_column);
   return plain && has_hub_columns && !fits(*source, table) ? plain : source;
 }
 
-std::vector<Fetched> fetch(const OpenHub& hub, const IngestOptions& options,
-                           const LocalInputs& inputs) {
-  require_valid(options.format);
+std::vector<SourceChoice> choose_sources(const HubConfig& config, const IngestOptions& options) {
   const auto amended = [&](const SourceDefinition& source) {
-    return std::make_shared<const SourceDefinition>(with_options(source, hub.config, options));
+    return std::make_shared<const SourceDefinition>(with_options(source, config, options));
   };
   const bool is_given = !options.from.empty() || options.table != nullptr;
-  std::vector<Fetched> fetched;
-  for (const SourceDefinition& source : choose_sources(hub.config, options)) {
-    Fetched one{.source = amended(source)};
+  std::vector<SourceChoice> choices;
+  for (const SourceDefinition& source : sources_asked_for(config, options)) {
+    SourceChoice& choice = choices.emplace_back(SourceChoice{amended(source)});
     if (is_given && options.source.empty())
-      one.plain = source.name.empty() ? one.source : amended({});
-    for (Delivery& delivery : find_deliveries(hub, options, source, inputs)) {
-      one.delivery = std::move(delivery);
-      fetched.push_back(one);
-    }
+      choice.plain = source.name.empty() ? choice.source : amended({});
   }
-  return fetched;
+  return choices;
 }
 
 Findings bypassed_sources(const HubConfig& config, const RawTable& table, const Frame& rows) {

@@ -1,14 +1,12 @@
 // Which source a table is read with.
 #pragma once
 
-#include "ingest/delivery.h"
+#include "config/hub_config.h"
 #include "ingest/findings.h"
 
 namespace hubtarget {
 
-/// A table that is not yet read, with the source that the options choose for it.
-struct Fetched {
-  Delivery delivery;
+struct SourceChoice {
   /// As the options amend it.
   std::shared_ptr<const SourceDefinition> source;
   /// If the user gave the table and named no source: the one for the hub's own columns.
@@ -19,9 +17,8 @@ struct Fetched {
                                                      const Schema& schema) const;
 };
 
-/// Everything that the options ask for.
-std::vector<Fetched> fetch(const OpenHub& hub, const IngestOptions& options,
-                           const LocalInputs& inputs);
+/// The sources that a run reads.
+std::vector<SourceChoice> choose_sources(const HubConfig& config, const IngestOptions& options);
 
 /// For `rows` that were read from `table` in the hub's own columns: the declared sources of their
 /// targets that were passed over.

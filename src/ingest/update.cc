@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "ingest/releases.h"
 #include "ingest/staging.h"
+#include "ingest/stored_days.h"
 #include "ingest/summary.h"
 #include "targets/oracle.h"
 #include "validate/dataset_checks.h"
@@ -69,12 +70,13 @@ Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const Upd
   return findings;
 }
 
-Summary add_releases(const OpenHub& hub, const IngestOptions& options, const Releases& releases,
+Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases releases,
                      bool with_oracle) {
   const DatasetWriter writer(hub, kTimeSeries, options.layout);
   const StoredSeries stored = read_stored(hub);
   const Frame last_stored = last_series(hub.config, *stored.history);
 
+  settle_stored_days(hub, options, *stored.history, releases.releases);
   const UpdatePlan plan = plan_update(hub, options, releases.releases, *stored.history);
   if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))
     fail_data("{}", describe_refusals(plan, /*could_skip=*/!plan.accepted.empty()));
@@ -134,8 +136,10 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, const Rel
 Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
                bool with_oracle) {
   hub.config.time_series();  // A fault here would otherwise be reported once for each release.
-  const Releases releases = read_releases(hub, options, fetch(hub, options, inputs));
-  return add_releases({hub.context, hub.store, releases.config}, options, releases, with_oracle);
+  const std::vector<Fetched> fetched = fetch(hub, options, inputs);
+  Releases releases = read_releases(hub, options, fetched);
+  const OpenHub amended{hub.context, hub.store, releases.config};
+  return add_releases(amended, options, std::move(releases), with_oracle);
 }
 
 }  // namespace hubtarget

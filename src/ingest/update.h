@@ -2,7 +2,7 @@
 #pragma once
 
 #include "hubtarget/results.h"
-#include "ingest/delivery.h"
+#include "ingest/fetch.h"
 
 namespace hubtarget {
 

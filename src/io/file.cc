@@ -10,11 +10,30 @@
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
+#include <map>
 
 #include "base/input_limits.h"
 #include "io/arrow_status.h"
 
 namespace hubtarget {
+namespace {
+
+std::string read_to_end(arrow::io::InputStream& in, const std::string& name, int64_t limit) {
+  // Blocks are joined only at the end, so that refusing a file costs no more memory than the limit.
+  std::vector<std::shared_ptr<arrow::Buffer>> blocks;
+  int64_t size = 0;
+  while (blocks.empty() || blocks.back()->size() > 0) {
+    blocks.push_back(check_read(in.Read(limits::kMiB), name));
+    size += blocks.back()->size();
+    if (size > limit) fail_too_large(name, limit);
+  }
+  std::string bytes;
+  bytes.reserve(size);
+  for (auto& block : blocks) bytes += std::string_view(*std::exchange(block, nullptr));
+  return bytes;
+}
+
+}  // namespace
 
 void fail_too_large(const std::string& name, int64_t limit) {
   fail_data(
@@ -82,20 +101,24 @@ std::shared_ptr<arrow::io::InputStream> File::stream() const {
   return check_read(arrow::io::CompressedInputStream::Make(codec.get(), file), name_);
 }
 
-std::string File::read(int64_t limit) const {
-  const auto in = stream();
-  // Blocks are joined only at the end, so that refusing a file costs no more memory than the limit.
-  std::vector<std::shared_ptr<arrow::Buffer>> blocks;
-  int64_t size = 0;
-  while (blocks.empty() || blocks.back()->size() > 0) {
-    blocks.push_back(check_read(in->Read(limits::kMiB), name_));
-    size += blocks.back()->size();
-    if (size > limit) fail_too_large(name_, limit);
-  }
-  std::string bytes;
-  bytes.reserve(size);
-  for (auto& block : blocks) bytes += std::string_view(*std::exchange(block, nullptr));
-  return bytes;
+std::string File::read(int64_t limit) const { return read_to_end(*stream(), name_, limit); }
+
+std::string decompress(std::string bytes, const std::string& coding, const std::string& name,
+                       int64_t limit) {
+  // Arrow's gzip codec reads zlib's form too, which is what HTTP calls deflate.
+  static const std::map<std::string, arrow::Compression::type> codings{
+      {"gzip", arrow::Compression::GZIP},
+      {"x-gzip", arrow::Compression::GZIP},
+      {"deflate", arrow::Compression::GZIP},
+      {"br", arrow::Compression::BROTLI},
+      {"zstd", arrow::Compression::ZSTD}};
+  if (!codings.contains(coding))
+    fail_data("{}: its content coding {} is unknown.", printable(name), quote(coding));
+  const auto codec = check(arrow::util::Codec::Create(codings.at(coding)), coding);
+  const auto packed =
+      std::make_shared<arrow::io::BufferReader>(arrow::Buffer::FromString(std::move(bytes)));
+  return read_to_end(*check_read(arrow::io::CompressedInputStream::Make(codec.get(), packed), name),
+                     name, limit);
 }
 
 }  // namespace hubtarget

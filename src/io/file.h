@@ -36,6 +36,11 @@ class File {
   Opener opener_;
 };
 
+/// `bytes` with an HTTP content coding undone: gzip, deflate, br or zstd. Throws DataError for any
+/// other, for a stream that does not end, and for more than `limit` bytes.
+std::string decompress(std::string bytes, const std::string& coding, const std::string& name,
+                       int64_t limit);
+
 [[noreturn]] void fail_too_large(const std::string& name, int64_t limit);
 
 }  // namespace hubtarget

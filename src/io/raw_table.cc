@@ -188,7 +188,23 @@ RawTable RawTable::take(std::span<const int32_t> rows) const {
 RawTable RawTable::with_format(FormatOptions format) const {
   RawTable result = *this;
   result.format_ = std::move(format);
+  result.notes_ = std::make_shared<Names>(*notes_);
   return result;
+}
+
+RawTable RawTable::with_column(const std::string& name, Column cells) const {
+  RawTable result = *this;
+  const std::string stored = stored_name(name).value_or(name);
+  result.cells_.rows.set(stored, std::move(cells));
+  add_once(result.header_, stored);
+  return result;
+}
+
+Names RawTable::distinct_columns() const {
+  Names columns = header_;
+  std::erase_if(columns,
+                [&](const std::string& name) { return std::ranges::count(header_, name) > 1; });
+  return columns;
 }
 
 std::string RawTable::understood() const {

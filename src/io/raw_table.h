@@ -49,7 +49,11 @@ class RawTable {
   /// Whether a wanted column is present, in any case and spacing.
   bool has(const std::string& column) const;
   RawTable take(std::span<const int32_t> rows) const;
+  /// A copy that has notes of its own, so that another thread can read it.
   RawTable with_format(FormatOptions format) const;
+  RawTable with_column(const std::string& name, Column cells) const;
+  /// The columns that can be wanted together: those whose name no other has.
+  Names distinct_columns() const;
 
   /// Requires has(column).
   Column get(const std::string& column, Type type, const CellHints& hints = {}) const;

@@ -52,7 +52,7 @@ std::map<std::string, std::string> location_names(const OpenHub& hub) {
 }
 
 std::string hub_name(const OpenHub& hub) {
-  const auto admin = hub.store.folder().file_at("hub-config/admin.json");
+  const auto admin = hub.store.folder().file_at(kAdminPath);
   return admin ? Json::parse(admin->name(), admin->read(limits::kJsonBytes)).text_or("name", "Hub")
                : "Hub";
 }

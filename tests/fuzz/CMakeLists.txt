@@ -6,7 +6,7 @@ add_library(parsers STATIC ${parser_sources} ${src}/io/csv_records.cc ${src}/io/
             ${src}/io/spellings.cc ${src}/storage/partition_path.cc)
 target_include_directories(parsers PUBLIC ${src} ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(parsers PUBLIC -fsanitize=fuzzer-no-link)
-target_link_libraries(parsers PUBLIC hubtarget_arrow fmt::fmt)
+target_link_libraries(parsers PUBLIC hubtarget_arrow fmt::fmt ${CCTZ_LIBRARY})
 
 add_custom_target(fuzz)
 foreach(name formula date number dialect csv_records partition)

@@ -23,6 +23,14 @@ Findings already_delivered(const GuardInput& input) {
   if (!input.own.replaces || !schema.versioned()) return {};
   const Frame stored =
       input.stored.observations(input.stored.held_on(input.own.series, input.edit.version));
+  if (!input.release().follows_stored.empty()) {
+    return {
+        {Severity::Warning,
+         fmt::format("{} is the last of {}, and replaces the version that was stored from {}.{}",
+                     input.release().subject(), format_date(input.edit.version),
+                     printable(input.release().follows_stored),
+                     first_conflict(input.own.rows, stored, schema))}};
+  }
   const bool shares_series =
       !matched(match_rows(input.release().series, stored, schema.series_columns())).empty();
   std::string advice = "If this release corrects it, give --replace; otherwise check --as-of.";

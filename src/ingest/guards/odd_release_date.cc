@@ -25,7 +25,7 @@ Findings odd_release_date(const GuardInput& input) {
   if (last > as_of) {
     fault =
         fmt::format("but holds dates after that, up to {}. Check its as_of.", format_date(last));
-  } else if (as_of > today() + 1) {
+  } else if (as_of > TimeZone().today() + 1) {
     fault = "which is in the future. Check its as_of.";
   } else if (as_of - last > patience && input.source().kind != ReleaseKind::Changes) {
     fault = fmt::format("but its last date is {}, {} days earlier. The source may be stale.",

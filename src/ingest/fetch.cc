@@ -1,0 +1,182 @@
+#include "ingest/fetch.h"
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "io/arrow_import.h"
+#include "io/dialect.h"
+
+namespace hubtarget {
+namespace {
+
+/// The days for which an API may be silent, unless the source's guard `stale` says otherwise.
+constexpr double kUsualPatience = 14;
+
+/// Fetches and dates the tables of one source.
+class Fetcher {
+ public:
+  Fetcher(const OpenHub& hub, const IngestOptions& options, SourceChoice choice)
+      : hub_(hub),
+        options_(options),
+        choice_(std::move(choice)),
+        source_(*choice_.source),
+        traits_(source_.origin ? source_.origin->traits() : Origin::Traits()),
+        as_of_(options.as_of),
+        dating_(source_.dating) {}
+
+  std::vector<Fetched> run(const LocalInputs& inputs) {
+    if (options_.table != nullptr) add_table();
+    else if (!options_.git_path.empty()) add_git_history();
+    else if (!options_.from.empty()) add_given(inputs);
+    else add_own();
+    return std::move(fetched_);
+  }
+
+ private:
+  void add_table() {
+    if (!options_.from.empty()) fail_usage("Give either a table or files, not both.");
+    const auto reader = open_stream(options_.table);
+    const std::string name = "the table";
+    add_saved(Delivery::of(name, RawTable::read(*reader, name, reader->column_names())));
+  }
+
+  void add_git_history() {
+    if (options_.from.size() != 1) fail_usage("--git-path needs --from with one repository.");
+    let_history_date_itself("A git history");
+    add(kinds::from_git(options_.from[0], options_.git_path, request_for(kNoDay)));
+  }
+
+  void add_given(const LocalInputs& inputs) {
+    for (const std::string& path : options_.from) {
+      add_saved(is_web_address(path)
+                    ? kinds::from_web(request_for(kNoDay).request(path), hub_.context)
+                    : Delivery::of(inputs.at(path)));
+    }
+  }
+
+  void add_own() {
+    if (!source_.origin) {
+      fail_usage(
+          "Say where the release is with --from, or give the source one of these in the "
+          "definitions: {}.",
+          list_of(origin_keys()));
+    }
+    // An unversioned hub needs days only to put a history in order.
+    if (!dating_ && (hub_.config.time_series().versioned() || traits_.is_history))
+      dating_ = traits_.usual_dating;
+    const bool keeps_flag = as_of_ == "filename" && dating_;
+    if (traits_.is_history && (!dating_ || dating_->goes_by_table()) && !keeps_flag)
+      let_history_date_itself("The source " + quote(source_.name));
+    add(source_.origin->deliveries(request_for(day_wanted({}))));
+  }
+
+  /// All of a history is what is known today, so a run that says so can have sources of any kind.
+  void let_history_date_itself(const std::string& subject) {
+    if (!as_of_.empty() && as_of_ != "today")
+      fail_usage("{} dates its own versions. Leave --as-of out.", subject);
+    as_of_.clear();
+  }
+
+  /// A table that stands in for the source's own address.
+  void add_saved(const Delivery& saved) {
+    if (!source_.origin || source_.columns.contains("as_of")) return add({saved});
+    try {
+      add(source_.origin->saved_deliveries(saved, request_for(day_wanted(saved))));
+    } catch (const DataError&) {
+      // It refuses this release, and not the whole run.
+      Delivery faulty = saved;
+      faulty.read = [error = std::current_exception()](const Names&,
+                                                       const FormatOptions&) -> RawTable {
+        std::rethrow_exception(error);
+      };
+      add({faulty});
+    }
+  }
+
+  void add(std::vector<Delivery> deliveries) {
+    for (Delivery& delivery : deliveries) {
+      if (delivery.as_of == kNoDay) delivery.as_of = day_by_flag(delivery);
+      Fetched one{std::move(delivery), choice_};
+      if (one.delivery.as_of == kNoDay && dating_) {
+        one.dating = dating_;
+        one.dated = day_by_rule(one.delivery);
+      }
+      fetched_.push_back(std::move(one));
+    }
+  }
+
+  Day day_by_flag(const Delivery& delivery) const {
+    if (as_of_.empty()) return kNoDay;
+    if (as_of_ == "today") return hub_.config.time_zone().today();
+    if (as_of_ != "filename") return date_option("--as-of", as_of_);
+    const FoundDay named = date_in_name(delivery.name, source_.format.date_order);
+    if (named.day == kNoDay)
+      fail_usage("{} --as-of filename cannot date it, so give --as-of DATE.", named.fault);
+    return named.day;
+  }
+
+  FoundDay day_by_rule(const Delivery& delivery) const {
+    const TimeZone zone = dating_->goes_by_table() ? TimeZone() : hub_.config.time_zone();
+    return dating_->day_of(delivery, zone, source_.format.date_order);
+  }
+
+  /// The day to ask an API for, or to take from its saved rows. It is today where the reply itself
+  /// will be dated, and kNoDay where nothing dates a release.
+  Day day_wanted(const Delivery& saved) const {
+    if (!traits_.columns || (as_of_.empty() && !dating_)) return kNoDay;
+    const bool awaits_name = as_of_ == "filename" && saved.name.empty();
+    const Day day = as_of_.empty() ? day_by_rule(saved).day
+                    : awaits_name  ? kNoDay
+                                   : day_by_flag(saved);
+    return day == kNoDay ? hub_.config.time_zone().today() : day;
+  }
+
+  Fetch request_for(Day as_of) const {
+    return {.context = hub_.context,
+            .hub = hub_.store.folder(),
+            .zone = std::bind_front(&HubConfig::time_zone, &hub_.config),
+            .format = source_.format,
+            .as_of = as_of,
+            .patience = source_.guards.stale.value_or(kUsualPatience),
+            .headers = source_.headers,
+            .own_address = traits_.address};
+  }
+
+  const OpenHub& hub_;
+  const IngestOptions& options_;
+  SourceChoice choice_;
+  const SourceDefinition& source_;
+  Origin::Traits traits_;
+  /// --as-of, unless it does not apply.
+  std::string as_of_;
+  std::optional<Dating> dating_;
+  std::vector<Fetched> fetched_;
+};
+
+}  // namespace
+
+LocalInputs open_local_inputs(const IngestOptions& options) {
+  LocalInputs inputs;
+  for (const std::string& path : options.git_path.empty() ? options.from : Names()) {
+    if (std::error_code unknown; std::filesystem::is_directory(path, unknown))
+      fail_usage(
+          "--from: {} is a folder. Name its files; or, if it is the hub, put it before --from; or, "
+          "if it is a repository, give --git-path.",
+          quote(path));
+    if (!is_web_address(path) && !inputs.contains(path))
+      inputs.emplace(path, File::given(path, limits::kSourceBytes));
+  }
+  return inputs;
+}
+
+std::vector<Fetched> fetch(const OpenHub& hub, const IngestOptions& options,
+                           const LocalInputs& inputs) {
+  require_valid(options.format);
+  if (!contains(Names{"", "today", "filename"}, options.as_of))
+    date_option("--as-of", options.as_of);
+  std::vector<Fetched> fetched;
+  for (const SourceChoice& choice : choose_sources(hub.config, options))
+    fetched = std::move(fetched) + Fetcher(hub, options, choice).run(inputs);
+  return fetched;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,126 @@
+#include "upstream/address.h"
+
+#include <curl/curl.h>
+#include <fmt/core.h>
+
+#include <memory>
+
+namespace hubtarget {
+namespace {
+
+constexpr auto kNone = std::string_view::npos;
+
+std::string with_unsafe_bytes_encoded(std::string_view address) {
+  const size_t scheme = address.find("://");
+  const size_t path = scheme == kNone ? 0 : address.find_first_of("/?#", scheme + 3);
+  std::string encoded(address.substr(0, path));
+  for (const char c : address.substr(encoded.size())) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool is_unsafe = byte <= ' ' || byte >= 0x7F || contains(std::string_view("\"<>\\"), c);
+    encoded += is_unsafe ? percent_encode({&c, 1}) : std::string(1, c);
+  }
+  return encoded;
+}
+
+std::string part_of(CURLU* url, CURLUPart part, unsigned flags = 0) {
+  char* text = nullptr;
+  curl_url_get(url, part, &text, flags);
+  const std::unique_ptr<char, decltype(&curl_free)> owner(text, curl_free);
+  return text == nullptr ? "" : text;
+}
+
+/// Splits at each separator that is neither in quotes nor in angle brackets.
+Names split_outside_quotes(std::string_view text, char separator) {
+  Names parts(1);
+  char closer = 0;
+  for (const char c : text) {
+    if (closer == 0 && c == separator) {
+      parts.emplace_back();
+      continue;
+    }
+    parts.back() += c;
+    if (c == closer) closer = 0;
+    else if (closer == 0 && c == '"') closer = '"';
+    else if (closer == 0 && c == '<') closer = '>';
+  }
+  return parts;
+}
+
+bool says_next(const std::string& parameter) {
+  const size_t equals = parameter.find('=');
+  if (equals == kNone || lower(trim(parameter.substr(0, equals))) != "rel") return false;
+  std::string relations = lower(parameter.substr(equals + 1));
+  std::ranges::replace_if(relations, [](char c) { return c == '"' || c == '\''; }, ' ');
+  return contains(split(relations, ' '), "next");
+}
+
+}  // namespace
+
+bool is_web_address(std::string_view text) {
+  return text.starts_with("http://") || text.starts_with("https://");
+}
+
+std::string public_address(std::string_view address) {
+  std::string shown(address.substr(0, address.find_first_of("?#")));
+  const size_t scheme = shown.find("://");
+  if (scheme == kNone) return shown;
+  const size_t user = shown.substr(0, shown.find('/', scheme + 3)).rfind('@');
+  if (user != kNone) shown.erase(scheme + 3, user - scheme - 2);
+  return shown;
+}
+
+Query query_of(std::string_view address) {
+  address = address.substr(0, address.find('#'));
+  Query query;
+  if (address.find('?') == kNone) return query;
+  for (std::string parameter : without(split(address.substr(address.find('?') + 1), '&'), {""})) {
+    std::ranges::replace(parameter, '+', ' ');
+    const size_t equals = parameter.find('=');
+    query.emplace_back(percent_decode(parameter.substr(0, equals)),
+                       equals == kNone ? "" : percent_decode(parameter.substr(equals + 1)));
+  }
+  return query;
+}
+
+std::string with_query(std::string_view address, const Query& query) {
+  std::string text(address.substr(0, address.find('#')));
+  for (const auto& [name, value] : query) {
+    text += fmt::format("{}{}={}", contains(text, '?') ? '&' : '?', percent_encode(name),
+                        percent_encode(value));
+  }
+  return text;
+}
+
+std::optional<WebAddress> WebAddress::parse(std::string_view reference, const std::string& base) {
+  const std::unique_ptr<CURLU, decltype(&curl_url_cleanup)> owner(curl_url(), curl_url_cleanup);
+  CURLU* url = owner.get();
+  if (!base.empty()) curl_url_set(url, CURLUPART_URL, base.c_str(), 0);
+  const std::string encoded = with_unsafe_bytes_encoded(trim(reference));
+  if (curl_url_set(url, CURLUPART_URL, encoded.c_str(), 0) != CURLUE_OK) return std::nullopt;
+  WebAddress address;
+  address.origin =
+      lower(fmt::format("{}://{}:{}", part_of(url, CURLUPART_SCHEME), part_of(url, CURLUPART_HOST),
+                        part_of(url, CURLUPART_PORT, CURLU_DEFAULT_PORT)));
+  if (!is_web_address(address.origin)) return std::nullopt;
+  address.login = percent_decode(part_of(url, CURLUPART_USER)) + ":" +
+                  percent_decode(part_of(url, CURLUPART_PASSWORD));
+  if (address.login == ":") address.login.clear();
+  for (const CURLUPart part : {CURLUPART_USER, CURLUPART_PASSWORD, CURLUPART_FRAGMENT})
+    curl_url_set(url, part, nullptr, 0);
+  address.text = part_of(url, CURLUPART_URL);
+  return address;
+}
+
+std::string next_link(std::string_view header) {
+  for (const std::string& link : split_outside_quotes(header, ',')) {
+    const Names parts = split_outside_quotes(link, ';');
+    if (std::none_of(parts.begin() + 1, parts.end(), says_next)) continue;
+    std::string_view target = trim(parts[0]);
+    if (target.starts_with('<') && target.ends_with('>'))
+      target = target.substr(1, target.size() - 2);
+    return std::string(target);
+  }
+  return "";
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "io/raw_table.h"
+#include "upstream/http.h"
+
+namespace hubtarget {
+
+/// One table of a source, not yet read.
+struct Delivery {
+  /// The file or address, for messages.
+  std::string name;
+  /// Reads the given columns. May be called from any thread.
+  std::function<RawTable(const Names& wanted, const FormatOptions& format)> read;
+  /// Its bytes, if they are one file that is at hand.
+  std::optional<File> file;
+  /// When the source last changed it, if the source says.
+  std::optional<Instant> modified;
+
+  // The rest is for a version from a history, which knows its own day.
+  Day as_of = kNoDay;
+  /// The other day under which a hub may hold it: commits were once dated in UTC.
+  Day utc_day = kNoDay;
+  /// The history's other states that a hub may hold under `as_of`.
+  std::vector<Delivery> rivals;
+
+  static Delivery of(const File& file);
+  static Delivery of(const Pages& pages);
+  static Delivery of(const std::string& name, const RawTable& table);
+};
+
+}  // namespace hubtarget

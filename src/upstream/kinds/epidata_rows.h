@@ -1,0 +1,58 @@
+// Epidata's rows, from either version of the API or from a file, as the versions of a table.
+#pragma once
+
+#include "upstream/origin.h"
+
+namespace hubtarget::kinds {
+
+/// Each row is a value of one unit as it was reported at one time. A snapshot has one row for a
+/// unit, and an archive has a row for each change.
+class EpidataRows {
+ public:
+  /// Nothing if the table lacks Epidata's columns. `weekly` says that its dates stand for weeks.
+  static std::optional<EpidataRows> read(const Delivery& delivery, bool weekly, const Fetch& fetch);
+
+  size_t size() const { return table_.size(); }
+  /// Leaves out the rows that have another value in a column, if the table has that column.
+  void keep_only(const std::string& column, const Names& values);
+  void keep_from(Day first_date);
+
+  /// The last date of observation, and the last day on which a row was reported; or kNoDay.
+  Day last_date() const;
+  Day last_report() const;
+
+  /// Every row, as one table that has no day of its own.
+  Delivery whole() const;
+  /// Of an archive: what was known at the end of a day.
+  Delivery known_on(Day day) const;
+  /// Of an archive: a version for each day with a report, up to `last`. Those before `first` make
+  /// the version of that day.
+  std::vector<Delivery> versions(Day first, Day last) const;
+  /// What rows deliver that the user saved, which may be a snapshot or an archive.
+  std::vector<Delivery> as_saved(const Fetch& fetch) const;
+
+ private:
+  struct Report {
+    Instant time = 0;
+    Day day = kNoDay;
+    auto operator<=>(const Report&) const = default;
+  };
+  struct Archive;
+
+  EpidataRows(std::string name, RawTable table)
+      : name_(std::move(name)), table_(std::move(table)) {}
+  void read_reports(const Fetch& fetch);
+  void keep(const Rows& rows);
+  /// A number for each row's unit.
+  Codes units() const;
+  std::shared_ptr<const Archive> archive() const;
+
+  std::string name_;
+  /// With the date under both its names, `time_value` and `reference_time`.
+  RawTable table_;
+  bool weekly_ = false;
+  /// For each row; empty if the table does not say.
+  std::vector<Report> reports_;
+};
+
+}  // namespace hubtarget::kinds

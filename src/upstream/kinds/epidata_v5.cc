@@ -1,0 +1,119 @@
+// Version 5 of the Epidata API: its snapshots and its archive.
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "upstream/kinds/epidata.h"
+#include "upstream/kinds/epidata_rows.h"
+
+namespace hubtarget::kinds {
+namespace {
+
+class EpidataV5 final : public Origin {
+ public:
+  explicit EpidataV5(const Yaml& settings)
+      : settings_(settings, "https://delphi.cmu.edu/epidata/v5/", {"fill_method", "extra_keys"}),
+        query_{{"source", settings_.source},
+               {"signal", settings_.signal},
+               {"geo_type", settings_.geo_type}} {
+    for (const char* key : {"fill_method", "extra_keys"}) {
+      if (const Yaml* value = settings.find(key)) query_.emplace_back(key, value->text());
+    }
+  }
+
+  Traits traits() const override {
+    return {.address = settings_.endpoint,
+            .usual_dating = std::nullopt,
+            .columns = Columns{"reference_time", "geo_value", "value"}};
+  }
+
+  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
+    if (fetch.as_of == kNoDay) {
+      const Day last = settings_.last_issue == kNoDay ? kLastDay : settings_.last_issue;
+      const EpidataRows rows = archive(last, fetch);
+      warn_if_stale(rows, fetch);
+      return rows.versions(settings_.first_issue, last);
+    }
+    if (fetch.as_of >= fetch.zone().today()) return {request("snapshot/", {}, fetch).whole()};
+    const EpidataRows rows =
+        request("snapshot/", {{"snapshot_date", format_date(fetch.as_of)}}, fetch);
+    if (rows.last_report() <= fetch.as_of) return {rows.whole()};
+    // The server's day ended later than the hub's.
+    return {archive(fetch.as_of, fetch).known_on(fetch.as_of)};
+  }
+
+  std::vector<Delivery> saved_deliveries(const Delivery& saved, const Fetch& fetch) const override {
+    auto rows = EpidataRows::read(saved, /*weekly=*/false, fetch);
+    if (!rows) return {saved};
+    select(*rows);
+    if (rows->size() == 0) {
+      fail_data(
+          "{}: it has no row of the signal {} by {} that the source asks for. Check the file.",
+          printable(saved.name), quote(settings_.signal), quote(settings_.geo_type));
+    }
+    return rows->as_saved(fetch);
+  }
+
+ private:
+  /// The API is made to be filtered by its clients.
+  void select(EpidataRows& rows) const {
+    rows.keep_only("signal", {settings_.signal});
+    rows.keep_only("geo_type", {settings_.geo_type});
+    if (!contains(settings_.geo_values, "*")) rows.keep_only("geo_value", settings_.geo_values);
+    rows.keep_from(settings_.start);
+  }
+
+  EpidataRows request(const std::string& route, const Query& own, const Fetch& fetch) const {
+    HttpRequest request = settings_.request(fetch, "token", "");
+    const auto with_route = [&](std::string address) {
+      const size_t end = std::min(address.find('?'), address.size());
+      return address.insert(end, address[end - 1] == '/' ? route : "/" + route);
+    };
+    request.address = with_query(with_route(request.address), query_ + own);
+    request.name = with_route(request.name);
+    const Pages pages = download_linked_pages(request, fetch.context);
+    const bool is_blank = trim(pages.files()[0].read(limits::kSourceBytes)).empty();
+    auto rows = is_blank ? std::nullopt : EpidataRows::read(Delivery::of(pages), false, fetch);
+    if (!rows && !is_blank) {
+      fail_environment(
+          "{}: the reply lacks the columns of Epidata's version 5. Check the source's "
+          "`endpoint`.",
+          printable(request.name));
+    }
+    if (rows) select(*rows);
+    if (!rows || rows->size() == 0) {
+      fail_data(
+          "{}: the API has no results for this source and these dates. Check the source's "
+          "`epidata` settings.",
+          printable(request.name));
+    }
+    return *std::move(rows);
+  }
+
+  /// The changes up to a day of the hub's, which can end in the next day of UTC.
+  EpidataRows archive(Day last, const Fetch& fetch) const {
+    if (last >= kLastDay - 2) return request("archive/", {}, fetch);
+    return request("archive/", {{"report_time_query", "<" + format_date(last + 2)}}, fetch);
+  }
+
+  /// An archive that gains no report adds no version, so no guard would see it.
+  void warn_if_stale(const EpidataRows& rows, const Fetch& fetch) const {
+    if (settings_.last_issue != kNoDay || rows.last_report() == kNoDay) return;
+    const int silence = fetch.zone().today() - rows.last_report();
+    if (silence <= fetch.patience) return;
+    fetch.context.warn(fmt::format(
+        "{}: the last report of {} is of {}, {} days ago. If the signal has ended, give `issues: "
+        "{{to: DATE}}`.",
+        printable(public_address(settings_.endpoint)), quote(settings_.signal),
+        format_date(rows.last_report()), silence));
+  }
+
+  EpidataSettings settings_;
+  Query query_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Origin> load_epidata_v5(const Yaml& settings) {
+  return std::make_shared<const EpidataV5>(settings);
+}
+
+}  // namespace hubtarget::kinds

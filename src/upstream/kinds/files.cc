@@ -1,0 +1,84 @@
+// Files in the hub: one, or all that match a pattern.
+#include <fnmatch.h>
+
+#include "base/errors.h"
+#include "upstream/origin.h"
+
+namespace hubtarget::kinds {
+namespace {
+
+bool is_pattern(const std::string& path) { return path.find_first_of("*?") != std::string::npos; }
+
+/// In the order of their paths.
+std::vector<FolderEntry> matching_files(const Folder& hub, const std::string& pattern) {
+  std::vector<FolderEntry> matches{{.path = "", .is_folder = true}};
+  for (const std::string& step : without(split(pattern, '/'), {"", "."})) {
+    std::vector<FolderEntry> below;
+    for (const FolderEntry& folder : matches) {
+      if (!is_pattern(step)) {
+        const auto entry = hub.find(folder.path.empty() ? step : folder.path + "/" + step);
+        if (entry) below.push_back(*entry);
+        continue;
+      }
+      for (const FolderEntry& entry : hub.list(folder.path, /*recursive=*/false)) {
+        if (::fnmatch(step.c_str(), entry.name().c_str(), FNM_PERIOD) == 0) below.push_back(entry);
+      }
+    }
+    matches = std::move(below);
+  }
+  std::erase_if(matches, [](const FolderEntry& entry) { return entry.is_folder; });
+  return matches;
+}
+
+class Files final : public Origin {
+ public:
+  explicit Files(const Yaml& settings) {
+    if (settings.is_map()) settings.allow_only({"path", "since"});
+    const Yaml& path = settings.is_map() ? settings.at("path") : settings;
+    path_ = path.text();
+    if (is_pattern(path_) && path_.starts_with('/')) path.fail("Paths are relative to the hub.");
+    if (const Yaml* since = settings.is_map() ? settings.find("since") : nullptr)
+      since_ = since->date();
+  }
+
+  Traits traits() const override {
+    if (!is_pattern(path_)) return {.files = path_};
+    return {.files = path_, .usual_dating = Dating{Dating::Rule::Filename}, .is_history = true};
+  }
+
+  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
+    std::vector<Delivery> found;
+    if (const auto file = fetch.hub.file_at(path_)) {
+      found.push_back(Delivery::of(*file));
+    } else if (is_pattern(path_)) {
+      for (const FolderEntry& entry : matching_files(fetch.hub, path_))
+        found.push_back(Delivery::of(fetch.hub.file(entry)));
+    }
+    if (found.empty()) {
+      fail_environment("{}: the hub has no such file. Correct the source's `file`, or give --from.",
+                       printable(path_));
+    }
+    std::erase_if(found, [&](const Delivery& one) {
+      const Day named = date_in_name(one.name, fetch.format.date_order).day;
+      return named != kNoDay && named < since_;
+    });
+    if (found.empty()) {
+      fetch.context.note(
+          fmt::format("{}: no file is of {} or later.", printable(path_), format_date(since_)));
+    }
+    return found;
+  }
+
+ private:
+  std::string path_;
+  /// Files with an earlier date in their name are passed over.
+  Day since_ = kNoDay;
+};
+
+}  // namespace
+
+std::shared_ptr<const Origin> load_files(const Yaml& settings) {
+  return std::make_shared<const Files>(settings);
+}
+
+}  // namespace hubtarget::kinds

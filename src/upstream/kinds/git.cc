@@ -1,0 +1,196 @@
+// The history of a file in git: a version for the last commit of each day.
+#include <set>
+
+#include "base/errors.h"
+#include "upstream/git_repository.h"
+#include "upstream/origin.h"
+
+namespace hubtarget::kinds {
+namespace {
+
+struct GitFile {
+  std::string repository;
+  std::string path;
+  std::string branch = "HEAD";
+  /// Earlier commits are passed over.
+  Day since = kNoDay;
+};
+
+/// What one commit did to one file. Paths are from the top of the repository.
+struct Change {
+  std::string commit;
+  Instant time = 0;
+  /// Git's letter: A for added, D for deleted, R for renamed...
+  char kind = 'M';
+  std::string path;
+  std::string old_path;
+};
+
+/// Only first parents are followed, since a side branch was not public until it was merged.
+class FileHistory {
+ public:
+  explicit FileHistory(const GitRepository& repository)
+      : repository_(repository), to_top_(line_of("--show-cdup")) {}
+
+  /// The commits that gave the file a content, newest first.
+  std::vector<Change> of(const GitFile& file) const {
+    const std::filesystem::path path = line_of("--show-prefix") + file.path;
+    return under_name(path.lexically_normal(), file.branch, "");
+  }
+
+ private:
+  std::string line_of(const std::string& question) const {
+    const std::string answer = repository_.run({"rev-parse", question});
+    return answer.substr(0, answer.find('\n'));
+  }
+
+  std::vector<Change> log(const Names& arguments) const {
+    const std::string text = repository_.run(
+        Names{"log", "--first-parent", "-m", "--name-status", "-z", "--format=%x01%H %ct"} +
+        arguments);
+    std::vector<Change> changes;
+    for (const std::string& entry : split(text, '\x01')) {
+      // The hash and time; and then for each file the kind of change, any old path, and the path.
+      const Names fields = without(split(entry, '\0'), {""});
+      for (size_t at = 1; at + 1 < fields.size(); at += 2) {
+        const Names head = split(fields[0], ' ');
+        Change& change = changes.emplace_back(Change{head[0]});
+        if (all_digits(head.back()) && head.back().size() < 13)
+          change.time = std::stoll(head.back());
+        change.kind = trim(fields[at]).front();
+        if (change.kind == 'R' && at + 2 < fields.size()) change.old_path = fields[++at];
+        change.path = fields[at + 1];
+      }
+    }
+    return changes;
+  }
+
+  /// The name that the file had before a commit added it under this one, or empty.
+  std::string renamed_from(const Change& added) const {
+    for (const Change& change : log({"-1", "--find-renames", added.commit, "--"})) {
+      if (change.kind == 'R' && change.path == added.path) return change.old_path;
+    }
+    return "";
+  }
+
+  /// All that was published under `path` up to `last`, from the commit `first` on if that is given.
+  /// Git's own --follow would stop where a removed file comes back. A rename leads to the other
+  /// name only for the time in which this one had no file.
+  std::vector<Change> under_name(const std::string& path, const std::string& last,
+                                 const std::string& first) const {
+    std::vector<Change> own =
+        log({"--no-renames", "--end-of-options", first.empty() ? last : first + "^.." + last, "--",
+             to_top_ + path});
+    std::erase_if(own, [&](const Change& change) { return change.path != path; });
+    std::vector<Change> all;
+    for (size_t i = 0; i < own.size(); ++i) {
+      if (own[i].kind != 'D') all.push_back(own[i]);
+      const std::string old_path = own[i].kind == 'A' ? renamed_from(own[i]) : "";
+      if (old_path.empty()) continue;
+      const std::string& removal = i + 1 < own.size() ? own[i + 1].commit : first;
+      all = std::move(all) + under_name(old_path, own[i].commit + "^", removal);
+    }
+    return all;
+  }
+
+  const GitRepository& repository_;
+  std::string to_top_;
+};
+
+Delivery deliver(const std::shared_ptr<const GitRepository>& repository, const Change& change,
+                 const TimeZone& zone) {
+  const std::string name = change.path + "@" + change.commit.substr(0, 8);
+  const auto read = [repository, name, change](const Names& wanted, const FormatOptions& format) {
+    const std::string object = change.commit + ":" + change.path;
+    return Delivery::of(File::in_memory(name, repository->run({"cat-file", "blob", object})))
+        .read(wanted, format);
+  };
+  return {.name = name,
+          .read = read,
+          .modified = change.time,
+          .as_of = zone.day_of(change.time),
+          .utc_day = TimeZone().day_of(change.time)};
+}
+
+std::vector<Delivery> versions_of(const GitFile& file, const Fetch& fetch) {
+  const auto repository = std::make_shared<const GitRepository>(file.repository, fetch.context);
+  if (trim(repository->run({"rev-parse", "--is-shallow-repository"})) == "true") {
+    fail_environment(
+        "{}: this is a shallow clone, whose history is cut off. Run `git fetch --unshallow`, or "
+        "check out with fetch-depth: 0.",
+        printable(repository->name()));
+  }
+  std::vector<Delivery> commits;
+  for (const Change& change : FileHistory(*repository).of(file))
+    commits.push_back(deliver(repository, change, fetch.zone()));
+
+  std::map<Day, Delivery> last_of_day;
+  for (const Delivery& commit : commits) {
+    if (commit.as_of != kNoDay && commit.as_of >= file.since)
+      last_of_day.emplace(commit.as_of, commit);
+  }
+  for (const Delivery& commit : commits) {
+    for (const Day day : std::set{commit.as_of, commit.utc_day}) {
+      const auto version = last_of_day.find(day);
+      if (version != last_of_day.end() && version->second.name != commit.name)
+        version->second.rivals.push_back(commit);
+    }
+  }
+  if (commits.empty()) {
+    fail_data("{}: no commit has the file {}. Give its path in the repository.",
+              printable(repository->name()), quote(file.path));
+  }
+  if (last_of_day.empty()) {
+    fetch.context.note(fmt::format("{}: no commit of {} is of {} or later.",
+                                   printable(repository->name()), quote(file.path),
+                                   format_date(file.since)));
+  }
+  std::vector<Delivery> versions;
+  for (auto& entry : last_of_day) versions.push_back(std::move(entry.second));
+  return versions;
+}
+
+class Git final : public Origin {
+ public:
+  explicit Git(const Yaml& settings) {
+    settings.allow_only({"repository", "path", "branch", "since"});
+    repository_ = settings.at("repository");
+    file_ = {repository_.text(), settings.at("path").text()};
+    if (const Yaml* branch = settings.find("branch")) file_.branch = branch->text();
+    if (const Yaml* since = settings.find("since")) file_.since = since->date();
+  }
+
+  Traits traits() const override { return {.usual_dating = std::nullopt, .is_history = true}; }
+
+  /// A repository that the definitions name is remote, or a folder of the hub.
+  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
+    const std::string& name = file_.repository;
+    if (is_web_address(name) || name.starts_with("ssh://") || name.starts_with("git://") ||
+        name.starts_with("git@"))
+      return versions_of(file_, fetch);
+    const auto folder = fetch.hub.find(name);
+    if (!folder || !folder->is_folder)
+      repository_.fail(
+          "This is neither an https or ssh address nor a folder of the hub. Correct it.");
+    GitFile in_hub = file_;
+    in_hub.repository = fetch.hub.local_root().value_or("") / name;
+    return versions_of(in_hub, fetch);
+  }
+
+ private:
+  Yaml repository_;
+  GitFile file_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Origin> load_git(const Yaml& settings) {
+  return std::make_shared<const Git>(settings);
+}
+
+std::vector<Delivery> from_git(const std::string& repository, const std::string& path,
+                               const Fetch& fetch) {
+  return versions_of({repository, path}, fetch);
+}
+
+}  // namespace hubtarget::kinds
