@@ -99,10 +99,10 @@ void CommonSymbols::resolve_among(Expr& name, const Fields& fields, Names others
 
 Definitions::Definitions(const std::string& file, const std::optional<std::string>& text,
                          const Folder& hub, const Tasks& tasks, const Schema& time_series,
-                         const Context& context) {
+                         const std::function<const Schema&()>& oracle, const Context& context) {
   const Yaml root = Yaml::parse(file, text.value_or("version: 1"));
   root.allow_only({"version", "seasons", "windows", "tables", "attributes", "sources",
-                   "target_date", "freeze", "targets", "checks"});
+                   "target_date", "freeze", "targets", "checks", "exports"});
   if (root.at("version").text() != "1")
     root.at("version").fail(
         "This release reads version 1 of the definitions format. Upgrade hubtarget, or correct the "
@@ -124,6 +124,7 @@ Definitions::Definitions(const std::string& file, const std::optional<std::strin
   if (const Yaml* section = root.find("sources")) load_sources(*section, loader);
   load_targets(root, loader);
   if (const Yaml* section = root.find("checks")) load_checks(*section, loader);
+  if (const Yaml* section = root.find("exports")) load_exports(*section, loader, oracle);
 }
 
 Column Definitions::look_up(const Expr& lookup, const std::vector<Column>& keys,

@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "config/export_definition.h"
 #include "config/lookup_table.h"
 #include "config/schema.h"
 #include "config/source_definition.h"
@@ -84,9 +85,10 @@ struct CustomCheck {
 class Definitions {
  public:
   /// `text` is the file's content, or nothing for a hub without one. Throws DataError. `tasks` must
-  /// outlive it.
+  /// outlive it. The oracle's schema is asked for only if an export is made from the oracle.
   Definitions(const std::string& file, const std::optional<std::string>& text, const Folder& hub,
-              const Tasks& tasks, const Schema& time_series, const Context& context);
+              const Tasks& tasks, const Schema& time_series,
+              const std::function<const Schema&()>& oracle, const Context& context);
   Definitions(const Definitions&) = delete;
   Definitions& operator=(const Definitions&) = delete;
 
@@ -100,6 +102,7 @@ class Definitions {
   /// named.
   std::deque<TargetDefinition> targets;
   std::vector<CustomCheck> checks;
+  std::vector<ExportDefinition> exports;
   /// Series of a legacy time series that are not targets.
   std::deque<Target> signals;
 

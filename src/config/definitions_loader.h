@@ -47,6 +47,8 @@ class RowSymbols final : public CommonSymbols {
 };
 
 void load_sources(const Yaml& sources, Loader& loader);
+void load_exports(const Yaml& exports, Loader& loader,
+                  const std::function<const Schema&()>& oracle);
 /// Gives every target its definition. `root` is the whole file.
 void load_targets(const Yaml& root, Loader& loader);
 

@@ -124,8 +124,13 @@ struct HubConfig::Derived {
   }
 
   Definitions load_definitions() const {
-    return {files.definitions_name(),  definitions_text(), files.folder,
-            files.tasks.get().content, time_series.get(),  files.context};
+    return {files.definitions_name(),
+            definitions_text(),
+            files.folder,
+            files.tasks.get().content,
+            time_series.get(),
+            [this]() -> const Schema& { return oracle.get(); },
+            files.context};
   }
 
   const Files& files;

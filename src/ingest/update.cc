@@ -1,6 +1,7 @@
 #include "ingest/update.h"
 
 #include "base/errors.h"
+#include "exports/exports.h"
 #include "ingest/releases.h"
 #include "ingest/staging.h"
 #include "ingest/stored_days.h"
@@ -29,7 +30,7 @@ StoredSeries read_stored(const OpenHub& hub) {
   const Schema& schema = hub.config.time_series();
   if (!hub.store.dataset(kTimeSeries).exists())
     return {std::make_shared<History>(schema, schema.extra_columns()), {}};
-  const ValidateOptions lenient;
+  const ValidateOptions lenient{.skip = {kExportsCheck}};
   DatasetChecks checks(hub, kTimeSeries, lenient, &hub.config.definitions());
   StoredSeries stored{checks.read_time_series(schema.extra_columns()), checks.finish()};
   if (stored.history) return stored;
@@ -70,6 +71,20 @@ Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const Upd
   return findings;
 }
 
+/// Returns their part of the summary. `transaction` is null in a dry run.
+Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const History& history,
+                      const std::optional<Frame>& oracle, Transaction* transaction) {
+  const ExportRewrite exports(hub, &history, oracle ? &*oracle : nullptr);
+  Findings findings;
+  for (const std::string& fault : exports.faults())
+    findings.push_back({Severity::NeedsForce, fault, kExportFaultAdvice});
+  require_accepted(findings, options);
+  report(findings, hub.context);
+  Summary summary{.changed = exports.write(transaction)};
+  summary.headline = exports.summarise(summary);
+  return summary;
+}
+
 Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases releases,
                      bool with_oracle) {
   const DatasetWriter writer(hub, kTimeSeries, options.layout);
@@ -93,6 +108,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   };
   Findings oracle_findings;
   Summary of_oracle;
+  std::optional<Frame> oracle_rows;
   const auto stage_oracle = [&] {
     if (!with_oracle) return;
     const OracleRewrite oracle(Observations(hub, stored.history, kLatest), /*force=*/false);
@@ -101,8 +117,12 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
     report(oracle_findings, hub.context);
     of_oracle.headline = " " + oracle.summarise(of_oracle, /*examples=*/false);
     of_oracle.changed = oracle.write(transaction.get(), options.layout);
+    oracle_rows = oracle.rows();
   };
   run_side_by_side(hub.context, stage_oracle, stage_time_series);
+
+  const Summary of_exports =
+      stage_exports(hub, options, *stored.history, oracle_rows, transaction.get());
 
   // Deriving and writing warn for themselves, since other commands share them.
   Findings warnings;
@@ -112,9 +132,9 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   for (const std::string& warning : skip_warnings(plan)) hub.context.warn(warning);
 
   Summary summary = summarise(plan, hub.config.time_series(), series_changes);
-  summary.headline += of_oracle.headline;
-  summary.changed = series_changes || of_oracle.changed;
-  summary.sections = std::move(summary.sections) + of_oracle.sections;
+  summary.headline += of_oracle.headline + of_exports.headline;
+  summary.changed = series_changes || of_oracle.changed || of_exports.changed;
+  summary.sections = std::move(summary.sections) + of_oracle.sections + of_exports.sections;
   summary.sections.push_back(validation_section(
       plan.findings + oracle_findings, with_oracle ? stored.checks : std::vector<CheckResult>()));
   summary.sections.push_back(skipped_section(plan));
@@ -126,7 +146,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   if (releases.definitions_changed)
     OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text());
   // The time series goes first: if only it is written, running the command again rewrites the
-  // oracle.
+  // oracle and the exports.
   transaction->commit(writer.path());
   return summary;
 }

@@ -1,12 +1,28 @@
 #include "targets/oracle.h"
 
 #include "base/errors.h"
+#include "exports/exports.h"
 
 namespace hubtarget {
 namespace {
 
 constexpr DatasetKind kOracle = DatasetKind::Oracle;
 constexpr size_t kExamples = 10;
+
+/// Those of the time series too, so that one command mends any stale export.
+ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache* cache,
+                          bool force) {
+  const auto& exports = hub.config.definitions().exports;
+  std::shared_ptr<const History> history;
+  if (std::ranges::count(exports, DatasetKind::TimeSeries, &ExportDefinition::dataset) > 0)
+    history = load_history(hub, {.extras = exported_extras(hub.config)}, cache);
+  ExportRewrite rewrite(hub, history.get(), &oracle);
+  for (const std::string& fault : rewrite.faults()) {
+    if (!force) fail_data("{} {}", fault, kExportFaultAdvice);
+    hub.context.warn(fault);
+  }
+  return rewrite;
+}
 
 }  // namespace
 
@@ -190,8 +206,11 @@ Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* c
   } else if (!sink) {
     if (const std::string loss = rewrite.large_removal(); !loss.empty() && !options.force)
       fail_data("{} {}", loss, kLargeRemovalAdvice);
+    const ExportRewrite exports = all_exports(hub, rewrite.rows(), cache, options.force);
+    summary.headline += exports.summarise(summary);
     const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
     summary.changed = rewrite.write(transaction.get(), options.layout);
+    summary.changed = exports.write(transaction.get()) || summary.changed;
     summary.written = transaction && summary.changed;
     if (transaction) transaction->commit();
     if (!summary.written)

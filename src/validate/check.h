@@ -80,6 +80,9 @@ struct Subject {
   const Schema* schema = nullptr;
   const Definitions* definitions = nullptr;
 
+  /// False for rows that are about to be written.
+  bool is_stored = false;
+
   /// The time series, if there is one and all of it could be read.
   std::shared_ptr<const History> history;
   std::vector<Repeat> repeats;
@@ -115,6 +118,9 @@ struct Check {
   std::function<void(const Subject&, Finding&)> at_end;
 };
 
+/// The name of the check that a writer skips, since it is about to rewrite the exports.
+inline const char* const kExportsCheck = "exports_up_to_date";
+
 namespace checks {
 
 Check dataset_exists();
@@ -135,6 +141,7 @@ Check versions_complete();
 Check as_of_not_before_date();
 Check observation_range();
 Check dates_on_grid();
+Check exports_up_to_date(DatasetKind kind);
 Check custom(const CustomCheck& definition);
 
 }  // namespace checks

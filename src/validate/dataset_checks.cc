@@ -145,7 +145,7 @@ bool DatasetChecks::scan_stored(const std::function<Finish(Batch)>& work) {
 }
 
 std::shared_ptr<History> DatasetChecks::read_time_series(const Names& extras) {
-  stored_ = true;
+  subject_.is_stored = true;
   if (subject_.dataset.files.empty() || !find_schema()) return nullptr;
   if (subject_.schema->date_column.empty()) {
     scan_stored([](const Batch&) { return nullptr; });
@@ -168,7 +168,7 @@ std::shared_ptr<History> DatasetChecks::read_time_series(const Names& extras) {
 }
 
 void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
-  stored_ = true;
+  subject_.is_stored = true;
   if (subject_.dataset.files.empty() || !find_schema()) return;
   const Names& skip = subject_.options.skip;
   const bool compares =
@@ -239,9 +239,9 @@ void DatasetChecks::check_oracle(const Frame& rows) {
 }
 
 CheckResult DatasetChecks::result(const Check& check, Finding& finding) const {
-  const bool has_input = check.needs_no_rows
-                             ? stored_ && (subject_.dataset.exists() || &check == checks_.data())
-                             : saw_rows_ || (check.on_file && saw_file_);
+  const bool has_input = check.needs_no_rows ? subject_.is_stored && (subject_.dataset.exists() ||
+                                                                      &check == checks_.data())
+                                             : saw_rows_ || (check.on_file && saw_file_);
   if (contains(subject_.options.skip, check.name)) {
     finding = Finding(false);
     finding.skipped = "Skipped on request.";

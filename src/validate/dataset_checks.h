@@ -41,7 +41,6 @@ class DatasetChecks {
   Subject subject_;
   std::vector<Check> checks_;
   std::vector<Finding> findings_;
-  bool stored_ = false;
   bool saw_file_ = false;
   bool saw_rows_ = false;
   bool complete_ = true;

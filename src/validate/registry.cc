@@ -16,9 +16,12 @@ std::vector<Check> all_checks(const Definitions* definitions) {
                                        as_of_not_before_date(),
                                        observation_range(),
                                        dates_on_grid()};
-  if (definitions != nullptr) {
-    for (const CustomCheck& definition : definitions->checks) all.push_back(custom(definition));
+  if (definitions == nullptr) return all;
+  for (const DatasetKind kind : {DatasetKind::TimeSeries, DatasetKind::Oracle}) {
+    if (std::ranges::count(definitions->exports, kind, &ExportDefinition::dataset) > 0)
+      all.push_back(exports_up_to_date(kind));
   }
+  for (const CustomCheck& definition : definitions->checks) all.push_back(custom(definition));
   return all;
 }
 

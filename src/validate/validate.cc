@@ -1,4 +1,5 @@
 #include "base/errors.h"
+#include "exports/export_rows.h"
 #include "validate/dataset_checks.h"
 
 namespace hubtarget {
@@ -59,8 +60,12 @@ Validation validate(const OpenHub& hub, const ValidateOptions& options,
   std::shared_ptr<const History> history;
   {
     DatasetChecks time_series(hub, DatasetKind::TimeSeries, options, definitions);
-    history = time_series.read_time_series(definitions != nullptr ? definitions->extra_columns()
-                                                                  : Names());
+    Names extras;
+    if (definitions != nullptr) {
+      extras = definitions->extra_columns();
+      extras = extras + without(exported_extras(hub.config), extras);
+    }
+    history = time_series.read_time_series(extras);
     if (contains(kinds, DatasetKind::TimeSeries))
       validation.checks = validation.checks + time_series.finish();
   }

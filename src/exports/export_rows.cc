@@ -1,0 +1,122 @@
+#include "exports/export_rows.h"
+
+#include "base/errors.h"
+#include "config/row_scope.h"
+#include "history/point_in_time.h"
+
+namespace hubtarget {
+namespace {
+
+Day last_day_of(const Frame& rows, const std::string& column) {
+  if (!rows.has(column) || rows.size() == 0) return kNoDay;
+  return std::ranges::max(rows[column].days());
+}
+
+class RowMaker {
+ public:
+  RowMaker(const HubConfig& config, const ExportDefinition& definition)
+      : config_(config), definition_(definition), schema_(config.schema(definition.dataset)) {}
+
+  Rows filter(const Frame& rows) {
+    if (!definition_.filter) return row_range(0, rows.size());
+    return evaluate(*definition_.filter, rows).rows_where([](const Value& holds) {
+      return holds == Value(1.0);
+    });
+  }
+
+  /// `rows` have passed the filter.
+  ExportRows make(const Frame& kept) {
+    // A time series has one version of each unit here, so its order must not start with as_of.
+    const Frame rows = sort_by(kept, without(schema_.sort_columns(config_.tasks()), {"as_of"}));
+    Frame columns(rows.size());
+    for (const auto& [name, formula] : definition_.columns) {
+      const bool is_copy = formula.is_plain_name() && rows.has(formula.name);
+      columns.set(name, is_copy ? rows[formula.name] : without_noise(evaluate(formula, rows)));
+    }
+    return {columns, last_day_of(rows, schema_.date_column), last_day_of(rows, "as_of"), warnings_};
+  }
+
+ private:
+  Column evaluate(const Expr& formula, const Frame& rows) {
+    RowScope scope(rows, config_.definitions(), schema_.date_column);
+    Column result = scope.evaluate(formula);
+    for_each_node(formula, [&](const Expr& node) {
+      if (node.kind != Expr::Kind::Lookup) return;
+      const Column keys = scope.evaluate(node.args[0]);
+      Rows lost = scope.evaluate(node).rows_where(&Value::is_null);
+      std::erase_if(lost, [&](int32_t row) { return !result.is_null(row) || keys.is_null(row); });
+      if (lost.empty()) return;
+      add_once(warnings_,
+               fmt::format("The export {}: `{}` has no value for {}, in {}.",
+                           quote(definition_.name), printable(print_formula(node)),
+                           quote(keys.format(lost[0])), count_of(std::ssize(lost), "row")));
+    });
+    return result;
+  }
+
+  const HubConfig& config_;
+  const ExportDefinition& definition_;
+  const Schema& schema_;
+  Names warnings_;
+};
+
+Cells newest_cells(const History& history, const PointInTime& rule) {
+  Cells cells;
+  for (int32_t unit = 0; unit < history.unit_count(); ++unit) {
+    const int32_t version = rule.version_of(unit, kLatest);
+    if (version >= 0) cells.add(version, unit);
+  }
+  return cells;
+}
+
+/// The unit columns and any `as_of`.
+Frame keys_of(const Cells& cells, const History& history, const Schema& schema) {
+  Frame keys = history.units(cells.units);
+  if (!schema.versioned()) return keys;
+  std::vector<Day> days;
+  for (const int32_t version : cells.versions) days.push_back(history.day_of(version));
+  return keys.set("as_of", Column::of_days(days));
+}
+
+}  // namespace
+
+Names exported_extras(const HubConfig& config) {
+  Names used;
+  for (const ExportDefinition& definition : config.definitions().exports) {
+    if (definition.dataset == DatasetKind::TimeSeries) used = std::move(used) + definition.inputs();
+  }
+  const Names extras = config.schema(DatasetKind::TimeSeries).extra_columns();
+  return without(extras, without(extras, used));
+}
+
+ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
+                       const History& history) {
+  RowMaker maker(config, definition);
+  Cells cells = newest_cells(history, {history, resolve_named(definition.resolve), config.tasks()});
+  // Where the keys alone decide, a faulty value that the filter leaves out is never asked for.
+  const Names asked = names_in(definition.filter);
+  const bool keys_decide = without(asked, history.value_columns()) == asked;
+  if (keys_decide) cells = cells.take(maker.filter(keys_of(cells, history, config.time_series())));
+
+  for (size_t i = 0; i < cells.units.size(); ++i)
+    history.require_readable(cells.versions[i], history.series_of(cells.units[i]));
+  Frame rows = keys_of(cells, history, config.time_series());
+  for (const std::string& column : history.value_columns()) {
+    if (contains(definition.inputs(), column))
+      rows.set(column, history.values(column, cells.versions, cells.units));
+  }
+  ExportRows made = maker.make(keys_decide ? rows : rows.take(maker.filter(rows)));
+  if (!history.unplaced_row().empty()) {
+    made.warnings.push_back(fmt::format("{} The export {} is made without it, so correct it.",
+                                        history.unplaced_row(), quote(definition.name)));
+  }
+  return made;
+}
+
+ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
+                       const Frame& oracle) {
+  RowMaker maker(config, definition);
+  return maker.make(oracle.take(maker.filter(oracle)));
+}
+
+}  // namespace hubtarget

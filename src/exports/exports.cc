@@ -1,0 +1,81 @@
+#include "exports/exports.h"
+
+#include "base/errors.h"
+#include "io/frame_writer.h"
+
+namespace hubtarget {
+namespace {
+
+/// The share of a file's rows that it may lose without a word.
+constexpr double kQuietLoss = 0.1;
+
+void warn_of_loss(const std::string& name, const ExportFile& file, const Context& context) {
+  if (!file.stored_rows || file.difference.empty()) return;
+  if (file.rows.size() == 0) {
+    context.warn(
+        fmt::format("{}: the export {} has no rows, so this file is left as it is. Check "
+                    "the export's `filter`.",
+                    printable(file.path), quote(name)));
+  } else if (!file.is_comparable) {
+    context.warn(
+        fmt::format("{}: it is replaced, though {}.", printable(file.path), file.difference));
+  } else if (static_cast<double>(file.rows.size()) <
+             (1 - kQuietLoss) * static_cast<double>(*file.stored_rows)) {
+    context.warn(
+        fmt::format("{}: it had {}, and gets {}. To keep rows that the hub's dataset "
+                    "lacks, give the export {} an `upsert`.",
+                    printable(file.path), count_of(*file.stored_rows, "row"),
+                    with_commas(std::ssize(file.rows)), quote(name)));
+  }
+}
+
+}  // namespace
+
+ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle) {
+  for (const ExportDefinition& definition : hub.config.definitions().exports) {
+    const bool is_of_oracle = definition.dataset == DatasetKind::Oracle;
+    if (is_of_oracle ? oracle == nullptr : history == nullptr) continue;
+    try {
+      const ExportRows made = is_of_oracle ? export_rows(hub.config, definition, *oracle)
+                                           : export_rows(hub.config, definition, *history);
+      for (const std::string& warning : made.warnings) hub.context.warn(warning);
+      for (ExportFile& file : export_files(hub.store.folder(), definition, made)) {
+        warn_of_loss(definition.name, file, hub.context);
+        entries_.push_back({definition.name, std::move(file)});
+      }
+    } catch (const DataError& error) {
+      faults_.push_back(
+          fmt::format("{} So the export {} cannot be made.", error.what(), quote(definition.name)));
+    }
+  }
+}
+
+bool ExportRewrite::write(Transaction* transaction) const {
+  for (const Entry& entry : entries_) {
+    if (transaction == nullptr || !entry.is_written()) continue;
+    OutputFile output = transaction->create(entry.file.path);
+    const auto writer = entry.file.path.ends_with(".csv") ? csv_writer(std::move(output), {})
+                                                          : parquet_writer(std::move(output));
+    writer->write(entry.file.rows);
+    writer->finish();
+  }
+  return std::ranges::any_of(entries_, &Entry::is_written);
+}
+
+std::string ExportRewrite::summarise(Summary& summary) const {
+  std::vector<Values> rows;
+  for (const Entry& entry : entries_) {
+    const char* status = !entry.is_written()      ? "unchanged"
+                         : entry.file.stored_rows ? "replaced"
+                                                  : "added";
+    rows.push_back({Value(entry.name), Value(entry.file.path), Value(status),
+                    Value::count(std::ssize(entry.file.rows))});
+  }
+  const Fields fields{{"export"}, {"file"}, {"status"}, {"rows", Type::Integer}};
+  summary.sections.push_back({"exports", "Exports", Table(Frame::of(fields, rows))});
+  const int64_t changed = std::ranges::count_if(entries_, &Entry::is_written);
+  if (changed == 0) return "";
+  return fmt::format(" The exports have {}.", count_of(changed, "new or changed file"));
+}
+
+}  // namespace hubtarget

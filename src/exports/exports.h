@@ -1,0 +1,38 @@
+// Brings a hub's exports up to date with datasets that are about to be written.
+#pragma once
+
+#include "exports/export_file.h"
+#include "hubtarget/results.h"
+#include "storage/open_hub.h"
+
+namespace hubtarget {
+
+/// What to do about `ExportRewrite::faults`.
+inline const char* const kExportFaultAdvice =
+    "To go on and leave the export as it is, give --force.";
+
+class ExportRewrite {
+ public:
+  /// Makes the exports of the datasets that are not null, and gives their warnings. `history` must
+  /// have `exported_extras`.
+  ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle);
+
+  /// A sentence for each export that cannot be made.
+  const Names& faults() const { return faults_; }
+  /// Stages the files that differ, or with null only looks. Returns whether any does.
+  bool write(Transaction* transaction) const;
+  /// Adds the section `exports`. Returns a sentence with a space before it, or nothing.
+  std::string summarise(Summary& summary) const;
+
+ private:
+  struct Entry {
+    std::string name;
+    ExportFile file;
+    /// An empty table never takes the place of a file.
+    bool is_written() const { return !file.difference.empty() && file.rows.size() > 0; }
+  };
+  std::vector<Entry> entries_;
+  Names faults_;
+};
+
+}  // namespace hubtarget

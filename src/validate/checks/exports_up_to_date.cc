@@ -1,0 +1,47 @@
+#include "base/errors.h"
+#include "exports/export_file.h"
+#include "validate/check.h"
+
+namespace hubtarget::checks {
+namespace {
+
+void check_one(const Subject& subject, const ExportDefinition& definition, Finding& finding) {
+  const HubConfig& config = subject.hub.config;
+  try {
+    const ExportRows made = subject.kind == DatasetKind::Oracle
+                                ? export_rows(config, definition, subject.oracle->rows())
+                                : export_rows(config, definition, *subject.history);
+    for (const ExportFile& file : export_files(subject.hub.store.folder(), definition, made)) {
+      if (!file.difference.empty()) finding.add({file.path}, [&] { return file.difference + "."; });
+    }
+  } catch (const DataError& error) {
+    finding.add({definition.paths[0]},
+                [&] { return fmt::format("it cannot be made: {}", error.what()); });
+  }
+}
+
+void check_all(const Subject& subject, Finding& finding) {
+  const bool has_rows =
+      subject.kind == DatasetKind::Oracle ? subject.oracle != nullptr : subject.history != nullptr;
+  if (!has_rows || !subject.is_stored) {
+    finding.skipped = "It needs a stored dataset that can be read.";
+    return;
+  }
+  for (const ExportDefinition& definition : subject.definitions->exports) {
+    if (definition.dataset == subject.kind) check_one(subject, definition, finding);
+  }
+}
+
+}  // namespace
+
+Check exports_up_to_date(DatasetKind kind) {
+  return {.name = kExportsCheck,
+          .only = kind,
+          .advisory = true,
+          .passed = "Every export has what the dataset gives.",
+          .noun = "file",
+          .problem = "not what the dataset gives. `hubtarget oracle` rewrites the exports.",
+          .at_end = check_all};
+}
+
+}  // namespace hubtarget::checks
