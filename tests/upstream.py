@@ -22,7 +22,7 @@ def in_zone(hub, name="US/Eastern"):
 class Repository:
     def __init__(self, folder):
         self.folder = folder
-        folder.mkdir()
+        folder.mkdir(exist_ok=True)
         self.git("init", "-b", "main")
 
     def git(self, *arguments, when="2024-12-01T00:00:00Z"):

@@ -20,16 +20,19 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # Needed only if a source is the history of a file in the hub itself.
       - uses: OWNER/hubtarget@COMMIT
       - name: Update
         env:
           DELPHI_EPIDATA_KEY: ${{ secrets.DELPHI_EPIDATA_KEY }}
-        run: hubtarget update --as-of today --markdown "$RUNNER_TEMP/summary.md"
+          # Add each HUBTARGET_SECRET_ variable that the definitions name.
+        run: hubtarget update --markdown "$RUNNER_TEMP/summary.md"
       - name: Open a pull request
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
-          git add target-data
+          git add --all
           if git diff --cached --quiet; then exit 0; fi
           day=$(date -u +%F)
           git switch -c "target-data/$day"

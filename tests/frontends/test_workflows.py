@@ -4,8 +4,10 @@ import datetime as dt
 import os
 import subprocess
 
+import pytest
 import yaml
-from hubs import ROOT, as_csv, days, release, task
+from hubs import ROOT, as_csv, days, release, rows_of, task
+from upstream import EpidataV5, Repository, Socrata
 
 
 def run_steps(workflow, folder, **environment):
@@ -35,11 +37,25 @@ def test_a_pull_request_with_a_fault_is_annotated(hub):
     assert done.returncode == 1 and "::error file=target-data/time-series.csv,line=" in done.stdout
 
 
-def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve, tmp_path):
+@pytest.mark.parametrize("kind", ["file", "pattern", "url", "socrata", "git", "epidata"])
+def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve, tmp_path, kind):
     weeks = days(str(dt.date.today() - dt.timedelta(days=12)), 2)
+    released = str(dt.date.today() - dt.timedelta(days=2))
     hub = make_hub(task("cases", target_end_date=weeks))
-    body = as_csv([[week, "01", "cases", 5] for week in weeks]).encode()
-    hub.define(f"sources: {{cases: {{url: '{serve(lambda request: request.reply(body))}'}}}}")
+    body = as_csv([[week, "01", "cases", 5] for week in weeks])
+    reports = [("flu", released, "state", "01", "source", week, 5) for week in weeks]
+    address = {
+        "file": f"file: raw/{released}.csv",
+        "pattern": "file: raw/*.csv",
+        "url": f"url: '{serve(lambda request: request.reply(body.encode()))}'",
+        "socrata": f"socrata: {{domain: '{serve(Socrata(rows_of(body)))}', dataset: abcd-1234}}",
+        "git": f"git: {{repository: ., path: raw/{released}.csv}}",
+        "epidata": "epidata: {version: 5, source: nhsn, signal: flu, geo_type: state, "
+        f"endpoint: '{serve(EpidataV5(reports))}'}}",
+    }[kind]
+    hub.define(f"sources: {{cases: {{{address}}}}}\nexports: {{all: {{path: archive/all.csv}}}}")
+    (hub.path / "raw").mkdir()
+    Repository(hub.path).commit(body, f"{released}T12:00:00Z", f"raw/{released}.csv")
     gh = tmp_path / "bin/gh"
     gh.parent.mkdir()
     gh.write_text('#!/bin/sh\necho "$@" >> "$RUNNER_TEMP/gh.log"\n')
@@ -51,7 +67,6 @@ def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve
         ).stdout
 
     git("init", "--bare", tmp_path / "origin")
-    git("init")
     git("remote", "add", "origin", tmp_path / "origin")
     for _ in range(2):
         done = run_steps(
@@ -63,7 +78,8 @@ def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve
         assert done.returncode == 0, done.stderr
     assert (tmp_path / "gh.log").read_text().count("pr create") == 1
     assert "refs/heads/target-data/" in git("ls-remote", "origin")
-    assert git("ls-files").split() == [
+    assert git("diff", "--name-only", "main").split() == [
+        "archive/all.csv",
         "target-data/oracle-output.csv",
         "target-data/time-series.csv",
     ]
