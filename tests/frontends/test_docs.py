@@ -64,7 +64,11 @@ def test_help_has_an_example_that_runs_and_flags_that_are_documented(in_demo, co
     )
 
 
-@pytest.mark.parametrize("text", blocks("definitions.md", "yaml"), ids=lambda text: text[:40])
+@pytest.mark.parametrize(
+    "text",
+    blocks("definitions.md", "yaml") + blocks("sources.md", "yaml"),
+    ids=lambda text: text[:40],
+)
 def test_a_definition_of_the_reference_loads(make_hub, text):
     ids = {"origin_date": WEEKS[:1]}
     observed = [task(name, **ids) for name in ("weekly count", "weekly deaths", "weekly share")]
