@@ -78,7 +78,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
 
   bool start_object(size_t /*size*/) override {
     if (is_in_list()) {
-      list_ += "{";
+      list_ += '{';
       note_list_of_objects();
     } else if (is_in_record()) {
       store(Value("{...}"), /*is_number=*/false);
@@ -93,7 +93,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
   }
 
   bool end_object() override {
-    if (is_in_list()) list_ += "}";
+    if (is_in_list()) list_ += '}';
     const bool ends_record = open_.size() == record_depth_;
     close();
     if (!ends_record) return true;
@@ -105,13 +105,13 @@ class RecordReader final : public nlohmann::json::json_sax_t {
 
   bool start_array(size_t /*size*/) override {
     if (is_in_record() && !is_in_list()) list_depth_ = open_.size() + 1;
-    if (is_in_list()) list_ += "[";
+    if (is_in_list()) list_ += '[';
     else if (place_ == path_) has_met_path_ = true;
     return open(/*is_array=*/true);
   }
 
   bool end_array() override {
-    if (is_in_list()) list_ += "]";
+    if (is_in_list()) list_ += ']';
     const bool ends_list = open_.size() == list_depth_;
     close();
     if (!ends_list) return true;

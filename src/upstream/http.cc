@@ -160,7 +160,7 @@ class Session {
     if (tries > 1) cause += fmt::format(" ({})", count_of(tries, "attempt"));
     const std::string explanation = excerpt_of(hidden_.hidden_in(done.reply.body));
     if (!explanation.empty()) cause += ", and says: " + explanation;
-    if (!cause.ends_with('.')) cause += ".";
+    if (!cause.ends_with('.')) cause += '.';
 
     const bool is_refused = done.status == 401 || done.status == 403;
     std::string advice = may_pass           ? "Try again later."

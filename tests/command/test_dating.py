@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 from hubs import HEADER, WEEKS, as_csv, pick, release, task
-from upstream import in_zone
+from mocks import in_zone
 
 BODY = as_csv(release()).encode()
 

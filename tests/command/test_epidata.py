@@ -5,7 +5,7 @@ import os
 
 import pytest
 from hubs import WEEKS, as_csv, pick
-from upstream import V5_HEADER, EpidataV5, in_zone, query_of
+from mocks import V5_HEADER, EpidataV5, in_zone, query_of
 
 
 class Epidata:

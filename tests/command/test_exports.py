@@ -6,8 +6,14 @@ import pyarrow.parquet as pq
 import pytest
 from hubs import WEEKS, as_csv, config, pick, release, rows_of, task
 
-NAMES = "tables: {names: {key: location, rows: [{location: '01', name: North}, {location: '25', name: 'Lakes, The'}]}}\n"
-PLAIN = "exports: {latest: {path: out/latest.csv, columns: {week: target_end_date, location: location, value: observation}%s}}"
+NAMES = """
+tables:
+  names: {key: location, rows: [{location: '01', name: North}, {location: '25', name: 'Lakes, The'}]}
+"""
+PLAIN = """
+exports:
+  latest: {path: out/latest.csv, columns: {week: target_end_date, location: location, value: observation}%s}
+"""
 
 
 def exported(hub, path="out/latest.csv"):

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 from hubs import pick, release
-from upstream import Repository, in_zone
+from mocks import Repository, in_zone
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import zlib
 
 import pytest
 from hubs import HEADER, as_csv, release
-from upstream import query_of
+from mocks import query_of
 
 BODY = as_csv(release()).encode()
 SECRET = "s3cret/with+marks"

@@ -2,7 +2,7 @@
 
 import pytest
 from hubs import days, pick
-from upstream import Socrata, in_zone
+from mocks import Socrata, in_zone
 
 RECORDS = [
     {"week": f"{week}T00:00:00.000", "location": place, "age": age, "observation": str(i)}

@@ -5,7 +5,7 @@ import re
 
 import pytest
 from hubs import ROOT, as_csv, config, days, pick, rows_of, task
-from upstream import EpidataV5, Socrata, in_zone
+from mocks import EpidataV5, Socrata, in_zone
 
 SATURDAYS = days("2026-01-03", 7)
 STATES = "abbreviation,location,location_name,population\nUS,US,US,400000\nAL,01,Alabama,50000\n"

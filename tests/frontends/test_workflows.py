@@ -7,7 +7,7 @@ import subprocess
 import pytest
 import yaml
 from hubs import ROOT, as_csv, days, release, rows_of, task
-from upstream import EpidataV5, Repository, Socrata
+from mocks import EpidataV5, Repository, Socrata
 
 
 def run_steps(workflow, folder, **environment):
