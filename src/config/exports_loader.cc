@@ -10,19 +10,17 @@ namespace {
 /// A date that stands for any, when paths are held against each other.
 const char* const kAnyDate = "2000-01-01";
 
-/// The shape of a path, with each digit as 0, so that it equals what a path with a date may become.
-std::string shape_of(const std::string& path) {
-  std::string shape =
-      lower(std::filesystem::path(fill_path(path, kAnyDate, kAnyDate)).lexically_normal().string());
-  std::ranges::replace_if(shape, is_digit, '0');
-  return shape;
-}
-
-bool may_be_one_file(const std::string& a, const std::string& b) {
-  const auto normal = [](const std::string& path) {
-    return lower(std::filesystem::path(path).lexically_normal().string());
+/// Whether an export's path may name one of the files that `other` does, which may be a pattern.
+bool may_be_one_file(const std::string& path, const std::string& other) {
+  const auto shape_of = [&](const std::string& text) {
+    const std::filesystem::path filled = fill_path(text, kAnyDate, kAnyDate);
+    std::string shape = lower(filled.lexically_normal().string());
+    // A date may have any digits.
+    if (contains(path + other, '{')) std::ranges::replace_if(shape, is_digit, '0');
+    return shape;
   };
-  return contains(a + b, '{') ? shape_of(a) == shape_of(b) : normal(a) == normal(b);
+  return shape_of(path) == shape_of(other) ||
+         ::fnmatch(shape_of(other).c_str(), shape_of(path).c_str(), FNM_PATHNAME) == 0;
 }
 
 /// Why no export may be written at a path, whatever else the definitions say; or empty.
@@ -43,6 +41,23 @@ std::string fault_of(const std::string& path) {
   if (!path.ends_with(".csv") && !path.ends_with(".parquet"))
     return "An export's name ends in .csv or .parquet.";
   return "";
+}
+
+bool only_copies_look_ups(const Expr& expr) {
+  if (expr.kind != Expr::Kind::Call) return expr.kind == Expr::Kind::Lookup;
+  if (expr.name == "coalesce") return std::ranges::all_of(expr.args, only_copies_look_ups);
+  return expr.name == "if" && !expr.args.empty() &&
+         std::all_of(expr.args.begin() + 1, expr.args.end(), only_copies_look_ups);
+}
+
+/// Text for a column that only copies a table's cells, so that a code keeps its zeros.
+std::optional<Type> type_of_column(const Yaml& formula) {
+  try {
+    if (only_copies_look_ups(parse_formula(formula.text()))) return Type::Text;
+  } catch (const FormulaError& error) {
+    formula.fail(error.what(), error.offset());
+  }
+  return std::nullopt;
 }
 
 class ExportLoader {
@@ -87,10 +102,7 @@ class ExportLoader {
     }
     for (const SourceDefinition& source : definitions.sources) {
       const std::string files = source.origin ? source.origin->traits().files : "";
-      const std::string example = fill_path(path, kAnyDate, kAnyDate);
-      if (may_be_one_file(path, files) ||
-          ::fnmatch(files.c_str(), example.c_str(), FNM_PATHNAME) == 0)
-        return "the source " + quote(source.name);
+      if (may_be_one_file(path, files)) return "the source " + quote(source.name);
     }
     for (const ExportDefinition& other : definitions.exports + std::vector{definition}) {
       for (const std::string& taken : other.paths) {
@@ -121,7 +133,8 @@ class ExportLoader {
     }
     if (columns->members().empty()) columns->fail_key("Name a column, or remove this.");
     for (const Yaml& column : columns->members())
-      definition.columns.emplace_back(column.key(), symbols.compile(column, std::nullopt));
+      definition.columns.emplace_back(column.key(),
+                                      symbols.compile(column, type_of_column(column)));
   }
 
   std::string own_column(const std::string& name, const Yaml& where) const {

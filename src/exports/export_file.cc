@@ -80,6 +80,17 @@ std::string difference_of(const StoredExport& stored, const Frame& rows, const S
                                                               : "its rows are in another order";
 }
 
+void require_distinct_keys(const ExportDefinition& definition, const Frame& rows) {
+  if (definition.upsert.empty()) return;
+  const Frame keys = rows.select(definition.upsert);
+  const Groups groups = group_rows(keys);
+  for (int32_t row = 0; std::cmp_less(row, keys.size()); ++row) {
+    if (groups.first_row[groups.of_row[row]] == row) continue;
+    fail_data("{}: several rows have {}. Add to `upsert` the columns that tell them apart.",
+              printable(definition.paths[0]), keys.describe(row));
+  }
+}
+
 ExportFile compare(const Folder& hub, const ExportDefinition& definition, const std::string& path,
                    const Frame& made) {
   require_plain_path(hub, path);
@@ -115,6 +126,7 @@ ExportFile compare(const Folder& hub, const ExportDefinition& definition, const 
 
 std::vector<ExportFile> export_files(const Folder& hub, const ExportDefinition& definition,
                                      const ExportRows& made) {
+  require_distinct_keys(definition, made.rows);
   std::vector<ExportFile> files;
   for (const std::string& pattern : definition.paths) {
     const auto lacks = [&](std::string_view mark, Day day) {
@@ -124,8 +136,7 @@ std::vector<ExportFile> export_files(const Folder& hub, const ExportDefinition& 
     const std::string path =
         fill_path(pattern, format_date(made.last_date), format_date(made.as_of));
     ExportFile& file = files.emplace_back(compare(hub, definition, path, made.rows));
-    // A target that has no data yet needs no file.
-    if (file.rows.size() == 0 && !file.stored_rows) file.difference.clear();
+    file.is_dated = path != pattern;
   }
   return files;
 }

@@ -16,6 +16,8 @@ struct ExportFile {
   std::string difference;
   /// False if a file is there that is not a table with the export's columns.
   bool is_comparable = true;
+  /// Its path holds a date, so it is a record of its time.
+  bool is_dated = false;
 };
 
 /// Throws DataError if a path is taken by something that must not be replaced, or if a file whose

@@ -9,16 +9,24 @@ namespace {
 /// The share of a file's rows that it may lose without a word.
 constexpr double kQuietLoss = 0.1;
 
+/// Whether a path of the hub is one of these files, under whatever name.
+bool is_among(const Names& files, const std::filesystem::path& path) {
+  return std::ranges::any_of(files, [&](const std::string& file) {
+    std::error_code absent;
+    return std::filesystem::equivalent(file, path, absent);
+  });
+}
+
 void warn_of_loss(const std::string& name, const ExportFile& file, const Context& context) {
   if (!file.stored_rows || file.difference.empty()) return;
   if (file.rows.size() == 0) {
     context.warn(
-        fmt::format("{}: the export {} has no rows, so this file is left as it is. Check "
-                    "the export's `filter`.",
+        fmt::format("{}: the export {} has no rows, so this file is left as it is. Load its "
+                    "data, or check its `filter`.",
                     printable(file.path), quote(name)));
-  } else if (!file.is_comparable) {
-    context.warn(
-        fmt::format("{}: it is replaced, though {}.", printable(file.path), file.difference));
+  } else if (!file.is_comparable || file.is_dated) {
+    context.warn(fmt::format("{}: an earlier file of this name is replaced: {}.",
+                             printable(file.path), file.difference));
   } else if (static_cast<double>(file.rows.size()) <
              (1 - kQuietLoss) * static_cast<double>(*file.stored_rows)) {
     context.warn(
@@ -31,7 +39,12 @@ void warn_of_loss(const std::string& name, const ExportFile& file, const Context
 
 }  // namespace
 
-ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle) {
+ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle,
+                             Names inputs) {
+  const std::filesystem::path root = hub.store.folder().local_root().value_or("");
+  for (const auto& [name, table] : hub.config.definitions().tables) {
+    for (const LookupTable::Part& part : table.parts()) inputs.push_back(root / part.path);
+  }
   for (const ExportDefinition& definition : hub.config.definitions().exports) {
     const bool is_of_oracle = definition.dataset == DatasetKind::Oracle;
     if (is_of_oracle ? oracle == nullptr : history == nullptr) continue;
@@ -40,6 +53,12 @@ ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const F
                                            : export_rows(hub.config, definition, *history);
       for (const std::string& warning : made.warnings) hub.context.warn(warning);
       for (ExportFile& file : export_files(hub.store.folder(), definition, made)) {
+        if (!file.difference.empty() && is_among(inputs, root / file.path)) {
+          hub.context.warn(
+              fmt::format("{}: this run reads it, so the export {} does not replace it.",
+                          printable(file.path), quote(definition.name)));
+          continue;
+        }
         warn_of_loss(definition.name, file, hub.context);
         entries_.push_back({definition.name, std::move(file)});
       }
@@ -65,9 +84,10 @@ bool ExportRewrite::write(Transaction* transaction) const {
 std::string ExportRewrite::summarise(Summary& summary) const {
   std::vector<Values> rows;
   for (const Entry& entry : entries_) {
-    const char* status = !entry.is_written()      ? "unchanged"
-                         : entry.file.stored_rows ? "replaced"
-                                                  : "added";
+    const char* status = entry.file.rows.size() == 0 ? "empty"
+                         : !entry.is_written()       ? "unchanged"
+                         : entry.file.stored_rows    ? "replaced"
+                                                     : "added";
     rows.push_back({Value(entry.name), Value(entry.file.path), Value(status),
                     Value::count(std::ssize(entry.file.rows))});
   }

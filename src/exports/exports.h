@@ -14,8 +14,8 @@ inline const char* const kExportFaultAdvice =
 class ExportRewrite {
  public:
   /// Makes the exports of the datasets that are not null, and gives their warnings. `history` must
-  /// have `exported_extras`.
-  ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle);
+  /// have `exported_extras`. No look-up table is replaced, and none of the files `inputs`.
+  ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle, Names inputs = {});
 
   /// A sentence for each export that cannot be made.
   const Names& faults() const { return faults_; }

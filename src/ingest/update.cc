@@ -74,7 +74,7 @@ Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const Upd
 /// Returns their part of the summary. `transaction` is null in a dry run.
 Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const History& history,
                       const std::optional<Frame>& oracle, Transaction* transaction) {
-  const ExportRewrite exports(hub, &history, oracle ? &*oracle : nullptr);
+  const ExportRewrite exports(hub, &history, oracle ? &*oracle : nullptr, options.from);
   Findings findings;
   for (const std::string& fault : exports.faults())
     findings.push_back({Severity::NeedsForce, fault, kExportFaultAdvice});

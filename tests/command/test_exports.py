@@ -128,6 +128,7 @@ def test_an_empty_export_takes_no_files_place(make_hub):
     )
     assert "warning" not in hub.add(release(), command="ingest").stderr
     assert not (hub.path / "out").exists()
+    assert "has no rows" in hub.checks()["exports_up_to_date"]["examples"][0]["detail"]
     hub.write("out/latest.csv", f"week,location,value\n{WEEKS[0]},01,5\n")
     assert "has no rows" in hub.add(release(), command="ingest").stderr and exported(hub) == [5]
 
@@ -163,7 +164,7 @@ def test_an_export_is_kept_from_all_that_is_not_its_own(hub, path):
     hub.write("names.csv", "location\n01\n")
     hub.define(f"""
 tables: {{names: {{key: location, file: ./names.csv}}}}
-sources: {{s: {{file: raw/*.csv}}}}
+sources: {{s: {{file: ./raw/a_2024*.csv}}}}
 exports:
   first: {{path: first.csv}}
   second: {{path: '{path}'}}
@@ -179,3 +180,27 @@ def test_an_export_follows_no_link(hub, link):
     assert "is a link" in hub.refuses(release())
     hub.add(release(), "2024-12-25", "--force")
     assert not (hub.path / "hub-config/latest.csv").exists()
+
+
+def test_a_look_up_is_copied_as_it_is_written(hub):
+    hub.define("""
+tables: {t: {key: location, rows: [{location: '01', fips: '01001', size: '1.10'}]}}
+exports:
+  a: {path: a.csv, columns: {fips: t.fips, or: 'coalesce(t.fips, t.size)', n: number(t.size), m: t.size * 2}}
+""")
+    hub.add(release(1)[:1], "2024-12-04")
+    assert hub.read("a.csv") == "fips,or,n,m\n01001,01001,1.1,2.2\n"
+
+
+def test_a_dated_file_changes_only_with_a_warning_and_never_under_its_reader(hub):
+    hub.define("exports: {a: {path: 'a_{last_date}.csv', columns: {value: observation}}}")
+    hub.add(release(), "2024-12-25", "--strict")
+    assert "earlier file of this name" in hub.refuses(release(add=1), "2024-12-27", "--strict")
+    given = hub.write("a_2024-12-21.csv", as_csv(release(add=1)))
+    assert "this run reads it" in hub.run("update", "--as-of=2024-12-27", "--from", given).stderr
+    assert given.read_text() == as_csv(release(add=1))
+
+
+def test_the_keys_of_an_upsert_must_tell_rows_apart(hub):
+    hub.define(PLAIN % ", upsert: week")
+    assert "several rows have week=2024-11-30" in hub.refuses(release())

@@ -11,6 +11,11 @@ void check_one(const Subject& subject, const ExportDefinition& definition, Findi
     const ExportRows made = subject.kind == DatasetKind::Oracle
                                 ? export_rows(config, definition, subject.oracle->rows())
                                 : export_rows(config, definition, *subject.history);
+    if (made.rows.size() == 0) {
+      return finding.add({definition.paths[0]}, [] {
+        return "the export has no rows, so it is never written. Check its filter.";
+      });
+    }
     for (const ExportFile& file : export_files(subject.hub.store.folder(), definition, made)) {
       if (!file.difference.empty()) finding.add({file.path}, [&] { return file.difference + "."; });
     }
