@@ -95,5 +95,7 @@ class EpidataV5:
             rows = [row for row in rows if row[1][:10] <= query.get("snapshot_date", "9")]
             rows = {(row[3], row[5]): row for row in sorted(rows)}.values()
         else:
-            rows = [row for row in rows if row[1] < query.get("report_time_query", "<9")[1:]]
+            bound = query.get("report_time_query", "<9")
+            holds = str.startswith if bound[0] == "=" else str.__lt__
+            rows = [row for row in rows if holds(row[1], bound[1:])]
         request.reply(as_csv(rows, V5_HEADER).encode())

@@ -2,14 +2,21 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
+#include "ingest/guard.h"
 #include "io/arrow_import.h"
 #include "io/dialect.h"
 
 namespace hubtarget {
 namespace {
 
-/// The days for which an API may be silent, unless the source's guard `stale` says otherwise.
-constexpr double kUsualPatience = 14;
+/// The days for which a source may be silent, unless its guard `stale` says otherwise.
+double usual_patience(const Tasks& tasks) {
+  const auto is_monthly = [](const Target& target) {
+    return target.time_unit == TimeUnit::Monthly;
+  };
+  return usual_delay(std::ranges::any_of(tasks.targets, is_monthly) ? TimeUnit::Monthly
+                                                                    : TimeUnit::Weekly);
+}
 
 /// Fetches and dates the tables of one source.
 class Fetcher {
@@ -78,7 +85,9 @@ class Fetcher {
 
   /// A table that stands in for the source's own address.
   void add_saved(const Delivery& saved) {
-    if (!source_.origin || source_.columns.contains("as_of")) return add({saved});
+    const bool reads_own_dates =
+        source_.columns.contains("as_of") || source_.dates == DateForm::WeekStart;
+    if (!source_.origin || reads_own_dates) return add({saved});
     try {
       add(source_.origin->saved_deliveries(saved, request_for(day_wanted(saved))));
     } catch (const DataError&) {
@@ -136,7 +145,7 @@ class Fetcher {
             .zone = std::bind_front(&HubConfig::time_zone, &hub_.config),
             .format = source_.format,
             .as_of = as_of,
-            .patience = source_.guards.stale.value_or(kUsualPatience),
+            .patience = source_.guards.stale.value_or(usual_patience(hub_.config.tasks())),
             .headers = source_.headers,
             .own_address = traits_.address};
   }

@@ -153,6 +153,15 @@ Findings run_guards(GuardInput input) {
   return findings;
 }
 
+double usual_delay(TimeUnit period) {
+  switch (period) {
+    case TimeUnit::Daily: return 10;
+    case TimeUnit::Weekly: return 14;
+    case TimeUnit::Monthly: return 92;
+  }
+  return 0;
+}
+
 std::string versions_of(const Names& days) {
   return (days.size() == 1 ? "version of " : "versions of ") + list_of(days);
 }

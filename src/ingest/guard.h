@@ -85,6 +85,8 @@ Findings version_checks(const GuardInput& input);
 
 }  // namespace guards
 
+/// The days by which a release may lag, where its source does not say.
+double usual_delay(TimeUnit period);
 /// "version of 2025-01-08", or "versions of" a list.
 std::string versions_of(const Names& days);
 /// The series of some rows, by their strata alone, for people.

@@ -205,6 +205,11 @@ void approve_attributes(Unshaped& table, const IngestOptions& options, Releases&
   }
 }
 
+bool is_dated_by_last_date(const Release& release) {
+  const std::optional<Dating>& dating = release.fetched->dating;
+  return dating && dating->rule == Dating::Rule::LastDate;
+}
+
 /// The files of one source and day form one release for each target. If one cannot be read, the
 /// rest would pass for the whole, so they are refused with it.
 std::vector<Unshaped> group_releases(const HubConfig& config, const std::vector<Unshaped>& tables) {
@@ -233,6 +238,13 @@ std::vector<Unshaped> group_releases(const HubConfig& config, const std::vector<
           parts.try_emplace({release.as_of, release.target, release.source->name}, Parts{release});
       Findings& findings = entry->second.release.findings;
       if (!is_new) findings = std::move(findings) + release.findings;
+      if (!is_new && release.source->adds_up_repeats() && is_dated_by_last_date(release)) {
+        findings.push_back(
+            {Severity::Error,
+             fmt::format("{} ends on the same date as {}, so it may be a part of that release or a "
+                         "revision of it. Load each release with --from and --as-of.",
+                         release.subject(), printable(entry->second.release.origin))});
+      }
       entry->second.rows.push_back(std::move(rows));
     }
   }

@@ -21,7 +21,6 @@ struct KeyCells {
   bool is_kept = false;
   /// The last record that had the key.
   int64_t last_record = -1;
-  bool only_numbers = true;
   Dictionary levels;
   Codes codes;
 
@@ -31,11 +30,8 @@ struct KeyCells {
 
   Column finish(int64_t records) {
     pad_to(records);
-    Column text(Type::Text, levels.values(), std::move(codes));
-    if (!only_numbers) return text;
-    return text.map(Type::Double, [](const Value& cell) {
-      return cell.is_null() ? cell : Value(parse_number(cell.text()).value_or(kNull));
-    });
+    const bool has_text = std::ranges::any_of(levels.values(), &Value::is_text);
+    return {has_text ? Type::Text : Type::Double, levels.values(), std::move(codes)};
   }
 };
 
@@ -60,14 +56,14 @@ class RecordReader final : public nlohmann::json::json_sax_t {
     return result;
   }
 
-  bool null() override { return scalar(Value(), /*is_number=*/true); }
-  bool boolean(bool value) override { return scalar(Value(value ? "true" : "false"), false); }
+  bool null() override { return scalar(Value()); }
+  bool boolean(bool value) override { return scalar(Value(value ? "true" : "false")); }
   bool number_integer(number_integer_t value) override { return whole(std::to_string(value)); }
   bool number_unsigned(number_unsigned_t value) override { return whole(std::to_string(value)); }
   bool number_float(number_float_t value, const string_t& /*text*/) override {
-    return scalar(Value(format_number(value)), /*is_number=*/true);
+    return scalar(Value(value));
   }
-  bool string(string_t& value) override { return scalar(Value(std::move(value)), false); }
+  bool string(string_t& value) override { return scalar(Value(std::move(value))); }
   bool binary(binary_t& /*value*/) override { return false; }
 
   bool key(string_t& name) override {
@@ -81,7 +77,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
       list_ += '{';
       note_list_of_objects();
     } else if (is_in_record()) {
-      store(Value("{...}"), /*is_number=*/false);
+      store(Value("{...}"));
     } else if (place_ == path_) {
       has_met_path_ = true;
       record_depth_ = open_.size() + 1;
@@ -116,7 +112,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
     close();
     if (!ends_list) return true;
     list_depth_ = 0;
-    store(Value(std::exchange(list_, {})), /*is_number=*/false);
+    store(Value(std::exchange(list_, {})));
     return true;
   }
 
@@ -163,14 +159,16 @@ class RecordReader final : public nlohmann::json::json_sax_t {
   }
 
   /// A longer one is an ID, whose last digits a double would lose.
-  bool whole(const std::string& digits) { return scalar(Value(digits), digits.size() <= 15); }
+  bool whole(const std::string& digits) {
+    return scalar(digits.size() <= 15 ? Value(std::stod(digits)) : Value(digits));
+  }
 
-  bool scalar(const Value& value, bool is_number) {
-    const auto text = [&] { return value.is_null() ? "null" : value.text(); };
+  bool scalar(const Value& value) {
+    const auto text = [&] { return value.is_null() ? "null" : format_value(value, Type::Double); };
     if (is_in_list()) {
       list_ += text() + ",";
     } else if (is_in_record()) {
-      store(value, is_number);
+      store(value);
     } else if (place_ == path_) {
       fail(
           fmt::format("{} stands where a record should. Each must be an object, with a key for "
@@ -180,7 +178,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
     return true;
   }
 
-  void store(const Value& value, bool is_number) {
+  void store(const Value& value) {
     const auto [entry, is_new] = cells_.try_emplace(place_);
     KeyCells& cells = entry->second;
     if (is_new) {
@@ -195,7 +193,6 @@ class RecordReader final : public nlohmann::json::json_sax_t {
       fail(fmt::format("a record has the key {} twice. Remove one.", quote(place_)));
     cells.pad_to(records_);
     cells.codes.push_back(cells.levels.add(value));
-    cells.only_numbers = cells.only_numbers && is_number;
   }
 
   void require_records_found() const {

@@ -9,8 +9,8 @@ namespace hubtarget {
 bool looks_like_json(std::string_view text);
 
 struct JsonRecords {
-  /// The kept columns. One that has only numbers is of numbers, and any other is text. A null or
-  /// absent key is null.
+  /// The kept columns. One that has only numbers is of numbers. Any other is text, among whose
+  /// levels a number stays a number. A null or absent key is null.
   Batch cells;
   /// Every key of any record. The key `b` of a nested object `a` is `a.b`.
   Names keys;

@@ -17,7 +17,11 @@ class RawTable::Interpreter {
     const bool na_is_value = hints.listed != nullptr && contains(*hints.listed, Value("NA"));
     cells_.reserve(found_.levels().size());
     for (const Value& level : found_.levels()) {
-      const std::string text = level.is_null() ? "" : format_value(level, found_.type());
+      // A JSON number among text has no marks to interpret.
+      const bool is_exact = is_numeric(type) && found_.type() == Type::Text && !level.is_text();
+      exact_.push_back(is_exact ? level.number() : kNull);
+      const std::string text =
+          level.is_null() || is_exact ? "" : format_value(level, found_.type());
       const std::string_view cell = trim(text);
       const bool missing =
           cell.empty() || (cell == "NA" && !na_is_value) || contains(hints.missing, cell) ||
@@ -53,7 +57,7 @@ class RawTable::Interpreter {
 
   template <class Parse>
   Reading parse_all(const Parse& parse) const {
-    Reading reading{Numbers(cells_.size(), kNull), {}};
+    Reading reading{exact_, {}};
     for (size_t level = 0; level < cells_.size(); ++level) {
       if (cells_[level].empty()) continue;
       if (const auto number = parse(cells_[level])) reading.numbers[level] = *number;
@@ -67,7 +71,7 @@ class RawTable::Interpreter {
     const auto row = std::ranges::find_if(
         found_.codes(), [&](int32_t code) { return std::ranges::binary_search(levels, code); });
     fail_data("{}: {} is {}, {}", table_.place(row - found_.codes().begin()).text(),
-              printable(name_), quote(cells_[*row]), problem);
+              printable(name_), quote(trim(found_.format(row - found_.codes().begin()))), problem);
   }
 
   void note(const std::string& what) const {
@@ -253,6 +257,8 @@ class RawTable::Interpreter {
   Column found_;
   /// The text of each level of `found_`, trimmed, and empty if it is missing.
   Names cells_;
+  /// For each level: its number, if that needs no reading.
+  Numbers exact_;
 };
 
 Column RawTable::get(const std::string& column, Type type, const CellHints& hints) const {

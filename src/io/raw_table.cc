@@ -46,7 +46,7 @@ Frame stack_cells(std::vector<Frame> parts) {
     for (const Field& own : part.fields()) {
       if (contains(fields, own)) continue;
       part.set(own.name, part[own.name].map(Type::Text, [&](const Value& cell) {
-        return cell.is_null() ? cell : Value(format_value(cell, own.type));
+        return cell.is_null() || is_numeric(own.type) ? cell : Value(format_value(cell, own.type));
       }));
     }
     part = part.conform(fields);
@@ -158,6 +158,12 @@ RawTable RawTable::read_pages(const std::string& name, const std::vector<File>& 
           "header.",
           page.header_place_.text(), list_of(all.header_));
     }
+    if (page.size() > 0 && all.size() > 0 && without(page.header_, all.header_) == page.header_) {
+      fail_data(
+          "{}: it has none of the first page's keys, but {}, so it may be an error. Try again "
+          "later.",
+          printable(page.name()), list_of(page.header_));
+    }
     for (const std::string& key : page.header_) add_once(all.header_, key);
     parts.push_back(page.cells_.rows);
   }
@@ -167,7 +173,8 @@ RawTable RawTable::read_pages(const std::string& name, const std::vector<File>& 
 }
 
 std::optional<std::string> RawTable::stored_name(const std::string& column) const {
-  if (cells_.rows.has(column)) return column;
+  // Records that spell one key in two ways would each lack the other's.
+  if (cells_.rows.has(column) && !is_sparse_) return column;
   Names alike = cells_.rows.names();
   std::erase_if(alike,
                 [&](const std::string& name) { return fold_name(name) != fold_name(column); });

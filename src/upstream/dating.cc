@@ -34,6 +34,8 @@ struct Spellings {
   /// 2024-11-16, 2024_11_16 or 20241116. These are looked for first, and settle the matter.
   Names iso;
   Names other;
+  /// One of `iso` may be made of the parts of something else, so it does not settle the matter.
+  bool is_iso_in_doubt = false;
 
   void add_run(const std::string& digits) {
     // A date may have a time of day after it.
@@ -46,18 +48,25 @@ struct Spellings {
     if (digits.size() == 8) other.push_back(cut(2, 2));
   }
 
-  void add_words(const Word& a, const Word& b, const Word& c) {
+  /// `follows_day` says that the two words before could be a month and a day, so that `a` may be
+  /// the year of another date.
+  void add_words(const Word& a, const Word& b, const Word& c, bool follows_day) {
     const std::string text = join({a.text, b.text, c.text}, "-");
     const auto is_dash = [](const std::string& gap) { return gap == "-" || gap == "_"; };
     const auto is_short = [](const std::string& gap) {
       return gap.size() <= 2 && gap.find_first_not_of("-_., ") == std::string::npos;
     };
-    if (parse_iso_date(text) && is_dash(b.gap) && is_dash(c.gap)) return iso.push_back(text);
+    if (parse_iso_date(text) && is_dash(b.gap) && is_dash(c.gap)) {
+      is_iso_in_doubt = is_iso_in_doubt || follows_day || b.gap != c.gap;
+      return iso.push_back(text);
+    }
     const bool names_month = !all_digits(a.text) || !all_digits(b.text);
     const bool belong_together =
         is_short(b.gap) && is_short(c.gap) && (names_month || b.gap == c.gap);
-    const bool fit = all_digits(c.text) && (names_month || b.text.size() <= 2);
-    if (belong_together && fit && std::max({a.text.size(), c.text.size()}) != 8)
+    const auto is_part = [](const Word& word) {
+      return !all_digits(word.text) || word.text.size() <= 4;
+    };
+    if (belong_together && all_digits(c.text) && is_part(a) && is_part(b) && is_part(c))
       other.push_back(text);
   }
 };
@@ -67,7 +76,14 @@ Spellings spellings_in(std::string_view name) {
   Spellings found;
   for (size_t i = 0; i < words.size(); ++i) {
     found.add_run(words[i].text);
-    if (i >= 2) found.add_words(words[i - 2], words[i - 1], words[i]);
+    if (i < 2) continue;
+    const auto is_pair = [&](size_t back) {
+      return i >= back && words[i - back].text.size() == 2 && all_digits(words[i - back].text);
+    };
+    const bool is_disease =
+        i >= 3 && words[i - 2].text == "19" && lower(words[i - 3].text).ends_with("covid");
+    if (!is_disease)
+      found.add_words(words[i - 2], words[i - 1], words[i], is_pair(3) && is_pair(4));
   }
   return found;
 }
@@ -101,7 +117,8 @@ FoundDay date_in_name(const std::string& path, const std::string& date_order) {
   const Spellings found = spellings_in(std::filesystem::path(shown).filename().string());
   Names with_full_year = found.other;
   std::erase_if(with_full_year, [](const std::string& text) { return !has_full_year(text); });
-  for (const Names& spellings : {found.iso, with_full_year, found.other}) {
+  const Names first_choice = found.is_iso_in_doubt ? found.iso + with_full_year : found.iso;
+  for (const Names& spellings : {first_choice, with_full_year, found.other}) {
     const std::set<Day> days = readings_of(spellings, date_order);
     if (days.empty()) continue;
     if (days.size() == 1) return {*days.begin()};

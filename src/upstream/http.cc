@@ -54,15 +54,16 @@ std::string excerpt_of(std::string_view body) {
 class Session {
  public:
   Session(const HttpRequest& request, const Context& context)
-      : request_(request), context_(context), headers_(request.headers), hidden_(request.secrets) {
+      : request_(request), context_(context), headers_(request.headers), secrets_(request.secrets) {
     const auto address = WebAddress::parse(request.address);
     if (!address) fail("this is not a valid address. Correct it.");
     home_ = *address;
     if (!home_.login.empty()) {
       headers_.emplace_back("Authorization", "Basic " + base64(home_.login));
-      hidden_.add(base64(home_.login));
-      hidden_.add(home_.login.substr(home_.login.find(':') + 1));
+      secrets_.add(base64(home_.login));
+      secrets_.add(home_.login.substr(home_.login.find(':') + 1));
     }
+    hidden_ = secrets_;
     for (const auto& [name, value] : query_of(request.address)) {
       for (const char* ending : {"token", "key", "secret", "password", "signature"}) {
         if (lower(name).ends_with(ending)) hidden_.add(value);
@@ -76,7 +77,7 @@ class Session {
     for (int redirects = 0; redirects <= kRedirects; ++redirects) {
       Transfer done = get_with_retries(address);
       if (done.status == 200) {
-        request_.secrets.hide_in_data(done.reply.body);
+        secrets_.hide_in_data(done.reply.body);
         return std::move(done.reply);
       }
       const auto next = WebAddress::parse(done.reply.header("location"), address.text);
@@ -175,7 +176,9 @@ class Session {
   const Context& context_;
   WebAddress home_;
   Headers headers_;
-  /// The request's secrets, and whatever else in its address looks like one.
+  /// The request's secrets with its password; and those, with all else in its address that looks
+  /// like one.
+  Secrets secrets_;
   Secrets hidden_;
 };
 

@@ -69,6 +69,12 @@ void Secrets::add(const std::string& secret) {
   if (secret.empty()) return;
   add_once(spellings_, secret);
   add_once(spellings_, percent_encode(secret));
+  // An echo may escape the marks in any way, but leaves what stands between them.
+  std::string marked = secret;
+  std::ranges::replace_if(marked, [](char c) { return !is_letter(c) && !is_digit(c); }, ' ');
+  for (const std::string& part : split(marked, ' ')) {
+    if (part.size() >= 3) add_once(parts_, part);
+  }
   // One may be a part of another.
   std::ranges::sort(spellings_, std::greater(), &std::string::size);
 }
@@ -103,7 +109,7 @@ bool Secrets::appear_in(std::string_view text) const {
 }
 
 std::string Secrets::hidden_in(std::string text) const {
-  for (const std::string& secret : spellings_) {
+  for (const std::string& secret : spellings_ + parts_) {
     for (size_t at = text.find(secret); at != kNone; at = text.find(secret, at + 3))
       text.replace(at, secret.size(), "***");
   }
@@ -112,7 +118,7 @@ std::string Secrets::hidden_in(std::string text) const {
 
 void Secrets::hide_in_data(std::string& bytes) const {
   constexpr size_t kShortest = 12;
-  for (const std::string& secret : spellings_) {
+  for (const std::string& secret : spellings_ + parts_) {
     if (secret.size() < kShortest || std::ranges::none_of(secret, is_letter)) continue;
     for (size_t at = bytes.find(secret); at != kNone; at = bytes.find(secret, at + 1))
       bytes.replace(at, secret.size(), secret.size(), '*');

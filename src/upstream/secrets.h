@@ -35,6 +35,8 @@ class Secrets {
   std::string reveal(const std::string& text, bool encode);
   /// Each as it is, and as it stands in an address.
   Names spellings_;
+  /// Their runs of letters and digits.
+  Names parts_;
 };
 
 }  // namespace hubtarget

@@ -36,7 +36,7 @@ def test_every_source_with_an_address_is_read_without_from(make_hub, serve):
     [
         *("2025-01-15", "a_2025_01_15_v2", "20250115T0930", "202501150930", "2025.1.15"),
         *("01-15-2025", "15.01.2025", "1_15_2025", "01152025", "15Jan2025", "January 15, 2025"),
-        *("2025-jan-15", "covid19_01-15-25", "2025-01-15 was 01-08-2025"),
+        *("2025-jan-15", "Jan_15_2025", "covid19_01-15-25", "2025-01-15 was 01-08-2025"),
     ],
 )
 def test_the_usual_spellings_of_a_date_in_a_name(hub, name):
@@ -51,6 +51,9 @@ def test_the_usual_spellings_of_a_date_in_a_name(hub, name):
         ("25-01-15", "ambiguous"),
         ("2025-01-08_2025-01-15", "several dates"),
         ("week_2025-03", "no date"),
+        ("covid-19_dec_2024", "no date"),
+        ("season_2024-2025_12-25-2024", "several dates"),
+        ("a_12_25_2024_09_15", "several dates"),
     ],
 )
 def test_a_name_that_leaves_the_day_open_is_refused(hub, name, said):
@@ -159,3 +162,22 @@ def test_a_file_of_a_pattern_with_no_date_is_refused_alone(uploads):
 def test_a_fault_in_an_address_or_a_rule(hub, source, status, said):
     hub.define(f"sources: {{s: {{{source}}}}}")
     assert said in hub.fails("update", status=status)
+
+
+def test_a_month_may_have_any_length(hub):
+    hub.run("ingest", "--as-of=filename", "--from", hub.write("December_25_2024.csv", BODY))
+    assert days_of(hub) == ["2024-12-25"]
+
+
+def test_uploads_that_have_stopped_get_a_warning(uploads):
+    uploads.run("update")
+    assert "the newest file is of 2024-12-25" in uploads.run("update").stderr
+    uploads.define("sources: {s: {file: raw/2024/flu_*.csv, guards: {stale: off}}}")
+    assert "warning" not in uploads.run("update").stderr
+
+
+def test_a_revision_with_the_same_last_date_is_not_added_to_its_original(hub):
+    hub.write("raw/a.csv", BODY)
+    hub.write("raw/b.csv", as_csv(release(add=1)))
+    hub.define("sources: {s: {file: raw/*.csv, combine: sum, as_of: last date + 4}}")
+    assert "ends on the same date" in hub.fails("update")

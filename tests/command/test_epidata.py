@@ -229,3 +229,31 @@ def test_saved_v4_weeks_become_their_saturday_in_a_v5_source(hub, v5, text):
 def test_an_archive_that_has_stopped_gets_a_warning(hub, v5):
     v5(settings="")
     assert "is of 2024-12-11" in hub.run("update").stderr
+
+
+def test_a_past_snapshot_has_the_reports_of_the_hubs_evening(hub, v5):
+    v5()
+    hub.run("update", "--as-of=2024-12-11")
+    assert values(hub) == [6, 50, 7, 70]
+
+
+def test_a_report_of_the_evening_is_not_undone_by_a_bare_date_before_it(hub, v5):
+    v5([*REPORTS, report("2024-12-12T00:00:00Z", "25", 1, 71)])
+    hub.run("update")
+    assert values(hub) == [6, 50, 7, 71]
+
+
+def test_saved_rows_keep_to_the_sources_issues_and_fill_method(hub, v5):
+    v5(settings="issues: {from: 2024-12-11}, fill_method: source", more="combine: sum")
+    filled = [(*row[:4], "fill_zero", *row[5:]) for row in REPORTS]
+    hub.run("update", "--from", hub.source(as_csv(REPORTS + filled, V5_HEADER)))
+    assert pick(hub.table("versions"), "as_of") == ["2024-12-11"]
+    assert values(hub) == [6, 50, 7, 70]
+
+
+def test_saved_weeks_that_the_source_moves_itself_are_moved_once(covidcast):
+    hub = covidcast(None)
+    path = "hub-config/target-definitions.yml"
+    hub.write(path, hub.read(path) + "    dates: week start\n")
+    hub.add("geo_value,time_value,value\n01,2024-11-24,5\n", "2024-12-04")
+    assert hub.known() == [["2024-11-30", "01", "cases", 5]]

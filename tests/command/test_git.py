@@ -148,3 +148,26 @@ def test_other_values_under_a_commits_day_in_utc_get_a_warning(hub, upstream):
 def test_an_lfs_pointer_in_a_commit_is_named(hub, upstream):
     upstream.commit("version https://git-lfs.github.com/spec/v1\n", "2024-12-11T12:00:00Z")
     assert "Git LFS pointer" in hub.fails("update")
+
+
+def test_a_later_commit_of_the_evening_replaces_one_that_is_stored_by_utc(hub, upstream):
+    upstream.commit(release(2, add=1), "2024-12-12T01:00:00Z")
+    hub.run("update")
+    upstream.commit(release(2, add=2), "2024-12-12T02:00:00Z")
+    in_zone(hub).run("update")
+    assert first_values(hub) == {"12-12": 2}
+    assert "warning" not in hub.run("update").stderr
+
+
+@pytest.mark.parametrize("kind", ["window", "changes"])
+@pytest.mark.parametrize("runs_between", [False, True])
+def test_a_days_earlier_commit_stands_where_its_last_is_silent(hub, upstream, kind, runs_between):
+    hub.define(f"sources: {{s: {{kind: {kind}, git: {{repository: upstream, path: data.csv}}}}}}")
+    upstream.commit(release(2)[:2], "2024-12-11T12:00:00Z")
+    upstream.commit(release(3, add=5)[:3], "2024-12-18T15:00:00Z")
+    if runs_between:
+        hub.run("update")
+    upstream.commit(release(3, add=7)[2:3], "2024-12-18T18:00:00Z")
+    hub.run("update")
+    assert [row[3] for row in hub.known()] == [15, 16, 19]
+    assert "Nothing was written" in hub.run("update").stderr

@@ -187,3 +187,19 @@ def test_a_secret_that_the_server_echoes_is_not_shown_or_passed_on(hub, serve, r
 def test_the_definitions_cannot_send_just_anything(hub, settings, said):
     hub.define(f"sources: {{s: {{{settings}}}}}")
     assert said in hub.fails("explain")
+
+
+def test_an_error_in_place_of_a_later_page_is_refused(hub, serve):
+    hub.define('sources: {s: {filter: location != "25"}}')
+    first = [dict(zip(HEADER.split(","), row, strict=True)) for row in release()]
+    pages = [json.dumps(first), '{"error": "quota exceeded"}']
+    assert "may be an error" in hub.fails(*DATED, "--from", serve(paged(pages)))
+
+
+def test_an_escaped_secret_and_an_echoed_password_are_not_shown(hub, serve):
+    escaping = serve(lambda request: request.reply(SECRET.replace("/", "\\/").encode(), 403))
+    hub.define(f"sources: {{s: {{url: '{escaping}/?t=${{HUBTARGET_SECRET_A}}'}}}}")
+    assert "s3cret" not in hub.fails(*DATED, status=3, **WITH_SECRET)
+    echoing = serve(lambda request: request.reply(request.headers["Authorization"].encode()))
+    message = hub.fails(*DATED, "--from", echoing.replace("//", "//me:long-password@"))
+    assert "Basic ***" in message

@@ -82,3 +82,16 @@ sources:
 )
 def test_a_fault_is_refused_with_its_place(hub, content, said):
     assert said in hub.refuses(content)
+
+
+def test_a_number_among_text_is_not_read_by_the_marks_of_the_text(hub):
+    hub.define("sources: {s: {suppressed: ['*'], format: {decimal: comma}}}")
+    cells = [1.234, "*", "2,5"]
+    hub.add(json.dumps([RECORDS[i] | {"observation": cell} for i, cell in enumerate(cells)]))
+    assert [row[3] for row in hub.known()] == [1.234, None, 2.5]
+
+
+def test_one_key_in_two_spellings_is_refused(hub):
+    assert "could each be" in hub.refuses(
+        json.dumps(RECORDS).replace("observation", "Observation", 1)
+    )

@@ -3,18 +3,6 @@
 #include "ingest/guard.h"
 
 namespace hubtarget::guards {
-namespace {
-
-double usual_delay(TimeUnit period) {
-  switch (period) {
-    case TimeUnit::Daily: return 10;
-    case TimeUnit::Weekly: return 14;
-    case TimeUnit::Monthly: return 92;
-  }
-  return 0;
-}
-
-}  // namespace
 
 Findings odd_release_date(const GuardInput& input) {
   const Day as_of = input.release().as_of;

@@ -20,6 +20,7 @@ struct EpidataSettings {
 
   /// Reads the keys that both versions have. `own_keys` are allowed besides.
   EpidataSettings(const Yaml& settings, std::string usual_endpoint, const Names& own_keys);
+  Day last_version() const { return last_issue == kNoDay ? kLastDay : last_issue; }
   /// A request for the endpoint, with any key in the header that `header` and `prefix` make.
   HttpRequest request(const Fetch& fetch, const std::string& header,
                       const std::string& prefix) const;

@@ -62,7 +62,8 @@ struct EpidataRows::Archive {
   RawTable state(Report limit) const {
     Rows newest(units.size(), -1);
     for (const int32_t row : order) {
-      if (reports[row].day <= limit.day && reports[row].time <= limit.time)
+      const Report& own = reports[row];
+      if (own.day < limit.day || (own.day == limit.day && own.time <= limit.time))
         newest[units[row]] = row;
     }
     std::erase(newest, -1);
@@ -105,6 +106,7 @@ void EpidataRows::read_reports(const Fetch& fetch) {
   if (!has_times) table_ = table_.with_column("issue", dates_of(table_, "issue", weekly_));
   const std::string column = has_times ? "report_time" : "issue";
   const Column cells = table_.get(column, Type::Text).compact();
+  if (!has_times && contains(cells.levels(), Value())) return;
   std::vector<Report> by_level;
   for (const Value& cell : cells.levels()) {
     const auto time = cell.is_null() ? std::nullopt : parse_instant(cell.text());
@@ -145,6 +147,10 @@ void EpidataRows::keep_from(Day first_date) {
 Day EpidataRows::last_date() const {
   const std::vector<Day> dates = table_.get("time_value", Type::Date).days();
   return dates.empty() ? kNoDay : std::ranges::max(dates);
+}
+
+Day EpidataRows::first_report() const {
+  return reports_.empty() ? kNoDay : std::ranges::min(reports_, {}, &Report::day).day;
 }
 
 Day EpidataRows::last_report() const {
@@ -218,7 +224,7 @@ std::vector<Delivery> EpidataRows::versions(Day first, Day last) const {
   return versions;
 }
 
-std::vector<Delivery> EpidataRows::as_saved(const Fetch& fetch) const {
+std::vector<Delivery> EpidataRows::as_saved(DateRange issues, const Fetch& fetch) const {
   const Codes unit_of = reports_.empty() ? Codes() : units();
   std::map<int32_t, Report> first_reports;
   bool is_archive = false;
@@ -227,7 +233,7 @@ std::vector<Delivery> EpidataRows::as_saved(const Fetch& fetch) const {
         first_reports.try_emplace(unit_of[row], reports_[row]).first->second != reports_[row];
   // A snapshot's rows have their report times too, but lack the values that those replaced, so no
   // earlier version can be made of them.
-  if (is_archive && fetch.as_of == kNoDay) return versions(kNoDay, kLastDay);
+  if (is_archive && fetch.as_of == kNoDay) return versions(issues.from, issues.to);
   if (is_archive) return {known_on(fetch.as_of >= fetch.zone().today() ? kLastDay : fetch.as_of)};
 
   const bool has_weekly_issues = weekly_ && !table_.has("report_time");

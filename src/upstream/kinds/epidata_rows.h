@@ -17,8 +17,10 @@ class EpidataRows {
   void keep_only(const std::string& column, const Names& values);
   void keep_from(Day first_date);
 
-  /// The last date of observation, and the last day on which a row was reported; or kNoDay.
+  /// The last date of observation, and the first and last day on which a row was reported; or
+  /// kNoDay.
   Day last_date() const;
+  Day first_report() const;
   Day last_report() const;
 
   /// Every row, as one table that has no day of its own.
@@ -29,7 +31,8 @@ class EpidataRows {
   /// the version of that day.
   std::vector<Delivery> versions(Day first, Day last) const;
   /// What rows deliver that the user saved, which may be a snapshot or an archive.
-  std::vector<Delivery> as_saved(const Fetch& fetch) const;
+  /// `issues` bounds the versions of an archive.
+  std::vector<Delivery> as_saved(DateRange issues, const Fetch& fetch) const;
 
  private:
   struct Report {

@@ -195,7 +195,8 @@ class EpidataV4 final : public Origin {
 
   std::vector<Delivery> saved_deliveries(const Delivery& saved, const Fetch& fetch) const override {
     const auto rows = EpidataRows::read(saved, weekly_, fetch);
-    return rows ? rows->as_saved(fetch) : std::vector{saved};
+    const Day first = weekly_ ? week_ending(settings_.first_issue, 6) : settings_.first_issue;
+    return rows ? rows->as_saved({first, settings_.last_version()}, fetch) : std::vector{saved};
   }
 
  private:

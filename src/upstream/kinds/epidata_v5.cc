@@ -17,6 +17,7 @@ class EpidataV5 final : public Origin {
     for (const char* key : {"fill_method", "extra_keys"}) {
       if (const Yaml* value = settings.find(key)) query_.emplace_back(key, value->text());
     }
+    if (const Yaml* method = settings.find("fill_method")) fill_method_ = method->text();
   }
 
   Traits traits() const override {
@@ -27,16 +28,16 @@ class EpidataV5 final : public Origin {
 
   std::vector<Delivery> deliveries(const Fetch& fetch) const override {
     if (fetch.as_of == kNoDay) {
-      const Day last = settings_.last_issue == kNoDay ? kLastDay : settings_.last_issue;
-      const EpidataRows rows = archive(last, fetch);
+      if (settings_.first_issue > fetch.zone().today()) return {};
+      const EpidataRows rows = archive(settings_.last_version(), fetch);
       warn_if_stale(rows, fetch);
-      return rows.versions(settings_.first_issue, last);
+      return rows.versions(settings_.first_issue, settings_.last_version());
     }
-    if (fetch.as_of >= fetch.zone().today()) return {request("snapshot/", {}, fetch).whole()};
+    if (fetch.as_of >= fetch.zone().today()) return {require("snapshot/", {}, fetch).whole()};
+    // The server's day may end later or earlier than the hub's, and only the archive can mend that.
     const EpidataRows rows =
-        request("snapshot/", {{"snapshot_date", format_date(fetch.as_of)}}, fetch);
-    if (rows.last_report() <= fetch.as_of) return {rows.whole()};
-    // The server's day ended later than the hub's.
+        require("snapshot/", {{"snapshot_date", format_date(fetch.as_of)}}, fetch);
+    if (rows.last_report() <= fetch.as_of && !has_evening_report(fetch)) return {rows.whole()};
     return {archive(fetch.as_of, fetch).known_on(fetch.as_of)};
   }
 
@@ -44,12 +45,15 @@ class EpidataV5 final : public Origin {
     auto rows = EpidataRows::read(saved, /*weekly=*/false, fetch);
     if (!rows) return {saved};
     select(*rows);
+    // Rows spell the parameter `zero` as `fill_zero`.
+    if (!fill_method_.empty())
+      rows->keep_only("fill_method", {fill_method_, "fill_" + fill_method_});
     if (rows->size() == 0) {
       fail_data(
           "{}: it has no row of the signal {} by {} that the source asks for. Check the file.",
           printable(saved.name), quote(settings_.signal), quote(settings_.geo_type));
     }
-    return rows->as_saved(fetch);
+    return rows->as_saved({settings_.first_issue, settings_.last_version()}, fetch);
   }
 
  private:
@@ -61,7 +65,9 @@ class EpidataV5 final : public Origin {
     rows.keep_from(settings_.start);
   }
 
-  EpidataRows request(const std::string& route, const Query& own, const Fetch& fetch) const {
+  /// Nothing if the API has no rows.
+  std::optional<EpidataRows> request(const std::string& route, const Query& own,
+                                     const Fetch& fetch) const {
     HttpRequest request = settings_.request(fetch, "token", "");
     const auto with_route = [&](std::string address) {
       const size_t end = std::min(address.find('?'), address.size());
@@ -79,19 +85,32 @@ class EpidataV5 final : public Origin {
           printable(request.name));
     }
     if (rows) select(*rows);
-    if (!rows || rows->size() == 0) {
+    return rows && rows->size() > 0 ? rows : std::nullopt;
+  }
+
+  EpidataRows require(const std::string& route, const Query& own, const Fetch& fetch) const {
+    auto rows = request(route, own, fetch);
+    if (!rows) {
       fail_data(
           "{}: the API has no results for this source and these dates. Check the source's "
           "`epidata` settings.",
-          printable(request.name));
+          printable(public_address(settings_.endpoint)));
     }
     return *std::move(rows);
   }
 
+  /// Whether a report of the next day in UTC came before the hub's day had ended.
+  bool has_evening_report(const Fetch& fetch) const {
+    const Day next = fetch.as_of + 1;
+    if (fetch.zone().day_of(next * kSecondsPerDay) == next) return false;
+    const auto rows = request("archive/", {{"report_time_query", "=" + format_date(next)}}, fetch);
+    return rows && rows->first_report() <= fetch.as_of;
+  }
+
   /// The changes up to a day of the hub's, which can end in the next day of UTC.
   EpidataRows archive(Day last, const Fetch& fetch) const {
-    if (last >= kLastDay - 2) return request("archive/", {}, fetch);
-    return request("archive/", {{"report_time_query", "<" + format_date(last + 2)}}, fetch);
+    if (last >= kLastDay - 2) return require("archive/", {}, fetch);
+    return require("archive/", {{"report_time_query", "<" + format_date(last + 2)}}, fetch);
   }
 
   /// An archive that gains no report adds no version, so no guard would see it.
@@ -108,6 +127,7 @@ class EpidataV5 final : public Origin {
 
   EpidataSettings settings_;
   Query query_;
+  std::string fill_method_;
 };
 
 }  // namespace

@@ -66,10 +66,23 @@ class Files final : public Origin {
       fetch.context.note(
           fmt::format("{}: no file is of {} or later.", printable(path_), format_date(since_)));
     }
+    if (is_pattern(path_)) warn_if_stale(found, fetch);
     return found;
   }
 
  private:
+  /// Files that are all stored add no version, so no guard would see that the uploads have stopped.
+  void warn_if_stale(const std::vector<Delivery>& files, const Fetch& fetch) const {
+    Day newest = kNoDay;
+    for (const Delivery& file : files)
+      newest = std::max(newest, date_in_name(file.name, fetch.format.date_order).day);
+    if (newest == kNoDay || fetch.zone().today() - newest <= fetch.patience) return;
+    fetch.context.warn(fmt::format(
+        "{}: the newest file is of {}. Look for one that is missing or misnamed; or, if the source "
+        "has ended, give it `guards: {{stale: off}}`.",
+        printable(path_), format_date(newest)));
+  }
+
   std::string path_;
   /// Files with an earlier date in their name are passed over.
   Day since_ = kNoDay;

@@ -160,7 +160,11 @@ class Git final : public Origin {
     if (const Yaml* since = settings.find("since")) file_.since = since->date();
   }
 
-  Traits traits() const override { return {.usual_dating = std::nullopt, .is_history = true}; }
+  Traits traits() const override {
+    return {.files = file_.repository + "/" + file_.path,
+            .usual_dating = std::nullopt,
+            .is_history = true};
+  }
 
   /// A repository that the definitions name is remote, or a folder of the hub.
   std::vector<Delivery> deliveries(const Fetch& fetch) const override {

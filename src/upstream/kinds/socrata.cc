@@ -21,7 +21,8 @@ bool is_dataset_id(std::string_view id) {
 }
 
 bool is_resource(const std::string& address) {
-  const std::string shown = public_address(address);
+  std::string shown = lower(public_address(address));
+  if (shown.ends_with('/')) shown.pop_back();
   const std::string folder = shown.substr(0, shown.rfind('/') + 1);
   const std::string name = shown.substr(folder.size());
   return (folder.ends_with("/resource/") || folder.ends_with("/api/id/")) &&
@@ -142,7 +143,9 @@ class Resource {
 
   /// $query allows no other parameter, so it cannot be paged, and must end within its own limit.
   Pages read_whole_query() const {
-    const Names words = without(split(lower(parameter("$query")), ' '), {""});
+    std::string query = lower(parameter("$query"));
+    std::ranges::replace_if(query, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+    const Names words = without(split(query, ' '), {""});
     int64_t limit = kDefaultRows;
     for (size_t i = 1; i < words.size(); ++i) {
       if (words[i - 1] == "limit" && all_digits(words[i]) && words[i].size() < 16)
