@@ -1,33 +1,12 @@
 #include "ingest/releases.h"
 
 #include "base/errors.h"
-#include "ingest/mapping.h"
+#include "ingest/mapped_table.h"
 #include "ingest/shaping.h"
-#include "ingest/source_scope.h"
-#include "ingest/target_history.h"
 #include "validate/dataset_checks.h"
 
 namespace hubtarget {
 namespace {
-
-/// One table in the hub's columns, or its rows of one day and target. `release` has no rows yet.
-struct Unshaped {
-  Release release;
-  SourceRows rows;
-  /// For a table: the days that it may have rows of, if they are known.
-  std::optional<std::vector<Day>> days;
-
-  bool may_have_rows_of(Day day) const { return !days || contains(*days, day); }
-  bool has_error() const {
-    return std::ranges::find(release.findings, Severity::Error, &UpdateFinding::severity) !=
-           release.findings.end();
-  }
-};
-
-RawTable read_table(const HubConfig& config, const Fetched& fetched) {
-  return fetched.delivery.read(wanted_columns(config, *fetched.choice.source),
-                               fetched.choice.source->format);
-}
 
 HubConfig with_strata_of(const HubConfig& config, const SourceDefinition& source,
                          const RawTable& table) {
@@ -57,119 +36,6 @@ HubConfig config_for(const OpenHub& hub, const std::vector<Fetched>& fetched) {
     }
   }
   return hub.config;
-}
-
-/// `fetched` must outlive it.
-std::shared_ptr<const SourceFile> file_of(const Fetched& fetched, const RawTable& table) {
-  const Names columns = table.distinct_columns();
-  const auto read_all = [&fetched, columns]() -> std::optional<Batch> {
-    try {
-      return fetched.delivery.read(columns, fetched.choice.source->format).cells();
-    } catch (const DataError&) {
-      return std::nullopt;
-    }
-  };
-  return std::make_shared<const SourceFile>(table.place_of_rows(), read_all);
-}
-
-UpdateFinding no_rows(const std::string& origin, bool had_rows) {
-  return {Severity::Error,
-          fmt::format("{}: the release has no rows{}. Check that the download or export finished.",
-                      printable(origin), had_rows ? " once it is filtered and shaped" : "")};
-}
-
-/// Read apart from the other columns, so that a fault in those does not hide them.
-std::optional<std::vector<Day>> days_in(const HubConfig& config, const SourceDefinition& source,
-                                        const RawTable& table, Day as_of) {
-  SourceScope scope(config, source, table);
-  if (as_of != kNoDay || !config.time_series().versioned() || !scope.has("as_of"))
-    return std::vector{as_of};
-  try {
-    const Column column = scope.column("as_of").compact();
-    std::vector<Day> days;
-    for (const Value& day : column.levels()) days.push_back(day.day());
-    return days;
-  } catch (const DataError&) {
-    return std::nullopt;  // Mapping reports it, unless the filter drops the row.
-  }
-}
-
-/// Whether the source's rule dates a table. It does not if the table is read with no source, or has
-/// an as_of of its own and the rule is only the usual one.
-bool is_dated_by_rule(const HubConfig& config, const Fetched& fetched,
-                      const SourceDefinition& source, const RawTable& table) {
-  if (!fetched.dating || &source != fetched.choice.source.get()) return false;
-  if (!SourceScope(config, source, table).has("as_of")) return true;
-  if (!source.dating) return false;
-  fail_data("{}: it has a column as_of, and the source {} has an `as_of` too. Remove one.",
-            table.header_place().text(), quote(source.name));
-}
-
-/// Maps a table whose day follows from its last date with a value.
-MappedRows map_by_last_date(const HubConfig& config, Release& release, const RawTable& table,
-                            int days_later) {
-  const Schema& schema = config.time_series();
-  MappedRows mapped = map_rows(config, *release.source, table, kLastDay);
-  Frame& rows = mapped.rows.rows;
-  release.as_of = shift(last_date(rows, schema), days_later, TimeUnit::Daily);
-  if (release.as_of == kNoDay && rows.size() > 0)
-    fail_data("{}: it has no value with a date, so it cannot be dated. Give --as-of DATE.",
-              printable(release.origin));
-  if (schema.versioned())
-    rows.set("as_of", Column::constant(Type::Date, Value(from_day(release.as_of)), rows.size()));
-  return mapped;
-}
-
-/// Settles the release's day, and with it `result.days`, as early as it can.
-MappedRows date_and_map(const HubConfig& config, const Fetched& fetched, const RawTable& table,
-                        Unshaped& result) {
-  Release& release = result.release;
-  if (!is_dated_by_rule(config, fetched, *release.source, table)) {
-    release.as_of = fetched.delivery.as_of;
-    result.days = days_in(config, *release.source, table, release.as_of);
-  } else if (fetched.dating->rule == Dating::Rule::LastDate) {
-    return map_by_last_date(config, release, table, fetched.dating->days_later);
-  } else if (release.as_of == kNoDay) {
-    result.days.emplace();
-    fail_data(
-        "{} So the source {} cannot date it: change its `as_of`, or give the release with "
-        "--from and --as-of.",
-        fetched.dated.fault, quote(release.source->name));
-  }
-  return map_rows(config, *release.source, table, release.as_of);
-}
-
-Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
-  Unshaped result{{.source = fetched.choice.source,
-                   .as_of = fetched.dating ? fetched.dated.day : fetched.delivery.as_of}};
-  Release& release = result.release;
-  release.origin = fetched.delivery.name;
-  release.fetched = &fetched;
-  if (release.as_of != kNoDay) result.days = {release.as_of};
-  try {
-    const RawTable table = read_table(config, fetched);
-    release.source = fetched.choice.source_for(table, config.time_series());
-    if (table.header().empty() && table.size() == 0) {
-      // An empty JSON array has no columns to map.
-      if (release.source->kind != ReleaseKind::Changes)
-        release.findings.push_back(no_rows(release.origin, /*had_rows=*/false));
-      return result;
-    }
-    MappedRows mapped = date_and_map(config, fetched, table, result);
-    result.rows = std::move(mapped.rows);
-    result.rows.files = {file_of(fetched, table)};
-    if (const std::string understood = table.understood(); !understood.empty())
-      release.findings.push_back({Severity::Note, understood});
-    release.findings = std::move(release.findings) + mapped.findings;
-    if (release.source->name.empty())
-      release.findings =
-          std::move(release.findings) + bypassed_sources(config, table, result.rows.rows);
-    if (result.rows.size() == 0 && release.source->kind != ReleaseKind::Changes)
-      release.findings.push_back(no_rows(release.origin, table.size() > 0));
-  } catch (const DataError& error) {
-    release.findings.push_back({Severity::Error, error.what()});
-  }
-  return result;
 }
 
 /// A row with no date whose target tasks.json lacks is an attribute, which the user must approve.
