@@ -4,62 +4,15 @@
 #include <set>
 
 #include "base/errors.h"
-#include "ingest/releases.h"
-#include "ingest/version_edit.h"
+#include "ingest/rivals.h"
 
 namespace hubtarget {
 namespace {
-
-/// Whether the version of `day` has just what the release says, wherever it speaks.
-bool is_stored_on(Day day, const Release& release, const TargetHistory& stored) {
-  if (release.rows.size() == 0 || !contains(stored.days(), day)) return false;
-  const Schema& schema = stored.schema();
-  const Cover cover(stored.config(), *release.source, release.target, release.series);
-  const Frame held = stored.observations(stored.held_on(stored.series_in(cover), day));
-  const Rows counterpart = match_rows(release.rows, held, schema.unit);
-  return unmatched(agreeing_rows(release.rows, held, counterpart, {"observation"})).empty() &&
-         std::ranges::count(spoken_for(release, cover, held, schema), true) ==
-             std::ssize(release.rows);
-}
 
 void pass_over(Release& release, const std::string& cause) {
   release.rows = release.rows.take(Rows());
   release.findings = {
       {Severity::Note, fmt::format("{} is passed over: {}", release.subject(), cause)}};
-}
-
-/// What another state of a release's history gives for its target, if anything.
-std::optional<Release> read_rival(const OpenHub& hub, const IngestOptions& options,
-                                  const Release& release, const Delivery& rival) {
-  const std::vector<Fetched> fetched{{rival, release.fetched->choice}};
-  for (Release& other : read_releases(hub, options, fetched).releases) {
-    other.fetched = nullptr;
-    if (other.target == release.target && other.rows.size() > 0) return std::move(other);
-  }
-  return std::nullopt;
-}
-
-/// A window or changes build on what came before, so the day's earlier commits stand wherever the
-/// last is silent.
-void add_earlier_commits(const OpenHub& hub, const IngestOptions& options, Release& release) {
-  const Schema& schema = hub.config.time_series();
-  for (const Delivery& rival : release.fetched->delivery.rivals) {
-    const auto earlier =
-        rival.as_of == release.as_of ? read_rival(hub, options, release, rival) : std::nullopt;
-    if (!earlier) continue;
-    const Cover cover(hub.config, *release.source, release.target, release.series);
-    const std::vector<bool> spoken = spoken_for(release, cover, earlier->rows, schema);
-    const Rows standing = rows_if(spoken.size(), [&](size_t row) { return !spoken[row]; });
-    if (standing.empty()) continue;
-    const Frame filled =
-        Frame::concat({release.rows.take(release.filled), earlier->rows.take(earlier->filled)});
-    release.rows = sort_by(Frame::concat({release.rows, earlier->rows.take(standing)}),
-                           schema.sort_columns(hub.config.tasks()));
-    release.series = distinct_rows(release.rows.select(release.series.names()));
-    release.filled = matched(agreeing_rows(
-        release.rows, filled, match_rows(release.rows, filled, schema.unit), {"observation"}));
-    release.findings = std::move(release.findings) + earlier->findings;
-  }
 }
 
 class DaySettler {
@@ -76,23 +29,25 @@ class DaySettler {
     const TargetHistory stored(hub_.config, history_, release.target);
     if (is_stored_on(release.as_of, release, stored)) return;
 
-    const bool has_utc_day = has_two_days && !replaced_.contains(key_of(release, delivery.utc_day));
+    const Delivery* rival = stored_rival(release, release.as_of, stored);
+    const bool follows_rival =
+        rival != nullptr && (rival->modified <= delivery.modified || rival->as_of == release.as_of);
+    // Of the two days, the later one decides what is known from then on.
+    const bool has_utc_day = has_two_days &&
+                             !replaced_.contains(key_of(release, delivery.utc_day)) &&
+                             (delivery.utc_day > release.as_of || !follows_rival);
     if (has_utc_day && is_stored_on(delivery.utc_day, release, stored)) {
       return pass_over(release, fmt::format("it is stored under its day in UTC, {}.",
                                             format_date(delivery.utc_day)));
     }
-    // Under its own day, it would lie behind an earlier commit of the same evening.
     if (has_utc_day && delivery.utc_day > release.as_of) {
-      if (const Delivery* rival = stored_rival(release, delivery.utc_day, stored))
-        return replace(release, *rival, delivery.utc_day);
+      if (const Delivery* of_evening = stored_rival(release, delivery.utc_day, stored))
+        return replace(release, *of_evening, delivery.utc_day);
     }
-    const Delivery* rival = stored_rival(release, release.as_of, stored);
+    if (follows_rival) return replace(release, *rival, release.as_of);
     if (rival == nullptr) return;
-    if (rival->modified > delivery.modified && rival->as_of != release.as_of) {
-      return pass_over(release, fmt::format("{} is stored under that day, which is its own in UTC.",
-                                            printable(rival->name)));
-    }
-    replace(release, *rival, release.as_of);
+    pass_over(release, fmt::format("{} is stored under that day, which is its own in UTC.",
+                                   printable(rival->name)));
   }
 
  private:
@@ -113,8 +68,9 @@ class DaySettler {
     if (!contains(stored.days(), day)) return nullptr;
     for (const Delivery& rival : release.fetched->delivery.rivals) {
       if (rival.as_of != day && rival.utc_day != day) continue;
-      const auto other = read_rival(hub_, options_, release, rival);
-      if (other && is_stored_on(day, *other, stored)) return &rival;
+      for (const Release& other : read_rival(hub_, options_, *release.fetched, rival)) {
+        if (other.target == release.target && is_stored_on(day, other, stored)) return &rival;
+      }
     }
     return nullptr;
   }
@@ -149,10 +105,6 @@ void warn_of_unknown_version(Release& release, const std::vector<Release>& relea
 
 void settle_stored_days(const OpenHub& hub, const IngestOptions& options, const History& history,
                         std::vector<Release>& releases) {
-  for (Release& release : releases) {
-    if (release.rows.size() > 0 && release.source->kind != ReleaseKind::Snapshot)
-      add_earlier_commits(hub, options, release);
-  }
   if (!hub.config.time_series().versioned() || history.versions().empty()) return;
   DaySettler settler(hub, options, history);
   for (Release& release : std::views::reverse(releases)) {

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "exports/exports.h"
+#include "ingest/earlier_commits.h"
 #include "ingest/releases.h"
 #include "ingest/staging.h"
 #include "ingest/stored_days.h"
@@ -91,6 +92,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   const StoredSeries stored = read_stored(hub);
   const Frame last_stored = last_series(hub.config, *stored.history);
 
+  add_earlier_commits(hub, options, *stored.history, releases.releases);
   settle_stored_days(hub, options, *stored.history, releases.releases);
   const UpdatePlan plan = plan_update(hub, options, releases.releases, *stored.history);
   if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))

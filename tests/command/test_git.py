@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from hubs import pick, release
+from hubs import WEEKS, pick, release, task
 from mocks import Repository, in_zone
 
 
@@ -171,3 +171,64 @@ def test_a_days_earlier_commit_stands_where_its_last_is_silent(hub, upstream, ki
     hub.run("update")
     assert [row[3] for row in hub.known()] == [15, 16, 19]
     assert "Nothing was written" in hub.run("update").stderr
+
+
+def test_a_revert_replaces_its_day_though_it_equals_the_day_before(hub, upstream):
+    upstream.commit(release(2, add=1), "2024-12-11T10:00:00Z")
+    upstream.commit(release(2, add=2), "2024-12-11T16:00:00Z")
+    in_zone(hub, "Asia/Tokyo").run("update")
+    upstream.commit(release(2, add=1), "2024-12-11T20:00:00Z")
+    hub.run("update")
+    assert first_values(hub) == {"12-11": 1, "12-12": 1}
+
+
+def change(week, value, target="cases", location="01"):
+    return [WEEKS[week], location, target, value]
+
+
+@pytest.fixture
+def changes(make_hub):
+    """A hub with a source of changes, and a way to commit them on 2024-12-12."""
+    hub = make_hub(task("cases"), task("deaths"))
+    hub.define("sources: {s: {kind: changes, git: {repository: upstream, path: data.csv}}}")
+    repository = Repository(hub.path / "upstream")
+    repository.commit(
+        [change(0, 10), change(1, 11), change(1, 21, "deaths")], "2024-12-11T12:00:00Z"
+    )
+
+    def commit(*commits, day=12):
+        for hour, rows in enumerate(commits, 10):
+            repository.commit(rows, f"2024-12-{day}T{hour}:00:00Z")
+
+    return hub, commit
+
+
+@pytest.mark.parametrize(
+    ("commits", "values", "warning"),
+    [
+        ([[change(1, 22, "deaths")], [change(1, 12)]], [10, 12, 22], None),
+        ([[change(1, 12)], []], [10, 12, 21], None),
+        ([[change(0, 15), change(1, -5)], [change(1, 12)]], [15, 12, 21], None),
+        ([[change(1, 12, location="XX")], [change(1, 12)]], [10, 12, 21], "XX"),
+        ([[change(0, 15), change(1, "oops")], [change(1, 12)]], [10, 12, 21], "oops"),
+    ],
+)
+def test_each_sound_commit_of_a_day_counts(changes, commits, values, warning):
+    hub, commit = changes
+    commit(*commits)
+    said = hub.run("update").stderr
+    assert [row[3] for row in hub.known()] == values
+    assert warning in said if warning else "warn" not in said
+    assert "Nothing was written" in hub.run("update", "--strict").stderr
+
+
+def test_a_day_that_is_stored_from_its_last_commit_alone_blocks_nothing(changes):
+    hub, commit = changes
+    hub.run("update")
+    hub.add([change(1, 12)], "2024-12-12")
+    commit([change(0, 15)], [change(1, 12)])
+    commit([change(1, 13)], day=13)
+    assert "--replace adds it" in hub.run("update").stderr
+    assert [row[3] for row in hub.known()] == [10, 13, 21]
+    hub.run("update", "--replace")
+    assert [row[3] for row in hub.known()] == [15, 13, 21]

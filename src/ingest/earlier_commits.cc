@@ -1,0 +1,122 @@
+#include "ingest/earlier_commits.h"
+
+#include <set>
+
+#include "base/errors.h"
+#include "ingest/rivals.h"
+#include "ingest/version_edit.h"
+
+namespace hubtarget {
+namespace {
+
+/// Adds the rows of `earlier` of which `release` does not speak.
+void fill_from(const Release& earlier, Release& release, const HubConfig& config) {
+  const Schema& schema = config.time_series();
+  const Cover cover(config, *release.source, release.target, release.series);
+  const std::vector<bool> spoken = spoken_for(release, cover, earlier.rows, schema);
+  const Rows standing = rows_if(spoken.size(), [&](size_t row) { return !spoken[row]; });
+  if (standing.empty()) return;
+  const Frame zeros =
+      Frame::concat({release.rows.take(release.filled), earlier.rows.take(earlier.filled)});
+  release.rows = sort_by(Frame::concat({release.rows, earlier.rows.take(standing)}),
+                         schema.sort_columns(config.tasks()));
+  release.series = distinct_rows(release.rows.select(release.series.names()));
+  release.filled = matched(agreeing_rows(
+      release.rows, zeros, match_rows(release.rows, zeros, schema.unit), {"observation"}));
+  // A check's finding may be of a row that does not stand.
+  std::ranges::copy_if(earlier.findings, std::back_inserter(release.findings),
+                       [&](const UpdateFinding& finding) {
+                         return !finding.check || standing.size() == earlier.rows.size();
+                       });
+}
+
+/// The last commit of one day, and the sound releases of the commits before it.
+class DayOfCommits {
+ public:
+  DayOfCommits(const OpenHub& hub, const IngestOptions& options, const History& history,
+               const Fetched& last)
+      : hub_(hub), options_(options), history_(history), last_(last) {
+    for (const Delivery& rival : last.delivery.rivals) {
+      if (rival.as_of != last.delivery.as_of) continue;
+      for (Release& release : read_rival(hub, options, last, rival))
+        keep_if_sound(std::move(release));
+    }
+  }
+
+  void add_to(std::vector<Release>& releases) const {
+    for (const auto& [target, earlier] : earlier_) {
+      auto own = std::ranges::find_if(releases, [&, &name = target](const Release& release) {
+        return release.fetched == &last_ && release.target == name && release.rows.size() > 0;
+      });
+      const Release* alone = own == releases.end() ? nullptr : &*own;
+      Release all = alone != nullptr ? *alone : earlier[0];
+      for (const Release& one : earlier) fill_from(one, all, hub_.config);
+      if (!options_.replace && was_left_out(earlier, alone, all)) {
+        hub_.context.warn(fmt::format(
+            "{} is not in the hub, which has only the last commit of {}. --replace adds it.",
+            earlier[0].subject(), format_date(last_.delivery.as_of)));
+        continue;
+      }
+      if (alone != nullptr) *own = std::move(all);
+      else releases.push_back(std::move(all));
+    }
+  }
+
+ private:
+  /// A faulty commit is most likely what a later one mends, so it refuses nothing.
+  void keep_if_sound(Release release) {
+    const std::string fault = refusal(release.findings, {});
+    if (fault.empty() && release.rows.size() > 0)
+      earlier_[release.target].push_back(std::move(release));
+    if (fault.empty() || history_.find_version(last_.delivery.as_of) >= 0) return;
+    hub_.context.warn(
+        fmt::format("{}\n  This commit is left out, since {} follows it on the same day.", fault,
+                    printable(last_.delivery.name)));
+  }
+
+  /// Whether the hub has gone past the day without any of its earlier commits. Adding them would
+  /// change every later version. `alone` is the last commit's release of their target, or null, and
+  /// `all` is that with the earlier ones.
+  bool was_left_out(const std::vector<Release>& earlier, const Release* alone,
+                    const Release& all) const {
+    const TargetHistory stored(hub_.config, history_, all.target);
+    const Day day = last_.delivery.as_of;
+    // Under an earlier day in UTC, the same values may be those of the day before.
+    const Day utc_day = std::max(day, last_.delivery.utc_day);
+    const auto is_on_own_day = [&](const Release& one) { return is_stored_on(day, one, stored); };
+    const auto is_stored = [&](const Release& one) {
+      return is_on_own_day(one) || is_stored_on(utc_day, one, stored);
+    };
+    if (stored.days().empty() || is_stored(all) || std::ranges::any_of(earlier, is_on_own_day))
+      return false;
+    if (alone != nullptr) return is_stored(*alone);
+    return stored.days().back() > day && !contains(stored.days(), day);
+  }
+
+  const OpenHub& hub_;
+  const IngestOptions& options_;
+  const History& history_;
+  const Fetched& last_;
+  /// By target, newest first.
+  std::map<std::string, std::vector<Release>> earlier_;
+};
+
+}  // namespace
+
+void add_earlier_commits(const OpenHub& hub, const IngestOptions& options, const History& history,
+                         std::vector<Release>& releases) {
+  // They point into one vector, so they are in the order of their days.
+  std::set<const Fetched*> days;
+  std::set<const Fetched*> refused;
+  for (const Release& release : releases) {
+    if (release.source->kind == ReleaseKind::Snapshot || release.fetched->delivery.rivals.empty())
+      continue;
+    (refusal(release.findings, {}).empty() ? days : refused).insert(release.fetched);
+  }
+  for (const Fetched* last : days) {
+    if (!refused.contains(last)) DayOfCommits(hub, options, history, *last).add_to(releases);
+  }
+  std::ranges::stable_sort(releases, {}, &Release::as_of);
+}
+
+}  // namespace hubtarget

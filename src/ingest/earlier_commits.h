@@ -1,0 +1,17 @@
+// A day's several commits, for a source whose releases build on each other.
+#pragma once
+
+#include "history/history.h"
+#include "ingest/release.h"
+#include "storage/open_hub.h"
+
+namespace hubtarget {
+
+/// Gives each day of a window or changes what its earlier commits say wherever the last is silent.
+/// A day that the hub has stored from its last commit alone stays so, unless `--replace` is given.
+///
+/// `releases` are by day, and stay so.
+void add_earlier_commits(const OpenHub& hub, const IngestOptions& options, const History& history,
+                         std::vector<Release>& releases);
+
+}  // namespace hubtarget
