@@ -24,7 +24,7 @@ class RowMaker {
     });
   }
 
-  /// `rows` have passed the filter.
+  /// `kept` has passed the filter.
   ExportRows make(const Frame& kept) {
     // A time series has one version of each unit here, so its order must not start with as_of.
     const Frame rows = sort_by(kept, without(schema_.sort_columns(config_.tasks()), {"as_of"}));

@@ -19,9 +19,8 @@ std::string joined(const std::string& path, const std::string& key) {
 /// The cells of one key.
 struct KeyCells {
   bool is_kept = false;
-  /// The last record that had the key.
-  int64_t last_record = -1;
   Dictionary levels;
+  /// Up to the last record that had the key.
   Codes codes;
 
   void pad_to(int64_t records) {
@@ -189,7 +188,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
                          limits::kColumns, kAdvice));
     }
     if (!cells.is_kept) return;
-    if (std::exchange(cells.last_record, records_) == records_)
+    if (std::ssize(cells.codes) > records_)
       fail(fmt::format("a record has the key {} twice. Remove one.", quote(place_)));
     cells.pad_to(records_);
     cells.codes.push_back(cells.levels.add(value));

@@ -33,10 +33,9 @@ class Client {
       : settings_(settings),
         weekly_(weekly),
         context_(fetch.context),
-        request_(settings.request(fetch, "Authorization", "Bearer ")),
-        name_(request_.name) {}
+        request_(settings.request(fetch, "Authorization", "Bearer ")) {}
 
-  const std::string& name() const { return name_; }
+  const std::string& name() const { return request_.name; }
   int step() const { return weekly_ ? 7 : 1; }
   /// The day that stands for the API's time unit around `day`: for weeks, the Saturday.
   Day unit_of(Day day) const { return weekly_ ? week_ending(day, 6) : day; }
@@ -58,7 +57,7 @@ class Client {
       fail_environment(
           "{}: {} issues need a request each, and the API allows {} an hour with no key. Set {}, "
           "or narrow the source's `issues`.",
-          printable(name_), count, kAnonymousRequests, kEpidataKeyVariable);
+          printable(name()), count, kAnonymousRequests, kEpidataKeyVariable);
     }
     for (Day issue = issues.from; issue <= issues.to; issue += step()) {
       context_.progress("Fetching issues", (issue - issues.from) / step(), count);
@@ -93,7 +92,7 @@ class Client {
     DateRange& range = dates.from < dates.to ? dates : issues;
     if (range.from == range.to)
       fail_environment("{}: the API truncates even one date of one issue. List fewer `geo_values`.",
-                       printable(name_));
+                       printable(name()));
     const DateRange whole = range;
     range.to = whole.from + (whole.to - whole.from) / step() / 2 * step();
     fetch(dates, parameter, issues, rows);
@@ -107,7 +106,7 @@ class Client {
     if (++requests_ > kMostRequests)
       fail_environment(
           "{}: this takes more than {} requests. Narrow the source's `start` or `issues`.",
-          printable(name_), kMostRequests);
+          printable(name()), kMostRequests);
     HttpRequest request = request_;
     request.address = with_query(request.address, {{"data_source", settings_.source},
                                                    {"signal", settings_.signal},
@@ -118,12 +117,12 @@ class Client {
                                                    {parameter, encode(issues)}});
     std::string body = download(request, context_).body;
     try {
-      const Json reply = Json::parse(name_, std::move(body));
+      const Json reply = Json::parse(name(), std::move(body));
       const double result = reply.at("result").number();
       if (result == kNoResults || result == kTruncated) return result == kNoResults;
       if (result != kSuccess)
         fail_environment(
-            "{}: the API answered {}. Check the source's `epidata` settings.", printable(name_),
+            "{}: the API answered {}. Check the source's `epidata` settings.", printable(name()),
             quote(request.secrets.hidden_in(reply.text_or("message", "with an error"))));
       for (const Json& item : reply.at("epidata").items()) {
         Values& row =
@@ -145,7 +144,6 @@ class Client {
   bool weekly_;
   const Context& context_;
   HttpRequest request_;
-  std::string name_;
   int requests_ = 0;
 };
 

@@ -58,24 +58,24 @@ class Files final : public Origin {
       fail_environment("{}: the hub has no such file. Correct the source's `file`, or give --from.",
                        printable(path_));
     }
+    Day newest = kNoDay;
     std::erase_if(found, [&](const Delivery& one) {
       const Day named = date_in_name(one.name, fetch.format.date_order).day;
-      return named != kNoDay && named < since_;
+      const bool is_too_old = named != kNoDay && named < since_;
+      if (!is_too_old) newest = std::max(newest, named);
+      return is_too_old;
     });
     if (found.empty()) {
       fetch.context.note(
           fmt::format("{}: no file is of {} or later.", printable(path_), format_date(since_)));
     }
-    if (is_pattern(path_)) warn_if_stale(found, fetch);
+    if (is_pattern(path_)) warn_if_stale(newest, fetch);
     return found;
   }
 
  private:
   /// Files that are all stored add no version, so no guard would see that the uploads have stopped.
-  void warn_if_stale(const std::vector<Delivery>& files, const Fetch& fetch) const {
-    Day newest = kNoDay;
-    for (const Delivery& file : files)
-      newest = std::max(newest, date_in_name(file.name, fetch.format.date_order).day);
+  void warn_if_stale(Day newest, const Fetch& fetch) const {
     if (newest == kNoDay || fetch.zone().today() - newest <= fetch.patience) return;
     fetch.context.warn(fmt::format(
         "{}: the newest file is of {}. Look for one that is missing or misnamed; or, if the source "
