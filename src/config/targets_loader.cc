@@ -130,7 +130,7 @@ class TargetSymbols final : public CommonSymbols {
 Names categories_of(const Target& target, const Tasks& tasks) {
   Names names;
   for (const size_t task : target.tasks) {
-    const OutputType* pmf = tasks.model_tasks[task].output_type("pmf");
+    const Output* pmf = tasks.model_tasks[task].output(OutputType::Pmf);
     for (const Value& level : pmf != nullptr ? pmf->levels.values() : Values())
       add_once(names, format_value(level, Type::Double));
   }
@@ -161,13 +161,13 @@ void read_categories(const Yaml& yaml, TargetSymbols& symbols, TargetDefinition&
 void require_outcome_fits(const Yaml& yaml, const TargetDefinition& definition,
                           const Tasks& tasks) {
   for (const size_t task : definition.target->tasks) {
-    for (const OutputType& output : tasks.model_tasks[task].output_types) {
-      const bool fits = has_levels(output.name)
-                            ? output.name == "pmf" || definition.type != Type::Text
+    for (const Output& output : tasks.model_tasks[task].outputs) {
+      const bool fits = has_levels(output.type)
+                            ? output.type == OutputType::Pmf || definition.type != Type::Text
                             : definition.type == Type::Double || definition.type == Type::Logical;
       if (!fits)
         yaml.fail_key(fmt::format("This gives {}, but the target's {} output needs a number.",
-                                  describe(definition.type), output.name));
+                                  describe(definition.type), name_of(output.type)));
     }
   }
 }

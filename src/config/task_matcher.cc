@@ -10,8 +10,8 @@ TaskMatcher::TaskMatcher(const Tasks& tasks)
     for (const auto& [column, allowed] : tasks.model_tasks[task].values) {
       for (const Value& value : allowed.values()) allow(column, value, task);
     }
-    for (const OutputType& output : tasks.model_tasks[task].output_types)
-      allow("output_type", Value(output.name), task);
+    for (const Output& output : tasks.model_tasks[task].outputs)
+      allow("output_type", Value(name_of(output.type)), task);
   }
 }
 

@@ -26,7 +26,7 @@ Frame comparable_keys(Frame keys) {
   return keys;
 }
 
-int32_t OutputType::find_level(const Value& id) const {
+int32_t Output::find_level(const Value& id) const {
   if (const int32_t exact = levels.find(id); exact >= 0 || id.is_null()) return exact;
   const Value wanted = comparable_id(id);
   if (wanted.is_text()) return -1;
@@ -36,9 +36,10 @@ int32_t OutputType::find_level(const Value& id) const {
                                         : static_cast<int32_t>(found - levels.values().begin());
 }
 
-const OutputType* ModelTask::output_type(std::string_view name) const {
-  const auto found = std::ranges::find(output_types, name, &OutputType::name);
-  return found == output_types.end() ? nullptr : &*found;
+const Output* ModelTask::output(std::optional<OutputType> type) const {
+  const auto found =
+      std::ranges::find_if(outputs, [&](const Output& own) { return own.type == type; });
+  return found == outputs.end() ? nullptr : &*found;
 }
 
 bool ModelTask::uses(const std::string& task_id) const {
@@ -57,7 +58,7 @@ ColumnSpec Tasks::spec(const std::string& column) const {
     return {column, type_of(column).value_or(Type::Text), Role::Key,
             listed.at(column).contains(Value("NA"))};
   const bool na_is_category = std::ranges::any_of(model_tasks, [](const ModelTask& task) {
-    const OutputType* pmf = task.output_type("pmf");
+    const Output* pmf = task.output(OutputType::Pmf);
     return pmf != nullptr && pmf->levels.contains(Value("NA"));
   });
   return {column, output_type_id_type, Role::Key, na_is_category};
@@ -78,7 +79,7 @@ Names Tasks::target_date_columns() const {
 
 bool Tasks::collects_levels() const {
   return std::ranges::any_of(model_tasks, [](const ModelTask& task) {
-    return task.output_type("pmf") != nullptr || task.output_type("cdf") != nullptr;
+    return task.output(OutputType::Pmf) != nullptr || task.output(OutputType::Cdf) != nullptr;
   });
 }
 

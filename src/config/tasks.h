@@ -1,24 +1,18 @@
 // The typed model of hub-config/tasks.json.
 #pragma once
 
-#include <array>
 #include <map>
 #include <optional>
 
+#include "config/output_type.h"
 #include "io/table_reader.h"
 #include "table/frame.h"
 
 namespace hubtarget {
 
-inline constexpr std::array<std::string_view, 6> kOutputTypes{"mean",   "median", "quantile",
-                                                              "sample", "pmf",    "cdf"};
-/// Whether the oracle has a row for each of the output type's levels, and not one for the value.
-inline bool has_levels(std::string_view output_type) {
-  return output_type == "pmf" || output_type == "cdf";
-}
-
-struct OutputType {
-  std::string name;
+/// One output type, as a model task collects it.
+struct Output {
+  OutputType type = OutputType::Mean;
   /// The quantile levels, categories or cdf levels, in the config's order: numbers or text, as
   /// written.
   Dictionary levels;
@@ -56,12 +50,13 @@ struct ModelTask {
   std::map<std::string, Dictionary> values;
   /// The task IDs that the config names for this task, sorted.
   Names declared;
-  std::vector<OutputType> output_types;
+  std::vector<Output> outputs;
   /// The task ID that holds the round's date; if empty, `round_day` does, or is kNoDay.
   std::string round_column;
   Day round_day = kNoDay;
 
-  const OutputType* output_type(std::string_view name) const;
+  /// Null if the task does not collect it.
+  const Output* output(std::optional<OutputType> type) const;
   bool uses(const std::string& task_id) const;
 };
 

@@ -98,7 +98,7 @@ class TasksParser {
     for (const Json& task_json : json.at("model_tasks").items()) {
       ModelTask task{.round = tasks.rounds.size()};
       for (const auto& [name, output] : task_json.at("output_type").members())
-        task.output_types.push_back(read_output_type(name, output));
+        task.outputs.push_back(read_output_type(name, output));
       if (!round.variable.empty() && !task_json.at("task_ids").find(round.variable))
         json.at("round_id").fail("this names no task ID of the round. Correct it.");
       tasks.model_tasks.push_back(std::move(task));
@@ -107,15 +107,14 @@ class TasksParser {
     tasks.rounds.push_back(round);
   }
 
-  OutputType read_output_type(const std::string& name, const Json& json) {
-    if (!contains(kOutputTypes, name))
-      json.fail("there is no such output type." +
-                suggest(name, Names(kOutputTypes.begin(), kOutputTypes.end())));
-    OutputType output{name};
+  Output read_output_type(const std::string& name, const Json& json) {
+    const auto named = output_type_named(Value(name));
+    if (!named) json.fail("there is no such output type." + suggest(name, output_type_names()));
+    Output output{named.value()};
     if (const auto ids = json.find("output_type_id")) {
       for (const auto& [level, type] : required_and_optional(*ids)) {
         id_type_.add(level, type);
-        if (!level.is_null() && name != "mean" && name != "median")
+        if (!level.is_null() && named != OutputType::Mean && named != OutputType::Median)
           output.levels.add(level.is_text() ? level : Value(canonical_id(level.number())));
       }
     }

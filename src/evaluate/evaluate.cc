@@ -75,13 +75,7 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   ledger.use(std::ssize(scores));
   ledger.report(hub.context, "Scored");
 
-  Names metrics;
-  const Column types = scores["output_type"].compact();
-  for (const char* type : {"quantile", "mean", "median", "pmf", "cdf", "sample"}) {
-    for (const std::string& metric :
-         contains(types.levels(), Value(type)) ? scorer.metrics_of(type) : Names())
-      add_once(metrics, metric);
-  }
+  const Names metrics = scorer.metrics_of(scores["output_type"].compact().levels());
   const Names unused =
       options.scale.empty() && !contains(options.by, "scale") ? Names{"scale"} : Names();
   if (options.by.empty() && options.baseline.empty())
@@ -124,8 +118,7 @@ std::vector<std::pair<std::string, Frame>> leaderboards(const Frame& means) {
     // Rank by relative skill where every model has a finite one, since models skip different
     // forecasts.
     const auto ranks = [&](const std::string& column, bool skill) {
-      if (skill ? !column.ends_with("_relative_skill") : !ForecastScorer::is_proper(column))
-        return false;
+      if (skill ? !column.ends_with("_relative_skill") : !is_proper(column)) return false;
       return !skill ||
              own[column]
                  .rows_where([](const Value& value) { return !std::isfinite(value.number()); })

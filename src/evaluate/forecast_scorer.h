@@ -2,6 +2,7 @@
 
 #include "evaluate/ledger.h"
 #include "evaluate/outliers.h"
+#include "evaluate/scores.h"
 #include "evaluate/truth.h"
 
 namespace hubtarget {
@@ -12,27 +13,21 @@ class ForecastScorer {
   /// Throws UsageError for options that make no sense.
   ForecastScorer(const OpenHub& hub, const ScoreOptions& options);
 
-  /// The score columns, in order.
-  const Names& metrics() const { return metrics_; }
-  /// The score columns of one output type.
-  Names metrics_of(const std::string& output_type) const;
-  /// Whether lower is better and the score is proper, so that relative skill means something.
-  static bool is_proper(const std::string& metric);
+  /// The score columns of these output types, in order.
+  Names metrics_of(const Values& output_types) const;
 
   /// A row for each forecast and scale that can be scored: its keys, `scale`, and every metric. The
   /// ledger gets those that cannot.
   Frame score(const Frame& rows, const Truth& truth, Ledger& ledger) const;
 
  private:
-  class Pass;
   Frame with_all_categories(const Frame& rows) const;
 
   const OpenHub& hub_;
   const ScoreOptions& options_;
   Outliers outliers_;
   Names scales_;
-  std::vector<double> coverages_{50, 90};
-  Names metrics_;
+  std::vector<Score> table_;
 };
 
 }  // namespace hubtarget

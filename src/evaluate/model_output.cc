@@ -47,7 +47,7 @@ ModelOutput::ModelOutput(const OpenHub& hub, const JoinOptions& options)
   for (const Field& field : tasks.task_ids)
     filter_.require_known(field.name, tasks.listed.at(field.name).values());
   Values output_types;
-  for (const std::string_view type : kOutputTypes) output_types.emplace_back(std::string(type));
+  for (const OutputType type : kOutputTypes) output_types.emplace_back(name_of(type));
   filter_.require_known("output_type", output_types);
   if (options.table == nullptr) list_files();
   else if (!options.model_output.empty())

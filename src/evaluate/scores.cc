@@ -1,27 +1,27 @@
 #include "evaluate/scores.h"
 
+#include <numeric>
+
 #include "base/number.h"
 
 namespace hubtarget {
 namespace {
 
-double distance(std::span<const double> a, std::span<const double> b) {
-  double sum = 0;
-  for (size_t i = 0; i < a.size(); ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
-  return std::sqrt(sum);
-}
+struct IntervalScore {
+  double overprediction = 0;
+  double underprediction = 0;
+  double dispersion = 0;
+};
 
-}  // namespace
-
-WeightedIntervalScore weighted_interval_score(std::span<const Quantile> quantiles,
-                                              double observed) {
+IntervalScore interval_score(const Forecast& forecast) {
   // Each interval's score is weighted by alpha / 2, which cancels the 2 / alpha of its penalties.
   // In this form the interval from level 0 to 1 needs no division by zero.
-  WeightedIntervalScore score;
-  const size_t count = quantiles.size();
+  IntervalScore score;
+  const double observed = forecast.observed[0];
+  const size_t count = forecast.quantiles.size();
   for (size_t i = 0; 2 * i < count; ++i) {
-    const Quantile& lower = quantiles[i];
-    const Quantile& upper = quantiles[count - 1 - i];
+    const Quantile& lower = forecast.quantiles[i];
+    const Quantile& upper = forecast.quantiles[count - 1 - i];
     const double weight = &lower == &upper ? 0.5 : 1;
     score.dispersion += lower.level * (upper.value - lower.value);
     score.overprediction += weight * std::max(lower.value - observed, 0.0);
@@ -32,7 +32,20 @@ WeightedIntervalScore weighted_interval_score(std::span<const Quantile> quantile
           score.dispersion / intervals};
 }
 
-double quantile_bias(std::span<const Quantile> quantiles, double observed) {
+double wis(const Forecast& forecast) {
+  const IntervalScore parts = interval_score(forecast);
+  return parts.overprediction + parts.underprediction + parts.dispersion;
+}
+double overprediction(const Forecast& forecast) { return interval_score(forecast).overprediction; }
+double underprediction(const Forecast& forecast) {
+  return interval_score(forecast).underprediction;
+}
+double dispersion(const Forecast& forecast) { return interval_score(forecast).dispersion; }
+
+/// From -1, for a forecast wholly below what was observed, to 1.
+double bias(const Forecast& forecast) {
+  const std::vector<Quantile>& quantiles = forecast.quantiles;
+  const double observed = forecast.observed[0];
   const double median =
       (quantiles[(quantiles.size() - 1) / 2].value + quantiles[quantiles.size() / 2].value) / 2;
   if (observed == median) return 0;
@@ -44,53 +57,113 @@ double quantile_bias(std::span<const Quantile> quantiles, double observed) {
   return at_or_above == quantiles.end() ? -1 : 1 - 2 * at_or_above->level;
 }
 
-double quantile_at(std::span<const Quantile> quantiles, double level) {
-  const auto found = std::ranges::find_if(quantiles, [level](const Quantile& quantile) {
-    return std::abs(quantile.level - level) < 1e-9;
-  });
-  return found == quantiles.end() ? kNull : found->value;
+double ae_median(const Forecast& forecast) {
+  return std::abs(quantile_at(forecast.quantiles, 0.5) - forecast.observed[0]);
 }
 
-double interval_coverage(std::span<const Quantile> quantiles, double observed, double percent) {
-  const double lower = quantile_at(quantiles, (100 - percent) / 200);
-  const double upper = quantile_at(quantiles, (100 + percent) / 200);
+/// 1 if the central interval of `percent` holds what was observed, and 0 if not.
+double interval_coverage(const Forecast& forecast, double percent) {
+  const double lower = quantile_at(forecast.quantiles, (100 - percent) / 200);
+  const double upper = quantile_at(forecast.quantiles, (100 + percent) / 200);
   if (std::isnan(lower) || std::isnan(upper)) return kNull;
-  return lower <= observed && observed <= upper ? 1 : 0;
+  return lower <= forecast.observed[0] && forecast.observed[0] <= upper ? 1 : 0;
 }
 
-double ranked_probability_score(std::span<const double> forecast,
-                                std::span<const double> observed) {
+double ae_point(const Forecast& forecast) {
+  return std::abs(forecast.values[0] - forecast.observed[0]);
+}
+double se_point(const Forecast& forecast) { return ae_point(forecast) * ae_point(forecast); }
+
+double log_score(const Forecast& forecast) {
+  const auto hit = std::ranges::find(forecast.observed, 1.0) - forecast.observed.begin();
+  return 0.0 - std::log(forecast.values[hit]);
+}
+
+double squared_distance(std::span<const double> a, std::span<const double> b) {
   double sum = 0;
-  for (size_t i = 0; i < forecast.size(); ++i)
-    sum += (forecast[i] - observed[i]) * (forecast[i] - observed[i]);
+  for (size_t i = 0; i < a.size(); ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
   return sum;
 }
 
-double sample_crps(std::vector<double>& samples, double observed) {
+Numbers cumulative(Numbers probabilities) {
+  std::partial_sum(probabilities.begin(), probabilities.end(), probabilities.begin());
+  return probabilities;
+}
+
+double rps_of_cdf(const Forecast& forecast) {
+  return squared_distance(forecast.values, forecast.observed);
+}
+
+double rps_of_pmf(const Forecast& forecast) {
+  if (!forecast.is_ordered) return kNull;
+  return squared_distance(cumulative(forecast.values), cumulative(forecast.observed));
+}
+
+double crps(const Forecast& forecast) {
   // In sorted order the sum over all pairs becomes one weighted sum, with no cancellation.
-  std::ranges::sort(samples);
-  const auto count = static_cast<double>(samples.size());
+  const double observed = forecast.observed[0];
+  const auto count = static_cast<double>(forecast.values.size());
   double sum = 0;
   double rank = 0.5;
-  for (const double sample : samples) {
+  for (const double sample : forecast.values) {
     sum += (sample - observed) * ((observed < sample ? count : 0) - rank);
     ++rank;
   }
   return 2 * sum / (count * count);
 }
 
-double energy_score(std::span<const double> samples, std::span<const double> observed) {
-  const size_t width = observed.size();
-  const size_t count = samples.size() / width;
+double energy_score(const Forecast& forecast) {
+  const size_t width = forecast.observed.size();
+  const size_t count = forecast.values.size() / width;
+  const auto sample = [&](size_t i) {
+    return std::span(forecast.values).subspan(i * width, width);
+  };
   double error = 0;
   double spread = 0;
   for (size_t i = 0; i < count; ++i) {
-    error += distance(samples.subspan(i * width, width), observed);
-    for (size_t j = 0; j < i; ++j)
-      spread += distance(samples.subspan(i * width, width), samples.subspan(j * width, width));
+    error += std::sqrt(squared_distance(sample(i), forecast.observed));
+    for (size_t j = 0; j < i; ++j) spread += std::sqrt(squared_distance(sample(i), sample(j)));
   }
   const auto n = static_cast<double>(count);
   return error / n - spread / (n * n);
+}
+
+}  // namespace
+
+std::vector<Score> score_table(const Numbers& coverages, bool joint) {
+  constexpr bool kProper = true;
+  std::vector<Score> table{{"wis", OutputType::Quantile, kProper, wis},
+                           {"overprediction", OutputType::Quantile, !kProper, overprediction},
+                           {"underprediction", OutputType::Quantile, !kProper, underprediction},
+                           {"dispersion", OutputType::Quantile, !kProper, dispersion},
+                           {"bias", OutputType::Quantile, !kProper, bias},
+                           {"ae_median", OutputType::Quantile, !kProper, ae_median}};
+  for (const double percent : coverages) {
+    table.push_back(
+        {"interval_coverage_" + format_number(percent), OutputType::Quantile, !kProper,
+         [percent](const Forecast& forecast) { return interval_coverage(forecast, percent); }});
+  }
+  table.insert(table.end(),
+               {{"se_point", OutputType::Mean, kProper, se_point},
+                {"ae_point", OutputType::Median, kProper, ae_point},
+                {"log_score", OutputType::Pmf, kProper, log_score},
+                {"rps", OutputType::Pmf, kProper, rps_of_pmf},
+                {"rps", OutputType::Cdf, kProper, rps_of_cdf},
+                joint ? Score{"energy_score", OutputType::Sample, kProper, energy_score}
+                      : Score{"crps", OutputType::Sample, kProper, crps}});
+  return table;
+}
+
+bool is_proper(const std::string& score) {
+  return std::ranges::any_of(score_table({}, false) + score_table({}, true),
+                             [&](const Score& row) { return row.proper && row.name == score; });
+}
+
+double quantile_at(std::span<const Quantile> quantiles, double level) {
+  const auto found = std::ranges::find_if(quantiles, [level](const Quantile& quantile) {
+    return std::abs(quantile.level - level) < 1e-9;
+  });
+  return found == quantiles.end() ? kNull : found->value;
 }
 
 }  // namespace hubtarget

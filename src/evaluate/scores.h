@@ -1,8 +1,11 @@
 // Scoring rules, as scoringutils and hubEvals define them.
 #pragma once
 
+#include <functional>
 #include <span>
-#include <vector>
+
+#include "config/output_type.h"
+#include "table/column.h"
 
 namespace hubtarget {
 
@@ -11,28 +14,34 @@ struct Quantile {
   double value;
 };
 
-struct WeightedIntervalScore {
-  double overprediction = 0;
-  double underprediction = 0;
-  double dispersion = 0;
-  double total() const { return overprediction + underprediction + dispersion; }
+/// A forecast that is fit to be scored, and what was observed, on one scale.
+struct Forecast {
+  /// One number; or one for each level of a pmf or cdf, or for each dimension of a vector.
+  Numbers observed;
+  /// The mean or median; the probabilities, in the levels' order; the samples, sorted; or one
+  /// sampled vector after another.
+  Numbers values;
+  /// Sorted by level. They do not cross, and pair up around the median, which may be absent.
+  std::vector<Quantile> quantiles;
+  /// Whether the order of a pmf's categories means something.
+  bool is_ordered = false;
 };
 
-/// Quantiles are sorted by level, do not cross, and pair up around the median, which may be absent.
-WeightedIntervalScore weighted_interval_score(std::span<const Quantile> quantiles, double observed);
-/// From -1, for a forecast wholly below what was observed, to 1.
-double quantile_bias(std::span<const Quantile> quantiles, double observed);
+struct Score {
+  std::string name;
+  OutputType type;
+  /// Lower is better and honesty pays, so that relative skill means something.
+  bool proper;
+  /// Null where the forecast lacks what the score needs.
+  std::function<double(const Forecast&)> of;
+};
+
+/// Every score, in the order of the columns. `coverages` are in percent. If `joint`, samples are
+/// scored as vectors.
+std::vector<Score> score_table(const Numbers& coverages, bool joint);
+bool is_proper(const std::string& score);
+
 /// Null if the forecast lacks the level.
 double quantile_at(std::span<const Quantile> quantiles, double level);
-/// 1 if the central interval of `percent` holds what was observed, 0 if not, and null if the
-/// forecast lacks it.
-double interval_coverage(std::span<const Quantile> quantiles, double observed, double percent);
-
-/// The sum over levels of the squared difference between two cumulative distributions.
-double ranked_probability_score(std::span<const double> forecast, std::span<const double> observed);
-/// Sorts the samples.
-double sample_crps(std::vector<double>& samples, double observed);
-/// `samples` holds one vector after another, each as long as `observed`.
-double energy_score(std::span<const double> samples, std::span<const double> observed);
 
 }  // namespace hubtarget

@@ -1,7 +1,8 @@
 #include "evaluate/summary.h"
 
 #include "base/errors.h"
-#include "evaluate/forecast_scorer.h"
+#include "evaluate/scores.h"
+#include "table/grouping.h"
 
 namespace hubtarget {
 namespace {
@@ -74,7 +75,7 @@ void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
     contests.emplace_back(by_contest[i], groups.of_row, tasks.of_row);
   const Column models = means["model_id"];
   for (const std::string& metric : grouping.metrics) {
-    if (!ForecastScorer::is_proper(metric)) continue;
+    if (!is_proper(metric)) continue;
     Numbers relative(groups.size(), kNull);
     Numbers scaled(groups.size(), kNull);
     for (const Contest& contest : contests) {

@@ -9,8 +9,6 @@ namespace {
 constexpr DatasetKind kOracle = DatasetKind::Oracle;
 constexpr std::string_view kNotInOracle = "the oracle has no value for their task";
 
-bool is_levelled(const Value& type) { return type.is_text() && has_levels(type.text()); }
-
 }  // namespace
 
 Truth::Truth(const OpenHub& hub, const std::string& as_of, const Filter& filter,
@@ -61,8 +59,8 @@ void Truth::index_stored() {
       schema.fields(schema.unit) +
       Fields{{"output_type"}, {"output_type_id", hub_.config.tasks().output_type_id_type}};
   const Frame keys = comparable_keys(rows.conform(fields));
-  const Rows points = keys["output_type"].rows_where(std::not_fn(is_levelled));
-  const Rows levelled = keys["output_type"].rows_where(is_levelled);
+  const Rows points = keys["output_type"].rows_where(std::not_fn(names_type_with_levels));
+  const Rows levelled = keys["output_type"].rows_where(names_type_with_levels);
   const auto add = [&](const Rows& own, const Names& columns) {
     const Codes entries = index_.value().add(keys.select(columns).take(own).conform(fields));
     for (size_t i = 0; i < own.size(); ++i) {
@@ -149,7 +147,7 @@ void Truth::match_stored(Matched& matched, const Rows& forecasts, const Points& 
   Rows level_owners;
   for (size_t i = 0; i < forecasts.size(); ++i) {
     const auto rows = members[forecasts[i]];
-    if (is_levelled(types.levels()[types.codes()[i]])) {
+    if (names_type_with_levels(types.levels()[types.codes()[i]])) {
       level_rows.insert(level_rows.end(), rows.begin(), rows.end());
       level_owners.resize(level_rows.size(), static_cast<int32_t>(i));
       continue;
@@ -176,22 +174,22 @@ void Truth::match_derived(Matched& matched, const TargetDefinition& definition,
   // As in a stored oracle, a unit that no model task allows has no value.
   const Codes allowed = hub_.config.matcher().first(stored_key(points));
   const Column ids = matched.rows["output_type_id"].coded();
-  std::map<std::pair<const OutputType*, int32_t>, std::optional<Level>> levels;
+  std::map<std::pair<const Output*, int32_t>, std::optional<Level>> levels;
   for (size_t i = 0; i < forecasts.size(); ++i) {
     std::string_view& unmatched = matched.unmatched[forecasts[i]];
     if (allowed[i] < 0) unmatched = "tasks.json does not list their task or output type";
     else if (outcomes.cause[i] != Cause::None) unmatched = describe(outcomes.cause[i]);
     if (!unmatched.empty()) continue;
     const Value outcome = outcomes.value.at(i);
-    const OutputType& output = *hub_.config.tasks()
-                                    .model_tasks[points.task[i] >= 0 ? points.task[i] : allowed[i]]
-                                    .output_type(points.ids["output_type"].format(i));
-    if (!has_levels(output.name)) {
+    const Output& output =
+        *hub_.config.tasks().model_tasks[points.task[i] >= 0 ? points.task[i] : allowed[i]].output(
+            output_type_named(points.ids["output_type"].at(i)));
+    if (!has_levels(output.type)) {
       for (const int32_t row : members[forecasts[i]]) matched.oracle_value[row] = outcome.number();
       continue;
     }
     // Levels are read from the forecast, since tasks.json may list only the current season's dates.
-    bool observed = output.name == "cdf";
+    bool observed = output.type == OutputType::Cdf;
     for (const int32_t row : members[forecasts[i]]) {
       const auto [level, is_new] = levels.try_emplace({&output, ids.codes()[row]});
       if (is_new && (definition.type == Type::Date || output.find_level(level_id(ids, row)) >= 0))

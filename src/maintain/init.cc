@@ -57,7 +57,7 @@ Names study(const OpenHub& hub, Schema& schema) {
 std::string starter_for(const Target& target, const Tasks& tasks, const std::string& source) {
   std::string text =
       fmt::format("#   {}:\n#     from: {}\n", yaml_scalar(target.label), yaml_scalar(source));
-  const OutputType* pmf = tasks.model_tasks[target.tasks[0]].output_type("pmf");
+  const Output* pmf = tasks.model_tasks[target.tasks[0]].output(OutputType::Pmf);
   if (target.type == "date" || !target.is_step_ahead)
     return text + fmt::format("#     over: season\n#     value: {}(observation)\n",
                               target.type == "date" ? "argmax" : "max");

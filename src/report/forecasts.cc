@@ -73,8 +73,8 @@ class ForecastList {
         matched.keys.conform(page_.observations.series().fields()));
     Names items;
     for (size_t i = 0; i < members.size(); ++i) {
-      const std::string type = matched.keys["output_type"].format(i);
-      if (type == "sample" || matched.target[i] < 0 || !contains(kOutputTypes, type)) continue;
+      const auto type = output_type_named(matched.keys["output_type"].at(i));
+      if (!type || type == OutputType::Sample || matched.target[i] < 0) continue;
       const ModelTask& task =
           tasks_.model_tasks[matched.task[i] >= 0 ? matched.task[i]
                                                   : tasks_.targets[matched.target[i]].tasks[0]];
@@ -82,10 +82,10 @@ class ForecastList {
                                     ? tasks_.rounds[task.round].id
                                     : matched.keys[task.round_column].format(i);
       const auto [levels, values, observed] =
-          contents(matched, members[i], type, task.output_type(type), matched.unmatched[i].empty());
+          contents(matched, members[i], *type, task.output(type), matched.unmatched[i].empty());
       items.push_back(json::array(
           {shared.index(json_string(tasks_.targets[matched.target[i]].label)),
-           shared.index(json_string(type)), shared.index(json_string(round)),
+           shared.index(json_string(name_of(*type))), shared.index(json_string(round)),
            shared.index(json_string(join(without(labels[i], {"NA"})))),
            std::to_string(series[i] < 0 ? -1 : page_.on_page[series[i]]),
            shared.index(json::date(matched.date[i])), shared.index(levels), values, observed}));
@@ -99,10 +99,9 @@ class ForecastList {
   /// The levels, values and observed value. For a pmf or cdf that is the index of the first level
   /// whose oracle value is 1.
   static std::array<std::string, 3> contents(const Matched& matched, std::span<const int32_t> own,
-                                             const std::string& type, const OutputType* output,
-                                             bool known) {
+                                             OutputType type, const Output* output, bool known) {
     const std::string observed = known ? json::rounded(matched.oracle_value[own[0]]) : "null";
-    if (type == "quantile") {
+    if (type == OutputType::Quantile) {
       double percent = 0;
       const Names fan = fan_of(matched, own, percent);
       return {json::number(percent), json::array(fan), observed};
@@ -123,8 +122,8 @@ class ForecastList {
     Names values;
     for (const int32_t row : rows) {
       const Value id = comparable_id(level_id(ids, row));
-      levels.push_back(type == "cdf" && !id.is_text() ? json::number(id.number())
-                                                      : json_string(ids.format(row)));
+      levels.push_back(type == OutputType::Cdf && !id.is_text() ? json::number(id.number())
+                                                                : json_string(ids.format(row)));
       values.push_back(json::number(std::round(matched.rows["value"].number(row) * 1000) / 1000));
     }
     const auto hit =

@@ -36,7 +36,7 @@ class TargetOracle {
     for (const size_t task : definition_.target->tasks) {
       Rows known(by_task[task].begin(), by_task[task].end());
       std::erase_if(known, [&](int32_t row) { return outcomes_.cause[row] != Cause::None; });
-      for (const OutputType& output : tasks_.model_tasks[task].output_types)
+      for (const Output& output : tasks_.model_tasks[task].outputs)
         add_rows(output, known, parts, result);
     }
     summarise(result, left_out);
@@ -147,25 +147,24 @@ class TargetOracle {
     }
   }
 
-  Frame frame_of(const Rows& rows, const std::string& output_type, Column ids,
-                 const Column& values) {
+  Frame frame_of(const Rows& rows, OutputType type, Column ids, const Column& values) {
     require_room(static_cast<double>(rows.size()));
     budget_ -= std::ssize(rows);
     Frame frame = units_.take(rows);
     frame.set("oracle_value", values.with_type(tasks_.value_type))
         .set("output_type_id", std::move(ids));
     if (schema_.has("output_type"))
-      frame.set("output_type", Column::constant(Type::Text, Value(output_type), rows.size()));
+      frame.set("output_type", Column::constant(Type::Text, Value(name_of(type)), rows.size()));
     if (schema_.versioned()) frame.set("as_of", Column::of_days(gather(outcomes_.as_of, rows)));
     return frame.conform(schema_.fields());
   }
 
-  void add_rows(const OutputType& output, const Rows& known, std::vector<Frame>& parts,
+  void add_rows(const Output& output, const Rows& known, std::vector<Frame>& parts,
                 DerivedOracle& result) {
     const std::string label = quote(definition_.target->label);
     const bool typed = schema_.has("output_type");
-    if (!has_levels(output.name)) {
-      result.covered.emplace(definition_.target, typed ? output.name : "");
+    if (!has_levels(output.type)) {
+      result.covered.emplace(definition_.target, typed ? std::optional(output.type) : std::nullopt);
       // Without output type columns, one row serves all of a task's point types.
       if (!typed && std::exchange(last_untyped_, known) == known) return;
       const Column values = outcomes_.value.take(known).plain();
@@ -175,7 +174,7 @@ class TargetOracle {
             "Round them, or declare a double.",
             kTasksPath, label);
       }
-      parts.push_back(frame_of(known, output.name,
+      parts.push_back(frame_of(known, output.type,
                                Column::constant(tasks_.output_type_id_type, Value(), known.size()),
                                values));
       return;
@@ -185,18 +184,19 @@ class TargetOracle {
       add_once(result.warnings,
                fmt::format("The oracle has no output type columns, so it lacks the {} rows of {}. "
                            "Set \"has_output_type_ids\": true in {}.",
-                           output.name, label, kTargetDataPath));
+                           name_of(output.type), label, kTargetDataPath));
     } else if (!levels) {
-      add_once(result.warnings, fmt::format("The {} levels of {} cannot be compared with {}. "
-                                            "Define the target's `categories` or `value`.",
-                                            output.name, label, describe(definition_.type)));
+      add_once(result.warnings,
+               fmt::format("The {} levels of {} cannot be compared with {}. "
+                           "Define the target's `categories` or `value`.",
+                           name_of(output.type), label, describe(definition_.type)));
     } else {
-      result.covered.emplace(definition_.target, output.name);
+      result.covered.emplace(definition_.target, output.type);
       parts.push_back(level_rows(output, *levels, known));
     }
   }
 
-  Frame level_rows(const OutputType& output, const std::vector<Level>& levels, const Rows& known) {
+  Frame level_rows(const Output& output, const std::vector<Level>& levels, const Rows& known) {
     require_room(static_cast<double>(known.size() * levels.size()));
     Rows rows;
     Codes ids;
@@ -205,7 +205,7 @@ class TargetOracle {
       const Value outcome = outcomes_.value.at(row);
       const size_t start = values.size();
       for (const Level& level : levels) values.push_back(level.oracle_value(outcome));
-      if (output.name == "pmf" &&
+      if (output.type == OutputType::Pmf &&
           std::count(values.begin() + static_cast<ptrdiff_t>(start), values.end(), 1.0) != 1) {
         values.resize(start);
         outside_.emplace(by_unit_.of_row[row], row);
@@ -216,7 +216,7 @@ class TargetOracle {
     Values stored;
     for (const Value& id : output.levels.values())
       stored.push_back(stored_id(id, tasks_.output_type_id_type));
-    return frame_of(rows, output.name,
+    return frame_of(rows, output.type,
                     Column::recode(tasks_.output_type_id_type, stored, std::move(ids)),
                     Column(Type::Double, std::move(values)));
   }
@@ -229,7 +229,7 @@ class TargetOracle {
       const Frame hot = rows.take(
           rows["oracle_value"].rows_where([](const Value& value) { return value == Value(1); }));
       const Frame pmf = distinct_rows(hot.take(hot["output_type"].rows_where([](const Value& type) {
-                                           return type == Value("pmf");
+                                           return output_type_named(type) == OutputType::Pmf;
                                          }))
                                           .select(schema_.key_columns()));
       const bool agree =
@@ -302,9 +302,10 @@ std::vector<bool> DerivedOracle::covers(const Frame& stored, const Tasks& tasks)
   for (const int32_t target : tasks.targets_of(kinds)) {
     by_group.push_back(
         target >= 0 &&
-        covered.contains({&tasks.targets[target], kinds.has("output_type")
-                                                      ? kinds["output_type"].format(by_group.size())
-                                                      : ""}));
+        covered.contains({&tasks.targets[target],
+                          kinds.has("output_type")
+                              ? output_type_named(kinds["output_type"].at(by_group.size()))
+                              : std::nullopt}));
   }
   return gather(by_group, groups.of_row);
 }

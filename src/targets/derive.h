@@ -12,9 +12,9 @@ struct DerivedOracle {
   Frame rows;
   /// `target`, `units` and `cause`, for the units that have no row.
   Frame left_out;
-  /// The targets and output types that could be derived. The type is empty if the oracle has no
+  /// The targets and output types that could be derived. The type is nothing if the oracle has no
   /// such column.
-  std::set<std::pair<const Target*, std::string>> covered;
+  std::set<std::pair<const Target*, std::optional<OutputType>>> covered;
   /// What the user should know: values outside all categories, provisional values, output types
   /// with no rule.
   Names warnings;

@@ -149,8 +149,8 @@ std::string specification(const OpenHub& hub, const TargetDefinition& definition
   const Definitions& definitions = hub.config.definitions();
   Names outputs;
   for (const size_t task : target.tasks) {
-    for (const OutputType& output : hub.config.tasks().model_tasks[task].output_types)
-      add_once(outputs, output.name);
+    for (const Output& output : hub.config.tasks().model_tasks[task].outputs)
+      add_once(outputs, name_of(output.type));
   }
   std::string text =
       fmt::format("{} ({}; unit: {}). Forecast as {}.\n\n",

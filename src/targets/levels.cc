@@ -2,11 +2,11 @@
 
 namespace hubtarget {
 
-std::optional<Level> Level::read(const Value& id, const OutputType& output,
+std::optional<Level> Level::read(const Value& id, const Output& output,
                                  const TargetDefinition& definition) {
   if (id.is_null()) return std::nullopt;
   Level level;
-  level.cumulative_ = output.name == "cdf";
+  level.cumulative_ = output.type == OutputType::Cdf;
   const std::string text = format_value(id, Type::Double);
   if (definition.type == Type::Text) {
     level.name_ = output.levels.contains(id) && id.is_text() ? id : comparable_id(id);
@@ -61,7 +61,7 @@ double Level::oracle_value(const Value& outcome) const {
   return below_high && (cumulative_ || above_low) ? 1 : 0;
 }
 
-std::optional<std::vector<Level>> read_levels(const OutputType& output,
+std::optional<std::vector<Level>> read_levels(const Output& output,
                                               const TargetDefinition& definition) {
   std::vector<Level> levels;
   for (const Value& id : output.levels.values()) {

@@ -9,7 +9,7 @@ class Level {
  public:
   /// Nothing if `id` cannot be compared with the target's outcomes. `output` gives the edges of
   /// bins.
-  static std::optional<Level> read(const Value& id, const OutputType& output,
+  static std::optional<Level> read(const Value& id, const Output& output,
                                    const TargetDefinition& definition);
 
   /// 1 if the outcome is in this category or, for a cdf, at or below this level; else 0.
@@ -26,7 +26,7 @@ class Level {
 };
 
 /// Every level of an output type, or nothing if any cannot be compared with the target's outcomes.
-std::optional<std::vector<Level>> read_levels(const OutputType& output,
+std::optional<std::vector<Level>> read_levels(const Output& output,
                                               const TargetDefinition& definition);
 
 /// A level of tasks.json in the type of the hub's `output_type_id` column.

@@ -67,9 +67,8 @@ void OracleRewrite::cover_later_targets(const Observations& observations) {
   const Observations latest = Observations::load(hub_, kLatest, nullptr);
   for (const TargetDefinition& definition : hub_.config.definitions().targets) {
     if (observations.can_derive(definition) || !latest.can_derive(definition)) continue;
-    derived_.covered.emplace(definition.target, "");
-    for (const std::string_view type : kOutputTypes)
-      derived_.covered.emplace(definition.target, type);
+    derived_.covered.emplace(definition.target, std::nullopt);
+    for (const OutputType type : kOutputTypes) derived_.covered.emplace(definition.target, type);
   }
 }
 

@@ -67,7 +67,7 @@ struct Repeat {
 struct Distribution {
   Rows rows;
   /// The output type in each model task that allows the unit.
-  std::vector<const OutputType*> outputs;
+  std::vector<const Output*> outputs;
 };
 
 /// The dataset being checked. What is known of it grows as it is read.

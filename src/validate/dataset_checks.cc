@@ -36,16 +36,15 @@ std::vector<Distribution> find_distributions(const Frame& rows, const Schema& sc
                                              const OpenHub& hub) {
   std::vector<Distribution> distributions;
   if (!rows.has("output_type_id")) return distributions;
-  const Rows levelled = rows["output_type"].rows_where(
-      [](const Value& type) { return type.is_text() && has_levels(type.text()); });
+  const Rows levelled = rows["output_type"].rows_where(names_type_with_levels);
   const Frame units = rows.select(schema.unit + Names{"output_type"}).take(levelled);
   const GroupedRows members(group_rows(units));
   for (size_t group = 0; group < members.size(); ++group) {
     Distribution distribution{gather(levelled, members[group]), {}};
     const int32_t first = members[group][0];
     for (const size_t task : hub.config.matcher().all(units, first))
-      distribution.outputs.push_back(
-          hub.config.tasks().model_tasks[task].output_type(units["output_type"].format(first)));
+      distribution.outputs.push_back(hub.config.tasks().model_tasks[task].output(
+          output_type_named(units["output_type"].at(first))));
     if (!distribution.outputs.empty()) distributions.push_back(std::move(distribution));
   }
   return distributions;

@@ -17,8 +17,8 @@ struct Range {
 Range range_of(const Target& target, const Tasks& tasks) {
   std::optional<Range> widest;
   for (const size_t task : target.tasks) {
-    for (const OutputType& output : tasks.model_tasks[task].output_types) {
-      if (has_levels(output.name)) continue;
+    for (const Output& output : tasks.model_tasks[task].outputs) {
+      if (has_levels(output.type)) continue;
       const Range own{output.minimum.value_or(-kHuge), output.maximum.value_or(kHuge)};
       widest = Range{std::min(own.lowest, widest.value_or(own).lowest),
                      std::max(own.highest, widest.value_or(own).highest)};

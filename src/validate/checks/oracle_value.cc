@@ -14,11 +14,11 @@ std::pair<std::string, int32_t> fault_in(const Distribution& distribution, const
       return {fmt::format("has the value {}, which is neither 0 nor 1", values.format(row)), row};
     sum += values.number(row);
   }
-  if (distribution.outputs[0]->name == "pmf")
+  if (distribution.outputs[0]->type == OutputType::Pmf)
     return {
         sum == 1 ? "" : fmt::format("marks {} categories as observed, not one", format_number(sum)),
         distribution.rows[0]};
-  for (const OutputType* output : distribution.outputs) {
+  for (const Output* output : distribution.outputs) {
     // Numeric levels go by their size, and others by their order in tasks.json.
     std::vector<std::pair<double, int32_t>> ordered;
     for (const int32_t row : distribution.rows) {
@@ -46,7 +46,7 @@ void check_all(const Subject& subject, Finding& finding) {
     const auto fault = fault_in(distribution, frame);
     if (fault.first.empty()) continue;
     finding.add(subject.oracle->place(fault.second), [&] {
-      return fmt::format("the {} of {} {}.", distribution.outputs[0]->name,
+      return fmt::format("the {} of {} {}.", name_of(distribution.outputs[0]->type),
                          frame.select(subject.schema->unit).describe(fault.second), fault.first);
     });
   }

@@ -10,7 +10,7 @@ void check_all(const Subject& subject, Finding& finding) {
   for (const Distribution& distribution : subject.distributions) {
     // Rounds may differ in their levels, and the unit must have all those of one.
     Names lacking;
-    for (const OutputType* output : distribution.outputs) {
+    for (const Output* output : distribution.outputs) {
       const Column& ids = frame["output_type_id"];
       std::vector<bool> present(output->levels.size());
       for (const int32_t row : distribution.rows) {
@@ -24,7 +24,7 @@ void check_all(const Subject& subject, Finding& finding) {
     }
     if (lacking.empty()) continue;
     finding.add(subject.oracle->place(distribution.rows[0]), [&] {
-      return fmt::format("the {} of {} lacks {}.", distribution.outputs[0]->name,
+      return fmt::format("the {} of {} lacks {}.", name_of(distribution.outputs[0]->type),
                          frame.select(subject.schema->unit).describe(distribution.rows[0]),
                          list_of(lacking));
     });

@@ -10,7 +10,7 @@ std::string explain_row(const Frame& rows, size_t row, const Tasks& tasks) {
   for (const std::string& column : rows.names()) {
     const Value value = rows[column].at(row);
     const std::string text = rows[column].format(row);
-    if (column == "output_type" && !contains(kOutputTypes, text))
+    if (column == "output_type" && !output_type_named(value))
       return fmt::format("{} is no output type.", quote(text));
     if (column == "output_type" || tasks.type_of(column)) columns.push_back(column);
     if (!tasks.type_of(column) || tasks.listed.at(column).contains(value)) continue;
@@ -98,7 +98,7 @@ void check_oracle(const Subject& subject, const CheckedRows& rows, Finding& find
   const Column& ids = frame["output_type_id"];
   std::vector<bool> takes_id;
   for (size_t group = 0; group < rows.groups.size(); ++group)
-    takes_id.push_back(has_levels(rows.keys["output_type"].format(group)));
+    takes_id.push_back(names_type_with_levels(rows.keys["output_type"].at(group)));
   Rows named = ids.rows_where([](const Value& id) { return !id.is_null() && id != Value("NA"); });
   std::erase_if(named,
                 [&](int32_t row) { return allowed[row] < 0 || takes_id[rows.groups.of_row[row]]; });
@@ -114,16 +114,15 @@ void check_levels(const Subject& subject, Finding& finding) {
     const Column& ids = frame["output_type_id"];
     for (const int32_t row : distribution.rows) {
       const Value id = level_id(ids, row);
-      if (std::ranges::any_of(distribution.outputs, [&](const OutputType* output) {
-            return output->find_level(id) >= 0;
-          }))
+      if (std::ranges::any_of(distribution.outputs,
+                              [&](const Output* output) { return output->find_level(id) >= 0; }))
         continue;
       finding.add(subject.oracle->place(row), [&] {
         Names levels;
         for (const Value& level : distribution.outputs[0]->levels.values())
           levels.push_back(format_value(level, Type::Double));
         return fmt::format("output_type_id is {}, which is no {} level of its round.{}",
-                           quote(ids.format(row)), distribution.outputs[0]->name,
+                           quote(ids.format(row)), name_of(distribution.outputs[0]->type),
                            suggest(ids.format(row), levels));
       });
     }

@@ -1,0 +1,156 @@
+#include "evaluate/forecast_reader.h"
+
+#include <numeric>
+
+namespace hubtarget {
+namespace {
+
+constexpr Refusal kRepeats = "a level or sample appears twice in them";
+constexpr double kNoise = 1e-9;
+
+Column on_scale(const Column& natural, const std::string& scale, double offset) {
+  if (scale == "natural") return natural;
+  const bool is_log = scale == "log";
+  Numbers numbers = natural.numbers();
+  for (double& x : numbers) x = is_log ? std::log(x + offset) : std::sqrt(x + offset);
+  return {Type::Double, std::move(numbers)};
+}
+
+}  // namespace
+
+ForecastReader::ForecastReader(const Tasks& tasks, const Matched& matched, const std::string& scale,
+                               double offset)
+    : tasks_(tasks),
+      matched_(matched),
+      members_(matched.forecasts),
+      ids_(matched.rows["output_type_id"].coded()),
+      values_(on_scale(matched.rows["value"].plain(), scale, offset)),
+      observed_(on_scale({Type::Double, matched.oracle_value}, scale, offset)),
+      is_natural_(scale == "natural") {
+  for (const Value& id : ids_.levels()) id_numbers_.push_back(comparable_id(id).number());
+}
+
+Refusal ForecastReader::read(size_t index, OutputType type, Forecast& forecast) const {
+  const auto rows = members_[index];
+  if (Refusal refusal = check_values(rows); !refusal.empty()) return refusal;
+  if (has_levels(type)) return read_distribution(index, type, forecast);
+  forecast.observed.assign(1, observed_.numbers()[rows[0]]);
+  if (type == OutputType::Quantile) return read_quantiles(rows, forecast.quantiles);
+  if (type == OutputType::Sample ? sorted_by_id(rows).empty() : rows.size() > 1) return kRepeats;
+  forecast.values = gather(values_.numbers(), rows);
+  std::ranges::sort(forecast.values);
+  return {};
+}
+
+Refusal ForecastReader::read_vector(const Rows& dimensions, Forecast& forecast) const {
+  const Codes samples = gather(ids_.codes(), sorted_by_id(members_[dimensions[0]]));
+  forecast.values.resize(samples.size() * dimensions.size());
+  forecast.observed.clear();
+  for (const int32_t dimension : dimensions) {
+    if (Refusal refusal = check_values(members_[dimension]); !refusal.empty()) return refusal;
+    const Rows rows = sorted_by_id(members_[dimension]);
+    if (rows.empty()) return kRepeats;
+    if (gather(ids_.codes(), rows) != samples)
+      return "their samples are not joint over the compound task";
+    for (size_t i = 0; i < rows.size(); ++i)
+      forecast.values[i * dimensions.size() + forecast.observed.size()] =
+          values_.numbers()[rows[i]];
+    forecast.observed.push_back(observed_.numbers()[rows[0]]);
+  }
+  return {};
+}
+
+Refusal ForecastReader::check_values(std::span<const int32_t> rows) const {
+  const Numbers& values = values_.numbers();
+  if (std::isfinite(observed_.numbers()[rows[0]]) &&
+      std::ranges::all_of(rows, [&](int32_t row) { return std::isfinite(values[row]); }))
+    return {};
+  if (is_natural_) return "a value is missing or infinite";
+  return "a value is missing, or has no logarithm or square root";
+}
+
+Rows ForecastReader::sorted_by_id(std::span<const int32_t> rows) const {
+  const auto id = [&](int32_t row) { return ids_.codes()[row]; };
+  Rows sorted(rows.begin(), rows.end());
+  std::ranges::sort(sorted, {}, id);
+  return std::ranges::adjacent_find(sorted, {}, id) == sorted.end() ? sorted : Rows();
+}
+
+Refusal ForecastReader::read_quantiles(std::span<const int32_t> rows,
+                                       std::vector<Quantile>& quantiles) const {
+  quantiles.clear();
+  for (const int32_t row : rows) {
+    const double level = id_numbers_[ids_.codes()[row]];
+    if (!(level >= 0 && level <= 1)) return "a quantile level is not between 0 and 1";
+    quantiles.push_back({level, values_.numbers()[row]});
+  }
+  if (!std::ranges::is_sorted(quantiles, {}, &Quantile::level))
+    std::ranges::sort(quantiles, {}, &Quantile::level);
+  if (std::ranges::adjacent_find(quantiles, {}, &Quantile::level) != quantiles.end())
+    return kRepeats;
+  for (size_t i = 0; i < quantiles.size(); ++i) {
+    if (std::abs(quantiles[i].level + quantiles[quantiles.size() - 1 - i].level - 1) > kNoise)
+      return "their quantile levels are unpaired";
+    if (i == 0 || quantiles[i].value >= quantiles[i - 1].value) continue;
+    if (!nearly_equal(quantiles[i].value, quantiles[i - 1].value))
+      return "their quantiles are crossing";
+    quantiles[i].value = quantiles[i - 1].value;
+  }
+  return {};
+}
+
+Rows ForecastReader::in_level_order(std::span<const int32_t> rows, const Output* output,
+                                    bool& all_listed) const {
+  std::vector<std::pair<Value, int32_t>> ranked;
+  all_listed = output != nullptr;
+  for (size_t i = 0; all_listed && i < rows.size(); ++i) {
+    const int32_t level = output->find_level(level_id(ids_, rows[i]));
+    all_listed = level >= 0;
+    ranked.emplace_back(Value(level), rows[i]);
+  }
+  if (!all_listed || (output->type == OutputType::Cdf && !output->levels.values()[0].is_text())) {
+    ranked.clear();
+    for (const int32_t row : rows) ranked.emplace_back(comparable_id(ids_.at(row)), row);
+  }
+  std::sort(ranked.begin(), ranked.end());
+  Rows ordered;
+  for (size_t i = 0; i < ranked.size(); ++i) {
+    if (i > 0 && ranked[i].first == ranked[i - 1].first) return {};
+    ordered.push_back(ranked[i].second);
+  }
+  return ordered;
+}
+
+Refusal ForecastReader::read_distribution(size_t index, OutputType type, Forecast& forecast) const {
+  const Target& target = tasks_.targets[matched_.target[index]];
+  const Output* output =
+      tasks_.model_tasks[matched_.task[index] >= 0 ? matched_.task[index] : target.tasks[0]].output(
+          type);
+  bool all_listed = false;
+  const Rows rows = in_level_order(members_[index], output, all_listed);
+  if (rows.empty()) return kRepeats;
+  forecast.values = gather(values_.numbers(), rows);
+  forecast.observed = gather(observed_.numbers(), rows);
+  const Numbers& predicted = forecast.values;
+  if (std::ranges::min(predicted) < 0 || std::ranges::max(predicted) > 1 + kNoise)
+    return "a probability is not between 0 and 1";
+  if (type == OutputType::Cdf) {
+    if (all_listed && std::cmp_less(rows.size(), output->levels.size()))
+      return "they lack some cdf levels";
+    const auto falls = [](double a, double b) { return b < a - kNoise; };
+    if (std::ranges::adjacent_find(predicted, falls) != predicted.end()) return "their cdf falls";
+    return {};
+  }
+  // Probabilities rounded to two decimals may each be off by 0.005. They are scored as submitted.
+  const double rounding = std::min(0.05, 0.005 * static_cast<double>(rows.size())) + kNoise;
+  if (std::abs(std::accumulate(predicted.begin(), predicted.end(), 0.0) - 1) > rounding)
+    return "their probabilities do not sum to 1";
+  if (std::ranges::count(forecast.observed, 1.0) != 1)
+    return "not exactly one of their categories was observed";
+  forecast.is_ordered = target.type == "ordinal"
+                            ? all_listed
+                            : contains(Names{"date", "continuous", "discrete"}, target.type);
+  return {};
+}
+
+}  // namespace hubtarget
