@@ -124,4 +124,15 @@ int periods_between(Day from, Day to, TimeUnit unit) {
   return shift(from, months, unit) > to ? months - 1 : months;
 }
 
+int phase_of(Day date, TimeUnit unit) {
+  if (unit == TimeUnit::Monthly) return date == month_end(date) ? 0 : civil(date).day;
+  return unit == TimeUnit::Weekly ? weekday(date) : 0;
+}
+
+DateRange period_of(Day date, TimeUnit unit) {
+  if (date == kNoDay) return {};
+  if (unit == TimeUnit::Monthly && civil(date).day == 1) return {date, month_end(date)};
+  return {std::max(shift(date, -1, unit) + 1, kFirstDay), date};
+}
+
 }  // namespace hubtarget

@@ -69,5 +69,10 @@ std::string_view name_of(TimeUnit unit);
 Day shift(Day day, int64_t periods, TimeUnit unit);
 /// Whole periods from `from` to `to`, rounded down.
 int periods_between(Day from, Day to, TimeUnit unit);
+/// A date's place in its period: its weekday or day of the month, with every month's last day
+/// alike.
+int phase_of(Day date, TimeUnit unit);
+/// The period that a date stands for. It ends on that date, but a month may go by its first day.
+DateRange period_of(Day date, TimeUnit unit);
 
 }  // namespace hubtarget

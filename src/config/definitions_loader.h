@@ -49,6 +49,9 @@ class RowSymbols final : public CommonSymbols {
 void load_sources(const Yaml& sources, Loader& loader);
 void load_exports(const Yaml& exports, Loader& loader,
                   const std::function<const Schema&()>& oracle);
+/// The settings that a target may inherit from the top of the file.
+void read_settings(const Yaml& yaml, Loader& loader, TargetDefinition& definition);
+void read_window(const Yaml& yaml, const Definitions& definitions, TargetDefinition& definition);
 /// Gives every target its definition. `root` is the whole file.
 void load_targets(const Yaml& root, Loader& loader);
 

@@ -6,46 +6,6 @@
 namespace hubtarget {
 namespace {
 
-/// Whether a condition fails for every row of the target: `target == "deaths" and age < 5` does for
-/// `cases`. `target` is one row with the columns whose values are certain.
-bool rules_out(const Expr& condition, const Frame& target, const Definitions& definitions) {
-  if (condition.kind == Expr::Kind::Call && condition.name == "and") {
-    return std::ranges::any_of(
-        condition.args, [&](const Expr& part) { return rules_out(part, target, definitions); });
-  }
-  bool decidable = true;
-  for_each_node(condition, [&](const Expr& node) {
-    const bool is_other_name = node.kind == Expr::Kind::Name &&
-                               (!target.has(node.name) || target[node.name].type() != node.type);
-    if (is_other_name || node.kind == Expr::Kind::Lookup) decidable = false;
-  });
-  return decidable && RowScope(target, definitions, "").evaluate(condition).at(0) == Value(0);
-}
-
-bool can_deliver(const HubConfig& config, const SourceDefinition& source,
-                 const std::string& label) {
-  if (!source.target.empty()) return source.target == label;
-  if (!source.wide.empty()) {
-    return std::ranges::any_of(source.wide, [&](const auto& one) { return one.first == label; });
-  }
-  const Target* target = config.tasks().find_target(label);
-  if (target == nullptr) return true;
-  const Frame keys = config.tasks().target_frame(*target, 1);
-  Names bound_by_name;
-  for (const std::string& column : keys.names()) {
-    const auto origin = source.columns.find(column);
-    if (origin == source.columns.end()) {
-      bound_by_name.push_back(column);
-    } else if (origin->second.is_constant() &&
-               origin->second.formula->literal != keys[column].at(0)) {
-      return false;
-    }
-  }
-  if (source.covers && rules_out(*source.covers, keys, config.definitions())) return false;
-  return !source.filter ||
-         !rules_out(*source.filter, keys.select(bound_by_name), config.definitions());
-}
-
 Cover::Kind kind_for(const HubConfig& config, const SourceDefinition& source,
                      const std::string& target) {
   if (source.covers) return Cover::Kind::Declared;
@@ -57,15 +17,6 @@ Cover::Kind kind_for(const HubConfig& config, const SourceDefinition& source,
 }
 
 }  // namespace
-
-std::vector<const SourceDefinition*> sources_of(const HubConfig& config,
-                                                const std::string& target) {
-  std::vector<const SourceDefinition*> sources;
-  for (const SourceDefinition& source : config.definitions().sources) {
-    if (can_deliver(config, source, target)) sources.push_back(&source);
-  }
-  return sources;
-}
 
 std::vector<bool> in_declared_cover(const HubConfig& config, const SourceDefinition& source,
                                     const Frame& rows) {

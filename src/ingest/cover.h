@@ -1,12 +1,9 @@
 // The series for which a source speaks.
 #pragma once
 
-#include "config/hub_config.h"
+#include "config/target_sources.h"
 
 namespace hubtarget {
-
-/// The declared sources that can deliver rows of a target or attribute.
-std::vector<const SourceDefinition*> sources_of(const HubConfig& config, const std::string& target);
 
 /// For each row, whether the source's `covers` holds for its series. All do if it declares none.
 std::vector<bool> in_declared_cover(const HubConfig& config, const SourceDefinition& source,

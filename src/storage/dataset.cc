@@ -107,9 +107,7 @@ std::string Layout::path(DatasetKind dataset) const {
 }
 
 const Value* DataFile::partition_value(const std::string& column) const {
-  const auto found =
-      std::ranges::find_if(partition, [&](const auto& key) { return key.first == column; });
-  return found == partition.end() ? nullptr : &found->second;
+  return find_key(partition, column);
 }
 
 std::unique_ptr<TableReader> DataFile::open(const Folder& hub) const {

@@ -1,5 +1,7 @@
 #include "storage/partition_path.h"
 
+#include <fmt/core.h>
+
 #include "base/text.h"
 
 namespace hubtarget {
@@ -31,6 +33,39 @@ std::string format_partition(const Partition& partition) {
                (value.is_null() ? std::string(kNullValue) : percent_encode(value.text())) + "/";
   }
   return folders;
+}
+
+const Value* find_key(const Partition& partition, const std::string& key) {
+  const auto found = std::ranges::find(partition, key, &Partition::value_type::first);
+  return found == partition.end() ? nullptr : &found->second;
+}
+
+std::optional<PathValue> path_value(const Partition& partition, const ColumnSpec& spec) {
+  const Value* text = find_key(partition, spec.stored_name());
+  if (text == nullptr) return std::nullopt;
+  std::vector<Fault> faults;
+  const Column column = convert_column(Column::constant(Type::Text, *text, 1), spec, faults);
+  return PathValue{spec, column.at(0), faults.empty() ? "" : "in the path, " + faults[0].problem};
+}
+
+void add_path_values(Batch& batch, const std::vector<PathValue>& values) {
+  for (const PathValue& path : values) {
+    const std::string& name = path.spec.name;
+    if (!path.problem.empty()) {
+      for (const int32_t row : row_range(0, batch.rows.size()))
+        batch.faults.push_back({row, 0, name, "", path.problem});
+    } else if (batch.rows.has(name)) {
+      const Column& stored = batch.rows[name];
+      for (const int32_t row :
+           stored.rows_where([&](const Value& value) { return value != path.value; })) {
+        batch.faults.push_back({row, 0, name, stored.format(row),
+                                fmt::format("{} is {}, but the path says {}.", printable(name),
+                                            quote(stored.format(row)),
+                                            quote(format_value(path.value, path.spec.type)))});
+      }
+    }
+    batch.rows.set(name, Column::constant(path.spec.type, path.value, batch.rows.size()));
+  }
 }
 
 }  // namespace hubtarget

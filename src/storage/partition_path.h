@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "base/value.h"
+#include "io/table_reader.h"
 
 namespace hubtarget {
 
@@ -18,5 +18,18 @@ std::optional<Partition> parse_partition(std::string_view folders);
 /// The folders for a partition, ending in "/" unless there are none. No key or value can add a
 /// level or leave the dataset.
 std::string format_partition(const Partition& partition);
+
+/// Null if the partition lacks the key.
+const Value* find_key(const Partition& partition, const std::string& key);
+
+/// The value that a file's path gives a column.
+struct PathValue {
+  ColumnSpec spec;
+  Value value;
+  std::string problem;
+};
+std::optional<PathValue> path_value(const Partition& partition, const ColumnSpec& spec);
+/// Adds the path's columns to a batch. Where the file holds such a column too, the two must agree.
+void add_path_values(Batch& batch, const std::vector<PathValue>& values);
 
 }  // namespace hubtarget

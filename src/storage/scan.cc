@@ -7,42 +7,6 @@ namespace {
 
 const char* const kAdvice = "Correct it; `hubtarget validate` lists every fault.";
 
-/// The value that a file's path gives a column.
-struct PathValue {
-  ColumnSpec spec;
-  Value value;
-  std::string problem;
-};
-
-std::optional<PathValue> path_value(const DataFile& file, const ColumnSpec& spec) {
-  const Value* text = file.partition_value(spec.stored_name());
-  if (text == nullptr) return std::nullopt;
-  std::vector<Fault> faults;
-  const Column column = convert_column(Column::constant(Type::Text, *text, 1), spec, faults);
-  return PathValue{spec, column.at(0), faults.empty() ? "" : "in the path, " + faults[0].problem};
-}
-
-/// Adds the path's columns to a batch. Where the file holds such a column too, the two must agree.
-void add_path_values(Batch& batch, const std::vector<PathValue>& values) {
-  for (const PathValue& path : values) {
-    const std::string& name = path.spec.name;
-    if (!path.problem.empty()) {
-      for (const int32_t row : row_range(0, batch.rows.size()))
-        batch.faults.push_back({row, 0, name, "", path.problem});
-    } else if (batch.rows.has(name)) {
-      const Column& stored = batch.rows[name];
-      for (const int32_t row :
-           stored.rows_where([&](const Value& value) { return value != path.value; })) {
-        batch.faults.push_back({row, 0, name, stored.format(row),
-                                fmt::format("{} is {}, but the path says {}.", printable(name),
-                                            quote(stored.format(row)),
-                                            quote(format_value(path.value, path.spec.type)))});
-      }
-    }
-    batch.rows.set(name, Column::constant(path.spec.type, path.value, batch.rows.size()));
-  }
-}
-
 class Scanner {
  public:
   Scanner(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
@@ -89,7 +53,7 @@ class Scanner {
   bool skips(const PossibleValues& in_file) const {
     return options_.skip([&](const ColumnSpec& wanted) -> std::optional<Values> {
       const ColumnSpec& spec = *bound_.find(wanted.name);
-      const auto path = path_value(*files_[opened_ - 1], spec);
+      const auto path = path_value(files_[opened_ - 1]->partition, spec);
       if (path) return path->problem.empty() ? std::optional(Values{path->value}) : std::nullopt;
       return in_file ? in_file(spec) : std::nullopt;
     });
@@ -108,7 +72,7 @@ class Scanner {
     for (const Field& field : fields_) {
       const ColumnSpec& spec = *bound_.find(field.name);
       if (contains(in_file, spec.stored_name())) specs_.push_back(spec);
-      if (auto value = path_value(file, spec)) path_values_.push_back(std::move(*value));
+      if (auto value = path_value(file.partition, spec)) path_values_.push_back(std::move(*value));
     }
     const Names lacking =
         without(bound_.missing,

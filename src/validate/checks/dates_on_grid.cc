@@ -4,13 +4,6 @@
 namespace hubtarget::checks {
 namespace {
 
-/// A date's place in its period: its weekday or day of the month, with every month's last day
-/// alike.
-int phase_of(Day date, TimeUnit unit) {
-  if (unit == TimeUnit::Monthly) return date == month_end(date) ? 0 : civil(date).day;
-  return unit == TimeUnit::Weekly ? weekday(date) : 0;
-}
-
 /// The dates that a series has in its newest version.
 struct Span {
   const Target* target = nullptr;

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "config/hub_config.h"
+
+namespace hubtarget {
+
+/// The declared sources that can deliver rows of a target or attribute.
+std::vector<const SourceDefinition*> sources_of(const HubConfig& config, const std::string& target);
+
+}  // namespace hubtarget
