@@ -58,6 +58,14 @@ int magnitude_of(double number) {
 
 double without_noise(double number) { return is_whole(number) ? number : significant(number, 15); }
 
+double sum_without_noise(double a, double b) {
+  const double sum = a + b;
+  const double larger = std::max(std::abs(a), std::abs(b));
+  if (!(std::abs(sum) < larger / 2) || is_whole(sum)) return sum;
+  const int digits = 15 - (magnitude_of(larger) - magnitude_of(sum));
+  return digits < 1 ? 0 : significant(sum, digits);
+}
+
 double round_to(double number, double decimals) {
   const double scale = std::pow(10, decimals);
   const double scaled = number * scale;

@@ -117,11 +117,14 @@ class Catalog {
   }
 
   void add_arithmetic() {
-    numeric<2>("+", {"nn>n", "dn>d", "nd>d"}, [](double a, double b) { return a + b; });
-    numeric<2>("-", {"nn>n", "dd>n", "dn>d"}, [](double a, double b) { return a - b; });
+    numeric<2>("+", {"nn>n", "dn>d", "nd>d"}, sum_without_noise);
+    numeric<2>("-", {"nn>n", "dd>n", "dn>d"},
+               [](double a, double b) { return sum_without_noise(a, -b); });
     numeric<2>("*", {"nn>n"}, [](double a, double b) { return a * b; });
     numeric<2>("/", {"nn>n"}, [](double a, double b) { return a / b; });
-    numeric<2>("%", {"nn>n"}, [](double a, double b) { return a - b * std::floor(a / b); });
+    numeric<2>("%", {"nn>n"}, [](double a, double b) {
+      return sum_without_noise(a, -b * std::floor(steady(a / b)));
+    });
     numeric<2>("^", {"nn>n"}, [](double a, double b) { return std::pow(a, b); });
     numeric<1>("-", {"n>n"}, [](double x) { return -x; });
     numeric<1>("abs", {"n>n"}, [](double x) { return std::abs(x); });
