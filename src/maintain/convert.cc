@@ -1,7 +1,7 @@
 #include "base/errors.h"
 #include "maintain/maintain.h"
 #include "storage/dataset_writer.h"
-#include "table/grouping.h"
+#include "storage/stored_faults.h"
 
 namespace hubtarget {
 namespace {
@@ -36,7 +36,11 @@ class Conversion {
           return [this, batch = std::move(batch)] { stored_.add(batch); };
         });
     stored_.seal();
-    rows_ = stored_.rows().take(resolve_repeats());
+    const Respelled respelled = respell(stored_.rows(), hub.config.tasks());
+    for (const std::string& repair : respelled.repairs)
+      hub.context.warn(fmt::format("{}: {}, which it becomes.", printable(old_.path), repair));
+    needs_repair_ = needs_repair_ || !respelled.repairs.empty();
+    rows_ = respelled.rows.take(resolve_repeats(respelled.rows));
     if (layout_ != old_.layout) rows_ = sort_by(rows_, schema_.sort_columns(hub.config.tasks()));
     if (rows_.size() == 0 && layout_.kind == Layout::Kind::Partitioned)
       fail_data("{}: it has no rows, so it cannot be partitioned. Choose another layout.",
@@ -101,38 +105,50 @@ class Conversion {
     }
   }
 
-  Rows resolve_repeats() {
-    const Frame rows = comparable_keys(stored_.rows());
-    const Groups same = group_rows(rows);
-    const Rows& distinct = same.first_row;
-    repeats_ = std::ssize(rows) - std::ssize(distinct);
-    const Groups groups = group_rows(rows.select(schema_.key_columns()));
-    std::vector<int32_t> variants(groups.size());
-    for (const int32_t row : distinct) ++variants[groups.of_row[row]];
-    Rows last(groups.size());
-    for (size_t row = 0; row < rows.size(); ++row)
-      last[groups.of_row[row]] = static_cast<int32_t>(row);
-    const Frame values = rows.select(without(rows.names(), schema_.key_columns()));
+  /// The rows that stay. Each repeat goes, and `--keep` decides among rows that conflict.
+  Rows resolve_repeats(const Frame& rows) {
+    const GroupedRows by_key(group_by_key(rows, schema_));
     Rows kept;
-    for (const int32_t row : distinct) {
-      const int32_t group = groups.of_row[row];
-      const int32_t first = groups.first_row[group];
-      if (variants[group] > 1 && options_.keep.empty() && row != first) {
-        fail_data(
-            "{}: {} has {} here, but {} at {}. {} in all. Remove the wrong ones, or choose with "
-            "--keep first, last or none.",
-            stored_.place(row).text(), rows.select(schema_.key_columns()).describe(row),
-            values.describe(row), values.describe(first), stored_.place(first).text(),
-            count_of(std::ssize(distinct) - std::ssize(groups), "conflicting row"));
+    Rows conflicting;
+    int64_t conflicts = 0;
+    std::pair<int32_t, int32_t> example;
+    for (size_t key = 0; key < by_key.size(); ++key) {
+      const auto members = by_key[key];
+      Rows distinct{members[0]};
+      int32_t last = members[0];
+      for (const int32_t row : members.subspan(1)) {
+        const auto original = std::ranges::find_if(distinct, [&](int32_t earlier) {
+          return conflicting_columns(rows, schema_, earlier, row).empty();
+        });
+        last = original == distinct.end() ? distinct.emplace_back(row) : *original;
       }
-      const bool stays =
-          variants[group] == 1 ||
-          (options_.keep != "none" &&
-           same.of_row[row] == same.of_row[options_.keep == "last" ? last[group] : first]);
-      if (stays) kept.push_back(row);
-      else dropped.push_back({Value(stored_.place(row).text()), Value(rows.describe(row))});
+      repeats_ += std::ssize(members) - std::ssize(distinct);
+      if (conflicts == 0 && distinct.size() > 1) example = {distinct[0], distinct[1]};
+      conflicts += std::ssize(distinct) - 1;
+      for (const int32_t row : distinct) {
+        const bool is_chosen =
+            options_.keep != "none" && row == (options_.keep == "last" ? last : members[0]);
+        (distinct.size() == 1 || is_chosen ? kept : conflicting).push_back(row);
+      }
     }
+    if (conflicts > 0 && options_.keep.empty())
+      fail_conflict(rows, example.first, example.second, conflicts);
+    std::ranges::sort(conflicting);
+    for (const int32_t row : conflicting)
+      dropped.push_back({Value(stored_.place(row).text()), Value(rows.describe(row))});
+    std::ranges::sort(kept);
     return kept;
+  }
+
+  [[noreturn]] void fail_conflict(const Frame& rows, int32_t first, int32_t other,
+                                  int64_t count) const {
+    const Frame values = rows.select(conflicting_columns(rows, schema_, first, other));
+    fail_data(
+        "{}: {} has {} here, but {} at {}. {} in all. Remove the wrong ones, or choose with "
+        "--keep first, last or none.",
+        stored_.place(other).text(), rows.select(schema_.key_columns()).describe(other),
+        values.describe(other), values.describe(first), stored_.place(first).text(),
+        count_of(count, "conflicting row"));
   }
 
   const OpenHub& hub_;

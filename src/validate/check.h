@@ -57,9 +57,11 @@ class Finding {
 struct Repeat {
   struct Occurrence {
     Place place;
-    std::string value;
+    /// Its row in `table`.
+    int32_t row;
   };
   std::string key;
+  Frame table;
   std::vector<Occurrence> rows;
 };
 

@@ -1,6 +1,7 @@
 #include "validate/dataset_checks.h"
 
 #include "base/errors.h"
+#include "storage/stored_faults.h"
 
 namespace hubtarget {
 namespace {
@@ -53,16 +54,16 @@ std::vector<Distribution> find_distributions(const Frame& rows, const Schema& sc
 }  // namespace
 
 std::vector<Repeat> find_repeats(const StoredRows& stored, const Schema& schema) {
-  const Frame keys = comparable_keys(stored.rows().select(schema.key_columns()));
-  const Groups groups = group_rows(keys);
+  const Frame& rows = stored.rows();
+  const Groups groups = group_by_key(rows, schema);
   std::vector<Repeat> repeats;
-  if (groups.size() == keys.size()) return repeats;
+  if (groups.size() == rows.size()) return repeats;
+  const Frame keys = rows.select(schema.key_columns());
   const GroupedRows members(groups);
   for (size_t group = 0; group < members.size(); ++group) {
     if (members[group].size() == 1) continue;
-    Repeat& repeat = repeats.emplace_back(Repeat{keys.describe(members[group][0]), {}});
-    for (const int32_t row : members[group])
-      repeat.rows.push_back({stored.place(row), stored.rows()[schema.value_column()].format(row)});
+    Repeat& repeat = repeats.emplace_back(Repeat{keys.describe(members[group][0]), rows, {}});
+    for (const int32_t row : members[group]) repeat.rows.push_back({stored.place(row), row});
   }
   return repeats;
 }

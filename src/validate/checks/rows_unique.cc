@@ -1,4 +1,5 @@
 #include "base/errors.h"
+#include "storage/stored_faults.h"
 #include "validate/check.h"
 
 namespace hubtarget::checks {
@@ -9,6 +10,7 @@ void report(const Subject& subject, bool within_files, Finding& finding) {
   if (subject.kind == DatasetKind::TimeSeries && !subject.history)
     finding.skipped = "Not every row could be read.";
   for (const Repeat& repeat : subject.repeats) {
+    const Column& values = repeat.table[subject.schema->value_column()];
     size_t first = 0;
     for (size_t i = 1; i < repeat.rows.size(); ++i) {
       const Repeat::Occurrence& row = repeat.rows[i];
@@ -22,11 +24,17 @@ void report(const Subject& subject, bool within_files, Finding& finding) {
         if (i == first + 1)
           finding.add(
               original.place,
-              [&] { return fmt::format("{} has {} here", repeat.key, original.value); }, 0);
+              [&] {
+                return fmt::format("{} has {} here", repeat.key, values.format(original.row));
+              },
+              0);
         finding.add(row.place, [&] {
-          return fmt::format("{} has {} here too, which {} {}", repeat.key, row.value,
-                             row.value == original.value ? "repeats" : "conflicts with",
-                             original.place.text());
+          const Names columns =
+              conflicting_columns(repeat.table, *subject.schema, original.row, row.row);
+          const Names others = without(columns, {subject.schema->value_column()});
+          return fmt::format("{} has {} here too, which {} {}{}", repeat.key,
+                             values.format(row.row), columns.empty() ? "repeats" : "conflicts with",
+                             original.place.text(), others.empty() ? "" : " in " + list_of(others));
         });
       }
     }
