@@ -36,6 +36,11 @@ int32_t Output::find_level(const Value& id) const {
                                         : static_cast<int32_t>(found - levels.values().begin());
 }
 
+Day Round::deadline(Day base) const {
+  if (!due) return kNoDay;
+  return due_relative_to.empty() ? *due : shift(base, *due, TimeUnit::Daily);
+}
+
 const Output* ModelTask::output(std::optional<OutputType> type) const {
   const auto found =
       std::ranges::find_if(outputs, [&](const Output& own) { return own.type == type; });
@@ -94,6 +99,10 @@ Names Tasks::target_labels() const {
   Names labels;
   for (const Target& target : targets) labels.push_back(target.label);
   return labels;
+}
+
+bool Tasks::has_series_target() const {
+  return std::ranges::any_of(targets, &Target::fits_time_series);
 }
 
 const Target* Tasks::implied_target() const {

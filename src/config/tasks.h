@@ -41,6 +41,10 @@ struct Round {
   /// that is empty.
   std::string due_relative_to;
   std::optional<int> due;
+
+  /// `base` is the value of `due_relative_to`. kNoDay if that is needed and missing, or there is no
+  /// deadline.
+  Day deadline(Day base) const;
 };
 
 struct ModelTask {
@@ -78,6 +82,12 @@ struct Target {
   bool fits_time_series = true;
 };
 
+/// What the standard allows a hub for which `has_series_target` is false.
+inline const char* const kNoSeriesTarget =
+    "tasks.json has no numeric step-ahead target, and the standard allows a time series only of "
+    "those. Either publish target-data/oracle-output alone, which `validate` and `score` read; or "
+    "add the series to tasks.json as an optional step-ahead target, and derive the others from it.";
+
 struct Tasks {
   Fields task_ids;
   /// Every value of each task ID, over all rounds.
@@ -104,6 +114,8 @@ struct Tasks {
 
   const Target* find_target(std::string_view name) const;
   Names target_labels() const;
+  /// Whether any target is one that a time series can hold.
+  bool has_series_target() const;
   /// The target that a dataset with no target column is about: the only one that a time series can
   /// hold.
   const Target* implied_target() const;

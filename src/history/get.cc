@@ -20,7 +20,7 @@ Day round_deadline(const Tasks& tasks, const std::string& id) {
     if (!round.due)
       fail_data("{}: round {} has no submissions_due. Add it, or use --as-of.", kTasksPath,
                 quote(id));
-    if (round.due_relative_to.empty()) return *round.due;
+    if (round.due_relative_to.empty()) return round.deadline(kNoDay);
     std::optional<Day> base =
         round.due_relative_to == round.variable ? parse_iso_date(id) : std::nullopt;
     const auto other = task.values.find(round.due_relative_to);
@@ -31,7 +31,7 @@ Day round_deadline(const Tasks& tasks, const std::string& id) {
       fail_data(
           "{}: the deadline of round {} is relative to {}, which is not one date. Use --as-of.",
           kTasksPath, quote(id), quote(round.due_relative_to));
-    return *base + *round.due;
+    return round.deadline(*base);
   }
   fail_usage("--round: there is no round {}.{}", quote(id), suggest(id, known));
 }
@@ -148,11 +148,15 @@ class Getter {
     int64_t to_come = 0;
     int64_t past_last_version = 0;
     const Day now = hub_.config.time_zone().today();
+    // Of the selected series only, since the history may or may not hold others.
+    Day last_version = kNoDay;
+    for (const int32_t series : filter_.matching(history.series()))
+      last_version = std::max(last_version, history.day_of(history.versions_of(series).back()));
     for (const int32_t unit : units) {
       const Day day = history.date_of(unit) + lag;
       const int32_t version = rule.version_of(unit, day);
       if (version < 0) continue;
-      const bool after_last = day > history.day_of(history.versions().back());
+      const bool after_last = day > last_version;
       if (after_last && day > now) {
         ++to_come;
         continue;

@@ -164,18 +164,20 @@ Frame completeness_curve(const History& history, const Rows& units, const Names&
       Numbers shares;
       double known = 0;
       double final_total = 0;
-      int64_t reported = 0;
+      int64_t counted = 0;
       for (const auto& [course, last_lag] : courses) {
-        if (course[0].day > lag || last_lag < lag) continue;
-        const double value = (std::ranges::upper_bound(course, lag, {}, &Report::day) - 1)->value;
-        ++reported;
+        if (last_lag < lag) continue;
+        // Of a unit that came later, nothing was known.
+        const auto next = std::ranges::upper_bound(course, lag, {}, &Report::day);
+        const double value = next == course.begin() ? 0 : (next - 1)->value;
+        ++counted;
         known += value;
         final_total += course.back().value;
         if (course.back().value != 0) shares.push_back(value / course.back().value);
       }
       std::ranges::sort(shares);
       Values& row =
-          rows.emplace_back(Values{Value(lag), Value::count(reported),
+          rows.emplace_back(Values{Value(lag), Value::count(counted),
                                    Value(final_total == 0 ? kNull : known / final_total)});
       for (const double level : kLevels) row.emplace_back(quantile_of(shares, level));
       key_rows.push_back(groups.first_row[group]);
@@ -197,11 +199,13 @@ Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCach
   for (const std::string& column : without(options.by, schema.unit))
     fail_usage("--by: the unit has no column {}.{}", quote(column), suggest(column, schema.unit));
   const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
-  const auto history = load_history(hub, {.filter = filter}, cache);
+  const bool summary = options.completeness || !options.by.empty();
+  // What has settled depends on the versions of a whole target, whichever series are selected.
+  const auto history = load_history(
+      hub, {.filter = summary ? filter.on(hub.config.tasks().target_columns) : filter}, cache);
   Rows units = select_units(*history, schema, filter, true);
   units = gather(units, order_rows(history->units(units).select(
                             without(schema.sort_columns(hub.config.tasks()), {"as_of"}))));
-  const bool summary = options.completeness || !options.by.empty();
   if (summary) {
     const size_t all = units.size();
     units = settled_units(*history, hub.config.tasks(), units, options.settle_days);
