@@ -5,13 +5,20 @@
 namespace hubtarget::cli {
 namespace {
 
+/// The first `=` ends the key, so a value may hold any character.
 Where parse_where(const std::vector<std::string>& filters) {
   Where where;
   for (const std::string& filter : filters) {
     const size_t equals = filter.find('=');
-    if (equals == std::string::npos)
-      throw UsageError("--where takes COLUMN=VALUE, such as --where location=25.");
-    where[filter.substr(0, equals)].push_back(filter.substr(equals + 1));
+    const size_t last = equals != std::string::npos ? equals : filter.find_first_of("<>");
+    if (last == std::string::npos) {
+      throw UsageError(
+          "--where takes COLUMN=VALUE, such as --where location=25, or in quotes another "
+          "comparison, such as --where 'horizon>=1'.");
+    }
+    const bool is_equality =
+        last == equals && (last == 0 || filter.find_first_of("!<>", last - 1) != last - 1);
+    where[filter.substr(0, is_equality ? last : last + 1)].push_back(filter.substr(last + 1));
   }
   return where;
 }

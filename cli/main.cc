@@ -64,7 +64,7 @@ class Command {
 
   Command& where() {
     return repeated("--where", arguments_.where, "COLUMN=VALUE",
-                    "Keep these rows; repeats are OR within a column, AND across");
+                    "Keep these rows; also != < <= > >=. Repeats of = are OR within a column");
   }
   Command& summary(bool& dry_run) {
     return flag("--dry-run", dry_run, "Say what would change, and write nothing")

@@ -16,7 +16,8 @@ struct ArrowArrayStream;
 
 namespace hubtarget {
 
-/// For each column, the values to keep.
+/// For each column, the values to keep. A key may end in `!=`, `<`, `<=`, `>` or `>=`, as in
+/// `{"horizon>=", {"1"}}`, and a row must then compare so with each of its values.
 using Where = std::map<std::string, std::vector<std::string>>;
 
 enum class MessageLevel : uint8_t { Note, Warning };
@@ -181,6 +182,8 @@ struct JoinOptions {
   std::string as_of;
   Where where;
   bool skip_unreadable = false;
+  /// Leave out what was already observed at the deadline of its round.
+  bool skip_observed = false;
 };
 
 struct ScoreOptions {
@@ -200,6 +203,8 @@ struct ScoreOptions {
   bool energy = false;
   /// A table of units to leave out.
   std::string outliers;
+  /// The least share of its group's tasks that a model must have forecast to be ranked.
+  double min_share = 0;
 };
 
 struct ReportOptions {
@@ -212,6 +217,8 @@ struct ReportOptions {
   int max_rounds = 4;
   int max_models = 6;
   bool skip_unreadable = false;
+  bool skip_observed = false;
+  double min_share = 0;
 };
 
 struct WriteOptions {

@@ -30,7 +30,8 @@ as_flags <- function(arguments) {
     if (length(value) == 0 || isFALSE(value)) return(NULL)
     if (isTRUE(value)) return(flag)
     if (name == "where") {
-      value <- unlist(Map(function(column, wanted) paste0(column, "=", as_text(wanted)), names(value), value))
+      keys <- ifelse(grepl("[=<>]$", names(value)), names(value), paste0(names(value), "="))
+      value <- unlist(Map(function(key, wanted) paste0(key, as_text(wanted)), keys, value))
     }
     if (name %in% c("from", "definitions", "model_output", "output", "outliers", "failures", "markdown") && is.character(value)) {
       value <- path.expand(value)

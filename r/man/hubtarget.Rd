@@ -48,7 +48,8 @@ hub_report(hub = ".", output = "report.html", ...)
 \item{output}{The HTML file to write.}
 \item{\dots}{The command's flags by name, with underscores for dashes.
 \code{TRUE} gives a flag that takes no value, and a vector repeats a flag.
-\code{where} is a named list of the values to keep.}
+\code{where} is a named list of the values to keep. A name may end in a comparison, as in
+\code{list("horizon>=" = 1)}.}
 }
 \value{
 Queries return a data frame with the hub's types: the location \code{"01"} is

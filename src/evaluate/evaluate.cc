@@ -55,7 +55,7 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   const Names keys = Names{"model_id"} + task_ids + Names{"output_type", "scale"};
   for (const std::string& column : without(options.by, keys))
     fail_usage("--by: there is no column {}.{}", quote(column), suggest(column, keys));
-  if (options.forecasts.where.contains("output_type_id"))
+  if (contains(output.filter().columns(), "output_type_id"))
     fail_usage(
         "--where: a forecast is scored with all its levels, so output_type_id cannot be filtered.");
   const Truth truth(hub, options.forecasts.as_of, output.filter(), cache);

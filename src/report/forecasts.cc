@@ -202,10 +202,8 @@ std::string forecasts_of(const PageSources& page, const JoinOptions& all,
 
 std::string forecasts_json(const PageSources& page) {
   JoinOptions all{.model_output = page.options.model_output,
-                  .where = page.options.where,
+                  .where = Filter::part_on(page.options.where, page.hub.config.tasks().task_ids),
                   .skip_unreadable = page.options.skip_unreadable};
-  std::erase_if(all.where,
-                [&](const auto& entry) { return !page.hub.config.tasks().type_of(entry.first); });
   const ModelOutput output(page.hub, all);
   if (output.empty())
     return json::object(

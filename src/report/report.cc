@@ -125,8 +125,10 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
   hub.config.definitions();
   std::shared_ptr<const History> history;
   const Validation validation = validate(hub, {}, &history);
-  if (history && !options.where.empty())
-    dataset_filter(hub, DatasetKind::TimeSeries, options.where);
+  // A condition applies to the series, to the forecasts or to both, whichever have its column.
+  const Filter known_columns(options.where, schema.fields() + hub.config.tasks().task_ids);
+  if (history && !known_columns.empty())
+    dataset_filter(hub, DatasetKind::TimeSeries, Filter::part_on(options.where, schema.fields()));
   const bool has_series = history != nullptr;
   if (!has_series) history = std::make_shared<const History>(schema, Names());
   const Observations observations(hub, history, kLatest);

@@ -135,8 +135,10 @@ Frame largest_revisions(const PageSources& page, const Frame& revised) {
 std::string series_json(PageSources& page) {
   const History& history = page.observations.history();
   const Schema& schema = page.hub.config.time_series();
-  const Rows all_units = select_units(history, schema, Filter(page.options.where, schema.fields()),
-                                      /*dated_only=*/true);
+  const Rows all_units =
+      select_units(history, schema,
+                   Filter(Filter::part_on(page.options.where, schema.fields()), schema.fields()),
+                   /*dated_only=*/true);
   Codes owners(all_units.size());
   for (size_t i = 0; i < owners.size(); ++i) owners[i] = history.series_of(all_units[i]);
   const GroupedRows by_series(owners, history.series_count());
