@@ -101,8 +101,9 @@ Definitions::Definitions(const std::string& file, const std::optional<std::strin
                          const Folder& hub, const Tasks& tasks, const Schema& time_series,
                          const std::function<const Schema&()>& oracle, const Context& context) {
   const Yaml root = Yaml::parse(file, text.value_or("version: 1"));
-  root.allow_only({"version", "seasons", "windows", "tables", "attributes", "sources",
-                   "target_date", "freeze", "targets", "checks", "exports"});
+  root.allow_only(Names{"version", "seasons", "windows", "tables", "attributes", "sources",
+                        "targets", "checks", "exports"} +
+                  inherited_keys());
   if (root.at("version").text() != "1")
     root.at("version").fail(
         "This release reads version 1 of the definitions format. Upgrade hubtarget, or correct the "
@@ -146,6 +147,12 @@ Names Definitions::extra_columns() const {
 bool TargetDefinition::is_direct() const {
   return from == nullptr && value && value->kind == Expr::Kind::Name &&
          value->name == "observation" && !value->definition;
+}
+
+bool TargetDefinition::changes_time_unit() const {
+  return from != nullptr && !reads_other_dates && target->is_step_ahead &&
+         from->target->is_step_ahead && target->time_unit && from->target->time_unit &&
+         target->time_unit != from->target->time_unit;
 }
 
 std::string with_attribute(const std::string& file, const std::optional<std::string>& text,

@@ -26,6 +26,13 @@ struct Freeze {
   bool after_round = false;
 };
 
+/// How the values of a series that is finer than its target give the value of one period.
+enum class Aggregate : uint8_t { Sum, Mean, Last };
+
+/// What the oracle does with a period that had not ended when it was reported. It keeps it unless
+/// told otherwise.
+enum class PartialPeriods : uint8_t { Undeclared, Keep, Omit };
+
 struct Category {
   std::string name;
   /// Nothing for `otherwise`.
@@ -57,10 +64,24 @@ struct TargetDefinition {
   std::optional<Expr> target_date;
   /// The one season that the oracle holds, if its unit cannot tell seasons apart.
   std::string oracle_season;
+  /// The task IDs that do not bear on the value.
+  Names same_for;
+  /// For task IDs that the data lack, the level that the data are of.
+  std::map<std::string, Value> stands_for;
+  std::optional<Aggregate> aggregate;
+  PartialPeriods partial_periods = PartialPeriods::Undeclared;
+  /// The task ID whose levels a compositional target's observations count.
+  std::string counts_by;
 
   // These follow from the above, with the targets that it uses.
   Type type = Type::Double;
+  /// The target whose periods its lags and windows count, and their length.
+  const Target* paced_by = nullptr;
   TimeUnit period = TimeUnit::Weekly;
+  /// The level of a date target that says that the condition is never met, or empty.
+  std::string never_level;
+  /// Whether its own formulas have a lag or a window.
+  bool reads_other_dates = false;
   /// The targets whose series it reads. The first gives the strata and the dates of its windows.
   std::vector<const Target*> series;
   /// The task IDs and the extra columns of the time series that its formulas name.
@@ -74,6 +95,10 @@ struct TargetDefinition {
 
   /// Whether the outcome is simply the observation.
   bool is_direct() const;
+  /// As `type`, but dates that can be `never_level` are text.
+  Type outcome_type() const { return never_level.empty() ? type : Type::Text; }
+  /// Whether it takes, date for date, the values of a target with another time unit.
+  bool changes_time_unit() const;
 };
 
 struct CustomCheck {

@@ -49,8 +49,13 @@ class RowSymbols final : public CommonSymbols {
 void load_sources(const Yaml& sources, Loader& loader);
 void load_exports(const Yaml& exports, Loader& loader,
                   const std::function<const Schema&()>& oracle);
-/// The settings that a target may inherit from the top of the file.
+/// The keys that a target may inherit from the top of the file.
+Names inherited_keys();
+/// Reads those keys.
 void read_settings(const Yaml& yaml, Loader& loader, TargetDefinition& definition);
+/// Reads `same_for` and `stands_for`, over what the definition has.
+void read_strata(const Yaml& yaml, const Tasks& tasks, TargetDefinition& definition);
+void read_counts_by(const Yaml& yaml, const Tasks& tasks, TargetDefinition& definition);
 void read_window(const Yaml& yaml, const Definitions& definitions, TargetDefinition& definition);
 /// Gives every target its definition. `root` is the whole file.
 void load_targets(const Yaml& root, Loader& loader);

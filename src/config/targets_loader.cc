@@ -36,6 +36,8 @@ class TargetSymbols final : public CommonSymbols {
     for (const Target* series : other.series) add_once(definition_.series, series);
     for (const std::string& name : other.task_ids) add_once(definition_.task_ids, name);
     for (const std::string& name : other.extra_columns) add_once(definition_.extra_columns, name);
+    for (const std::string& name : other.same_for) add_once(definition_.same_for, name);
+    for (const auto& [name, level] : other.stands_for) definition_.stands_for[name] = level;
     definition_.uses_horizons = definition_.uses_horizons || other.uses_horizons;
     definition_.uses_round = definition_.uses_round || other.uses_round;
   }
@@ -82,6 +84,8 @@ class TargetSymbols final : public CommonSymbols {
 
   void resolve_call(Expr& call) override {
     const Expr& last = call.args.back();
+    if (call.function->reach == Reach::Window || call.function->reach == Reach::Lag)
+      definition_.reads_other_dates = true;
     if (call.function->reach == Reach::Window) {
       if (definition_.over.empty())
         throw FormulaError(
@@ -134,6 +138,33 @@ Names categories_of(const Target& target, const Tasks& tasks) {
       add_once(names, format_value(level, Type::Double));
   }
   return names;
+}
+
+/// The one level of a date target that is a word, such as `none`; or empty.
+std::string never_level(const Target& target, const Tasks& tasks) {
+  Names words;
+  for (const size_t task : target.tasks) {
+    for (const Output& output : tasks.model_tasks[task].outputs) {
+      for (const Value& level : output.levels.values()) {
+        if (level.is_text() && std::ranges::none_of(level.text(), is_digit))
+          add_once(words, level.text());
+      }
+    }
+  }
+  return words.size() == 1 ? words[0] : "";
+}
+
+/// Puts first the series that `observation` and the extra columns are read from, whatever the order
+/// of the terms, and takes its periods.
+void set_pace(TargetDefinition& definition) {
+  if (definition.from == nullptr) {
+    std::ranges::stable_partition(
+        definition.series, [&](const Target* series) { return series == definition.target; });
+    definition.paced_by = definition.series[0];
+  } else if (!definition.changes_time_unit()) {
+    definition.paced_by = definition.from->paced_by;
+  }
+  definition.period = definition.paced_by->time_unit.value_or(definition.period);
 }
 
 void read_categories(const Yaml& yaml, TargetSymbols& symbols, TargetDefinition& definition,
@@ -198,6 +229,7 @@ const TargetDefinition& TargetsLoader::require(const std::string& name, size_t o
                                    ? loader.time_series.find(tasks.target_columns[0])
                                    : nullptr;
     if (column == nullptr || column->stored_as != "signal") {
+      if (!tasks.has_series_target()) throw FormulaError(offset, kNoSeriesTarget);
       throw FormulaError(offset, fmt::format("tasks.json has no target {}.{}", quote(name),
                                              suggest(name, tasks.target_labels())));
     }
@@ -224,6 +256,7 @@ const TargetDefinition& TargetsLoader::require(const std::string& name, size_t o
 void TargetsLoader::load(size_t index) {
   if (!loaded_.insert(index).second) return;
   TargetDefinition& definition = loader.definitions.targets[index];
+  definition.paced_by = definition.target;
   definition.period = definition.target->time_unit.value_or(TimeUnit::Weekly);
   definition.value = Expr{.kind = Expr::Kind::Name, .name = "observation"};
   read_settings(root_, loader, definition);
@@ -232,12 +265,14 @@ void TargetsLoader::load(size_t index) {
     return;
   }
   const Yaml& yaml = *entries_[index];
-  yaml.allow_only({"from", "let", "value", "categories", "over", "ties", "provisional", "bins",
-                   "freeze", "target_date", "oracle_season"});
+  yaml.allow_only(Names{"from", "let", "value", "categories", "over", "ties", "provisional", "bins",
+                        "oracle_season", "counts_by"} +
+                  inherited_keys());
   definition.written = true;
   loading_.push_back(index);
   read_settings(yaml, loader, definition);
   read_window(yaml, loader.definitions, definition);
+  read_counts_by(yaml, loader.tasks, definition);
   const Yaml* lets = yaml.find("let");
   TargetSymbols symbols(*this, definition, lets);
   if (const Yaml* from = yaml.find("from");
@@ -271,10 +306,16 @@ void TargetsLoader::load(size_t index) {
     yaml.at("over").fail_key(
         "No formula ranges over this window. Use one such as max(observation), or remove `over`.");
   if (definition.series.empty())
-    yaml.fail_key("This target uses no observation. Name its series with `from`.");
+    yaml.fail_key(loader.tasks.has_series_target()
+                      ? "This target uses no observation. Name its series with `from`."
+                      : kNoSeriesTarget);
   if (definition.bins && definition.type != Type::Double)
     yaml.at("bins").fail_key("Only a number can be put in bins.");
-  definition.period = definition.series[0]->time_unit.value_or(definition.period);
+  // What the target says itself wins over what it took from those that it uses.
+  read_strata(yaml, loader.tasks, definition);
+  set_pace(definition);
+  if (definition.type == Type::Date)
+    definition.never_level = never_level(*definition.target, loader.tasks);
   require_outcome_fits(yaml, definition, loader.tasks);
   loading_.pop_back();
 }

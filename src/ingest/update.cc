@@ -157,6 +157,8 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
 
 Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
                bool with_oracle) {
+  if (!hub.config.tasks().has_series_target() && !hub.store.dataset(kTimeSeries).exists())
+    fail_data("{}", kNoSeriesTarget);
   hub.config.time_series();  // A fault here would otherwise be reported once for each release.
   const std::vector<Fetched> fetched = fetch(hub, options, inputs);
   Releases releases = read_releases(hub, options, fetched);

@@ -2,6 +2,8 @@
 #include "io/yaml.h"
 #include "maintain/maintain.h"
 #include "storage/scan.h"
+#include "targets/strata.h"
+#include "targets/task_dates.h"
 
 namespace hubtarget {
 namespace {
@@ -71,8 +73,46 @@ std::string starter_for(const Target& target, const Tasks& tasks, const std::str
   return text;
 }
 
-std::string starter(const Tasks& tasks, const Schema& schema,
-                    const std::vector<const Target*>& to_define) {
+/// What must be said before forecasts can be matched with the data. `config` has no definitions.
+std::string matching_hints(const HubConfig& config) {
+  const Tasks& tasks = config.tasks();
+  Names hints;
+  for (const TargetDefinition& definition : config.definitions().targets) {
+    const Target& target = *definition.target;
+    if (const TaskDates dates(config, definition);
+        target.is_step_ahead && (dates.is_default() || !dates.known())) {
+      add_once(hints, fmt::format("# Where no task ID holds the target date, it is this. Change it "
+                                  "if periods end on another day.\n# target_date: {}\n",
+                                  printable(default_target_date(tasks, target))));
+    }
+    const Strata strata(config, definition);
+    for (const std::string& column : strata.undeclared()) {
+      add_once(hints, fmt::format(
+                          "# The time series has no {0}. Give the level that it is of, or else say "
+                          "that all are the same.\n# stands_for: {{{0}: LEVEL}}\n# same_for: {0}\n",
+                          yaml_scalar(column)));
+    }
+    for (const std::string& column : strata.scenarios())
+      add_once(hints,
+               fmt::format("# What is observed is the same in every scenario.\n# same_for: {}\n",
+                           yaml_scalar(column)));
+    if (target.type == "compositional") {
+      add_once(hints,
+               fmt::format("# If the observations are counts, say of what. Forecasts are scored on "
+                           "their shares.\n# targets:\n#   {}: {{counts_by: TASK_ID}}\n",
+                           yaml_scalar(target.label)));
+    }
+    if (target.fits_time_series && target.time_unit != TimeUnit::Daily)
+      add_once(hints, std::string("# If a series is daily, say how its days make one period: sum, "
+                                  "mean or last.\n# aggregate: sum\n"));
+  }
+  return hints.empty() ? "" : "\n" + join(hints, "\n");
+}
+
+std::string starter(const HubConfig& config, const std::vector<const Target*>& to_define) {
+  const Tasks& tasks = config.tasks();
+  const Schema& schema = config.time_series();
+  if (!tasks.has_series_target()) return fmt::format("# {}\nversion: 1\n", kNoSeriesTarget);
   const auto direct = std::ranges::find_if(tasks.targets, [&](const Target& target) {
     return target.fits_time_series && !contains(to_define, &target);
   });
@@ -84,12 +124,7 @@ std::string starter(const Tasks& tasks, const Schema& schema,
       "# A source whose columns have the hub's names needs no entry.\n"
       "# sources:\n#   main:\n#     target: {}\n#     columns: {{{}: date, observation: value}}\n",
       yaml_scalar(source), yaml_scalar(schema.date_column));
-  if (tasks.target_date_columns().empty() && !tasks.round_columns().empty()) {
-    text += fmt::format(
-        "\n# No task ID holds the target date, so say how it follows from the others.\n# "
-        "target_date: {} + 7 * horizon - 1\n",
-        tasks.round_columns()[0]);
-  }
+  text += matching_hints(config);
   if (to_define.empty())
     return text +
            "\n# The time series can hold every target directly, so none needs a definition.\n";
@@ -127,7 +162,8 @@ Summary init(const OpenHub& opened, const InitOptions& options) {
       for (const std::string& column : defined->targets[i].task_ids)
         add_once(config.oracle.unit, column);
     }
-    if (written || contains(held, target.label) || (held.empty() && target.fits_time_series))
+    if (written || !tasks.has_series_target() || contains(held, target.label) ||
+        (held.empty() && target.fits_time_series))
       continue;
     to_define.push_back(&target);
     target_rows.push_back({Value(target.label), Value(target.type)});
@@ -152,13 +188,14 @@ Summary init(const OpenHub& opened, const InitOptions& options) {
   put(write_config, hub.store.folder().local_root().value_or("") / kTargetDataPath, kTargetDataPath,
       json);
   put(write_definitions, hub.config.definitions_path(), hub.config.definitions_name(),
-      starter(tasks, config.time_series, to_define));
+      starter(hub.config.with_definitions("version: 1"), to_define));
   for (const ColumnSpec& spec : write_config ? config.time_series.columns : ColumnSpecs()) {
     if (!spec.stored_as.empty())
       hub.context.warn(
           fmt::format("The time series stores {} as {}. Run `hubtarget convert` to rename it.",
                       quote(spec.name), quote(spec.stored_as)));
   }
+  if (!tasks.has_series_target()) hub.context.note(kNoSeriesTarget);
   summary.headline = summary.changed ? "Review the config, and then run `hubtarget validate`."
                                      : "The hub has both files already. --force writes them anew.";
   summary.sections = {{"files", "Files", Table(Frame::of({{"file"}, {"status"}}, files))},

@@ -5,6 +5,7 @@
 #include "base/errors.h"
 #include "base/input_limits.h"
 #include "targets/levels.h"
+#include "targets/strata.h"
 #include "targets/task_grid.h"
 
 namespace hubtarget {
@@ -25,9 +26,7 @@ class TargetOracle {
 
   Frame derive(DerivedOracle& result, std::vector<Values>& left_out) {
     expand();
-    units_ = points_.ids.conform(schema_.fields(schema_.unit));
-    if (schema_.has(schema_.date_column) && !tasks_.type_of(schema_.date_column))
-      units_.set(schema_.date_column, Column::of_days(points_.date));
+    units_ = dates_.oracle_units(points_);
     by_unit_ = group_rows(units_);
     evaluate();
 
@@ -61,15 +60,16 @@ class TargetOracle {
     }
   }
 
-  TaskGrid::Shape shape_for(const ModelTask& task) const {
+  TaskGrid::Shape shape_for(const ModelTask& task) {
     TaskGrid::Shape shape;
-    const Names date_inputs = dates_.inputs(task);
+    const bool is_dated = dates_.known() && !days_out_of_step(observations_, definition_);
+    const Names date_inputs = is_dated ? dates_.inputs(task) : Names();
     const bool needs_round = definition_.uses_round || date_inputs.empty();
     const Names round_inputs =
         definition_.uses_horizons ? without(dates_.formula_inputs(), {dates_.horizon()}) : Names();
-    shape.observed_dates = !dates_.known() && definition_.over.empty() && !definition_.uses_round &&
+    shape.observed_dates = !is_dated && definition_.over.empty() && !definition_.uses_round &&
                            !contains(definition_.task_ids, dates_.horizon());
-    if (!shape.observed_dates) dates_.require_known();
+    if (!shape.observed_dates) require_dated(observations_, definition_);
     for (const std::string& column :
          schema_.unit + observations_.strata() + definition_.task_ids + date_inputs + round_inputs +
              Names{needs_round && !shape.observed_dates ? task.round_column : ""}) {
@@ -77,10 +77,13 @@ class TargetOracle {
     }
     if (shape.observed_dates &&
         (contains(schema_.unit, dates_.horizon()) || tasks_.type_of(schema_.date_column)))
-      dates_.require_known();
+      require_dated(observations_, definition_);
     // Where the unit has the horizon and the date but not the round, those two give the round.
-    shape.consistent =
-        contains(shape.columns, task.round_column) && !contains(schema_.unit, task.round_column);
+    const bool has_round = task.round_column.empty() ? contains(schema_.unit, dates_.horizon())
+                                                     : contains(shape.columns, task.round_column);
+    const bool is_in_unit = task.round_column.empty() || contains(schema_.unit, task.round_column);
+    shape.consistent = has_round && (!is_in_unit || dates_.follows_rule(task));
+    if (has_round && !dates_.follows_rule(task)) add_once(warnings_, dates_.rule_problem());
     if (shape.consistent) {
       for (const std::string& column : dates_.agreeing(task)) add_once(shape.columns, column);
     }
@@ -94,6 +97,7 @@ class TargetOracle {
     for (const size_t task : definition_.target->tasks) {
       const TaskGrid::Shape shape = shape_for(tasks_.model_tasks[task]);
       require_room(size += grids.emplace_back(observations_, definition_, task, shape).size());
+      if (grids.back().inconsistent()) add_once(warnings_, dates_.rule_problem());
       unobserved_ += grids.back().unobserved();
       for (const std::string& column : shape.columns + tasks_.target_columns)
         add_once(fields, Field{column, tasks_.spec(column).type});
@@ -245,14 +249,18 @@ class TargetOracle {
 
   void summarise(DerivedOracle& result, std::vector<Values>& left_out) {
     std::map<std::string, double> counts;
-    std::array<double, static_cast<size_t>(Cause::Undefined) + 1> by_cause{};
-    int64_t provisional = 0;
+    OutcomeTally tally;
+    const Frame series =
+        points_.ids.conform(observations_.series().select(observations_.strata()).fields());
+    Rows frozen_early;
     for (const int32_t row : by_unit_.first_row) {
-      ++by_cause.at(static_cast<size_t>(outcomes_.cause[row]));
-      provisional += outcomes_.cause[row] == Cause::None ? outcomes_.provisional[row] : 0;
+      tally.add(outcomes_, row, series);
+      if (tally.frozen_early > std::ssize(frozen_early)) frozen_early.push_back(row);
     }
-    for (size_t cause = 1; cause < by_cause.size(); ++cause)
-      counts[std::string(describe(static_cast<Cause>(cause)))] = by_cause.at(cause);
+    if (!frozen_early.empty())
+      result.frozen_early[definition_.target->label] = units_.take(frozen_early);
+    for (const auto& [cause, count] : tally.unknown)
+      counts[std::string(describe(cause))] = static_cast<double>(count);
     counts["the time series has no such series or date"] = unobserved_;
     const std::string label = quote(definition_.target->label);
     if (!outside_.empty()) {
@@ -263,9 +271,9 @@ class TargetOracle {
           label, count_of(std::ssize(outside_), "value"), printable(outcomes_.value.format(row)),
           units_.describe(row)));
     }
-    if (provisional > 0)
-      result.warnings.push_back(fmt::format("{} has {}, which may still change.", label,
-                                            count_of(provisional, "provisional value")));
+    result.warnings = std::move(result.warnings) + warnings_ +
+                      tally.warnings(definition_.target->label,
+                                     definition_.partial_periods != PartialPeriods::Undeclared);
     for (const auto& [cause, count] : counts) {
       if (count > 0)
         left_out.push_back({Value(definition_.target->label), Value(count), Value(cause)});
@@ -286,6 +294,7 @@ class TargetOracle {
   Frame units_;
   Groups by_unit_;
   Outcomes outcomes_;
+  Names warnings_;
   Rows last_untyped_;
   /// The units whose outcome is in no category, each with one of its points.
   std::map<int32_t, int32_t> outside_;
@@ -341,13 +350,22 @@ DerivedOracle derive_oracle(const Observations& observations) {
       causes.push_back(
           {Value(definition.target->label), Value(), Value(why_underivable(definition))});
     } else {
-      own.rows = TargetOracle(observations, definition, budget).derive(own, causes);
+      const Strata strata(hub.config, definition);
+      for (const std::string& column : strata.undeclared()) {
+        own.warnings.push_back(strata.warning(column));
+        if (contains(schema.unit, column))
+          causes.push_back(
+              {Value(definition.target->label), Value(), Value(strata.problem(column))});
+      }
+      if (causes.empty())
+        own.rows = TargetOracle(observations, definition, budget).derive(own, causes);
     }
     return [&, own, causes] {
       parts.push_back(own.rows);
       left_out = std::move(left_out) + causes;
       result.covered.insert(own.covered.begin(), own.covered.end());
-      result.warnings = std::move(result.warnings) + own.warnings;
+      for (const std::string& warning : own.warnings) add_once(result.warnings, warning);
+      result.frozen_early.insert(own.frozen_early.begin(), own.frozen_early.end());
     };
   });
   result.rows = Frame::concat(parts);

@@ -18,6 +18,8 @@ struct DerivedOracle {
   /// What the user should know: values outside all categories, provisional values, output types
   /// with no rule.
   Names warnings;
+  /// By target, the units that are frozen at too early a version.
+  std::map<std::string, Frame> frozen_early;
 
   /// For each stored row, whether its target and output type could be derived.
   std::vector<bool> covers(const Frame& stored, const Tasks& tasks) const;

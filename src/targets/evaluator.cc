@@ -1,29 +1,27 @@
 #include "targets/evaluator.h"
 
 #include "base/errors.h"
+#include "config/target_sources.h"
 #include "formula/functions.h"
+#include "targets/strata.h"
 #include "targets/target_scope.h"
 
 namespace hubtarget {
 
-std::string_view describe(Cause cause) {
-  constexpr std::array<std::string_view, 15> kTexts{"known",
-                                                    "the time series has no such series",
-                                                    "the date is not observed yet",
-                                                    "the time series lacks a date",
-                                                    "an observation is NA",
-                                                    "a look-up table has no value",
-                                                    "the task has no target date",
-                                                    "the date is in no season or window",
-                                                    "the window is unfinished",
-                                                    "the window has gaps",
-                                                    "there is a tie",
-                                                    "the condition is never met",
-                                                    "the day of the freeze has not come",
-                                                    "no category holds",
-                                                    "the formula has no value"};
-  return kTexts.at(static_cast<size_t>(cause));
+namespace {
+
+/// The level of a stratum that a source of the target computes as the total of the others.
+Values computed_totals(const HubConfig& config, const Target& target, const std::string& stratum) {
+  Values levels;
+  for (const SourceDefinition* source : sources_of(config, target.label)) {
+    for (const auto& [column, level] : source->totals) {
+      if (column == stratum) levels.push_back(level);
+    }
+  }
+  return levels;
 }
+
+}  // namespace
 
 Fields Trace::observation_fields() {
   return {{"series"}, {"date", Type::Date}, {"column"}, {"value"}, {"as_of", Type::Date}};
@@ -31,30 +29,55 @@ Fields Trace::observation_fields() {
 Fields Trace::step_fields() { return {{"step"}, {"date", Type::Date}, {"result"}}; }
 
 TargetScope::TargetScope(const Observations& observations, const TargetDefinition& definition,
-                         Points points, std::vector<Day> known_by, Trace* trace)
+                         Points points, std::vector<Day> known_by, Trace* trace, bool freezes)
     : observations_(observations),
       definition_(&definition),
       points_(std::move(points)),
       known_by_(std::move(known_by)),
       trace_(trace),
+      freezes_(freezes),
       newest_(points_.size(), kNoDay),
       causes_(points_.size(), Cause::None),
-      provisional_(points_.size(), 0) {}
+      caveats_(points_.size()),
+      awaited_(points_.size(), kNoDay),
+      reached_(points_.size(), kNoDay),
+      vetoes_(points_.size(), Cause::None) {}
 
 TargetScope TargetScope::child(const Rows& parents) const {
-  return {observations_, *definition_, points_.take(parents), gather(known_by_, parents), trace_};
+  return {observations_, *definition_, points_.take(parents), gather(known_by_, parents),
+          trace_,        freezes_};
 }
 
 void TargetScope::inherit(const TargetScope& child, size_t from, size_t row, bool with_cause) {
   newest_[row] = std::max(newest_[row], child.newest_[from]);
-  provisional_[row] = std::max(provisional_[row], child.provisional_[from]);
+  caveats_[row].add(child.caveats_[from]);
   if (with_cause) blame(row, child.causes_[from]);
+}
+
+void TargetScope::inherit_part(const TargetScope& parts, size_t part, size_t row, bool is_null) {
+  inherit(parts, part, row, is_null);
+  if (parts.is_withheld(part)) veto(row, parts.causes_[part]);
+}
+
+void TargetScope::veto(size_t row, Cause cause) {
+  if (vetoes_[row] == Cause::None) causes_[row] = vetoes_[row] = cause;
+}
+
+Column TargetScope::without_withheld(const Column& values) const {
+  Rows kept = row_range(0, size());
+  for (int32_t& row : kept) row = is_withheld(row) ? -1 : row;
+  return contains(kept, -1) ? values.take(kept) : values;
 }
 
 Column TargetScope::through(TargetScope child,
                             const std::function<Column(TargetScope&)>& evaluate) {
   Column result = evaluate(child);
-  for (size_t row = 0; row < size(); ++row) inherit(child, row, row, result.is_null(row));
+  for (size_t row = 0; row < size(); ++row) {
+    inherit(child, row, row, result.is_null(row) || child.is_withheld(row));
+    awaited_[row] = std::max(awaited_[row], child.awaited_[row]);
+    reached_[row] = std::max(reached_[row], child.reached_[row]);
+    if (child.vetoes_[row] != Cause::None) veto(row, child.vetoes_[row]);
+  }
   return result;
 }
 
@@ -71,58 +94,9 @@ void TargetScope::evaluated(const Expr& expr, const Column& result) {
          result);
 }
 
-const Codes& TargetScope::own_series() {
-  return own_series_
-             ? *own_series_
-             : own_series_.emplace(observations_.find(*definition_->series[0], points_.ids));
-}
-
-Column TargetScope::read(const std::string& label, const Codes& series,
-                         const std::vector<Day>& dates, const std::string& column) {
-  const History& history = observations_.history();
-  Rows versions(size(), -1);
-  Rows units(size(), -1);
-  int32_t guess = 0;
-  for (size_t row = 0; row < size(); ++row) {
-    const int32_t version =
-        series[row] < 0 ? -1 : history.newest_of(history.versions_of(series[row]), known_by_[row]);
-    if (version < 0) {
-      blame(row, Cause::NoSeries);
-      continue;
-    }
-    history.require_readable(version, series[row]);
-    const int32_t unit = history.find_unit(series[row], dates[row], guess);
-    if (unit < 0 || !history.holds(version, unit)) {
-      blame(row, dates[row] == kNoDay                             ? Cause::NoDate
-                 : dates[row] > observations_.anchor(series[row]) ? Cause::NotYet
-                                                                  : Cause::NotReported);
-      continue;
-    }
-    versions[row] = version;
-    units[row] = unit;
-    guess = unit + 1;
-    newest_[row] = std::max(newest_[row], history.day_of(version));
-  }
-  Column values = history.values(column, versions, units);
-  for (size_t row = 0; row < size(); ++row) {
-    if (values.is_null(row)) blame(row, Cause::ReportedMissing);
-    if (trace_ == nullptr) continue;
-    const std::string strata =
-        points_.ids.conform(observations_.series().select(observations_.strata()).fields())
-            .describe(row);
-    add_once(
-        trace_->observations,
-        Values{Value(strata.empty() ? label : fmt::format("{}, {}", label, strata)),
-               Value(from_day(dates[row])), Value(column),
-               Value(versions[row] < 0 ? "not reported" : values.format(row)),
-               Value(versions[row] < 0 ? kNull : from_day(to_day(history.day_of(versions[row]))))});
-  }
-  return values;
-}
-
 Column TargetScope::other_target(const TargetDefinition& other) {
   Column result =
-      through({observations_, other, points_, known_by_, trace_}, &TargetScope::outcome);
+      through({observations_, other, points_, known_by_, trace_, freezes_}, &TargetScope::outcome);
   if (!other.is_direct()) record(fmt::format("target({})", quote(other.target->label)), result);
   return result;
 }
@@ -130,15 +104,8 @@ Column TargetScope::other_target(const TargetDefinition& other) {
 Column TargetScope::named(const Expr& name) {
   const OpenHub& hub = observations_.hub();
   const std::string& label = definition_->series[0]->label;
-  if (name.name == "observation") {
-    if (observation_) return *observation_;
-    if (definition_->from != nullptr) return observation_.emplace(other_target(*definition_->from));
-    const Codes series = definition_->series[0] == definition_->target
-                             ? own_series()
-                             : observations_.find(*definition_->target, points_.ids);
-    return observation_.emplace(
-        read(definition_->target->label, series, points_.date, name.name).with_type(Type::Double));
-  }
+  if (name.name == "observation")
+    return observation_ ? *observation_ : observation_.emplace(observation());
   if (contains(hub.config.definitions().attributes, name.name)) {
     return read(name.name, observations_.find_attribute(name.name, points_.ids),
                 std::vector<Day>(size(), kNoDay), "observation")
@@ -170,7 +137,7 @@ Column TargetScope::reach(const Expr& call) {
 
 Column TargetScope::lag(const Expr& call) {
   const Column periods = evaluate(call.args[1]).plain();
-  TargetScope earlier(observations_, *definition_, points_, known_by_, trace_);
+  TargetScope earlier(observations_, *definition_, points_, known_by_, trace_, freezes_);
   Rows dated(size(), -1);
   for (size_t row = 0; row < size(); ++row) {
     const double count = periods.numbers()[row];
@@ -184,11 +151,17 @@ Column TargetScope::lag(const Expr& call) {
                  [&](TargetScope& scope) { return scope.evaluate(call.args[0]).take(dated); });
 }
 
-/// The sum is over the series of the same target that share the point's other strata.
+/// The sum is over the series of the same target that share the point's other strata. A total that
+/// a source computed is no part of it.
 Column TargetScope::total(const Expr& call) {
   const std::string& stratum = call.args[1].name;
-  const Frame series =
-      observations_.series().take(observations_.series_of(*definition_->series[0]));
+  Rows candidates = observations_.series_of(*definition_->series[0]);
+  const Values totals =
+      computed_totals(observations_.hub().config, *definition_->series[0], stratum);
+  std::erase_if(candidates, [&](int32_t one) {
+    return contains(totals, observations_.series()[stratum].at(one));
+  });
+  const Frame series = observations_.series().take(candidates);
   const Names others = without(observations_.strata(), {stratum});
   const Groups families = group_rows(series.select(others));
   const GroupedRows members(families);
@@ -197,27 +170,24 @@ Column TargetScope::total(const Expr& call) {
   Rows parents;
   Rows siblings;
   for (size_t row = 0; row < size(); ++row) {
-    if (family[row] < 0) blame(row, Cause::NoSeries);
+    if (family[row] < 0) veto(row, Cause::NoSeries);
     for (const int32_t sibling :
          family[row] < 0 ? std::span<const int32_t>() : members[family[row]]) {
       // A series that was first released later is no part of the total as it was known.
-      if (observations_.history().newest_of(
-              observations_.history().versions_of(
-                  observations_.series_of(*definition_->series[0])[sibling]),
-              known_by_[row]) < 0)
-        continue;
+      const History& history = observations_.history();
+      if (history.newest_of(history.versions_of(candidates[sibling]), known_by_[row]) < 0) continue;
       parents.push_back(static_cast<int32_t>(row));
       siblings.push_back(sibling);
     }
   }
   TargetScope parts = child(parents);
   parts.points_.ids.set(stratum, series[stratum].take(siblings));
-  const Column values = parts.evaluate(call.args[0]).plain();
+  const Column values = parts.without_withheld(parts.evaluate(call.args[0])).plain();
   Numbers sums(size(), kNull);
   for (size_t part = 0; part < parents.size(); ++part) {
     const bool first = part == 0 || parents[part - 1] != parents[part];
     sums[parents[part]] = values.numbers()[part] + (first ? 0 : sums[parents[part]]);
-    inherit(parts, part, parents[part], values.is_null(part));
+    inherit_part(parts, part, parents[part], values.is_null(part));
   }
   if (call.name == "share") {
     const Column own = evaluate(call.args[0]).plain();
@@ -227,11 +197,8 @@ Column TargetScope::total(const Expr& call) {
   return {Type::Double, std::move(sums)};
 }
 
-/// Returns which points may have a value.
-std::vector<bool> TargetScope::apply_freeze() {
-  std::vector<bool> allowed(size(), true);
-  if (!definition_->freeze) return allowed;
-  const Freeze freeze = *definition_->freeze;
+void TargetScope::apply_freeze() {
+  const Freeze freeze = definition_->freeze.value();
   // The date of a seasonal target is the end of its window.
   const std::vector<DateRange> windows =
       definition_->over.empty() ? std::vector<DateRange>(size()) : window_ranges();
@@ -239,14 +206,26 @@ std::vector<bool> TargetScope::apply_freeze() {
     const Day start = freeze.after_round            ? points_.round[row]
                       : points_.date[row] != kNoDay ? points_.date[row]
                                                     : windows[row].to;
-    const bool has_come = start != kNoDay &&
-                          start + freeze.days <= std::min(known_by_[row], observations_.last_day());
-    if (has_come) known_by_[row] = start + freeze.days;
-    else provisional_[row] = 1;
-    allowed[row] = has_come || (start != kNoDay && definition_->provisional);
-    if (!allowed[row]) blame(row, start == kNoDay ? Cause::NoDate : Cause::NotFrozen);
+    if (start == kNoDay) {
+      veto(row, Cause::NoDate);
+    } else if (start + freeze.days <= std::min(known_by_[row], observations_.last_day())) {
+      known_by_[row] = start + freeze.days;
+    } else if (definition_->provisional) {
+      caveats_[row].provisional = true;
+    } else {
+      veto(row, Cause::NotFrozen);
+    }
   }
-  return allowed;
+}
+
+/// Releases are weekly, or one a period, so a longer gap before the freeze is a missing one.
+void TargetScope::note_early_freezes(const std::vector<Day>& unfrozen) {
+  const int usual_gap = definition_->period == TimeUnit::Monthly ? 31 : 7;
+  for (size_t row = 0; row < size(); ++row) {
+    if (known_by_[row] < unfrozen[row] && newest_[row] != kNoDay &&
+        known_by_[row] - newest_[row] > usual_gap)
+      caveats_[row].frozen_early = true;
+  }
 }
 
 /// A condition that cannot be decided for want of an input leaves the point without a category,
@@ -276,44 +255,84 @@ Column TargetScope::categorise() {
 }
 
 Column TargetScope::outcome() {
-  const std::vector<bool> allowed = apply_freeze();
-  Column value = definition_->value ? evaluate(*definition_->value) : categorise();
-  if (!definition_->freeze) return value;
-  Rows kept(size());
-  for (size_t row = 0; row < size(); ++row)
-    kept[row] = allowed[row] ? static_cast<int32_t>(row) : -1;
-  return value.take(kept);
+  const bool is_frozen = freezes_ && definition_->freeze;
+  const std::vector<Day> unfrozen = is_frozen ? known_by_ : std::vector<Day>();
+  if (is_frozen) apply_freeze();
+  const Column value = definition_->value ? evaluate(*definition_->value) : categorise();
+  if (is_frozen) note_early_freezes(unfrozen);
+  for (size_t row = 0; definition_->partial_periods == PartialPeriods::Omit && row < size();
+       ++row) {
+    if (caveats_[row].partial && !value.is_null(row)) veto(row, Cause::Partial);
+  }
+  return without_withheld(value);
 }
 
 Outcomes TargetScope::finish(Column value) {
+  const Codes foreign = Strata(observations_.hub().config, *definition_).foreign(points_.ids);
+  for (const int32_t row : rows_if(size(), [&](size_t i) { return foreign[i] >= 0; })) {
+    vetoes_[row] = Cause::OtherStratum;
+    causes_[row] = Cause::OtherStratum;
+  }
+  value = without_withheld(value);
+  if (!definition_->never_level.empty()) {
+    Values texts(size());
+    for (size_t row = 0; row < size(); ++row) {
+      if (!value.is_null(row)) texts[row] = Value(value.format(row));
+      else if (causes_[row] == Cause::NeverMet && !is_withheld(row))
+        texts[row] = Value(definition_->never_level);
+    }
+    value = Column::of(Type::Text, texts);
+  }
   for (size_t row = 0; row < size(); ++row) {
     if (value.is_null(row)) blame(row, Cause::Undefined);
     else causes_[row] = Cause::None;
   }
-  return {std::move(value), std::move(newest_), std::move(causes_), std::move(provisional_)};
+  return {std::move(value), std::move(newest_), std::move(causes_), std::move(caveats_)};
 }
 
-Outcomes evaluate_target(const Observations& observations, const TargetDefinition& definition,
-                         const Points& points, Trace* trace) {
-  // Windows and totals multiply the points, so they are taken a slice at a time.
+namespace {
+
+/// Windows and totals multiply the points, so they are taken a slice at a time.
+Outcomes evaluate_in_slices(const Observations& observations, const TargetDefinition& definition,
+                            size_t count, const std::function<TargetScope(const Rows&)>& scope_of) {
   const size_t slice = definition.cost > 50 ? 1U << 11U : 1U << 18U;
   Outcomes all;
   std::vector<Column> values;
-  run_in_order(observations.hub().context, std::max<size_t>(1, (points.size() + slice - 1) / slice),
+  run_in_order(observations.hub().context, std::max<size_t>(1, (count + slice - 1) / slice),
                [&](size_t i) -> Finish {
-                 const Rows rows = row_range(i * slice, std::min(points.size(), (i + 1) * slice));
-                 TargetScope scope(observations, definition, points.take(rows),
-                                   std::vector<Day>(rows.size(), observations.as_of()), trace);
+                 TargetScope scope =
+                     scope_of(row_range(i * slice, std::min(count, (i + 1) * slice)));
                  return [&, part = scope.finish(scope.outcome())] {
                    values.push_back(part.value);
                    all.as_of = std::move(all.as_of) + part.as_of;
                    all.cause = std::move(all.cause) + part.cause;
-                   all.provisional = std::move(all.provisional) + part.provisional;
+                   all.caveats = std::move(all.caveats) + part.caveats;
                  };
                });
   all.value = Column::concat(values);
   if (definition.value && !definition.value->is_plain_name()) all.value = without_noise(all.value);
   return all;
+}
+
+}  // namespace
+
+Outcomes evaluate_target(const Observations& observations, const TargetDefinition& definition,
+                         const Points& points, Trace* trace) {
+  return evaluate_in_slices(observations, definition, points.size(), [&](const Rows& rows) {
+    return TargetScope(observations, definition, points.take(rows),
+                       std::vector<Day>(rows.size(), observations.as_of()), trace,
+                       /*freezes=*/true);
+  });
+}
+
+Outcomes evaluate_as_known(const Observations& observations, const TargetDefinition& definition,
+                           const Points& points, const std::vector<Day>& days) {
+  return evaluate_in_slices(observations, definition, points.size(), [&](const Rows& rows) {
+    std::vector<Day> known_by = gather(days, rows);
+    for (Day& day : known_by) day = std::min(day, observations.as_of());
+    return TargetScope(observations, definition, points.take(rows), std::move(known_by), nullptr,
+                       /*freezes=*/false);
+  });
 }
 
 }  // namespace hubtarget

@@ -1,40 +1,10 @@
 #pragma once
 
 #include "targets/observations.h"
+#include "targets/outcomes.h"
 #include "targets/task_dates.h"
 
 namespace hubtarget {
-
-/// Why an outcome is unknown.
-enum class Cause : uint8_t {
-  None,
-  NoSeries,
-  NotYet,
-  NotReported,
-  ReportedMissing,
-  NoTableRow,
-  NoDate,
-  NoWindow,
-  Unfinished,
-  Gaps,
-  Tie,
-  NeverMet,
-  NotFrozen,
-  NoCategory,
-  Undefined,
-};
-std::string_view describe(Cause cause);
-
-struct Outcomes {
-  /// A number, a date or a category; null where it is unknown.
-  Column value;
-  /// The newest version that each used.
-  std::vector<Day> as_of;
-  /// None exactly where the value is known.
-  std::vector<Cause> cause;
-  /// Whether it rests on a window or a freeze that is not final.
-  std::vector<char> provisional;
-};
 
 /// The steps of an evaluation, for `explain`.
 struct Trace {
@@ -47,5 +17,9 @@ struct Trace {
 /// Safe to call from several threads, once the hub has loaded its definitions.
 Outcomes evaluate_target(const Observations& observations, const TargetDefinition& definition,
                          const Points& points, Trace* trace = nullptr);
+/// What the data gave on a day for each point, whatever the freeze. Requires observations with
+/// every version.
+Outcomes evaluate_as_known(const Observations& observations, const TargetDefinition& definition,
+                           const Points& points, const std::vector<Day>& days);
 
 }  // namespace hubtarget

@@ -78,6 +78,32 @@ std::string table_rules(const Definitions& definitions, const TargetDefinition& 
   return text;
 }
 
+std::string matching_rules(const Tasks& tasks, const TargetDefinition& definition) {
+  std::string text;
+  if (definition.aggregate) {
+    constexpr std::array kWords{"sum of the period's days", "mean of the period's days",
+                                "value of the period's last day"};
+    text += fmt::format("Where a series has values more often, the observation is the {}.\n\n",
+                        kWords.at(static_cast<size_t>(*definition.aggregate)));
+  }
+  for (const auto& [column, level] : definition.stands_for)
+    text += fmt::format("The data are of {}, and no other level has a value.\n\n",
+                        markdown_code(column + "=" + format_value(level, tasks.spec(column).type)));
+  for (const std::string& column : definition.same_for) {
+    if (!definition.stands_for.contains(column))
+      text += fmt::format("The value is the same for every {}.\n\n", markdown_code(column));
+  }
+  if (!definition.counts_by.empty())
+    text += fmt::format("The values are counts. Forecasts are scored on their shares by {}.\n\n",
+                        markdown_code(definition.counts_by));
+  if (!definition.never_level.empty())
+    text += fmt::format("If the condition is never met, the value is {}.\n\n",
+                        markdown_code(definition.never_level));
+  if (definition.partial_periods == PartialPeriods::Omit)
+    text += "A period that had not ended when it was reported gives no value.\n\n";
+  return text;
+}
+
 std::string trace_one(const Observations& observations, const Filter& filter) {
   const TargetDefinition* chosen = nullptr;
   Points point;
@@ -126,7 +152,9 @@ std::string trace_one(const Observations& observations, const Filter& filter) {
     text += fmt::format("there is no value: {}.\n\n", describe(outcome.cause[0]));
   else
     text += fmt::format("the value is **{}**{}.\n\n", markdown_text(outcome.value.format(0)),
-                        outcome.provisional[0] != 0 ? " (provisional)" : "");
+                        outcome.caveats[0].provisional ? " (provisional)"
+                        : outcome.caveats[0].partial   ? " (of a period that had not ended)"
+                                                       : "");
   text += "### Observations\n\n" +
           markdown_table(Frame::of(Trace::observation_fields(), trace.observations));
   if (!trace.steps.empty())
@@ -174,6 +202,10 @@ std::string specification(const OpenHub& hub, const TargetDefinition& definition
     text += fmt::format("The target date is {}.\n\n",
                         markdown_code(print_formula(*definition.target_date)));
   }
+  if (const TaskDates dates(hub.config, definition); dates.is_default())
+    text += fmt::format("Where no task ID holds it, the target date is {}.\n\n",
+                        markdown_text(dates.rule()));
+  text += matching_rules(hub.config.tasks(), definition);
   if (definition.bins) {
     text += fmt::format(
         "Each pmf level is the {} edge of its bin, and belongs to it. The outermost bin ends at "

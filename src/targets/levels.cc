@@ -1,6 +1,12 @@
 #include "targets/levels.h"
 
 namespace hubtarget {
+namespace {
+
+/// The date of what never happens.
+constexpr double kNever = std::numeric_limits<double>::infinity();
+
+}  // namespace
 
 std::optional<Level> Level::read(const Value& id, const Output& output,
                                  const TargetDefinition& definition) {
@@ -13,6 +19,9 @@ std::optional<Level> Level::read(const Value& id, const Output& output,
     return level;
   }
   if (definition.type == Type::Date) {
+    level.is_date_ = true;
+    level.low_ = level.high_ = kNever;
+    if (!text.empty() && text == definition.never_level) return level;
     const auto day = parse_iso_date(text);
     const auto week =
         day ? std::nullopt
@@ -53,9 +62,11 @@ std::optional<Level> Level::read(const Value& id, const Output& output,
 }
 
 double Level::oracle_value(const Value& outcome) const {
-  if (outcome.is_text())
+  if (outcome.is_text() && !is_date_)
     return outcome == name_ || (!name_.is_text() && comparable_id(outcome) == name_) ? 1 : 0;
-  const double x = outcome.number();
+  const double x = outcome.is_text()
+                       ? parse_value(outcome.text(), Type::Date).value_or(Value(kNever)).number()
+                       : outcome.number();
   const bool below_high = nearly_equal(x, high_) ? high_closed_ : x < high_;
   const bool above_low = nearly_equal(x, low_) ? low_closed_ : x > low_;
   return below_high && (cumulative_ || above_low) ? 1 : 0;

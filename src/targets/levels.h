@@ -17,6 +17,7 @@ class Level {
 
  private:
   bool cumulative_ = false;
+  bool is_date_ = false;
   /// A named category, or else an interval.
   Value name_;
   double low_ = 0;

@@ -1,6 +1,7 @@
 #include "targets/listing.h"
 
 #include "base/errors.h"
+#include "targets/strata.h"
 
 namespace hubtarget {
 namespace {
@@ -14,6 +15,20 @@ std::vector<const TargetDefinition*> selected(const OpenHub& hub, const Filter& 
       definitions.push_back(&hub.config.definitions().targets[i]);
   }
   return definitions;
+}
+
+/// Notes what a target lacks, and returns its warnings.
+Names report(const OpenHub& hub, const TargetDefinition& definition, const OutcomeTally& tally) {
+  const std::string& label = definition.target->label;
+  for (const auto& [cause, count] : tally.unknown)
+    hub.context.note(fmt::format("Left out {} of {}: {}.", count_of(count, "task"), quote(label),
+                                 describe(cause)));
+  Names warnings = tally.warnings(label, definition.partial_periods != PartialPeriods::Undeclared);
+  if (tally.frozen_early > 0) warnings.push_back(frozen_early_warning(label, tally.frozen_early));
+  if (!tally.unknown.contains(Cause::OtherStratum)) return warnings;
+  const Strata strata(hub.config, definition);
+  for (const std::string& column : strata.undeclared()) warnings.push_back(strata.warning(column));
+  return warnings;
 }
 
 }  // namespace
@@ -36,16 +51,15 @@ void for_each_task(const Observations& observations, const Filter& filter,
       continue;
     }
     const TaskDates dates(hub.config, *definition);
-    dates.require_known();
+    require_dated(observations, *definition);
     for (const size_t task : definition->target->tasks) {
       const TaskGrid grid(
           observations, *definition, task,
           {.columns = names_of(tasks.task_ids), .consistent = true, .filter = filter});
-      if (grid.inconsistent() && filter.on(dates.agreeing(tasks.model_tasks[task])).empty()) {
-        fail_data("{}: no {} of {} is {}. Give the rule as a formula in `target_date`.",
-                  printable(hub.config.definitions_name()), printable(dates.column()),
-                  quote(definition->target->label), printable(dates.rule()));
-      }
+      const ModelTask& model_task = tasks.model_tasks[task];
+      if (!dates.follows_rule(model_task) ||
+          (grid.inconsistent() && filter.on(dates.agreeing(model_task)).empty()))
+        fail_data("{}", dates.rule_problem());
       const auto size = static_cast<size_t>(std::min(grid.size(), 1e15));
       for (size_t first = 0; first < size; first += kSlice) {
         hub.context.check_interrupt();
@@ -71,40 +85,40 @@ void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCach
   std::optional<Type> type;
   for (const TargetDefinition* definition : selected(hub, filter)) {
     if (observations.can_derive(*definition))
-      type = type.value_or(definition->type) == definition->type ? definition->type : Type::Text;
+      type = type.value_or(definition->outcome_type()) == definition->outcome_type()
+                 ? definition->outcome_type()
+                 : Type::Text;
   }
   bool any = false;
-  std::map<std::pair<std::string, Cause>, int64_t> unknown;
-  int64_t provisional = 0;
-  for_each_task(observations, filter,
-                [&](const TargetDefinition& definition, const Points& points) {
-                  const Outcomes outcomes =
-                      evaluate_distinct(observations, definition, points,
-                                        group_rows(dependencies(observations, definition, points)));
-                  Rows known;
-                  for (size_t row = 0; row < points.size(); ++row) {
-                    if (outcomes.cause[row] == Cause::None)
-                      known.push_back(static_cast<int32_t>(row));
-                    else ++unknown[{definition.target->label, outcomes.cause[row]}];
-                  }
-                  for (const int32_t row : known) provisional += outcomes.provisional[row];
-                  Column values = outcomes.value.take(known);
-                  if (type != definition.type)
-                    values = values.map(Type::Text, [&](const Value& value) {
-                      return Value(format_value(value, definition.type));
-                    });
-                  sink(points.ids.take(known).set("value", values));
-                  any = true;
-                });
+  std::map<const TargetDefinition*, OutcomeTally> tallies;
+  const Fields strata = observations.series().select(observations.strata()).fields();
+  for_each_task(
+      observations, filter, [&](const TargetDefinition& definition, const Points& points) {
+        const Outcomes outcomes =
+            evaluate_distinct(observations, definition, points,
+                              group_rows(dependencies(observations, definition, points)));
+        const Frame series = points.ids.conform(strata);
+        OutcomeTally& tally = tallies[&definition];
+        for (size_t row = 0; row < points.size(); ++row) tally.add(outcomes, row, series);
+        const Rows known =
+            rows_if(points.size(), [&](size_t row) { return outcomes.cause[row] == Cause::None; });
+        Column values = outcomes.value.take(known);
+        if (type != definition.outcome_type())
+          values = values.map(Type::Text, [&](const Value& value) {
+            return Value(format_value(value, definition.type));
+          });
+        sink(points.ids.take(known).set("value", values));
+        any = true;
+      });
   if (!any)
     sink(
         Frame::empty(hub.config.tasks().task_ids + Fields{{"value", type.value_or(Type::Double)}}));
-  for (const auto& [key, count] : unknown)
-    hub.context.note(fmt::format("Left out {} of {}: {}.", count_of(count, "task"),
-                                 quote(key.first), describe(key.second)));
-  if (provisional > 0)
-    hub.context.warn(fmt::format("The table has {}, which may still change.",
-                                 count_of(provisional, "provisional value")));
+  Names warnings;
+  for (const TargetDefinition* definition : selected(hub, filter)) {
+    for (const std::string& warning : report(hub, *definition, tallies[definition]))
+      add_once(warnings, warning);
+  }
+  for (const std::string& warning : warnings) hub.context.warn(warning);
 }
 
 }  // namespace hubtarget

@@ -1,6 +1,24 @@
 #include "targets/observations.h"
 
+#include "base/errors.h"
+#include "config/target_sources.h"
+#include "storage/stored_faults.h"
+
 namespace hubtarget {
+namespace {
+
+Rows newest_versions(const History& history, Day as_of) {
+  Rows newest(history.series_count());
+  for (int32_t series = 0; series < history.series_count(); ++series)
+    newest[series] = history.newest_of(history.versions_of(series), as_of);
+  return newest;
+}
+
+bool has_several_sources(const HubConfig& config, const std::string& target) {
+  return sources_of(config, target).size() > 1;
+}
+
+}  // namespace
 
 Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> history, Day as_of)
     : hub_(hub),
@@ -10,26 +28,27 @@ Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> hi
       strata_(
           without(hub.config.time_series().series_columns(), hub.config.tasks().target_columns)),
       series_(history_->series()),
-      anchors_(series_.size(), kNoDay) {
+      cadences_(*history_, newest_versions(*history_, as_of)),
+      can_be_carried_(series_.size()) {
   if (as_of == kLatest && !history_->versions().empty())
     last_day_ = history_->day_of(history_->versions().back());
   const Column labels = hub.config.tasks().labels_of(series_);
-  Rows newest(series_.size());
   for (int32_t series = 0; series < history_->series_count(); ++series) {
-    newest[series] = history_->newest_of(history_->versions_of(series), as_of);
-    if (newest[series] >= 0)
+    if (cadences_.version(series) >= 0)
       by_label_[labels.levels()[labels.codes()[series]].text()].push_back(series);
   }
-  for (int32_t unit = 0; unit < history_->unit_count(); ++unit) {
-    const int32_t series = history_->series_of(unit);
-    if (newest[series] >= 0 && history_->holds(newest[series], unit))
-      anchors_[series] = std::max(anchors_[series], history_->date_of(unit));
+  for (const auto& [label, own] : by_label_) {
+    if (!has_several_sources(hub.config, label)) continue;
+    for (const int32_t series : own) can_be_carried_[series] = true;
   }
 }
 
 Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cache,
-                                const Filter& filter) {
-  hub.store.dataset(DatasetKind::TimeSeries).require_readable();
+                                const Filter& filter, bool every_version) {
+  const Dataset& dataset = hub.store.dataset(DatasetKind::TimeSeries);
+  if (!dataset.exists() && !hub.config.tasks().has_series_target())
+    fail_data("{}", kNoSeriesTarget);
+  dataset.require_readable();
   const Schema& schema = hub.config.time_series();
   const Definitions& definitions = hub.config.definitions();
   const bool frozen = std::ranges::any_of(definitions.targets, [](const TargetDefinition& target) {
@@ -40,10 +59,42 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
       !frozen && std::ranges::all_of(definitions.targets, &TargetDefinition::is_direct);
   const Filter on_strata = filter.on(
       all_direct ? without(schema.series_columns(), hub.config.tasks().target_columns) : Names());
-  auto history = load_history(
-      hub, {as_of, !frozen, Resolve::Series, on_strata, definitions.extra_columns()}, cache);
+  const bool carries = std::ranges::any_of(hub.config.tasks().targets, [&](const Target& target) {
+    return has_several_sources(hub.config, target.label);
+  });
+  auto history = load_history(hub,
+                              {as_of, !frozen && !carries && !every_version, Resolve::Series,
+                               on_strata, definitions.extra_columns()},
+                              cache);
   require_known_on(hub, *history, as_of);
-  return {hub, std::move(history), as_of};
+  Observations observations(hub, std::move(history), as_of);
+  Rows known = on_strata.matching(observations.series());
+  std::erase_if(known, [&](int32_t series) { return observations.cadences().version(series) < 0; });
+  for (const std::string& repair :
+       respell(observations.series().take(known), hub.config.tasks()).repairs)
+    hub.context.warn(
+        fmt::format("{}: {}, so no task gets those values. Run `hubtarget convert` to repair it.",
+                    printable(dataset.path), repair));
+  return observations;
+}
+
+Day Observations::last_date(const Target& target) const {
+  Day last = kNoDay;
+  for (const int32_t series : series_of(target)) last = std::max(last, cadences_.last_date(series));
+  return last;
+}
+
+/// Another source's release carries a series into its version. Nothing stored says so, but the last
+/// date of a carried series is as it was.
+Day Observations::reported_on(int32_t version, int32_t unit) const {
+  const Day day = history_->day_of(version);
+  const int32_t series = history_->series_of(unit);
+  if (!can_be_carried_[series] || history_->date_of(unit) != cadences_.last_date(series))
+    return day;
+  std::vector<ValueLog::Change> changes;
+  history_->observations().changes(unit, changes);
+  std::erase_if(changes, [&](const ValueLog::Change& change) { return change.since > day; });
+  return changes.back().since;
 }
 
 const Rows& Observations::series_of(const Target& target) const {
@@ -96,7 +147,8 @@ Values Observations::dates_of(const Target& target) const {
   Values dates;
   for (int32_t unit = 0; unit < history_->unit_count(); ++unit) {
     const Day date = history_->date_of(unit);
-    if (own[history_->series_of(unit)] && date != kNoDay &&
+    const int32_t series = history_->series_of(unit);
+    if (own[series] && date != kNoDay && history_->holds(cadences_.version(series), unit) &&
         seen.add(pack(0, date)) == std::ssize(dates))
       dates.emplace_back(date);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "history/loader.h"
+#include "targets/cadence.h"
 
 namespace hubtarget {
 
@@ -9,9 +10,10 @@ class Observations {
  public:
   /// `history` must have the extra columns that the definitions use.
   Observations(const OpenHub& hub, std::shared_ptr<const History> history, Day as_of);
-  /// Loads what the hub's targets need, of the series that can pass `filter`.
+  /// Loads what the hub's targets need, of the series that can pass `filter`. Warns of series that
+  /// no task can match for their spelling.
   static Observations load(const OpenHub& hub, Day as_of, HistoryCache* cache,
-                           const Filter& filter = {});
+                           const Filter& filter = {}, bool every_version = false);
 
   const OpenHub& hub() const { return hub_; }
   const History& history() const { return *history_; }
@@ -32,9 +34,13 @@ class Observations {
   /// For each row of strata, the series of an attribute. An attribute applies across the strata
   /// that it leaves null.
   Codes find_attribute(const std::string& name, const Frame& rows) const;
-  /// A date of the series in its newest version, which fixes its weekday or day of the month.
-  Day anchor(int32_t series) const { return anchors_[series]; }
-  /// Every date that the target's series have had, sorted.
+  /// Of each series' newest version.
+  const Cadences& cadences() const { return cadences_; }
+  /// The last date of any of the target's series, or kNoDay.
+  Day last_date(const Target& target) const;
+  /// The day on which the observation that a version has of a unit was delivered.
+  Day reported_on(int32_t version, int32_t unit) const;
+  /// Every date that the target's series have in their newest versions, sorted.
   Values dates_of(const Target& target) const;
 
  private:
@@ -45,7 +51,9 @@ class Observations {
   Names strata_;
   Frame series_;
   std::map<std::string, Rows> by_label_;
-  std::vector<Day> anchors_;
+  Cadences cadences_;
+  /// For each series, whether its target has several sources.
+  std::vector<bool> can_be_carried_;
 };
 
 /// In words, why `can_derive` is false.

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "exports/exports.h"
+#include "targets/outcomes.h"
 
 namespace hubtarget {
 namespace {
@@ -31,6 +32,11 @@ OracleRewrite::OracleRewrite(const Observations& observations, bool force)
   run_side_by_side(
       hub_.context, [&] { read_stored(force); }, [&] { derived_ = derive_oracle(observations); });
   for (const std::string& warning : derived_.warnings) hub_.context.warn(warning);
+  // An outage cannot be undone, so it is worth a warning only when its rows are new.
+  for (const auto& [target, units] : derived_.frozen_early) {
+    const Rows added = unmatched(match_rows(units, stored_.rows(), units.names()));
+    if (!added.empty()) hub_.context.warn(frozen_early_warning(target, std::ssize(added)));
+  }
   cover_later_targets(observations);
   compare();
 }

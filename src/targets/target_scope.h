@@ -8,11 +8,14 @@ namespace hubtarget {
 /// Evaluates one target's formulas at some points. `lag`, windows and totals evaluate their
 /// argument in a child scope of other points, and inherit its versions and its causes of missing
 /// values.
+///
+/// A formula can give a missing input a value, as `coalesce` does. That is right for a gap, and
+/// wrong for what is still to come or was measured in another way, so such points are *withheld*.
 class TargetScope final : public Scope {
  public:
   /// Each point sees the versions on or before its day in `known_by`.
   TargetScope(const Observations& observations, const TargetDefinition& definition, Points points,
-              std::vector<Day> known_by, Trace* trace);
+              std::vector<Day> known_by, Trace* trace, bool freezes);
 
   /// The target's outcome at each point.
   Column outcome();
@@ -31,20 +34,37 @@ class TargetScope final : public Scope {
   /// A scope for the given points of this one, to be changed before use.
   TargetScope child(const Rows& parents) const;
   void inherit(const TargetScope& child, size_t from, size_t row, bool with_cause);
+  /// Withholds the point, and makes that its cause.
+  void veto(size_t row, Cause cause);
+  bool is_withheld(size_t row) const {
+    return vetoes_[row] != Cause::None || awaited_[row] > reached_[row];
+  }
+  Column without_withheld(const Column& values) const;
+  /// As `inherit`, from one of the parts of a sum, which are all needed.
+  void inherit_part(const TargetScope& parts, size_t part, size_t row, bool is_null);
   /// Evaluates in a child with a point for each of these.
   Column through(TargetScope child, const std::function<Column(TargetScope&)>& evaluate);
   void record(const std::string& step, const Column& result);
 
-  const Codes& own_series();
-  Column read(const std::string& label, const Codes& series, const std::vector<Day>& dates,
-              const std::string& column);
   Column other_target(const TargetDefinition& other);
-  std::vector<bool> apply_freeze();
+  void apply_freeze();
+  void note_early_freezes(const std::vector<Day>& unfrozen);
   Column categorise();
   Column lag(const Expr& call);
   Column total(const Expr& call);
 
+  // In series_reading.cc.
+  const Codes& own_series();
+  Column read(const std::string& label, const Codes& series, const std::vector<Day>& dates,
+              const std::string& column);
+  void note_absent(size_t row, int32_t series, int32_t version, Day date);
+  void note_present(size_t row, int32_t version, int32_t unit, bool is_null);
+  Column observation_on_date();
+  Cadence cadence_at(size_t row);
+  Column observation();
+
   // In windows.cc.
+  std::vector<Day> window_anchors();
   std::vector<DateRange> window_ranges() const;
   Column over_window(const Expr& call);
 
@@ -53,10 +73,17 @@ class TargetScope final : public Scope {
   Points points_;
   std::vector<Day> known_by_;
   Trace* trace_;
+  bool freezes_;
   std::vector<Day> newest_;
   std::vector<Cause> causes_;
-  std::vector<char> provisional_;
+  std::vector<Caveats> caveats_;
+  /// For each point: the last date that it asked for and that is still to come, the last that had
+  /// come, and why else it can have no value.
+  std::vector<Day> awaited_;
+  std::vector<Day> reached_;
+  std::vector<Cause> vetoes_;
   std::optional<Codes> own_series_;
+  std::optional<Day> last_date_;
   std::optional<Column> observation_;
 };
 

@@ -27,20 +27,33 @@ TaskDates::TaskDates(const HubConfig& config, const TargetDefinition& definition
   if (contains(candidates, stored) || (tasks.type_of(stored) && horizon_.empty())) column_ = stored;
   else if (candidates.size() == 1 && !contains(formula_inputs_, candidates[0]))
     column_ = candidates[0];
+  const bool is_ambiguous = column_.empty() && !candidates.empty();
+  is_default_ = !is_ambiguous && std::ranges::any_of(definition.target->tasks, [&](size_t task) {
+    return takes_default(tasks.model_tasks[task]);
+  });
+}
+
+bool TaskDates::has_round_and_horizon(const ModelTask& task) const {
+  return task.uses(horizon_) && (!task.round_column.empty() || task.round_day != kNoDay);
+}
+
+bool TaskDates::takes_default(const ModelTask& task) const {
+  return !definition_.target_date && definition_.target->is_step_ahead && !task.uses(column_) &&
+         has_round_and_horizon(task);
 }
 
 void TaskDates::require_known() const {
   if (known() || (!definition_.over.empty() && !definition_.uses_horizons)) return;
-  const Names rounds = config_.tasks().round_columns();
   fail_data(
-      "{}: no task ID holds the target date of {}. Give it as a formula, such as `target_date: {} "
-      "+ 7 * horizon - 1`.",
+      "{}: no task ID holds the target date of {}. Give it as a formula, such as `target_date: "
+      "{}`.",
       printable(config_.definitions_name()), quote(definition_.target->label),
-      rounds.empty() ? "origin_date" : printable(rounds[0]));
+      printable(default_target_date(config_.tasks(), *definition_.target)));
 }
 
 Names TaskDates::inputs(const ModelTask& task) const {
   if (task.uses(column_)) return {column_};
+  if (is_default_ && takes_default(task)) return without({task.round_column, horizon_}, {""});
   const bool has_all = std::ranges::all_of(
       formula_inputs_, [&](const std::string& name) { return task.uses(name); });
   return has_all ? formula_inputs_ : Names();
@@ -49,13 +62,52 @@ Names TaskDates::inputs(const ModelTask& task) const {
 Names TaskDates::agreeing(const ModelTask& task) const {
   Names others = formula_inputs_;
   if (!definition_.target_date) {
-    if (horizon_.empty() || (task.round_column.empty() && task.round_day == kNoDay)) return {};
+    if (!has_round_and_horizon(task)) return {};
     others = without({task.round_column, horizon_}, {""});
   }
   others.push_back(column_);
   return std::ranges::all_of(others, [&](const std::string& name) { return task.uses(name); })
              ? others
              : Names();
+}
+
+std::vector<Day> TaskDates::outline(const ModelTask& task) const {
+  if (!has_round_and_horizon(task)) return {};
+  const auto numbers = [](const Values& values) {
+    std::vector<Day> whole;
+    for (const Value& value : values) {
+      if (is_whole(value.number()) && std::abs(value.number()) < kLastDay)
+        whole.push_back(static_cast<Day>(value.number()));
+    }
+    std::ranges::sort(whole);
+    return whole;
+  };
+  const std::vector<Day> rounds = task.round_column.empty()
+                                      ? std::vector{task.round_day}
+                                      : numbers(task.values.at(task.round_column).values());
+  const std::vector<Day> horizons = numbers(task.values.at(horizon_).values());
+  if (rounds.empty() || horizons.empty()) return {};
+  std::vector<Day> dates;
+  for (const Day round : rounds)
+    dates.insert(dates.end(),
+                 {shift(round, horizons.front(), unit()), shift(round, horizons.back(), unit())});
+  for (const Day horizon : horizons) dates.push_back(shift(rounds.front(), horizon, unit()));
+  std::erase(dates, kNoDay);
+  std::ranges::sort(dates);
+  return dates;
+}
+
+bool TaskDates::follows_rule(const ModelTask& task) const {
+  if (definition_.target_date || agreeing(task).empty()) return true;
+  const Dictionary& listed = task.values.at(column_);
+  const std::vector<Day> implied = outline(task);
+  if (std::ranges::none_of(implied, [&](Day date) { return listed.contains(Value(date)); }))
+    return false;
+  std::vector<Day> dates = Column::of(Type::Date, listed.values()).days();
+  std::erase(dates, kNoDay);
+  const auto [first, last] = std::ranges::minmax(dates);
+  const int shifted = periods_between(implied.front(), first, unit());
+  return shifted == 0 || shifted != periods_between(implied.back(), last, unit());
 }
 
 std::vector<Day> TaskDates::implied(const Frame& ids, const std::vector<Day>& round) const {
@@ -65,11 +117,10 @@ std::vector<Day> TaskDates::implied(const Frame& ids, const std::vector<Day>& ro
   std::vector<Day> days(ids.size(), kNoDay);
   if (horizon_.empty()) return days;
   const Column horizons = all[horizon_].plain();
-  const TimeUnit unit = definition_.target->time_unit.value_or(definition_.period);
   for (size_t row = 0; row < days.size(); ++row) {
     const double ahead = horizons.numbers()[row];
     if (is_whole(ahead) && std::abs(ahead) < kLastDay)
-      days[row] = shift(round[row], static_cast<int64_t>(ahead), unit);
+      days[row] = shift(round[row], static_cast<int64_t>(ahead), unit());
   }
   return days;
 }
@@ -95,7 +146,7 @@ Points TaskDates::place(const Frame& ids, Codes tasks) const {
         by_task[task] != nullptr ? (*by_task[task])[row] : model_tasks[task].round_day;
   }
   if (ids.has(column_)) points.date = ids[column_].days();
-  if (definition_.target_date && contains(points.date, kNoDay)) {
+  if ((definition_.target_date || is_default_) && contains(points.date, kNoDay)) {
     const std::vector<Day> by_formula = implied(ids, points.round);
     for (size_t row = 0; row < ids.size(); ++row) {
       if (points.date[row] == kNoDay) points.date[row] = by_formula[row];
@@ -148,8 +199,43 @@ std::vector<DateRange> TaskDates::horizon_ranges(const Points& points) const {
 
 std::string TaskDates::rule() const {
   if (definition_.target_date) return print_formula(*definition_.target_date);
-  return fmt::format("the round's date + {} {}s", horizon_,
-                     name_of(definition_.target->time_unit.value_or(definition_.period)));
+  return fmt::format("the round's date + {} {}s", horizon_, name_of(unit()));
+}
+
+std::string TaskDates::rule_problem() const {
+  return fmt::format("{}: the {} of {} is not {}. Give the rule as a formula in `target_date`.",
+                     printable(config_.definitions_name()), printable(column_),
+                     quote(definition_.target->label), printable(rule()));
+}
+
+Frame TaskDates::oracle_units(const Points& points) const {
+  const Schema& schema = config_.schema(DatasetKind::Oracle);
+  Frame units = points.ids.conform(schema.fields(schema.unit));
+  if (units.has(schema.date_column) &&
+      (schema.date_column == column_ || !config_.tasks().type_of(schema.date_column)))
+    units.set(schema.date_column, Column::of_days(points.date));
+  return units;
+}
+
+std::string default_target_date(const Tasks& tasks, const Target& target) {
+  const std::string& column = tasks.model_tasks[target.tasks.at(0)].round_column;
+  const std::string round = column.empty() ? "origin_date" : column;
+  if (target.time_unit == TimeUnit::Monthly) return fmt::format("add_months({}, horizon)", round);
+  return round + (target.time_unit == TimeUnit::Daily ? " + horizon" : " + 7 * horizon");
+}
+
+Codes tasks_of_oracle_rows(const HubConfig& config, const Frame& rows) {
+  Codes tasks = config.matcher().first(rows);
+  const std::string& date = config.schema(DatasetKind::Oracle).date_column;
+  if (!rows.has(date) || !contains(tasks, -1)) return tasks;
+  const Codes undated = config.matcher().first(
+      Frame(rows).set(date, Column::constant(Type::Date, Value(), rows.size())));
+  const Codes targets = config.tasks().targets_of(rows);
+  for (size_t row = 0; row < tasks.size(); ++row) {
+    if (tasks[row] < 0 && targets[row] >= 0 && config.tasks().targets[targets[row]].is_step_ahead)
+      tasks[row] = undated[row];
+  }
+  return tasks;
 }
 
 }  // namespace hubtarget

@@ -30,7 +30,11 @@ class TaskDates {
   /// The task ID that counts periods ahead, or empty.
   const std::string& horizon() const { return horizon_; }
   /// Whether tasks.json and the definitions say which date a task is about.
-  bool known() const { return !column_.empty() || definition_.target_date.has_value(); }
+  bool known() const {
+    return !column_.empty() || definition_.target_date.has_value() || is_default_;
+  }
+  /// Whether some task has no other target date than its round's date plus its horizon.
+  bool is_default() const { return is_default_; }
   /// Throws DataError, with what to declare, unless `known` or the target has no use for a date.
   void require_known() const;
   /// The task IDs that give a task's target date; empty if it has none.
@@ -38,6 +42,12 @@ class TaskDates {
   const Names& formula_inputs() const { return formula_inputs_; }
   /// The task IDs that must agree with one another; empty if there is nothing to agree.
   Names agreeing(const ModelTask& task) const;
+
+  /// Whether the task's dates follow `rule`. Without a formula they may not: a round on a Wednesday
+  /// can be about weeks that end on Saturdays, and horizon 1 can be the round's own week.
+  bool follows_rule(const ModelTask& task) const;
+  /// Some of the dates that the default rule gives a task, with the first and the last, sorted.
+  std::vector<Day> outline(const ModelTask& task) const;
 
   Points place(const Frame& ids, Codes tasks) const;
   /// The target date that the other task IDs imply: by the formula, or else the round's date plus
@@ -47,15 +57,30 @@ class TaskDates {
   std::vector<DateRange> horizon_ranges(const Points& points) const;
   /// The rule by which the target date follows from the others, for people.
   std::string rule() const;
+  /// The message for dates that do not follow it.
+  std::string rule_problem() const;
+  /// The columns of the oracle's unit, with the target date also where no task ID gives it.
+  Frame oracle_units(const Points& points) const;
 
  private:
   std::vector<Day> implied(const Frame& ids, const std::vector<Day>& round) const;
+  bool has_round_and_horizon(const ModelTask& task) const;
+  bool takes_default(const ModelTask& task) const;
+  TimeUnit unit() const { return definition_.target->time_unit.value_or(definition_.period); }
 
   const HubConfig& config_;
   const TargetDefinition& definition_;
   std::string column_;
   std::string horizon_;
   Names formula_inputs_;
+  bool is_default_ = false;
 };
+
+/// The default target date, as a formula.
+std::string default_target_date(const Tasks& tasks, const Target& target);
+
+/// For each row of the oracle, the first model task that allows it, or -1. A step-ahead task with
+/// no task ID for its target date allows any.
+Codes tasks_of_oracle_rows(const HubConfig& config, const Frame& rows);
 
 }  // namespace hubtarget

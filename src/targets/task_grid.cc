@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
+#include "targets/strata.h"
 
 namespace hubtarget {
 namespace {
@@ -87,7 +88,7 @@ void TaskGrid::keep_observed(const Names& columns, const Filter& filter) {
     return factor.names().size() == 1 && contains(strata, factor.names()[0]);
   });
   factors_.insert(factors_.begin(), sort_by(distinct_rows(present), strata));
-  if (!definition_.is_direct()) return;
+  if (!definition_.is_direct() || definition_.freeze || definition_.aggregate) return;
   const Values dates = observations_.dates_of(*definition_.series[0]);
   for (Frame& factor : factors_) {
     if (!factor.has(dates_.column())) continue;
@@ -119,11 +120,48 @@ Points TaskGrid::slice(size_t first, size_t end) const {
   return points;
 }
 
+std::optional<int> days_out_of_step(const Observations& observations,
+                                    const TargetDefinition& definition) {
+  const Tasks& tasks = observations.hub().config.tasks();
+  const TaskDates dates(observations.hub().config, definition);
+  if (!dates.is_default() || !dates.column().empty()) return std::nullopt;
+  std::vector<Day> implied;
+  for (const size_t task : definition.target->tasks)
+    implied = std::move(implied) + dates.outline(tasks.model_tasks[task]);
+  const Cadences& cadences = observations.cadences();
+  std::optional<int> days;
+  for (const int32_t series : observations.series_of(*definition.series[0])) {
+    for (const Day date : implied) {
+      if (!cadences.is_out_of_step(series, date, definition.period)) return std::nullopt;
+      const Day last = cadences.last_date(series);
+      if (!days)
+        days =
+            shift(last, periods_between(last, date, definition.period), definition.period) - date;
+    }
+  }
+  return days;
+}
+
+void require_dated(const Observations& observations, const TargetDefinition& definition) {
+  const TaskDates dates(observations.hub().config, definition);
+  dates.require_known();
+  if (const auto days = days_out_of_step(observations, definition)) {
+    fail_data(
+        "{}: no task ID holds the target date of {}, and {} is no date of its series. Give it as a "
+        "formula, such as `target_date: {} - {}`.",
+        printable(observations.hub().config.definitions_name()), quote(definition.target->label),
+        printable(dates.rule()),
+        printable(default_target_date(observations.hub().config.tasks(), *definition.target)),
+        -*days);
+  }
+}
+
 Frame dependencies(const Observations& observations, const TargetDefinition& definition,
                    const Points& points) {
   const OpenHub& hub = observations.hub();
   Frame frame(points.size());
-  for (const std::string& column : observations.strata() + definition.task_ids) {
+  for (const std::string& column :
+       observations.strata() + definition.task_ids + Strata(hub.config, definition).columns()) {
     if (points.ids.has(column)) frame.set(column, points.ids[column]);
   }
   frame.set("\ndate", Column::of_days(points.date));
@@ -138,7 +176,7 @@ Outcomes evaluate_distinct(const Observations& observations, const TargetDefinit
   if (distinct.size() == points.size()) return evaluate_target(observations, definition, points);
   const Outcomes few = evaluate_target(observations, definition, points.take(distinct.first_row));
   return {few.value.take(distinct.of_row), gather(few.as_of, distinct.of_row),
-          gather(few.cause, distinct.of_row), gather(few.provisional, distinct.of_row)};
+          gather(few.cause, distinct.of_row), gather(few.caveats, distinct.of_row)};
 }
 
 }  // namespace hubtarget

@@ -45,6 +45,14 @@ class TaskGrid {
   bool inconsistent_ = false;
 };
 
+/// If a target has only the default target date, and that never falls on a date of its series: the
+/// days from one such date back to the series' nearest, as a negative number.
+std::optional<int> days_out_of_step(const Observations& observations,
+                                    const TargetDefinition& definition);
+/// Throws DataError, with what to declare, unless the target's tasks have dates that its series can
+/// have.
+void require_dated(const Observations& observations, const TargetDefinition& definition);
+
 /// Everything on which the outcome at each point depends, as columns: task IDs, and then the date
 /// and the season or round, under names that start with a line break. Points with equal rows have
 /// equal outcomes.

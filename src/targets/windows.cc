@@ -11,16 +11,16 @@ struct Reduced {
   Cause cause = Cause::None;
   /// Whether periods that are unknown could still change it.
   bool incomplete = false;
+  /// How many of the window's first periods it rests on.
+  size_t periods = std::numeric_limits<size_t>::max();
 };
 
 Reduced incomplete(std::span<const double> values, std::span<const Cause> causes) {
   const auto gap = static_cast<size_t>(
       std::ranges::find_if(values, [](double x) { return std::isnan(x); }) - values.begin());
   if (gap == values.size()) return {};
-  return {kNull,
-          causes[gap] == Cause::NotYet || causes[gap] == Cause::NotFrozen ? Cause::Unfinished
-                                                                          : Cause::Gaps,
-          true};
+  constexpr std::array kToCome{Cause::NotYet, Cause::NotFrozen, Cause::Partial};
+  return {kNull, contains(kToCome, causes[gap]) ? Cause::Unfinished : Cause::Gaps, true};
 }
 
 /// The first date of `run` periods in a row that meet a condition. It is final as soon as it is
@@ -33,6 +33,7 @@ Reduced onset(std::span<const double> met, std::span<const Cause> causes,
     if (length < run) continue;
     Reduced result = incomplete(met.first(i), causes);
     result.value = dates[i + 1 - static_cast<size_t>(run)];
+    result.periods = i + 1;
     return result;
   }
   Reduced result = incomplete(met, causes);
@@ -85,7 +86,34 @@ std::vector<DateRange> TargetScope::window_ranges() const {
   return gather(by_level, anchors.codes());
 }
 
+/// For each point, a date on which a period ends; kNoDay if it has no series. That is a date of the
+/// series, unless the series has dates within periods too.
+std::vector<Day> TargetScope::window_anchors() {
+  const HubConfig& config = observations_.hub().config;
+  const TaskDates dates(config, *definition_);
+  Day listed = kNoDay;
+  for (const size_t task : definition_->paced_by->tasks) {
+    const ModelTask& model_task = config.tasks().model_tasks[task];
+    if (model_task.uses(dates.column()))
+      listed = std::ranges::max(model_task.values.at(dates.column()).values(), std::less<>()).day();
+  }
+  std::vector<DateRange> horizons;
+  std::vector<Day> anchors(size(), kNoDay);
+  for (size_t row = 0; row < size(); ++row) {
+    const int32_t series = own_series()[row];
+    if (series < 0) continue;
+    anchors[row] = observations_.cadences().last_date(series);
+    if (observations_.cadences().is_regular(series, definition_->period)) continue;
+    if (horizons.empty()) horizons = dates.horizon_ranges(points_);
+    // The last that there is wins.
+    for (const Day date : {horizons[row].from, listed, points_.date[row]})
+      anchors[row] = date != kNoDay ? date : anchors[row];
+  }
+  return anchors;
+}
+
 Column TargetScope::over_window(const Expr& call) {
+  const std::vector<Day> anchors = window_anchors();
   const std::vector<DateRange> ranges = window_ranges();
   const TimeUnit unit = definition_->period;
   Rows parents;
@@ -95,7 +123,7 @@ Column TargetScope::over_window(const Expr& call) {
     DateRange range = ranges[row];
     if (call.name == "cumsum")
       range.to = points_.date[row] <= range.to ? points_.date[row] : kNoDay;
-    const Day anchor = own_series()[row] < 0 ? kNoDay : observations_.anchor(own_series()[row]);
+    const Day anchor = anchors[row];
     if (range.from != kNoDay && range.to != kNoDay && anchor != kNoDay) {
       // The window's periods are the dates in it that are in step with the series.
       const int first = periods_between(anchor, range.from - 1, unit) + 1;
@@ -110,13 +138,13 @@ Column TargetScope::over_window(const Expr& call) {
       parents.resize(dates.size(), static_cast<int32_t>(row));
     }
     if (dates.size() == starts.back())
-      blame(row, anchor == kNoDay ? Cause::NoSeries : Cause::NoWindow);
+      veto(row, anchor == kNoDay ? Cause::NoSeries : Cause::NoWindow);
     starts.push_back(dates.size());
   }
 
   TargetScope periods = child(parents);
   periods.points_.date = dates;
-  const Column values = periods.evaluate(call.args[0]).plain();
+  const Column values = periods.without_withheld(periods.evaluate(call.args[0])).plain();
   Numbers results(size(), kNull);
   for (size_t row = 0; row < size(); ++row) {
     const size_t count = starts[row + 1] - starts[row];
@@ -127,11 +155,20 @@ Column TargetScope::over_window(const Expr& call) {
                                         call.args[1].literal.number())
                                 : reduce(call.name, own(values.numbers()), own(periods.causes_),
                                          own(dates), definition_->ties);
-    for (size_t period = starts[row]; period < starts[row + 1]; ++period)
-      inherit(periods, period, row, false);
     if (!reduced.incomplete || definition_->provisional) results[row] = reduced.value;
-    if (std::isnan(results[row])) blame(row, reduced.cause);
-    else if (reduced.incomplete) provisional_[row] = 1;
+    const bool is_known = !std::isnan(results[row]);
+    for (size_t period = starts[row]; period < starts[row] + std::min(count, reduced.periods);
+         ++period) {
+      inherit(periods, period, row, false);
+      if (is_known || !periods.is_withheld(period)) continue;
+      const Cause cause = periods.causes_[period];
+      veto(row, cause == Cause::FinerSeries || cause == Cause::CoarserSeries ||
+                        reduced.cause == Cause::None
+                    ? cause
+                    : reduced.cause);
+    }
+    if (!is_known) blame(row, reduced.cause);
+    else if (reduced.incomplete) caveats_[row].provisional = true;
   }
   return {call.type, std::move(results)};
 }

@@ -53,6 +53,11 @@ void Finding::merge(const Finding& later) {
   for (const auto& [remark, number] : later.remarks) remarks[remark] += number;
 }
 
+const TargetDefinition* Subject::definition_of(const Target* target) const {
+  if (definitions == nullptr || target == nullptr) return nullptr;
+  return &definitions->targets[target - hub.config.tasks().targets.data()];
+}
+
 Place Subject::place_of(Day version) const {
   const auto file = std::ranges::find_if(dataset.files, [&](const DataFile& one) {
     return one.partition_value("as_of") != nullptr &&

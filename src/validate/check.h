@@ -97,6 +97,8 @@ struct Subject {
   Rows counterparts;
   std::string not_derived;
 
+  /// Null for a null target, or if the definitions could not be read.
+  const TargetDefinition* definition_of(const Target* target) const;
   /// The file that holds a version, or else the dataset.
   Place place_of(Day version) const;
 };

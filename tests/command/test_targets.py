@@ -170,7 +170,8 @@ def test_a_scenario_hub(make_hub, unit, formula, dates):
         ),
         dates[-1],
     )
-    assert "target_date: origin_date" in hub.fails("targets")
+    if unit != "day":
+        assert "is no date of its series" in hub.fails("targets")
     hub.define(
         f"""target_date: {formula}
 targets:

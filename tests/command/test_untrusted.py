@@ -87,6 +87,7 @@ def test_a_grid_of_billions_validates_at_once_and_its_oracle_is_bounded(make_hub
     hub.add(release())
     hub.run("validate", "--strict", preexec_fn=capped)
     where = [f"--where={column}=1" for column in ("scenario", "run")]
+    hub.define("same_for: run")
     assert hub.run("targets", *where, "-q", preexec_fn=capped).stdout.count("\n") == 1 + 30
     hub.configure(
         config(

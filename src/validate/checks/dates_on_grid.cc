@@ -26,6 +26,7 @@ class GridCheck {
       const bool wanted = target >= 0 && tasks_.targets[target].time_unit && version >= 0;
       spans_.push_back({wanted ? &tasks_.targets[target] : nullptr, version});
     }
+    skip_aggregated();
   }
 
   void run() {
@@ -50,6 +51,22 @@ class GridCheck {
   }
 
  private:
+  /// A series that is declared to be finer than its target has dates between the target's by
+  /// design.
+  void skip_aggregated() {
+    Rows versions;
+    for (const Span& span : spans_) {
+      const TargetDefinition* definition = subject_.definition_of(span.target);
+      versions.push_back(definition != nullptr && definition->aggregate ? span.version : -1);
+    }
+    if (matched(versions).empty()) return;
+    const Cadences cadences(history_, versions);
+    for (const int32_t series : matched(versions)) {
+      if (!cadences.is_regular(series, spans_[series].target->time_unit.value_or(TimeUnit::Daily)))
+        spans_[series].target = nullptr;
+    }
+  }
+
   template <class Visit>
   void for_each_date(const Visit& visit) {
     for (int32_t unit = 0; unit < history_.unit_count(); ++unit) {
@@ -119,7 +136,7 @@ Check dates_on_grid() {
           .noun = "date",
           .problem =
               "missing inside a series, or off its target's time unit. Write a value that was not "
-              "reported as NA.",
+              "reported as NA, and declare `aggregate` for a series that is finer by design.",
           .at_end = [](const Subject& subject, Finding& finding) {
             if (subject.history) GridCheck(subject, finding).run();
             else finding.skipped = "Not every row could be read.";

@@ -14,7 +14,10 @@ struct Range {
 
 /// The widest bounds of the target's point output types. Those of a pmf or cdf bound probabilities
 /// instead.
-Range range_of(const Target& target, const Tasks& tasks) {
+Range range_of(const Target& target, const Subject& subject) {
+  const TargetDefinition* definition = subject.definition_of(&target);
+  if (definition != nullptr && !definition->counts_by.empty()) return {.lowest = 0};
+  const Tasks& tasks = subject.hub.config.tasks();
   std::optional<Range> widest;
   for (const size_t task : target.tasks) {
     for (const Output& output : tasks.model_tasks[task].outputs) {
@@ -36,9 +39,8 @@ void check_rows(const Subject& subject, const CheckedRows& rows, Finding& findin
   std::vector<Range> ranges;
   ranges.reserve(rows.target.size());
   for (const Target* target : rows.target) {
-    ranges.push_back(by_target.contains(target)
-                         ? by_target[target]
-                         : by_target[target] = range_of(*target, subject.hub.config.tasks()));
+    ranges.push_back(by_target.contains(target) ? by_target[target]
+                                                : by_target[target] = range_of(*target, subject));
   }
   const Column observations = rows.batch.rows["observation"].plain();
   const Numbers& values = observations.numbers();
@@ -55,9 +57,12 @@ void check_rows(const Subject& subject, const CheckedRows& rows, Finding& findin
                              : value > range.highest
                                  ? "is above " + format_number(range.highest)
                                  : "is not whole, though the target is discrete";
-    return fmt::format("{} has {}, which {}.",
-                       rows.batch.rows.select(subject.schema->unit).describe(row),
-                       format_number(value), rule);
+    const Target* target = rows.target[rows.groups.of_row[row]];
+    const bool may_be_count = target != nullptr && target->type == "compositional" && value > 1;
+    return fmt::format(
+        "{} has {}, which {}.{}", rows.batch.rows.select(subject.schema->unit).describe(row),
+        format_number(value), rule,
+        may_be_count ? " If it is a count, declare `counts_by` for the target." : "");
   });
 }
 

@@ -5,14 +5,17 @@ namespace hubtarget::checks {
 namespace {
 
 /// Why a time series cannot hold the target, or empty.
-std::string unfit(const Target& target, const Tasks& tasks, const Names& unit) {
+std::string unfit(const Target& target, const Tasks& tasks, const Schema& schema) {
+  if (!tasks.has_series_target()) return kNoSeriesTarget;
   if (!target.fits_time_series) {
     return fmt::format(
         "{} is not a numeric step-ahead target in every round, so it has no time series. Derive it "
         "in the definitions.",
         quote(target.label));
   }
-  // Task IDs outside the unit do not bear on the rows, and rounds may add or drop them.
+  // Task IDs outside the unit do not bear on the rows, and rounds may add or drop them. A
+  // round may also give the date by a horizon.
+  const Names unit = schema.series_columns();
   const auto in_unit = [&](size_t task) {
     Names declared = tasks.model_tasks[task].declared;
     std::erase_if(declared, [&](const std::string& column) { return !contains(unit, column); });
@@ -36,7 +39,7 @@ void check_rows(const Subject& subject, const CheckedRows& rows, Finding& findin
   const auto verdict = [&](const Target* target) -> const std::string& {
     const auto known = verdicts.find(target);
     return known != verdicts.end() ? known->second
-                                   : verdicts[target] = unfit(*target, tasks, subject.schema->unit);
+                                   : verdicts[target] = unfit(*target, tasks, *subject.schema);
   };
   finding.add_groups(
       rows,
@@ -46,6 +49,7 @@ void check_rows(const Subject& subject, const CheckedRows& rows, Finding& findin
       },
       [&](size_t group) {
         if (rows.target[group] != nullptr) return verdict(rows.target[group]);
+        if (!tasks.has_series_target()) return std::string(kNoSeriesTarget);
         const std::string label =
             tasks.labels_of(rows.keys.take(Rows{static_cast<int32_t>(group)})).format(0);
         const bool undated =

@@ -1,4 +1,5 @@
 #include "base/errors.h"
+#include "targets/task_dates.h"
 #include "validate/check.h"
 
 namespace hubtarget::checks {
@@ -89,7 +90,7 @@ void check_time_series(const Subject& subject, const CheckedRows& rows, Finding&
 
 void check_oracle(const Subject& subject, const CheckedRows& rows, Finding& finding) {
   const Frame& frame = rows.batch.rows;
-  const Codes allowed = subject.hub.config.matcher().first(frame);
+  const Codes allowed = tasks_of_oracle_rows(subject.hub.config, frame);
   finding.add_rows(
       rows.batch,
       rows_if(frame.size(), [&](size_t row) { return allowed[row] < 0 && !rows.is_faulty(row); }),

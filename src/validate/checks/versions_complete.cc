@@ -6,9 +6,30 @@
 namespace hubtarget::checks {
 namespace {
 
+/// For each series, the day on which it is frozen if it belongs to a round, and else kLatest. No
+/// later version need have it.
+std::vector<Day> freeze_days(const Subject& subject) {
+  const Tasks& tasks = subject.hub.config.tasks();
+  const Frame series = subject.history->series();
+  const Codes targets = tasks.targets_of(series);
+  std::vector<Day> days(series.size(), kLatest);
+  for (const std::string& round : tasks.round_columns()) {
+    if (!series.has(round) || series[round].type() != Type::Date) continue;
+    for (size_t row = 0; row < days.size(); ++row) {
+      const TargetDefinition* definition =
+          subject.definition_of(targets[row] < 0 ? nullptr : &tasks.targets[targets[row]]);
+      const std::optional<Freeze> freeze =
+          definition != nullptr ? definition->freeze : std::nullopt;
+      if (freeze && freeze->after_round && !series[round].is_null(row))
+        days[row] = series[round].day(row) + freeze->days;
+    }
+  }
+  return days;
+}
+
 /// What `later` lacks of one target's rows in `earlier`.
-void compare(const Subject& subject, const Column& targets, int32_t target, int32_t earlier,
-             int32_t later, Finding& finding) {
+void compare(const Subject& subject, const Column& targets, const std::vector<Day>& frozen,
+             int32_t target, int32_t earlier, int32_t later, Finding& finding) {
   const History& history = *subject.history;
   const std::vector<uint64_t>& before = history.held_by(earlier);
   const std::vector<uint64_t>& after = history.held_by(later);
@@ -18,8 +39,9 @@ void compare(const Subject& subject, const Column& targets, int32_t target, int3
     for (uint64_t lost = before[word] & ~(word < after.size() ? after[word] : 0); lost != 0;
          lost &= lost - 1) {
       const auto unit = static_cast<int32_t>(word * 64) + std::countr_zero(lost);
-      if (targets.codes()[history.series_of(unit)] == target)
-        ++losses.try_emplace(history.series_of(unit), 0, unit).first->second.first;
+      const int32_t series = history.series_of(unit);
+      if (targets.codes()[series] == target && history.day_of(later) <= frozen[series])
+        ++losses.try_emplace(series, 0, unit).first->second.first;
     }
   }
   if (losses.empty()) return;
@@ -49,10 +71,11 @@ void check_all(const Subject& subject, Finding& finding) {
   const Column targets = subject.hub.config.tasks().labels_of(history.series());
   // Targets may be released on different days, so each is compared with its own previous version.
   const std::vector<Rows> by_target = history.versions_by(targets);
+  const std::vector<Day> frozen = freeze_days(subject);
   for (size_t target = 0; target < by_target.size(); ++target) {
     const Rows& versions = by_target[target];
     for (size_t i = 1; i < versions.size(); ++i) {
-      compare(subject, targets, static_cast<int32_t>(target), versions[i - 1], versions[i],
+      compare(subject, targets, frozen, static_cast<int32_t>(target), versions[i - 1], versions[i],
               finding);
     }
   }

@@ -1,0 +1,85 @@
+// What is known of a target at some points, and why the rest is not.
+#pragma once
+
+#include <map>
+
+#include "table/frame.h"
+
+namespace hubtarget {
+
+/// Why an outcome is unknown.
+enum class Cause : uint8_t {
+  None,
+  NoSeries,
+  NotYet,
+  NotReported,
+  ReportedMissing,
+  NoTableRow,
+  NoDate,
+  NoWindow,
+  Unfinished,
+  Gaps,
+  Tie,
+  NeverMet,
+  NotFrozen,
+  ReportedLate,
+  Partial,
+  OutOfStep,
+  FinerSeries,
+  CoarserSeries,
+  OtherStratum,
+  NoCategory,
+  Undefined,
+};
+/// A clause.
+std::string_view describe(Cause cause);
+/// A sentence on what to do about it, or empty if there is nothing to do.
+std::string advice(Cause cause);
+
+/// How a known outcome may fall short of the truth.
+struct Caveats {
+  /// It rests on a window or a freeze that is not final.
+  bool provisional = false;
+  /// It rests on a period that had not ended when it was reported.
+  bool partial = false;
+  /// It is frozen at a version from well before the day of the freeze.
+  bool frozen_early = false;
+
+  void add(const Caveats& other) {
+    provisional = provisional || other.provisional;
+    partial = partial || other.partial;
+    frozen_early = frozen_early || other.frozen_early;
+  }
+};
+inline const char* const kFrozenEarly =
+    "frozen at a version from more than a week and a period before the day of the freeze, since "
+    "none lies between";
+
+struct Outcomes {
+  /// A number, a date or a category; null where it is unknown.
+  Column value;
+  /// The newest version that each used.
+  std::vector<Day> as_of;
+  /// None exactly where the value is known.
+  std::vector<Cause> cause;
+  std::vector<Caveats> caveats;
+};
+
+/// Counts the outcomes of one target, for its user.
+struct OutcomeTally {
+  std::map<Cause, int64_t> unknown;
+  int64_t provisional = 0;
+  int64_t partial = 0;
+  int64_t frozen_early = 0;
+  /// For the causes that a definition can mend, the first series that has it.
+  std::map<Cause, std::string> examples;
+
+  /// `series` has the strata of each outcome.
+  void add(const Outcomes& outcomes, size_t row, const Frame& series);
+  /// All but that of `frozen_early`. `expects_partial` says that the definitions speak of partial
+  /// periods.
+  Names warnings(const std::string& target, bool expects_partial) const;
+};
+std::string frozen_early_warning(const std::string& target, int64_t values);
+
+}  // namespace hubtarget

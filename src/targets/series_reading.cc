@@ -1,0 +1,162 @@
+// How a target's formulas read the time series.
+#include "base/errors.h"
+#include "targets/target_scope.h"
+
+namespace hubtarget {
+
+const Codes& TargetScope::own_series() {
+  return own_series_
+             ? *own_series_
+             : own_series_.emplace(observations_.find(*definition_->series[0], points_.ids));
+}
+
+/// The date is either a gap, or beyond the end of what the version has. `series` and `version` may
+/// be -1.
+void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day date) {
+  const History& history = observations_.history();
+  const Cadences& cadences = observations_.cadences();
+  const TimeUnit period = definition_->series[0]->time_unit.value_or(definition_->period);
+  if (date == kNoDay) return blame(row, version < 0 ? Cause::NoSeries : Cause::NoDate);
+  bool is_gap = false;
+  if (version < 0) {
+    blame(row, Cause::NoSeries);
+    is_gap =
+        date <=
+        std::min(known_by_[row],
+                 last_date_ ? *last_date_
+                            : last_date_.emplace(observations_.last_date(*definition_->series[0])));
+  } else if (cadences.is_out_of_step(series, date, period)) {
+    veto(row, Cause::OutOfStep);
+  } else if (date > cadences.last_date(series)) {
+    blame(row, Cause::NotYet);
+  } else {
+    is_gap = version == cadences.version(series);
+    for (Day later = date + 1;
+         !is_gap && later <= std::min(cadences.last_date(series), history.day_of(version));
+         ++later) {
+      const int32_t unit = history.find_unit(series, later);
+      is_gap = unit >= 0 && history.holds(version, unit);
+    }
+    blame(row, is_gap ? Cause::NotReported : Cause::ReportedLate);
+  }
+  Day& last = is_gap ? reached_[row] : awaited_[row];
+  last = std::max(last, date);
+}
+
+/// An NA for a period that has not ended only holds its place.
+void TargetScope::note_present(size_t row, int32_t version, int32_t unit, bool is_null) {
+  const History& history = observations_.history();
+  const Day date = history.date_of(unit);
+  if (date == kNoDay) return;
+  const bool is_monthly =
+      definition_->series[0]->time_unit == TimeUnit::Monthly &&
+      observations_.cadences().is_regular(history.series_of(unit), TimeUnit::Monthly);
+  const Day end = is_monthly ? period_of(date, TimeUnit::Monthly).to : date;
+  const bool is_partial =
+      history.day_of(version) != kUnversioned && end > observations_.reported_on(version, unit);
+  if (is_partial && is_null) {
+    blame(row, Cause::NotYet);
+    awaited_[row] = std::max(awaited_[row], date);
+  } else {
+    caveats_[row].partial = caveats_[row].partial || is_partial;
+    reached_[row] = std::max(reached_[row], date);
+  }
+}
+
+Column TargetScope::read(const std::string& label, const Codes& series,
+                         const std::vector<Day>& dates, const std::string& column) {
+  const History& history = observations_.history();
+  Rows versions(size(), -1);
+  Rows units(size(), -1);
+  int32_t guess = 0;
+  for (size_t row = 0; row < size(); ++row) {
+    const int32_t version =
+        series[row] < 0 ? -1 : history.newest_of(history.versions_of(series[row]), known_by_[row]);
+    if (version >= 0) history.require_readable(version, series[row]);
+    const int32_t unit = version < 0 ? -1 : history.find_unit(series[row], dates[row], guess);
+    if (unit < 0 || !history.holds(version, unit)) {
+      note_absent(row, series[row], version, dates[row]);
+      continue;
+    }
+    versions[row] = version;
+    units[row] = unit;
+    guess = unit + 1;
+    newest_[row] = std::max(newest_[row], history.day_of(version));
+  }
+  Column values = history.values(column, versions, units);
+  const bool is_observation = column == "observation";
+  for (size_t row = 0; row < size(); ++row) {
+    // An extra column, such as a population, may be there before the observation is.
+    if (units[row] >= 0 && is_observation)
+      note_present(row, versions[row], units[row], values.is_null(row));
+    if (values.is_null(row)) blame(row, Cause::ReportedMissing);
+    if (trace_ == nullptr) continue;
+    const std::string strata =
+        points_.ids.conform(observations_.series().select(observations_.strata()).fields())
+            .describe(row);
+    add_once(
+        trace_->observations,
+        Values{Value(strata.empty() ? label : fmt::format("{}, {}", label, strata)),
+               Value(from_day(dates[row])), Value(column),
+               Value(versions[row] < 0 ? "not reported" : values.format(row)),
+               Value(versions[row] < 0 ? kNull : from_day(to_day(history.day_of(versions[row]))))});
+  }
+  return values;
+}
+
+Column TargetScope::observation_on_date() {
+  if (definition_->from != nullptr) return other_target(*definition_->from);
+  return read(definition_->target->label, own_series(), points_.date, "observation")
+      .with_type(Type::Double);
+}
+
+Cadence TargetScope::cadence_at(size_t row) {
+  const std::optional<TimeUnit> unit = definition_->target->time_unit;
+  if (!unit || points_.date[row] == kNoDay) return Cadence::Same;
+  if (definition_->from == nullptr)
+    return own_series()[row] < 0
+               ? Cadence::Same
+               : observations_.cadences().at(own_series()[row], points_.date[row], *unit);
+  if (!definition_->changes_time_unit() || definition_->from->type != Type::Double)
+    return Cadence::Same;
+  return definition_->from->target->time_unit < unit ? Cadence::Finer : Cadence::Coarser;
+}
+
+/// The value of the target's period. Of a finer series that takes every day of the period.
+Column TargetScope::observation() {
+  const std::optional<Aggregate> aggregate = definition_->aggregate;
+  Rows parents;
+  std::vector<Day> days;
+  for (size_t row = 0; row < size(); ++row) {
+    const Cadence cadence = cadence_at(row);
+    if (cadence == Cadence::Same || (cadence == Cadence::Coarser && aggregate == Aggregate::Last))
+      continue;
+    if (cadence == Cadence::Coarser || !aggregate) {
+      veto(row, cadence == Cadence::Finer ? Cause::FinerSeries : Cause::CoarserSeries);
+      continue;
+    }
+    const DateRange period = period_of(points_.date[row], definition_->target->time_unit.value());
+    for (Day day = aggregate == Aggregate::Last ? period.to : period.from; day <= period.to; ++day)
+      days.push_back(day);
+    parents.resize(days.size(), static_cast<int32_t>(row));
+  }
+  Column on_date = observation_on_date();
+  if (parents.empty()) return on_date;
+
+  TargetScope parts = child(parents);
+  parts.points_.date = std::move(days);
+  const Column daily = parts.without_withheld(parts.observation_on_date()).plain();
+  Numbers values = on_date.plain().numbers();
+  for (size_t first = 0, end = 0; first < parents.size(); first = end) {
+    double sum = 0;
+    for (; end < parents.size() && parents[end] == parents[first]; ++end) {
+      sum += daily.numbers()[end];
+      inherit_part(parts, end, parents[end], daily.is_null(end));
+    }
+    values[parents[first]] =
+        without_noise(aggregate == Aggregate::Mean ? sum / static_cast<double>(end - first) : sum);
+  }
+  return {Type::Double, std::move(values)};
+}
+
+}  // namespace hubtarget
