@@ -38,7 +38,9 @@ struct OpenFile {
   /// Readers are not made to be shared, so each job has its own.
   std::unique_ptr<parquet::ParquetFileReader> low_level_reader() const {
     parquet::ReaderProperties properties;
-    properties.set_page_checksum_verification(true);
+    // Parquet.jl writes 0 in place of every checksum.
+    properties.set_page_checksum_verification(metadata == nullptr ||
+                                              !metadata->created_by().starts_with("Parquet.jl"));
     return parquet::ParquetFileReader::Open(input, properties, metadata);
   }
 
