@@ -224,8 +224,11 @@ void add_evaluation(CLI::App& app, Arguments& a) {
         .value("--model-output", options.model_output, "DIR",
                "The model output, if it is not in the hub")
         .flag("--skip-unreadable", options.skip_unreadable, "Go on past files that cannot be read")
+        .flag("--skip-observed", options.skip_observed,
+              "Leave out what was already observed at its round's deadline")
         .where();
   };
+  const char* const min_share = "Rank only models that forecast this share of the tasks";
   Command join(app, a, "join", "Print model output with oracle_value beside value",
                "--where output_type=quantile -o joined.parquet");
   add_forecasts(join, a.score.forecasts)
@@ -237,6 +240,7 @@ void add_evaluation(CLI::App& app, Arguments& a) {
       .list("--by", a.score.by, "COLUMNS",
             "Mean scores by these columns, not a row for each forecast")
       .value("--baseline", a.score.baseline, "MODEL", "Scale relative skill by this model's")
+      .value("--min-share", a.score.min_share, "SHARE", min_share)
       .flag("--pool-targets", a.score.pool_targets, "Average over targets too")
       .list("--coverage", a.score.coverage, "PERCENTS", "Interval coverages besides 50 and 90")
       .list("--scale", a.score.scale, "SCALES", "natural (default), log or sqrt")
@@ -251,6 +255,7 @@ void add_evaluation(CLI::App& app, Arguments& a) {
       .value("--baseline", a.report.baseline, "MODEL", "Scale relative skill by this model's")
       .value("--outliers", a.report.outliers, "FILE",
              "Mark these units, and leave them out of the scores")
+      .value("--min-share", a.report.min_share, "SHARE", min_share)
       .value("--max-rounds", a.report.max_rounds, "N",
              "Draw the forecasts of the last N rounds (default: 4)")
       .value("--max-models", a.report.max_models, "N",

@@ -156,11 +156,13 @@ void bind_options(nb::module_& m) {
   options_class<TargetsOptions>(m, "TargetsOptions");
   options_class<JoinOptions>(m, "JoinOptions")
       .def_rw("model_output", &JoinOptions::model_output)
-      .def_rw("skip_unreadable", &JoinOptions::skip_unreadable);
+      .def_rw("skip_unreadable", &JoinOptions::skip_unreadable)
+      .def_rw("skip_observed", &JoinOptions::skip_observed);
   options_class<ScoreOptions>(m, "ScoreOptions")
       .def_rw("forecasts", &ScoreOptions::forecasts)
       .def_rw("by", &ScoreOptions::by)
       .def_rw("baseline", &ScoreOptions::baseline)
+      .def_rw("min_share", &ScoreOptions::min_share)
       .def_rw("pool_targets", &ScoreOptions::pool_targets)
       .def_rw("coverage", &ScoreOptions::coverage)
       .def_rw("scale", &ScoreOptions::scale)
@@ -173,7 +175,9 @@ void bind_options(nb::module_& m) {
       .def_rw("outliers", &ReportOptions::outliers)
       .def_rw("max_rounds", &ReportOptions::max_rounds)
       .def_rw("max_models", &ReportOptions::max_models)
-      .def_rw("skip_unreadable", &ReportOptions::skip_unreadable);
+      .def_rw("skip_unreadable", &ReportOptions::skip_unreadable)
+      .def_rw("skip_observed", &ReportOptions::skip_observed)
+      .def_rw("min_share", &ReportOptions::min_share);
 }
 
 void bind_results(nb::module_& m) {

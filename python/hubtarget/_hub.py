@@ -290,6 +290,7 @@ class Hub:
         as_of: Date | None = None,
         where: Where | None = None,
         skip_unreadable: bool = False,
+        skip_observed: bool = False,
     ) -> pa.Table:
         """Model output with ``oracle_value`` beside ``value``: the hub's own, or ``forecasts``."""
         stream = stream_of(forecasts)
@@ -300,6 +301,7 @@ class Hub:
             as_of=as_of,
             where=where,
             skip_unreadable=skip_unreadable,
+            skip_observed=skip_observed,
         )
         return pa.table(call(self._hub.join, given))
 
@@ -309,10 +311,12 @@ class Hub:
         *,
         by: Names | None = None,
         baseline: str | None = None,
+        min_share: float | None = None,
         model_output: Path | None = None,
         as_of: Date | None = None,
         where: Where | None = None,
         skip_unreadable: bool = False,
+        skip_observed: bool = False,
         pool_targets: bool = False,
         coverage: float | Iterable[float] | None = None,
         scale: Names | None = None,
@@ -333,12 +337,14 @@ class Hub:
             as_of=as_of,
             where=where,
             skip_unreadable=skip_unreadable,
+            skip_observed=skip_observed,
         )
         given = options(
             _native.ScoreOptions,
             forecasts=source,
             by=by,
             baseline=baseline,
+            min_share=min_share,
             pool_targets=pool_targets,
             coverage=coverage,
             scale=scale,
@@ -354,22 +360,26 @@ class Hub:
         *,
         model_output: Path | None = None,
         baseline: str | None = None,
+        min_share: float | None = None,
         outliers: Path | None = None,
         where: Where | None = None,
         max_rounds: int | None = None,
         max_models: int | None = None,
         skip_unreadable: bool = False,
+        skip_observed: bool = False,
     ) -> str:
         """One self-contained HTML page, which is also written to ``output`` if that is given."""
         given = options(
             _native.ReportOptions,
             model_output=model_output,
             baseline=baseline,
+            min_share=min_share,
             outliers=outliers,
             where=where,
             max_rounds=max_rounds,
             max_models=max_models,
             skip_unreadable=skip_unreadable,
+            skip_observed=skip_observed,
         )
         page = call(self._hub.report, given)
         if output is not None:

@@ -83,7 +83,8 @@ std::string leaderboard(const Table& mean_scores) {
     // Shorter headings, and only the main scores, keep a board within a terminal's width.
     Frame shown(board.size());
     for (std::string name :
-         without(board.names(), {"overprediction", "underprediction", "dispersion"})) {
+         without(board.names(), {"overprediction", "underprediction", "dispersion",
+                                 "ae_median_relative_skill", "ae_median_scaled_relative_skill"})) {
       const Column& column = board[name];
       if (name.starts_with("interval_")) name.erase(0, 9);
       if (const size_t at = name.find("relative_"); at != std::string::npos) name.erase(at, 9);

@@ -16,9 +16,25 @@ Frame without_repeated_forecasts(const Frame& scores, const Names& keys, Ledger&
   return scores.take(rows_if(scores.size(), [&](size_t row) {
     const bool repeated = members[groups.of_row[row]].size() > 1;
     if (repeated)
-      ledger.leave_out(scores["model_id"].format(row), "they are in more than one file");
+      ledger.leave_out(scores["model_id"].format(row),
+                       {"they are in more than one file", "Remove all but one."});
     return !repeated;
   }));
+}
+
+/// By relative skill, since models skip different forecasts, and those that have none come last. An
+/// infinite score spoils the skill of all, so then by the mean.
+Frame best_first(const Frame& board) {
+  const auto score = std::ranges::find_if(board.names(), is_proper);
+  if (score == board.names().end()) return board;
+  const auto is_infinite = [](const Value& value) { return std::isinf(value.number()); };
+  const bool by_mean = !board[*score].rows_where(is_infinite).empty() || !board.has("model_id");
+  const std::string column = by_mean ? *score : *score + "_relative_skill";
+  if (!board.has(column)) return board;
+  const Column unranked = board[column].map(
+      Type::Logical, [](const Value& value) { return Value(value.is_null() ? 1 : 0); });
+  return board.take(
+      order_rows(Frame(board.size()).set("unranked", unranked).set("score", board[column])));
 }
 
 }  // namespace
@@ -26,12 +42,14 @@ Frame without_repeated_forecasts(const Frame& scores, const Names& keys, Ledger&
 void join_forecasts(const OpenHub& hub, const JoinOptions& options, HistoryCache* cache,
                     const FrameSink& sink) {
   const ModelOutput output(hub, options);
-  const Truth truth(hub, options.as_of, output.filter(), cache);
+  const Truth truth(hub, options, output.filter(), cache);
+  truth.note_sources();
   Ledger ledger;
   sink(Frame::empty(output.fields() + Fields{{"oracle_value", Type::Double}}));
   output.read([&](const Frame& rows) -> Finish {
     Matched matched = truth.match(rows);
     Ledger own;
+    matched.enter_doubts(own);
     for (size_t forecast = 0; forecast < matched.keys.size(); ++forecast) {
       if (matched.unmatched[forecast].empty()) own.use();
       else own.leave_out(matched.keys["model_id"].format(forecast), matched.unmatched[forecast]);
@@ -58,7 +76,8 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   if (contains(output.filter().columns(), "output_type_id"))
     fail_usage(
         "--where: a forecast is scored with all its levels, so output_type_id cannot be filtered.");
-  const Truth truth(hub, options.forecasts.as_of, output.filter(), cache);
+  const Truth truth(hub, options.forecasts, output.filter(), cache);
+  truth.note_sources();
 
   Ledger ledger;
   std::vector<Frame> parts{scorer.score(Frame::empty(output.fields()), truth, ledger)};
@@ -78,16 +97,18 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   const Names metrics = scorer.metrics_of(scores["output_type"].compact().levels());
   const Names unused =
       options.scale.empty() && !contains(options.by, "scale") ? Names{"scale"} : Names();
-  if (options.by.empty() && options.baseline.empty())
+  if (options.by.empty() && options.baseline.empty() && options.min_share == 0)
     return scores.select(without(keys, unused) + metrics);
 
-  ScoreGrouping grouping{{}, task_ids, metrics, options.baseline};
+  ScoreGrouping grouping{{}, task_ids, metrics, options.baseline, options.min_share};
   for (const std::string& column :
        (options.by.empty() ? Names{"model_id"} : options.by) +
            (options.pool_targets ? Names() : hub.config.tasks().target_columns) +
            without({"output_type", "scale"}, unused)) {
     add_once(grouping.by, column);
   }
+  if (options.min_share > 0 && !contains(grouping.by, "model_id"))
+    fail_usage("--min-share applies to the ranking of models. Add model_id to --by.");
   if (!options.baseline.empty()) {
     if (!contains(grouping.by, "model_id"))
       fail_usage("--baseline compares models. Add model_id to --by.");
@@ -115,26 +136,11 @@ std::vector<std::pair<std::string, Frame>> leaderboards(const Frame& means) {
     std::erase_if(columns, [&](const std::string& column) {
       return own[column].rows_where(&Value::is_null).size() == own.size();
     });
-    // Rank by relative skill where every model has a finite one, since models skip different
-    // forecasts.
-    const auto ranks = [&](const std::string& column, bool skill) {
-      if (skill ? !column.ends_with("_relative_skill") : !is_proper(column)) return false;
-      return !skill ||
-             own[column]
-                 .rows_where([](const Value& value) { return !std::isfinite(value.number()); })
-                 .empty();
-    };
-    auto rank = std::ranges::find_if(
-        columns, [&](const std::string& column) { return ranks(column, true); });
-    if (rank == columns.end())
-      rank = std::ranges::find_if(columns,
-                                  [&](const std::string& column) { return ranks(column, false); });
     Names title;
     for (const std::string& column : headings)
       title.push_back(own[column].type() == Type::Text ? own[column].format(0)
                                                        : column + " " + own[column].format(0));
-    boards.emplace_back(
-        join(title), sort_by(own.select(columns), rank == columns.end() ? Names() : Names{*rank}));
+    boards.emplace_back(join(title), best_first(own.select(columns)));
   }
   return boards;
 }

@@ -8,6 +8,10 @@ namespace {
 constexpr Refusal kRepeats = "a level or sample appears twice in them";
 constexpr double kNoise = 1e-9;
 
+uint32_t mix(uint32_t hash, size_t part) {
+  return static_cast<uint32_t>(((hash + part) * 0x9E3779B97F4A7C15U) >> 32U);
+}
+
 Column on_scale(const Column& natural, const std::string& scale, double offset) {
   if (scale == "natural") return natural;
   const bool is_log = scale == "log";
@@ -27,12 +31,19 @@ ForecastReader::ForecastReader(const Tasks& tasks, const Matched& matched, const
       values_(on_scale(matched.rows["value"].plain(), scale, offset)),
       observed_(on_scale({Type::Double, matched.oracle_value}, scale, offset)),
       is_natural_(scale == "natural") {
-  for (const Value& id : ids_.levels()) id_numbers_.push_back(comparable_id(id).number());
+  for (const Value& id : ids_.levels()) {
+    id_numbers_.push_back(comparable_id(id).number());
+    id_hashes_.push_back(mix(1, Value::Hash()(comparable_id(id))));
+  }
 }
 
 Refusal ForecastReader::read(size_t index, OutputType type, Forecast& forecast) const {
   const auto rows = members_[index];
   if (Refusal refusal = check_values(rows); !refusal.empty()) return refusal;
+  forecast.shape = 0;
+  if (type == OutputType::Quantile || type == OutputType::Cdf) {
+    for (const int32_t row : rows) forecast.shape += id_hashes_[ids_.codes()[row]];
+  }
   if (has_levels(type)) return read_distribution(index, type, forecast);
   forecast.observed.assign(1, observed_.numbers()[rows[0]]);
   if (type == OutputType::Quantile) return read_quantiles(rows, forecast.quantiles);
@@ -46,6 +57,7 @@ Refusal ForecastReader::read_vector(const Rows& dimensions, Forecast& forecast) 
   const Codes samples = gather(ids_.codes(), sorted_by_id(members_[dimensions[0]]));
   forecast.values.resize(samples.size() * dimensions.size());
   forecast.observed.clear();
+  forecast.shape = 0;
   for (const int32_t dimension : dimensions) {
     if (Refusal refusal = check_values(members_[dimension]); !refusal.empty()) return refusal;
     const Rows rows = sorted_by_id(members_[dimension]);
@@ -56,6 +68,8 @@ Refusal ForecastReader::read_vector(const Rows& dimensions, Forecast& forecast) 
       forecast.values[i * dimensions.size() + forecast.observed.size()] =
           values_.numbers()[rows[i]];
     forecast.observed.push_back(observed_.numbers()[rows[0]]);
+    for (const Field& field : tasks_.task_ids)
+      forecast.shape = mix(forecast.shape, Value::Hash()(matched_.keys[field.name].at(dimension)));
   }
   return {};
 }

@@ -5,7 +5,7 @@
 
 namespace hubtarget {
 
-/// Why a forecast cannot be scored; empty if it can.
+/// What is wrong with a submitted forecast; empty if nothing is.
 using Refusal = std::string_view;
 
 /// Checks matched rows of model output, and makes of them what a score takes.
@@ -36,6 +36,7 @@ class ForecastReader {
   Column ids_;
   /// For each level of `ids_`.
   Numbers id_numbers_;
+  std::vector<uint32_t> id_hashes_;
   Column values_;
   Column observed_;
   bool is_natural_;

@@ -1,8 +1,8 @@
 #include "evaluate/forecast_scorer.h"
 
 #include "base/errors.h"
+#include "evaluate/categories.h"
 #include "evaluate/forecast_reader.h"
-#include "targets/levels.h"
 
 namespace hubtarget {
 namespace {
@@ -28,6 +28,38 @@ Frame compound_keys(const Matched& matched, const Tasks& tasks) {
   return keys;
 }
 
+/// What is scored as one: a forecast, or if `joint` the sample forecasts with equal `keys`, in the
+/// order of their tasks. A dimension that nobody can ever be scored on is left out of its vector.
+std::vector<Rows> entries_of(const Matched& matched, const Frame& keys, bool joint,
+                             Ledger& ledger) {
+  std::vector<Rows> entries;
+  if (!joint) {
+    for (const int32_t forecast : row_range(0, keys.size())) entries.push_back({forecast});
+    return entries;
+  }
+  const Groups vectors = group_rows(keys);
+  entries.resize(vectors.size());
+  for (const int32_t forecast : order_rows(matched.keys)) {
+    const Reason& reason = matched.unmatched[forecast];
+    if (reason.is_lasting) ledger.leave_out(keys["model_id"].format(forecast), reason);
+    else entries[vectors.of_row[forecast]].push_back(forecast);
+  }
+  std::erase(entries, Rows());
+  return entries;
+}
+
+Reason read_entry(const ForecastReader& reader, const Matched& matched, const Rows& entry,
+                  std::optional<OutputType> type, bool joint, Forecast& forecast) {
+  for (const int32_t member : entry) {
+    if (!matched.unmatched[member].empty()) return matched.unmatched[member];
+  }
+  const Refusal refusal = joint && type == OutputType::Sample
+                              ? reader.read_vector(entry, forecast)
+                              : reader.read(entry[0], type.value(), forecast);
+  return refusal.empty() ? Reason()
+                         : Reason{std::string(refusal), "Their submissions need correcting."};
+}
+
 }  // namespace
 
 ForecastScorer::ForecastScorer(const OpenHub& hub, const ScoreOptions& options)
@@ -43,6 +75,9 @@ ForecastScorer::ForecastScorer(const OpenHub& hub, const ScoreOptions& options)
         "nothing.");
   if (options.offset && scales_ == Names{"natural"})
     fail_usage("--offset applies to --scale log or sqrt.");
+  if (!(options.min_share >= 0 && options.min_share <= 1))
+    fail_usage("--min-share is {}. Give a share from 0 to 1, such as 0.75.",
+               format_number(options.min_share));
   Numbers coverages{50, 90};
   for (const double percent : options.coverage) {
     if (!(percent > 0 && percent <= 100))
@@ -61,93 +96,53 @@ Names ForecastScorer::metrics_of(const Values& output_types) const {
   return names;
 }
 
-/// A category that a pmf leaves out has probability 0, so leaving one out earns nothing.
-Frame ForecastScorer::with_all_categories(const Frame& rows) const {
-  const Frame pmf = rows.take(rows["output_type"].rows_where(
-      [](const Value& type) { return output_type_named(type) == OutputType::Pmf; }));
-  if (pmf.size() == 0) return rows;
-  const Groups groups = group_rows(pmf.select(without(pmf.names(), {"output_type_id", "value"})));
-  const GroupedRows members(groups);
-  const Codes tasks = hub_.config.matcher().first(pmf.take(groups.first_row));
-  const Column& ids = pmf["output_type_id"];
-  Rows owners;
-  Values missing;
-  for (size_t group = 0; group < groups.size(); ++group) {
-    const Output* output =
-        tasks[group] < 0 ? nullptr
-                         : hub_.config.tasks().model_tasks[tasks[group]].output(OutputType::Pmf);
-    if (output == nullptr || std::cmp_greater_equal(members[group].size(), output->levels.size()))
-      continue;
-    Rows present;
-    for (const int32_t row : members[group])
-      present.push_back(output->find_level(level_id(ids, row)));
-    for (int32_t level = 0; level < output->levels.size() && !contains(present, -1); ++level) {
-      if (contains(present, level)) continue;
-      owners.push_back(groups.first_row[group]);
-      missing.push_back(stored_id(output->levels.values()[level], ids.type()));
-    }
-  }
-  if (owners.empty()) return rows;
-  return Frame::concat({rows, pmf.take(owners)
-                                  .set("output_type_id", Column::of(ids.type(), missing))
-                                  .set("value", Column(Type::Double, Numbers(owners.size(), 0)))});
-}
-
 Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledger) const {
-  Matched matched = truth.match(with_all_categories(rows));
+  Matched matched = truth.match(with_all_categories(hub_.config, rows));
   const std::vector<bool> is_outlier = outliers_.lists(matched.keys, matched.date);
   for (size_t forecast = 0; forecast < is_outlier.size(); ++forecast) {
-    if (is_outlier[forecast]) matched.unmatched[forecast] = "their unit is on the outlier list";
+    if (is_outlier[forecast]) matched.unmatched[forecast] = {"their unit is on the outlier list"};
   }
-  // What is scored as one: a forecast, or under --energy all the sample forecasts of a compound
-  // task.
+  matched.enter_doubts(ledger);
   const Frame keys = options_.energy ? compound_keys(matched, hub_.config.tasks()) : matched.keys;
-  const GroupedRows units = options_.energy ? GroupedRows(group_rows(keys))
-                                            : GroupedRows(row_range(0, keys.size()), keys.size());
-  const Rows by_task = options_.energy ? order_rows(matched.keys) : Rows();
-  Rows rank(by_task.size());
-  for (size_t i = 0; i < by_task.size(); ++i) rank[by_task[i]] = static_cast<int32_t>(i);
   const Column& types = keys["output_type"];
+  const std::vector<Rows> entries = entries_of(matched, keys, options_.energy, ledger);
 
   Rows scored;
   Codes scales;
+  Numbers shapes;
   std::map<std::string, Numbers> columns;
   std::vector<Numbers*> column_of;
+  column_of.reserve(table_.size());
   for (const Score& score : table_) column_of.push_back(&columns[score.name]);
   Forecast forecast;
   for (size_t scale = 0; scale < scales_.size(); ++scale) {
     const ForecastReader reader(hub_.config.tasks(), matched, scales_[scale],
                                 options_.offset.value_or(0));
-    for (size_t unit = 0; unit < units.size(); ++unit) {
-      const int32_t first = units[unit][0];
-      const auto type = output_type_named(types.levels()[types.codes()[first]]);
-      if (has_levels(type) && scales_[scale] != "natural" && contains(scales_, "natural")) continue;
-      Refusal refusal = has_levels(type) && scales_[scale] != "natural"
-                            ? "pmf and cdf output has only the natural scale"
-                            : "";
-      for (const int32_t member : units[unit])
-        refusal = refusal.empty() ? matched.unmatched[member] : refusal;
-      if (refusal.empty() && options_.energy && type == OutputType::Sample) {
-        Rows dimensions(units[unit].begin(), units[unit].end());
-        std::ranges::sort(dimensions, {}, [&](int32_t member) { return rank[member]; });
-        refusal = reader.read_vector(dimensions, forecast);
-      } else if (refusal.empty()) {
-        refusal = type ? reader.read(first, *type, forecast) : "their output type is unknown";
-      }
-      if (!refusal.empty()) {
-        ledger.leave_out(keys["model_id"].format(first), refusal);
+    for (const Rows& entry : entries) {
+      const auto type = output_type_named(types.levels()[types.codes()[entry[0]]]);
+      const bool lacks_scale = has_levels(type) && scales_[scale] != "natural";
+      if (lacks_scale && contains(scales_, "natural")) continue;
+      const Reason reason =
+          lacks_scale
+              ? Reason{"pmf and cdf output has only the natural scale", "Add it to --scale."}
+              : read_entry(reader, matched, entry, type, options_.energy, forecast);
+      if (!reason.empty()) {
+        ledger.leave_out(keys["model_id"].format(entry[0]), reason);
         continue;
       }
-      scored.push_back(first);
+      scored.push_back(entry[0]);
       scales.push_back(static_cast<int32_t>(scale));
+      shapes.push_back(forecast.shape == 0 ? kNull : forecast.shape);
       for (size_t i = 0; i < table_.size(); ++i) {
         column_of[i]->resize(scored.size(), kNull);
         if (table_[i].type == type) column_of[i]->back() = table_[i].of(forecast);
       }
     }
   }
-  Frame result = keys.take(scored).set(
-      "scale", Column(Type::Text, Values(scales_.begin(), scales_.end()), std::move(scales)));
+  Frame result = keys.take(scored)
+                     .set("scale", Column(Type::Text, Values(scales_.begin(), scales_.end()),
+                                          std::move(scales)))
+                     .set(kShape, Column(Type::Double, std::move(shapes)).coded());
   for (auto& [name, column] : columns) result.set(name, Column(Type::Double, std::move(column)));
   return result;
 }

@@ -16,13 +16,11 @@ class ForecastScorer {
   /// The score columns of these output types, in order.
   Names metrics_of(const Values& output_types) const;
 
-  /// A row for each forecast and scale that can be scored: its keys, `scale`, and every metric. The
-  /// ledger gets those that cannot.
+  /// A row for each forecast and scale that can be scored: its keys, `scale`, `kShape` and every
+  /// metric. The ledger gets those that cannot.
   Frame score(const Frame& rows, const Truth& truth, Ledger& ledger) const;
 
  private:
-  Frame with_all_categories(const Frame& rows) const;
-
   const OpenHub& hub_;
   const ScoreOptions& options_;
   Outliers outliers_;

@@ -8,22 +8,34 @@ namespace hubtarget {
 
 void Ledger::merge(const Ledger& other) {
   used_ += other.used_;
-  for (const auto& [key, count] : other.left_out_) left_out_[key] += count;
+  for (const auto& [reason, models] : other.left_out_) {
+    for (const auto& [model, count] : models) left_out_[reason][model] += count;
+  }
+  for (const auto& [reason, count] : other.doubted_) doubted_[reason] += count;
 }
 
 void Ledger::report(const Context& context, std::string_view verb) const {
-  std::map<std::string, std::pair<int64_t, Names>> by_cause;
+  const auto advice = [](const Reason& reason) {
+    return reason.advice.empty() ? "" : " " + reason.advice;
+  };
+  Names warnings;
   int64_t all = used_;
-  for (const auto& [key, count] : left_out_) {
-    by_cause[key.first].first += count;
-    by_cause[key.first].second.push_back(
-        fmt::format("{} {}", printable(key.second), with_commas(count)));
-    all += count;
+  for (const auto& [reason, models] : left_out_) {
+    int64_t total = 0;
+    Names counts;
+    for (const auto& [model, count] : models) {
+      total += count;
+      counts.push_back(fmt::format("{} {}", printable(model), with_commas(count)));
+    }
+    all += total;
+    warnings.push_back(fmt::format("Left out {} because {}: {}.{}", count_of(total, "forecast"),
+                                   reason.cause, join(counts), advice(reason)));
   }
+  for (const auto& [reason, count] : doubted_)
+    warnings.push_back(
+        fmt::format("For {}, {}.{}", count_of(count, "forecast"), reason.cause, advice(reason)));
   context.note(fmt::format("{} {} of {}.", verb, with_commas(used_), count_of(all, "forecast")));
-  for (const auto& [cause, models] : by_cause)
-    context.warn(fmt::format("Left out {} because {}: {}.", count_of(models.first, "forecast"),
-                             cause, join(models.second)));
+  for (const std::string& warning : warnings) context.warn(warning);
 }
 
 }  // namespace hubtarget

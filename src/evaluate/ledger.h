@@ -7,20 +7,34 @@
 
 namespace hubtarget {
 
+/// Why a forecast is left out, or is in doubt. Empty for neither.
+struct Reason {
+  /// A clause.
+  std::string cause;
+  /// A sentence on what to do, or empty.
+  std::string advice;
+  /// Whether it holds for every model, and no later release changes that.
+  bool is_lasting = false;
+
+  bool empty() const { return cause.empty(); }
+  auto operator<=>(const Reason&) const = default;
+};
+
 /// Accounts for every forecast: used, or left out by model and cause.
 class Ledger {
  public:
   void use(int64_t forecasts = 1) { used_ += forecasts; }
-  void leave_out(const std::string& model, std::string_view cause) {
-    ++left_out_[{std::string(cause), model}];
-  }
+  void leave_out(const std::string& model, const Reason& reason) { ++left_out_[reason][model]; }
+  /// For a forecast that has an observed value which may not be the right one.
+  void doubt(const Reason& reason) { ++doubted_[reason]; }
   void merge(const Ledger& other);
   /// `verb` says what was done with those that were used.
   void report(const Context& context, std::string_view verb) const;
 
  private:
   int64_t used_ = 0;
-  std::map<std::pair<std::string, std::string>, int64_t> left_out_;
+  std::map<Reason, std::map<std::string, int64_t>> left_out_;
+  std::map<Reason, int64_t> doubted_;
 };
 
 }  // namespace hubtarget

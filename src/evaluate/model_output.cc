@@ -6,6 +6,7 @@
 #include "io/csv_reader.h"
 #include "io/json.h"
 #include "io/parquet_reader.h"
+#include "table/grouping.h"
 
 namespace hubtarget {
 namespace {
@@ -32,6 +33,47 @@ auto opener_for(const std::string& name) -> std::unique_ptr<TableReader> (*)(con
   return [](const File& file) -> std::unique_ptr<TableReader> {
     fail_data("{}: it is not CSV, Parquet or Arrow. Convert it.", printable(file.name()));
   };
+}
+
+/// The columns by which scenario hubs tell samples apart.
+Fields run_fields(const Tasks& tasks) {
+  Fields fields{{"run_grouping", Type::Text}, {"stochastic_run", Type::Text}};
+  std::erase_if(fields, [&](const Field& field) { return tasks.type_of(field.name).has_value(); });
+  return fields;
+}
+
+/// Replaces the `runs` columns. Where they tell samples apart, each combination of them and of
+/// `output_type_id` becomes an ID, from 1 in their order.
+Frame with_numbered_samples(const Frame& rows, const Names& runs) {
+  Frame result = rows.select(without(rows.names(), runs));
+  const Rows samples = rows["output_type"].rows_where(
+      [](const Value& type) { return output_type_named(type) == OutputType::Sample; });
+  const Frame keys = rows.select(runs + Names{"output_type_id"}).take(samples);
+  const Groups groups = group_rows(keys);
+  Frame distinct = keys.take(groups.first_row);
+  if (group_rows(distinct.select({"output_type_id"})).size() == groups.size()) return result;
+
+  // Runs are numbers that may be written as 1 or as 1.0.
+  for (const std::string& column : runs)
+    distinct.set(column, distinct[column].map(Type::Text, [](const Value& run) {
+      const Value number = comparable_id(run);
+      return number.is_text() || number.is_null()
+                 ? run
+                 : Value(fmt::format("{:>20}", format_number(number.number())));
+    }));
+  const Column ids = rows["output_type_id"].coded();
+  Values levels = ids.levels();
+  Codes level_of(groups.size());
+  const Groups equal = group_rows(distinct);
+  const Rows order = order_rows(distinct.take(equal.first_row));
+  for (size_t i = 0; i < order.size(); ++i) {
+    level_of[order[i]] = static_cast<int32_t>(levels.size());
+    levels.push_back(parse_value(std::to_string(i + 1), ids.type()).value_or(Value()));
+  }
+  Codes codes = ids.codes();
+  for (size_t i = 0; i < samples.size(); ++i)
+    codes[samples[i]] = level_of[equal.of_row[groups.of_row[i]]];
+  return result.set("output_type_id", Column::recode(ids.type(), levels, std::move(codes)));
 }
 
 }  // namespace
@@ -63,28 +105,55 @@ void ModelOutput::list_files() {
       round_columns.size() == 1 && hub_.config.tasks().type_of(round_columns[0]) == Type::Date &&
       std::ranges::all_of(hub_.config.tasks().rounds,
                           [&](const Round& round) { return round.variable == round_columns[0]; });
+  std::map<std::pair<std::string, Day>, size_t> partitioned;
   for (const FolderEntry& entry :
        (elsewhere_ ? *elsewhere_ : hub_.store.folder()).list(root, /*recursive=*/true)) {
     const Names parts =
         split(std::string_view(entry.path)
                   .substr(root.empty() ? 0 : std::min(root.size() + 1, entry.path.size())),
               '/');
-    const Day round = parse_iso_date(parts.back().substr(0, 10)).value_or(kNoDay);
-    if (opener_for(parts.back()) == nullptr || parts[0].starts_with('.') ||
-        (parts.size() == 1 && (round == kNoDay || parts[0].size() < 12)))
-      continue;
+    const std::string& name = parts.back();
+    Day round = parse_iso_date(name.substr(0, 10)).value_or(kNoDay);
     // Outside a model's folder, a file is named ROUND-MODEL.EXTENSION.
-    std::string model =
-        parts.size() > 1 ? parts[0] : parts[0].substr(11, parts[0].find('.', 11) - 11);
-    if (model.starts_with("model_id=")) model.erase(0, 9);
+    const bool names_model = round != kNoDay && name.size() >= 12;
+    if (opener_for(name) == nullptr || parts[0].starts_with('.') ||
+        (parts.size() == 1 && !names_model))
+      continue;
+    const auto partition = parse_partition(join(Names(parts.begin(), parts.end() - 1), "/"));
+    if (!partition)
+      fail_data("{}: a key of its path is empty or repeats. Rename the folder.",
+                printable(entry.path));
+    const Value* key = find_key(*partition, "model_id");
+    std::string model;
+    if (key != nullptr) model = format_value(*key, Type::Text);
+    else if (parts.size() > 1 && !contains(parts[0], '=')) model = parts[0];
+    else if (names_model) model = name.substr(11, name.find('.', 11) - 11);
     if (!is_utf8(model)) model = printable(model);
     add_once(models_, model);
-    if (!filter_.allows("model_id", Value(model)) ||
+    if (const auto path = named_by_date
+                              ? path_value(*partition, hub_.config.tasks().spec(round_columns[0]))
+                              : std::nullopt)
+      round = path->value.day();
+    if ((!model.empty() && !filter_.allows("model_id", Value(model))) || !can_pass(*partition) ||
         (named_by_date && round != kNoDay && !filter_.allows(round_columns[0], Value(round))))
       continue;
-    files_.push_back({entry, model, round});
+    const bool is_part = partition->size() > (key != nullptr ? 1U : 0U);
+    const size_t index = is_part
+                             ? partitioned.try_emplace({model, round}, files_.size()).first->second
+                             : files_.size();
+    if (index == files_.size()) files_.push_back({{}, model, round});
+    files_[index].parts.push_back({entry, *partition});
   }
-  filter_.require_known("model_id", Values(models_.begin(), models_.end()));
+  has_files_ = !models_.empty();
+  if (std::erase(models_, "") == 0)
+    filter_.require_known("model_id", Values(models_.begin(), models_.end()));
+}
+
+bool ModelOutput::can_pass(const Partition& partition) const {
+  return std::ranges::all_of(specs_, [&](const ColumnSpec& spec) {
+    const auto path = path_value(partition, spec);
+    return !path || !path->problem.empty() || filter_.allows(spec.name, path->value);
+  });
 }
 
 Names ModelOutput::rounds() const {
@@ -96,46 +165,76 @@ Names ModelOutput::rounds() const {
   return rounds;
 }
 
-Frame ModelOutput::read_rows(TableReader& reader, const std::string& file,
-                             const std::string& model) const {
+Frame ModelOutput::read_part(TableReader& reader, const std::string& file, const std::string& model,
+                             const Partition& partition) const {
   const Names stored = reader.column_names();
   ColumnSpecs specs;
+  std::vector<PathValue> from_path;
   for (const ColumnSpec& spec : specs_) {
     const auto always_used = [&] {
       return std::ranges::all_of(hub_.config.tasks().model_tasks,
                                  [&](const ModelTask& task) { return task.uses(spec.name); });
     };
-    if (spec.name == "model_id" && (!model.empty() || !contains(stored, spec.name))) continue;
+    if (spec.name == "model_id" && !model.empty()) continue;
+    const auto path = path_value(partition, spec);
+    if (path) from_path.push_back(*path);
     if (contains(stored, spec.name)) specs.push_back(spec);
-    else if (spec.name == "output_type" || spec.name == "value" || always_used())
+    else if (!path &&
+             (contains(Names{"model_id", "output_type", "value"}, spec.name) || always_used()))
       fail_data("{}: it has no column {}.{} Add it.", printable(file), quote(spec.name),
                 did_you_mean(spec.name, stored));
   }
+  const Fields runs = run_fields(hub_.config.tasks());
+  for (const Field& field : runs) {
+    const ColumnSpec spec{field.name, field.type, Role::Key};
+    if (contains(stored, spec.name)) specs.push_back(spec);
+    if (const auto path = path_value(partition, spec)) from_path.push_back(*path);
+  }
   Batch batch = reader.read_all(specs);
+  add_path_values(batch, from_path);
   batch.require_clean("Correct it.");
-  if (!batch.rows.has("model_id"))
-    batch.rows.set("model_id", Column::constant(Type::Text, Value(model.empty() ? "model" : model),
-                                                batch.rows.size()));
-  return filter_.apply(batch.rows.conform(fields()));
+  if (!model.empty())
+    batch.rows.set("model_id", Column::constant(Type::Text, Value(model), batch.rows.size()));
+  const bool has_runs =
+      std::ranges::any_of(runs, [&](const Field& field) { return batch.rows.has(field.name); });
+  return batch.rows.conform(has_runs ? fields() + runs : fields());
+}
+
+Frame ModelOutput::read_rows(const Submission& submission) const {
+  std::vector<Frame> parts;
+  Fields widest;
+  for (const Part& part : submission.parts) {
+    const File file = (elsewhere_ ? *elsewhere_ : hub_.store.folder()).file(part.entry);
+    parts.push_back(read_part(*opener_for(part.entry.name())(file), file.name(), submission.model,
+                              part.partition));
+    if (parts.back().names().size() > widest.size()) widest = parts.back().fields();
+  }
+  for (Frame& part : parts) part = part.conform(widest);
+  return finish(parts.size() == 1 ? parts[0] : Frame::concat(parts));
+}
+
+Frame ModelOutput::finish(const Frame& rows) const {
+  const Names runs = without(rows.names(), names_of(fields()));
+  return filter_.apply(runs.empty() ? rows : with_numbered_samples(rows, runs));
 }
 
 void ModelOutput::read(const std::function<Finish(const Frame&)>& work) const {
   if (options_.table != nullptr) {
-    const Frame rows = read_rows(*open_stream(options_.table), "the table", "");
+    const auto reader = open_stream(options_.table);
+    const Frame rows = finish(read_part(
+        *reader, "the table", contains(reader->column_names(), "model_id") ? "" : "model", {}));
     return run_in_order(hub_.context, 1, [&](size_t) { return work(rows); });
   }
-  if (models_.empty()) {
+  if (!has_files_) {
     fail_data("{}: there is no model output. Give its folder with --model-output.",
               printable(elsewhere_ ? options_.model_output : declared_folder(hub_.store.folder())));
   }
   Names unreadable;
   run_in_order(hub_.context, files_.size(), [&](size_t i) -> Finish {
     hub_.context.progress("Reading model output", static_cast<int64_t>(i), std::ssize(files_));
-    const Submission& submission = files_[i];
-    const File file = (elsewhere_ ? *elsewhere_ : hub_.store.folder()).file(submission.entry);
     Frame rows;
     try {
-      rows = read_rows(*opener_for(submission.entry.name())(file), file.name(), submission.model);
+      rows = read_rows(files_[i]);
     } catch (const DataError& error) {
       if (!options_.skip_unreadable)
         fail_data("{}\nTo go on without such files, give --skip-unreadable.", error.what());

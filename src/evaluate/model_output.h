@@ -2,6 +2,7 @@
 
 #include "base/pipeline.h"
 #include "storage/open_hub.h"
+#include "storage/partition_path.h"
 #include "table/filter.h"
 
 namespace hubtarget {
@@ -21,19 +22,30 @@ class ModelOutput {
   Names rounds() const;
   bool empty() const { return files_.empty() && options_.table == nullptr; }
 
-  /// Gives `work` the filtered rows of each file, whole, on all cores. What it returns runs in
-  /// order. A file that cannot be read is a DataError, unless the options say to skip it.
+  /// Gives `work` the filtered rows of each submission, whole, on all cores. What it returns runs
+  /// in order. A file that cannot be read is a DataError, unless the options say to skip it.
   void read(const std::function<Finish(const Frame&)>& work) const;
 
  private:
-  struct Submission {
+  struct Part {
     FolderEntry entry;
+    Partition partition;
+  };
+  /// One file, or the hive partitions of one model and round.
+  struct Submission {
+    std::vector<Part> parts;
+    /// Empty if only the files' columns say.
     std::string model;
     /// kNoDay if the name does not begin with a date.
     Day round;
   };
   void list_files();
-  Frame read_rows(TableReader& reader, const std::string& file, const std::string& model) const;
+  bool can_pass(const Partition& partition) const;
+  Frame read_part(TableReader& reader, const std::string& file, const std::string& model,
+                  const Partition& partition) const;
+  Frame read_rows(const Submission& submission) const;
+  /// Numbers the samples, and applies the filter.
+  Frame finish(const Frame& rows) const;
 
   const OpenHub& hub_;
   const JoinOptions& options_;
@@ -43,6 +55,7 @@ class ModelOutput {
   std::shared_ptr<const Folder> elsewhere_;
   std::vector<Submission> files_;
   Names models_;
+  bool has_files_ = false;
 };
 
 }  // namespace hubtarget

@@ -39,6 +39,23 @@ Outliers::Outliers(const OpenHub& hub, const File& file)
     fail_data("{}: the outlier list has none of the unit's columns ({}). Name its columns so.",
               table.header_place().text(), list_of(hub.config.time_series().unit));
   }
+  Names used = units_.names() + Names{table.has(date_column_) ? date_column_ : "date"};
+  std::ranges::transform(used, used.begin(), fold_name);
+  Names ignored = table.header();
+  std::erase_if(ignored,
+                [&](const std::string& column) { return contains(used, fold_name(column)); });
+  if (ignored.empty()) return;
+  const std::string sentence = fmt::format("{}: no task ID or date is named {}",
+                                           table.header_place().text(), list_of(ignored));
+  Names open = without(hub.config.time_series().unit, units_.names());
+  std::erase_if(open, [&](const std::string& column) {
+    return column != date_column_ && tasks.listed.at(column).size() < 2;
+  });
+  if (open.empty()) hub.context.note(sentence + ", so that is ignored.");
+  else
+    hub.context.warn(
+        fmt::format("{}, so each row covers every {}. Rename the columns that hold those.",
+                    sentence, list_of(open)));
 }
 
 std::vector<bool> Outliers::lists(Frame rows, const std::vector<Day>& dates) const {

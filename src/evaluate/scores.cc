@@ -137,7 +137,7 @@ std::vector<Score> score_table(const Numbers& coverages, bool joint) {
                            {"underprediction", OutputType::Quantile, !kProper, underprediction},
                            {"dispersion", OutputType::Quantile, !kProper, dispersion},
                            {"bias", OutputType::Quantile, !kProper, bias},
-                           {"ae_median", OutputType::Quantile, !kProper, ae_median}};
+                           {"ae_median", OutputType::Quantile, kProper, ae_median}};
   for (const double percent : coverages) {
     table.push_back(
         {"interval_coverage_" + format_number(percent), OutputType::Quantile, !kProper,

@@ -25,7 +25,14 @@ struct Forecast {
   std::vector<Quantile> quantiles;
   /// Whether the order of a pmf's categories means something.
   bool is_ordered = false;
+  /// A hash of its quantile or cdf levels, or of a vector's dimensions; else 0. Scores of different
+  /// shapes measure different things.
+  uint32_t shape = 0;
 };
+
+/// The column of a table of scores that holds `Forecast::shape`, or null. No task ID can have this
+/// name.
+inline const char* const kShape = "\nshape";
 
 struct Score {
   std::string name;

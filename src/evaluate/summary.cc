@@ -12,12 +12,11 @@ class Contest {
  public:
   /// `rows` are the contest's rows of the scores; `entrant_of` numbers each row's model, and
   /// `task_of` its task.
-  Contest(std::span<const int32_t> rows, const Codes& entrant_of, const Codes& task_of)
-      : rows_(rows) {
+  Contest(Rows rows, const Codes& entrant_of, const Codes& task_of) : rows_(std::move(rows)) {
     KeyIndex models;
     KeyIndex tasks;
     Codes task_numbers;
-    for (const int32_t row : rows) {
+    for (const int32_t row : rows_) {
       model_of_.push_back(models.add(entrant_of[row]));
       task_numbers.push_back(tasks.add(task_of[row]));
     }
@@ -60,19 +59,108 @@ class Contest {
   Rows entrants;
 
  private:
-  std::span<const int32_t> rows_;
+  Rows rows_;
   Codes model_of_;
   GroupedRows by_task_{{}, 0};
 };
 
+/// Warns of the forecasts whose shape is not the commonest among those of their task.
+void warn_of_unlike(const Frame& scores, const Groups& tasks, const Groups& likes,
+                    const Context& context) {
+  if (likes.size() == tasks.size()) return;
+  const GroupedRows members(likes);
+  Codes commonest(tasks.size(), -1);
+  for (const int32_t like : row_range(0, likes.size())) {
+    int32_t& best = commonest[tasks.of_row[likes.first_row[like]]];
+    if (best < 0 || members[like].size() > members[best].size()) best = like;
+  }
+  std::map<std::optional<OutputType>, Names> models;
+  for (size_t row = 0; row < scores.size(); ++row) {
+    if (likes.of_row[row] != commonest[tasks.of_row[row]])
+      add_once(models[output_type_named(scores["output_type"].at(row))],
+               scores["model_id"].format(row));
+  }
+  for (const auto& [type, names] : models) {
+    context.warn(
+        type == OutputType::Sample
+            ? fmt::format("Some vectors of {} have other dimensions than other models' for the "
+                          "same task. Relative skill compares only equal ones, and mean scores "
+                          "cannot be compared. Choose common dimensions with --where.",
+                          list_of(names))
+            : fmt::format("Some forecasts of {} have other {} levels than other models' for the "
+                          "same task, so their scores and relative skills do not compare like with "
+                          "like. Leave such models out with --where.",
+                          list_of(names), name_of(type.value())));
+  }
+}
+
+/// The rows of the models that have at least `min_share` of the contest's tasks.
+Rows qualified(std::span<const int32_t> rows, const Codes& entrant_of, const Codes& task_of,
+               double min_share) {
+  Rows kept(rows.begin(), rows.end());
+  if (min_share == 0) return kept;
+  KeyIndex tasks;
+  std::map<int32_t, double> counts;
+  for (const int32_t row : rows) {
+    tasks.add(task_of[row]);
+    ++counts[entrant_of[row]];
+  }
+  std::erase_if(kept, [&](int32_t row) {
+    const double share = counts[entrant_of[row]] / tasks.size();
+    return share < min_share && !nearly_equal(share, min_share);
+  });
+  return kept;
+}
+
+std::vector<Contest> contests_of(const Frame& scores, const Groups& groups,
+                                 const ScoreGrouping& grouping, const Context& context) {
+  const Names headings = without(grouping.by, {"model_id"});
+  const Frame task_ids = scores.select(without(headings, grouping.task) + grouping.task);
+  const Groups tasks = group_rows(task_ids);
+  const Values shapes = scores[kShape].compact().levels();
+  const bool has_one_shape = std::ranges::count_if(shapes, std::not_fn(&Value::is_null)) < 2;
+  const Groups likes =
+      has_one_shape ? tasks : group_rows(Frame(task_ids).set(kShape, scores[kShape]));
+  warn_of_unlike(scores, tasks, likes, context);
+
+  const GroupedRows by_contest(group_rows(scores.select(headings)));
+  std::vector<Contest> contests;
+  Names without_baseline;
+  size_t ranked = 0;
+  for (size_t i = 0; i < by_contest.size(); ++i) {
+    const int32_t first = by_contest[i][0];
+    const bool has_vectors =
+        output_type_named(scores["output_type"].at(first)) == OutputType::Sample;
+    const Contest& contest = contests.emplace_back(
+        qualified(by_contest[i], groups.of_row, tasks.of_row, grouping.min_share), groups.of_row,
+        has_vectors ? likes.of_row : tasks.of_row);
+    ranked += contest.entrants.size();
+    if (std::ranges::none_of(contest.entrants, [&](int32_t group) {
+          return scores["model_id"].at(groups.first_row[group]) == Value(grouping.baseline);
+        }))
+      without_baseline.push_back(scores.select(headings).describe(first));
+  }
+  if (ranked < groups.size()) {
+    context.note(
+        fmt::format("No relative skill for {} whose model has under {} of the group's tasks.",
+                    count_of(static_cast<int64_t>(groups.size() - ranked), "row"),
+                    format_number(grouping.min_share)));
+  }
+  if (!without_baseline.empty() &&
+      contains(scores["model_id"].compact().levels(), Value(grouping.baseline))) {
+    const int64_t count = std::ssize(without_baseline);
+    without_baseline.resize(std::min<size_t>(count, 6));
+    context.warn(
+        fmt::format("The baseline {} is not ranked in {}, so no skill is scaled there: {}{}.",
+                    quote(grouping.baseline), count_of(count, "group"),
+                    join(without_baseline, "; "), count > 6 ? "; and more" : ""));
+  }
+  return contests;
+}
+
 void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
                         const ScoreGrouping& grouping, const Context& context) {
-  const GroupedRows by_contest(group_rows(scores.select(without(grouping.by, {"model_id"}))));
-  const Groups tasks = group_rows(scores.select(grouping.task));
-  std::vector<Contest> contests;
-  contests.reserve(by_contest.size());
-  for (size_t i = 0; i < by_contest.size(); ++i)
-    contests.emplace_back(by_contest[i], groups.of_row, tasks.of_row);
+  const std::vector<Contest> contests = contests_of(scores, groups, grouping, context);
   const Column models = means["model_id"];
   for (const std::string& metric : grouping.metrics) {
     if (!is_proper(metric)) continue;

@@ -12,11 +12,13 @@ struct ScoreGrouping {
   Names task;
   Names metrics;
   std::string baseline;
+  /// The least share of its group's tasks that a model must have to be compared.
+  double min_share = 0;
 };
 
 /// Mean scores and a `count` for each group. If `by` has `model_id`, each proper score also gets
 /// its relative skill: the geometric mean, over all models, of the ratio of mean scores on shared
-/// forecasts.
+/// forecasts. Warns where models are not compared like with like.
 Frame summarise_scores(const Frame& scores, const ScoreGrouping& grouping, const Context& context);
 
 }  // namespace hubtarget

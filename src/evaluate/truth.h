@@ -1,6 +1,7 @@
 #pragma once
 
-#include "targets/evaluator.h"
+#include "base/lazy.h"
+#include "evaluate/target_truth.h"
 
 namespace hubtarget {
 
@@ -11,48 +12,51 @@ struct Matched {
   Groups forecasts;
   /// `model_id`, the task IDs and `output_type`, a row for each forecast.
   Frame keys;
-  /// For each forecast: its model task or -1, its target or -1, its target date, and why it has no
-  /// observed value, if it has none.
+  /// For each forecast: its task as `model_tasks_of` gives it, its target or -1, its target date,
+  /// and why it has no observed value, if it has none.
   Codes task;
   Codes target;
   std::vector<Day> date;
-  std::vector<std::string_view> unmatched;
+  std::vector<Reason> unmatched;
+  /// Forecasts, each with a reason to doubt its observed value.
+  std::vector<std::pair<int32_t, Reason>> doubts;
   /// For each row.
   Numbers oracle_value;
+
+  /// Enters the doubts of the forecasts that are not left out.
+  void enter_doubts(Ledger& ledger) const;
 };
 
-/// Gives forecasts their oracle values: from the stored oracle where that can be trusted to match,
-/// and else derived from the time series. `match` is safe to call from several threads.
+/// For each forecast, the first model task that allows it. If there is none, as for a round that
+/// tasks.json no longer lists, the first that allows its observable unit and output type; or -1.
+Codes model_tasks_of(const HubConfig& config, const Frame& keys);
+
+/// Gives forecasts their oracle values. `match` is safe to call from several threads.
 class Truth {
  public:
   /// `filter` saves loading what no selected target needs.
-  Truth(const OpenHub& hub, const std::string& as_of, const Filter& filter, HistoryCache* cache);
+  Truth(const OpenHub& hub, const JoinOptions& options, const Filter& filter, HistoryCache* cache);
+  Truth(const Truth&) = delete;
+  Truth& operator=(const Truth&) = delete;
+
+  /// Tells the user where the values come from, and what is taken for granted.
+  void note_sources() const;
+  /// `rows` must pass the filter.
   Matched match(const Frame& rows) const;
+  /// Whether a series of the forecast's target has the forecast's scale, stratum and period.
+  bool measures_alike(const Matched& matched, size_t forecast, int32_t series,
+                      const Observations& observations) const;
 
  private:
-  enum class Source : uint8_t { Stored, Derived, Ambiguous, None };
-
-  void index_stored();
-  bool stored_tells_apart(const TargetDefinition& definition) const;
-  bool has_one_season(const Target& target) const;
-  Frame stored_key(const Points& points) const;
-  void match_stored(Matched& matched, const Rows& forecasts, const Points& points,
-                    const GroupedRows& members) const;
-  void match_derived(Matched& matched, const TargetDefinition& definition, const Rows& forecasts,
-                     const Points& points, const GroupedRows& members) const;
-  double stored_value(int32_t entry) const;
+  void match_target(const TargetTruth& truth, const Rows& forecasts, const GroupedRows& members,
+                    Matched& matched) const;
 
   const OpenHub& hub_;
-  /// For each target.
-  std::vector<Source> sources_;
+  Lazy<std::optional<StoredOracle>> stored_;
   std::optional<Observations> observations_;
-  std::optional<StoredRows> stored_;
-  /// The stored unit, output type and ID, with each point row also under a null type.
-  std::optional<TupleIndex> index_;
-  /// For each entry of the index: its row, and another row with a different value or -1.
-  Rows row_of_;
-  Rows rival_of_;
-  Column stored_values_;
+  Evidence evidence_;
+  /// Those that the filter selects, by their index.
+  std::map<int32_t, TargetTruth> targets_;
 };
 
 }  // namespace hubtarget

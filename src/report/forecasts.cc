@@ -59,7 +59,8 @@ Names fan_of(const Matched& matched, std::span<const int32_t> rows, double& oute
 
 class ForecastList {
  public:
-  explicit ForecastList(const PageSources& page) : page_(page), tasks_(page.hub.config.tasks()) {}
+  ForecastList(const PageSources& page, const Truth& truth)
+      : page_(page), truth_(truth), tasks_(page.hub.config.tasks()) {}
 
   /// A forecast is [target, output type, round, strata, series on the page, date, levels, values,
   /// observed], where all but the series, values and observed are indices of shared texts.
@@ -83,11 +84,14 @@ class ForecastList {
                                     : matched.keys[task.round_column].format(i);
       const auto [levels, values, observed] =
           contents(matched, members[i], *type, task.output(type), matched.unmatched[i].empty());
+      // A series on another scale, or of another stratum or period, would mislead behind it.
+      const bool is_drawn_on_series =
+          series[i] >= 0 && truth_.measures_alike(matched, i, series[i], page_.observations);
       items.push_back(json::array(
           {shared.index(json_string(tasks_.targets[matched.target[i]].label)),
            shared.index(json_string(name_of(*type))), shared.index(json_string(round)),
            shared.index(json_string(join(without(labels[i], {"NA"})))),
-           std::to_string(series[i] < 0 ? -1 : page_.on_page[series[i]]),
+           std::to_string(is_drawn_on_series ? page_.on_page[series[i]] : -1),
            shared.index(json::date(matched.date[i])), shared.index(levels), values, observed}));
     }
     return items;
@@ -133,6 +137,7 @@ class ForecastList {
   }
 
   const PageSources& page_;
+  const Truth& truth_;
   const Tasks& tasks_;
 };
 
@@ -143,7 +148,8 @@ std::string forecasts_of(const PageSources& page, const JoinOptions& all,
                                          {.forecasts = all,
                                           .by = {"model_id"},
                                           .baseline = page.options.baseline,
-                                          .outliers = page.options.outliers},
+                                          .outliers = page.options.outliers,
+                                          .min_share = page.options.min_share},
                                          nullptr));
   Names board_items;
   for (const auto& [title, board] : boards)
@@ -165,13 +171,13 @@ std::string forecasts_of(const PageSources& page, const JoinOptions& all,
                  rounds.end() - std::min<ptrdiff_t>(std::ssize(rounds), page.options.max_rounds));
     chosen.where[round_columns[0]] = rounds;
   }
-  const Truth truth(hub, "", output.filter(), nullptr);
+  const Truth truth(hub, all, output.filter(), nullptr);
   // Asking for more than the default choice lifts the bound on size in proportion.
   const ReportOptions usual;
   const double room = kForecastBytes *
                       std::max(1.0, 1.0 * page.options.max_rounds / usual.max_rounds) *
                       std::max(1.0, 1.0 * page.options.max_models / usual.max_models);
-  ForecastList list(page);
+  ForecastList list(page, truth);
   Names models;
   double bytes = 0;
   for (const std::string& model : choose_models(boards, output, page.options)) {
@@ -203,7 +209,8 @@ std::string forecasts_of(const PageSources& page, const JoinOptions& all,
 std::string forecasts_json(const PageSources& page) {
   JoinOptions all{.model_output = page.options.model_output,
                   .where = Filter::part_on(page.options.where, page.hub.config.tasks().task_ids),
-                  .skip_unreadable = page.options.skip_unreadable};
+                  .skip_unreadable = page.options.skip_unreadable,
+                  .skip_observed = page.options.skip_observed};
   const ModelOutput output(page.hub, all);
   if (output.empty())
     return json::object(

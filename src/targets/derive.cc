@@ -249,7 +249,7 @@ class TargetOracle {
 
   void summarise(DerivedOracle& result, std::vector<Values>& left_out) {
     std::map<std::string, double> counts;
-    OutcomeTally tally;
+    OutcomeTally tally(hub_.config, definition_);
     const Frame series =
         points_.ids.conform(observations_.series().select(observations_.strata()).fields());
     Rows frozen_early;
@@ -271,9 +271,8 @@ class TargetOracle {
           label, count_of(std::ssize(outside_), "value"), printable(outcomes_.value.format(row)),
           units_.describe(row)));
     }
-    result.warnings = std::move(result.warnings) + warnings_ +
-                      tally.warnings(definition_.target->label,
-                                     definition_.partial_periods != PartialPeriods::Undeclared);
+    result.warnings =
+        std::move(result.warnings) + warnings_ + tally.warnings(definition_.target->label);
     for (const auto& [cause, count] : counts) {
       if (count > 0)
         left_out.push_back({Value(definition_.target->label), Value(count), Value(cause)});

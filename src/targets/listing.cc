@@ -23,7 +23,7 @@ Names report(const OpenHub& hub, const TargetDefinition& definition, const Outco
   for (const auto& [cause, count] : tally.unknown)
     hub.context.note(fmt::format("Left out {} of {}: {}.", count_of(count, "task"), quote(label),
                                  describe(cause)));
-  Names warnings = tally.warnings(label, definition.partial_periods != PartialPeriods::Undeclared);
+  Names warnings = tally.warnings(label);
   if (tally.frozen_early > 0) warnings.push_back(frozen_early_warning(label, tally.frozen_early));
   if (!tally.unknown.contains(Cause::OtherStratum)) return warnings;
   const Strata strata(hub.config, definition);
@@ -98,7 +98,8 @@ void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCach
             evaluate_distinct(observations, definition, points,
                               group_rows(dependencies(observations, definition, points)));
         const Frame series = points.ids.conform(strata);
-        OutcomeTally& tally = tallies[&definition];
+        OutcomeTally& tally =
+            tallies.try_emplace(&definition, hub.config, definition).first->second;
         for (size_t row = 0; row < points.size(); ++row) tally.add(outcomes, row, series);
         const Rows known =
             rows_if(points.size(), [&](size_t row) { return outcomes.cause[row] == Cause::None; });
@@ -115,7 +116,8 @@ void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCach
         Frame::empty(hub.config.tasks().task_ids + Fields{{"value", type.value_or(Type::Double)}}));
   Names warnings;
   for (const TargetDefinition* definition : selected(hub, filter)) {
-    for (const std::string& warning : report(hub, *definition, tallies[definition]))
+    if (!tallies.contains(definition)) continue;
+    for (const std::string& warning : report(hub, *definition, tallies.at(definition)))
       add_once(warnings, warning);
   }
   for (const std::string& warning : warnings) hub.context.warn(warning);

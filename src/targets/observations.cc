@@ -140,17 +140,31 @@ Codes Observations::find_attribute(const std::string& name, const Frame& rows) c
   return found;
 }
 
-Values Observations::dates_of(const Target& target) const {
+Rows Observations::units_of(const Target& target) const {
   std::vector<bool> own(series_.size());
   for (const int32_t series : series_of(target)) own[series] = true;
+  return rows_if(history_->unit_count(), [&](size_t row) {
+    const auto unit = static_cast<int32_t>(row);
+    const int32_t series = history_->series_of(unit);
+    return own[series] && history_->date_of(unit) != kNoDay &&
+           history_->holds(cadences_.version(series), unit);
+  });
+}
+
+Numbers Observations::values_of(const Target& target) const {
+  Numbers values;
+  for (const int32_t unit : units_of(target))
+    values.push_back(
+        history_->first_observation(cadences_.version(history_->series_of(unit)), unit));
+  return values;
+}
+
+Values Observations::dates_of(const Target& target) const {
   KeyIndex seen;
   Values dates;
-  for (int32_t unit = 0; unit < history_->unit_count(); ++unit) {
+  for (const int32_t unit : units_of(target)) {
     const Day date = history_->date_of(unit);
-    const int32_t series = history_->series_of(unit);
-    if (own[series] && date != kNoDay && history_->holds(cadences_.version(series), unit) &&
-        seen.add(pack(0, date)) == std::ssize(dates))
-      dates.emplace_back(date);
+    if (seen.add(pack(0, date)) == std::ssize(dates)) dates.emplace_back(date);
   }
   std::sort(dates.begin(), dates.end());
   return dates;

@@ -40,10 +40,14 @@ class Observations {
   Day last_date(const Target& target) const;
   /// The day on which the observation that a version has of a unit was delivered.
   Day reported_on(int32_t version, int32_t unit) const;
+  /// Every observation of the target in its series' newest versions, with the first of any two.
+  Numbers values_of(const Target& target) const;
   /// Every date that the target's series have in their newest versions, sorted.
   Values dates_of(const Target& target) const;
 
  private:
+  Rows units_of(const Target& target) const;
+
   const OpenHub& hub_;
   std::shared_ptr<const History> history_;
   Day as_of_;
@@ -56,6 +60,10 @@ class Observations {
   std::vector<bool> can_be_carried_;
 };
 
+/// Whether a time series could give the target's values.
+inline bool is_derivable(const TargetDefinition& definition) {
+  return definition.written || definition.target->fits_time_series;
+}
 /// In words, why `can_derive` is false.
 std::string why_underivable(const TargetDefinition& definition);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "targets/task_dates.h"
+
 namespace hubtarget {
 
 std::string_view describe(Cause cause) {
@@ -44,7 +46,7 @@ std::string advice(Cause cause) {
     case Cause::Gaps:
     case Cause::NoCategory:
     case Cause::Undefined: return "`hubtarget explain --where ...` traces a value.";
-    case Cause::NoTableRow: return "Add the row to the table.";
+    case Cause::NoTableRow: return "If the task should have a value, add its row to the table.";
     case Cause::NoWindow: return "Extend `seasons` or `windows` in the definitions.";
     case Cause::Tie: return "`ties` in the definitions can choose.";
     case Cause::NoDate:
@@ -58,6 +60,10 @@ std::string advice(Cause cause) {
   }
 }
 
+OutcomeTally::OutcomeTally(const HubConfig& config, const TargetDefinition& definition)
+    : has_default_date_(TaskDates(config, definition).is_default()),
+      expects_partial_(definition.partial_periods != PartialPeriods::Undeclared) {}
+
 void OutcomeTally::add(const Outcomes& outcomes, size_t row, const Frame& series) {
   const Cause cause = outcomes.cause[row];
   if (cause == Cause::None) {
@@ -65,14 +71,15 @@ void OutcomeTally::add(const Outcomes& outcomes, size_t row, const Frame& series
     partial += outcomes.caveats[row].partial ? 1 : 0;
     frozen_early += outcomes.caveats[row].frozen_early ? 1 : 0;
   } else if (++unknown[cause] == 1 &&
-             (cause == Cause::FinerSeries || cause == Cause::CoarserSeries)) {
-    examples[cause] = series.describe(row);
+             (cause == Cause::FinerSeries || cause == Cause::CoarserSeries ||
+              (cause == Cause::OutOfStep && has_default_date_))) {
+    examples_[cause] = series.describe(row);
   }
 }
 
-Names OutcomeTally::warnings(const std::string& target, bool expects_partial) const {
+Names OutcomeTally::warnings(const std::string& target) const {
   Names sentences;
-  for (const auto& [cause, series] : examples) {
+  for (const auto& [cause, series] : examples_) {
     sentences.push_back(fmt::format("{} lacks {} because {}{}. {}", quote(target),
                                     count_of(unknown.at(cause), "value"), describe(cause),
                                     series.empty() ? "" : ", as for " + series, advice(cause)));
@@ -80,7 +87,7 @@ Names OutcomeTally::warnings(const std::string& target, bool expects_partial) co
   if (provisional > 0)
     sentences.push_back(fmt::format("{} has {}, which may still change.", quote(target),
                                     count_of(provisional, "provisional value")));
-  if (partial > 0 && !expects_partial) {
+  if (partial > 0 && !expects_partial_) {
     sentences.push_back(
         fmt::format("{} has {} of a period that had not ended when it was reported. Declare "
                     "`partial_periods: omit` or `keep` in the definitions.",

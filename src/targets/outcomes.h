@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "table/frame.h"
+#include "config/hub_config.h"
 
 namespace hubtarget {
 
@@ -66,20 +66,27 @@ struct Outcomes {
 };
 
 /// Counts the outcomes of one target, for its user.
-struct OutcomeTally {
+class OutcomeTally {
+ public:
+  OutcomeTally(const HubConfig& config, const TargetDefinition& definition);
+
+  /// `series` has the strata of each outcome.
+  void add(const Outcomes& outcomes, size_t row, const Frame& series);
+  /// All but that of `frozen_early`.
+  Names warnings(const std::string& target) const;
+
   std::map<Cause, int64_t> unknown;
   int64_t provisional = 0;
   int64_t partial = 0;
   int64_t frozen_early = 0;
-  /// For the causes that a definition can mend, the first series that has it.
-  std::map<Cause, std::string> examples;
 
-  /// `series` has the strata of each outcome.
-  void add(const Outcomes& outcomes, size_t row, const Frame& series);
-  /// All but that of `frozen_early`. `expects_partial` says that the definitions speak of partial
-  /// periods.
-  Names warnings(const std::string& target, bool expects_partial) const;
+ private:
+  bool has_default_date_;
+  bool expects_partial_;
+  /// For the causes that a definition can mend, the first series that has it.
+  std::map<Cause, std::string> examples_;
 };
+
 std::string frozen_early_warning(const std::string& target, int64_t values);
 
 }  // namespace hubtarget

@@ -155,6 +155,24 @@ Points TaskDates::place(const Frame& ids, Codes tasks) const {
   return points;
 }
 
+std::vector<Day> TaskDates::deadlines(const Points& points, const Codes& tasks) const {
+  std::vector<Day> days(points.size());
+  for (size_t row = 0; row < days.size(); ++row) {
+    const ModelTask& task =
+        config_.tasks().model_tasks[tasks[row] >= 0 ? tasks[row] : definition_.target->tasks.at(0)];
+    const Round& round = config_.tasks().rounds[task.round];
+    const bool has_base = config_.tasks().type_of(round.due_relative_to) == Type::Date;
+    if (!round.due || (!has_base && !round.due_relative_to.empty())) {
+      fail_data(
+          "{}: a round of {} has no submissions_due that gives a date. Add one, or leave "
+          "--skip-observed out.",
+          kTasksPath, quote(definition_.target->label));
+    }
+    days[row] = round.deadline(has_base ? points.ids[round.due_relative_to].day(row) : kNoDay);
+  }
+  return days;
+}
+
 std::vector<DateRange> TaskDates::horizon_ranges(const Points& points) const {
   std::vector<DateRange> ranges(points.size());
   if (horizon_.empty()) return ranges;

@@ -53,6 +53,9 @@ class TaskDates {
   /// The target date that the other task IDs imply: by the formula, or else the round's date plus
   /// the horizon.
   std::vector<Day> implied(const Points& points) const { return implied(points.ids, points.round); }
+  /// The last day to submit each point, by the round of its task in `tasks`. Throws DataError if
+  /// that has none.
+  std::vector<Day> deadlines(const Points& points, const Codes& tasks) const;
   /// For each point, the dates from its round's first horizon to its last.
   std::vector<DateRange> horizon_ranges(const Points& points) const;
   /// The rule by which the target date follows from the others, for people.

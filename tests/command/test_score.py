@@ -146,7 +146,7 @@ def test_what_cannot_be_scored_is_counted_by_model_and_cause(scored, rows, cause
     submit(scored, "good", forecast("median", 5))
     said = scored.run("score").stderr
     assert "Scored 1 of 2 forecasts" in said
-    assert cause in said.splitlines()[-1] and said.endswith(": bad 1.\n")
+    assert cause in said.splitlines()[-1] and ": bad 1. " in said
 
 
 def test_relative_skill_uses_the_forecasts_that_each_pair_shares(scored):

@@ -83,20 +83,23 @@ class GridCheck {
   std::vector<std::array<int64_t, 32>> count_phases() {
     std::vector<std::array<int64_t, 32>> votes(tasks_.targets.size());
     const std::string& column = subject_.schema->date_column;
-    if (!tasks_.type_of(column)) {
-      for_each_date([&](int32_t /*unit*/, const Span& span, Day date, TimeUnit period) {
-        ++votes[span.target - tasks_.targets.data()][phase_of(date, period)];
-      });
-      return votes;
-    }
-    for (size_t i = 0; i < votes.size(); ++i) {
+    std::vector<bool> is_listed(votes.size());
+    for (size_t i = 0; i < votes.size() && tasks_.type_of(column); ++i) {
       for (const size_t task : tasks_.targets[i].tasks) {
         for (const Value& date : tasks_.model_tasks[task].values.at(column).values()) {
-          if (!date.is_null())
-            ++votes[i][phase_of(date.day(), tasks_.targets[i].time_unit.value_or(TimeUnit::Daily))];
+          if (date.is_null()) continue;
+          ++votes[i][phase_of(date.day(), tasks_.targets[i].time_unit.value_or(TimeUnit::Daily))];
+          is_listed[i] = true;
         }
       }
     }
+    const auto is_open = [&](const Span& span) {
+      return span.target != nullptr && !is_listed[span.target - tasks_.targets.data()];
+    };
+    if (std::ranges::none_of(spans_, is_open)) return votes;
+    for_each_date([&](int32_t /*unit*/, const Span& span, Day date, TimeUnit period) {
+      if (is_open(span)) ++votes[span.target - tasks_.targets.data()][phase_of(date, period)];
+    });
     return votes;
   }
 

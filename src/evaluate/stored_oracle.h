@@ -1,0 +1,42 @@
+#pragma once
+
+#include "evaluate/question.h"
+#include "storage/scan.h"
+#include "table/grouping.h"
+
+namespace hubtarget {
+
+/// The hub's oracle, indexed. Safe to ask from several threads.
+class StoredOracle {
+ public:
+  /// Throws DataError if it cannot be read.
+  explicit StoredOracle(const OpenHub& hub);
+
+  /// The values of one target's rows.
+  Numbers values_of(const Target& target) const;
+  bool has(const Target& target) const { return contains(targets_, index_of(target)); }
+  /// Throws DataError if a row that is needed has a rival with another value.
+  Answer answer(const TaskDates& dates, const Question& question) const;
+
+ private:
+  int32_t index_of(const Target& target) const {
+    return static_cast<int32_t>(&target - hub_.config.tasks().targets.data());
+  }
+  void add(const Frame& keys, const Rows& rows);
+  int32_t row_of(int32_t entry) const;
+
+  const OpenHub& hub_;
+  const Schema& schema_;
+  StoredRows stored_;
+  Column values_;
+  /// For each row.
+  Codes targets_;
+  /// The unit, output type and ID, with each row that holds a value also under a null type.
+  Fields fields_;
+  TupleIndex index_;
+  /// For each entry of the index: its row, and another row with a different value or -1.
+  Rows rows_;
+  Rows rivals_;
+};
+
+}  // namespace hubtarget
