@@ -66,14 +66,23 @@ def test_help_has_an_example_that_runs_and_flags_that_are_documented(in_demo, co
 
 @pytest.mark.parametrize(
     "text",
-    blocks("definitions.md", "yaml") + blocks("sources.md", "yaml"),
+    [
+        text
+        for page in ("definitions", "sources", "matching")
+        for text in blocks(f"{page}.md", "yaml")
+    ],
     ids=lambda text: text[:40],
 )
 def test_a_definition_of_the_reference_loads(make_hub, text):
-    ids = {"origin_date": WEEKS[:1]}
+    ids = {"origin_date": WEEKS[:1], "scenario_id": ["A"], "age_group": ["0-130"], "clade": ["X"]}
     observed = [task(name, **ids) for name in ("weekly count", "weekly deaths", "weekly share")]
     derived = [
-        task(name, {"pmf": list(entry.get("categories", [0, 10, 20]))}, **ids)
+        task(
+            name,
+            {"pmf": list(entry.get("categories", [0, 10, 20]))},
+            "compositional" if "counts_by" in entry else "continuous",
+            **ids,
+        )
         for name, entry in yaml.safe_load(text).get("targets", {}).items()
     ]
     hub = make_hub(*observed, *derived, definitions=text)
