@@ -80,7 +80,11 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
 
 Day Observations::last_date(const Target& target) const {
   Day last = kNoDay;
-  for (const int32_t series : series_of(target)) last = std::max(last, cadences_.last_date(series));
+  for (const int32_t series : series_of(target)) {
+    const Day version = history_->day_of(cadences_.version(series));
+    last = std::max(
+        last, std::min(cadences_.last_date(series), version == kUnversioned ? kLatest : version));
+  }
   return last;
 }
 

@@ -20,11 +20,8 @@ void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day d
   bool is_gap = false;
   if (version < 0) {
     blame(row, Cause::NoSeries);
-    is_gap =
-        date <=
-        std::min(known_by_[row],
-                 last_date_ ? *last_date_
-                            : last_date_.emplace(observations_.last_date(*definition_->series[0])));
+    if (!last_date_) last_date_ = observations_.last_date(*definition_->series[0]);
+    is_gap = date <= std::min(known_by_[row], *last_date_);
   } else if (cadences.is_out_of_step(series, date, period)) {
     veto(row, Cause::OutOfStep);
   } else if (date > cadences.last_date(series)) {

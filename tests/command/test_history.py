@@ -221,3 +221,14 @@ def test_summaries_leave_out_old_and_unsettled_dates(hub, tmp_path):
         pick(hub.table("revisions", "--outliers=0.3"), "location", "first_value")
         == [("01", "50")] * 4
     )
+
+
+def test_summaries_of_revisions_with_a_location_that_reports_late(hub):
+    """Location 25 joins with the second version, and is always a week behind."""
+    for weeks, day in enumerate(days("2024-12-04", 5), 1):
+        late = [[week, "25", "cases", 90] for week in WEEKS[: weeks - 1]]
+        hub.add([[week, "01", "cases", 10] for week in WEEKS[:weeks]] + late, day, "--force")
+    curve = hub.table("revisions", "--completeness", "--settle-days=14")
+    assert pick(curve, "lag", "share")[:2] == [("4", "0.1"), ("11", "1")]
+    by_location = ["revisions", "--by=location", "--settle-days=7"]
+    assert hub.table(*by_location, "--where=location=25") == hub.table(*by_location)[1:]

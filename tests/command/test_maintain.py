@@ -6,7 +6,7 @@ from datetime import datetime
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from hubs import HEADER, WEEKS, as_csv, pick, release, seasonal, task
+from hubs import HEADER, WEEKS, as_csv, config, pick, release, seasonal, task
 
 SERIES = "target-data/time-series.csv"
 
@@ -161,3 +161,16 @@ def test_an_update_follows_a_foreign_partitioning(make_hub):
         ).names
         == old.column_names
     )
+
+
+@pytest.mark.parametrize(
+    ("second", "is_repeat"),
+    [((0.30000000000000004, 5), True), ((0.3, 6), False), ((0.4, 5), False)],
+)
+def test_validate_and_convert_agree_on_what_a_repeat_is(make_hub, second, is_repeat):
+    hub = make_hub(target_data=config(versioned=False, extras={"pop": "double"}))
+    rows = [[WEEKS[0], "01", "cases", *cells] for cells in [(0.3, 5), second]]
+    hub.write("target-data/time-series.csv", as_csv(rows, HEADER + ",pop"))
+    detail = hub.checks(status=1)["target_tbl_rows_unique"]["examples"][-1]["detail"]
+    assert ("which repeats" in detail) == is_repeat
+    hub.run("convert", status=0 if is_repeat else 1)

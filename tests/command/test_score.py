@@ -1,4 +1,3 @@
-import itertools
 import json
 import math
 import random
@@ -6,9 +5,9 @@ import random
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from forecasts import COLUMNS, forecast, submit
 from hubs import WEEKS, as_csv, days, pick, seasonal, task
 
-COLUMNS = "reference_date,target,horizon,location,target_end_date,output_type,output_type_id,value"
 OUTPUTS = {
     "mean": None,
     "median": None,
@@ -39,19 +38,6 @@ targets:
     ]
     hub.add(rows, "2024-12-11", command="update" if request.param == "stored" else "ingest")
     return hub
-
-
-def forecast(kind, values, target="cases", horizon=0, location="01"):
-    return [
-        [WEEKS[0], target, horizon, location, WEEKS[horizon], kind, level, value]
-        for level, value in (values.items() if isinstance(values, dict) else [("NA", values)])
-    ]
-
-
-def submit(hub, model, *forecasts):
-    hub.write(
-        f"model-output/{model}/{WEEKS[0]}-{model}.csv", as_csv(itertools.chain(*forecasts), COLUMNS)
-    )
 
 
 @pytest.mark.parametrize(

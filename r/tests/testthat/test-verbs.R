@@ -34,6 +34,7 @@ test_that("filters, history and targets work", {
   hub <- make_hub()
   expect_message(one <- hub_get(hub, where = list(location = "01")), "version of 2025-01-15")
   expect_identical(one$observation, 1e5)
+  expect_identical(hub_get(hub, where = list("location!=" = "01", "observation<" = 8), quiet = TRUE)$observation, 7)
   expect_identical(hub_versions(hub)$revised, c(0L, 2L))
   expect_identical(hub_diff(hub, quiet = TRUE)$after, c(1e5, 7))
   expect_identical(hub_revisions(hub)$n_revisions, c(1L, 0L))
