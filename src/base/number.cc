@@ -59,10 +59,16 @@ int magnitude_of(double number) {
 double without_noise(double number) { return is_whole(number) ? number : significant(number, 15); }
 
 double sum_without_noise(double a, double b) {
+  constexpr int kDigits = 12;
+  // Rounding a difference of thirds would add more noise than it takes away.
+  const auto is_decimal = [](double x) {
+    return std::abs(significant(x, kDigits) - x) <= 4e-16 * std::abs(x);
+  };
   const double sum = a + b;
   const double larger = std::max(std::abs(a), std::abs(b));
-  if (!(std::abs(sum) < larger / 2) || is_whole(sum)) return sum;
-  const int digits = 15 - (magnitude_of(larger) - magnitude_of(sum));
+  if (!(std::abs(sum) < larger / 2) || is_whole(sum) || !is_decimal(a) || !is_decimal(b))
+    return sum;
+  const int digits = kDigits + 1 - (magnitude_of(larger) - magnitude_of(sum));
   return digits < 1 ? 0 : significant(sum, digits);
 }
 

@@ -55,8 +55,8 @@ int magnitude_of(double number);
 /// A computed number as it is stored: to 15 significant digits, as R writes it, so that 2.34 / 100
 /// is 0.0234.
 double without_noise(double number);
-/// `a + b` without the digits that neither has, which show where the two nearly cancel: 512.3 -
-/// 512.2 is 0.1, and not 0.0999999999999091.
+/// `a + b`, exact if both are short decimals that nearly cancel: 512.3 - 512.2 is 0.1, and not
+/// 0.0999999999999091.
 double sum_without_noise(double a, double b);
 /// `number` to `decimals` places, with halves away from zero.
 double round_to(double number, double decimals);

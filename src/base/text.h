@@ -30,6 +30,10 @@ std::vector<Item> operator+(std::vector<Item> first, const std::vector<Item>& se
 }
 
 Names without(Names names, const Names& unwanted);
+/// Those of `names` that are in `wanted`.
+inline Names among(const Names& names, const Names& wanted) {
+  return without(names, without(names, wanted));
+}
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }

@@ -9,7 +9,8 @@ Column Scope::evaluate(const Expr& expr) {
   if (const auto known = definitions_.find(expr.definition.get()); known != definitions_.end())
     return known->second;
   Column result;
-  if (expr.kind == Expr::Kind::Call && expr.function->reach != Reach::Row) {
+  if (expr.kind == Expr::Kind::Call) {
+    if (expr.function->reach == Reach::Row) return apply(expr);
     result = reach(expr);
   } else if (expr.definition) {
     result = evaluate(*expr.definition);
@@ -19,11 +20,17 @@ Column Scope::evaluate(const Expr& expr) {
   } else {
     std::vector<Column> args;
     for (const Expr& arg : expr.args) args.push_back(evaluate(arg));
-    if (expr.kind == Expr::Kind::Call) return expr.function->apply(args);
     result = look_up(expr, args);
   }
   evaluated(expr, result);
   return result;
+}
+
+Column Scope::apply(const Expr& call) {
+  std::vector<Column> args;
+  args.reserve(call.args.size());
+  for (const Expr& arg : call.args) args.push_back(evaluate(arg));
+  return call.function->apply(args);
 }
 
 Column Scope::reach(const Expr& call) {

@@ -20,6 +20,8 @@ class Scope {
   virtual Column look_up(const Expr& lookup, const std::vector<Column>& keys) = 0;
   /// A call that reaches beyond its row. Only scopes whose Symbols accept such calls override it.
   virtual Column reach(const Expr& call);
+  /// A call that stays in its row.
+  virtual Column apply(const Expr& call);
   /// Sees the result of each name, look-up and reaching call.
   virtual void evaluated(const Expr& /*expr*/, const Column& /*result*/) {}
 
