@@ -16,6 +16,8 @@ Where parse_where(const std::vector<std::string>& filters) {
           "--where takes COLUMN=VALUE, such as --where location=25, or in quotes another "
           "comparison, such as --where 'horizon>=1'.");
     }
+    if (filter.compare(last, 2, "<>") == 0)
+      throw UsageError("--where has no <>. Write != instead.");
     const bool is_equality =
         last == equals && (last == 0 || filter.find_first_of("!<>", last - 1) != last - 1);
     where[filter.substr(0, is_equality ? last : last + 1)].push_back(filter.substr(last + 1));

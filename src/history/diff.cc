@@ -67,8 +67,10 @@ Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) 
   if (!options.before.empty() && before > after) fail_usage("--before is later than --after.");
   const Schema& schema = hub.config.time_series();
   const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
-  const auto history =
-      load_history(hub, {.until = after, .resolve = resolve, .filter = filter}, cache);
+  // The default versions are those of whole series, whichever dates are selected.
+  const auto history = load_history(
+      hub, {.until = after, .resolve = resolve, .filter = filter.on(schema.series_columns())},
+      cache);
   require_known_on(hub, *history, after);
   require_known_on(hub, *history, before);
   const Rows units = select_units(*history, schema, filter, false);

@@ -72,6 +72,22 @@ Frame summarise(const Frame& units, const Names& by) {
   return sort_by(units.select(by).take(groups.first_row).set_all(Frame::of(fields, rows)), by);
 }
 
+/// A unit's reports, with days counted from its date.
+struct Course {
+  std::vector<Report> reports;
+  /// The lags between which a version could have had it.
+  int first_lag;
+  int last_lag;
+};
+
+/// Numbers each series by its target and, if it has one, its round: those are released together.
+Column cohorts_of(const History& history, const Tasks& tasks) {
+  const Frame series = history.series();
+  const Names columns = among(series.names(), tasks.target_columns + tasks.round_columns());
+  const Codes cohorts = group_rows(series.select(columns)).of_row;
+  return Column(Type::Double, Numbers(cohorts.begin(), cohorts.end())).coded();
+}
+
 }  // namespace
 
 const std::vector<Report>& Reports::of(int32_t unit) {
@@ -136,44 +152,50 @@ Frame unit_revisions(const History& history, const Rows& units, double within,
   return frame;
 }
 
-Frame completeness_curve(const History& history, const Rows& units, const Names& by, int max_lag) {
+Frame completeness_curve(const History& history, const Tasks& tasks, const Rows& units,
+                         const Names& by, int max_lag) {
   constexpr std::array kLevels{0.1, 0.25, 0.5, 0.75, 0.9};
   const Frame keys = history.units(units).select(by);
   const Groups groups = group_rows(keys);
   const GroupedRows members(groups);
+  const Column cohorts = cohorts_of(history, tasks);
+  const std::vector<Rows> by_cohort = history.versions_by(cohorts);
   Reports reports(history);
   std::vector<Values> rows;
   Rows key_rows;
   for (size_t group = 0; group < groups.size(); ++group) {
-    // Each unit's reports, with days counted from its date, and the last lag at which it was seen.
-    std::vector<std::pair<std::vector<Report>, int>> courses;
+    std::vector<Course> courses;
     std::set<int> lags;
     for (const int32_t unit : gather(units, members[group])) {
-      std::vector<Report> course = reports.of(unit);
-      if (course.empty()) continue;
       const Day date = history.date_of(unit);
-      for (Report& report : course) report.day -= date;
-      const Rows& versions = history.versions_of(history.series_of(unit));
+      const int32_t series = history.series_of(unit);
+      const Rows& versions = by_cohort[cohorts.codes()[series]];
+      Course course{reports.of(unit), history.day_of(versions.front()) - date,
+                    history.day_of(history.versions_of(series).back()) - date};
+      if (course.reports.empty()) continue;
+      for (Report& report : course.reports) report.day -= date;
       for (const int32_t version : versions) {
-        if (const int lag = history.day_of(version) - date; lag >= course[0].day && lag <= max_lag)
+        const int lag = history.day_of(version) - date;
+        if (lag >= std::min(0, course.reports[0].day) && lag <= std::min(max_lag, course.last_lag))
           lags.insert(lag);
       }
-      courses.emplace_back(std::move(course), history.day_of(versions.back()) - date);
+      courses.push_back(std::move(course));
     }
     for (const int lag : lags) {
       Numbers shares;
       double known = 0;
       double final_total = 0;
       int64_t counted = 0;
-      for (const auto& [course, last_lag] : courses) {
-        if (last_lag < lag) continue;
+      for (const Course& course : courses) {
+        if (lag < course.first_lag || lag > course.last_lag) continue;
         // Of a unit that came later, nothing was known.
-        const auto next = std::ranges::upper_bound(course, lag, {}, &Report::day);
-        const double value = next == course.begin() ? 0 : (next - 1)->value;
+        const auto next = std::ranges::upper_bound(course.reports, lag, {}, &Report::day);
+        const double value = next == course.reports.begin() ? 0 : (next - 1)->value;
+        const double latest = course.reports.back().value;
         ++counted;
         known += value;
-        final_total += course.back().value;
-        if (course.back().value != 0) shares.push_back(value / course.back().value);
+        final_total += latest;
+        if (latest != 0) shares.push_back(value / latest);
       }
       std::ranges::sort(shares);
       Values& row =
@@ -221,7 +243,7 @@ Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCach
     for (const std::string& column : by.empty() ? hub.config.tasks().target_columns : Names()) {
       if (schema.has(column)) by.push_back(column);
     }
-    return completeness_curve(*history, units, by,
+    return completeness_curve(*history, hub.config.tasks(), units, by,
                               std::max(options.settle_days, RevisionsOptions().settle_days));
   }
   Frame per_unit = unit_revisions(*history, units, options.within, hub.context);

@@ -34,6 +34,7 @@ Frame unit_revisions(const History& history, const Rows& units, double within,
                      const Context& context);
 /// For each group of `by` and each lag up to `max_lag` at which a version fell: the share of the
 /// final value known then.
-Frame completeness_curve(const History& history, const Rows& units, const Names& by, int max_lag);
+Frame completeness_curve(const History& history, const Tasks& tasks, const Rows& units,
+                         const Names& by, int max_lag);
 
 }  // namespace hubtarget

@@ -224,12 +224,13 @@ std::string revisions_json(const PageSources& page) {
       settle_days /= 2;
     const Frame revised =
         unit_revisions(history, by_target[target], defaults.within, page.hub.context);
-    items.push_back(json::object(
-        {{"target", json_string(targets.levels()[target].text())},
-         {"settle_days", std::to_string(settle_days)},
-         {"curve", json::table(completeness_curve(history, settled, {}, defaults.settle_days))},
-         {"heat", heat_map_json(page, revised)},
-         {"largest", json::table(largest_revisions(page, revised))}}));
+    items.push_back(
+        json::object({{"target", json_string(targets.levels()[target].text())},
+                      {"settle_days", std::to_string(settle_days)},
+                      {"curve", json::table(completeness_curve(history, page.hub.config.tasks(),
+                                                               settled, {}, defaults.settle_days))},
+                      {"heat", heat_map_json(page, revised)},
+                      {"largest", json::table(largest_revisions(page, revised))}}));
   }
   return json::array(items);
 }

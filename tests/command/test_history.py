@@ -232,3 +232,15 @@ def test_summaries_of_revisions_with_a_location_that_reports_late(hub):
     assert pick(curve, "lag", "share")[:2] == [("4", "0.1"), ("11", "1")]
     by_location = ["revisions", "--by=location", "--settle-days=7"]
     assert hub.table(*by_location, "--where=location=25") == hub.table(*by_location)[1:]
+
+
+def test_a_round_is_not_late_before_its_first_version(make_hub):
+    hub = make_hub(target_data=config(["target_end_date", "location", "target", "reference_date"]))
+    rows = [
+        [week, "01", "cases", 10, version, round_id]
+        for i, version in enumerate(days("2024-12-04", 6))
+        for round_id in WEEKS[: min(i + 1, 4)]
+        for week in WEEKS[: i + 1]
+    ]
+    hub.write("target-data/time-series.csv", as_csv(rows, HEADER + ",as_of,reference_date"))
+    assert set(pick(hub.table("revisions", "--completeness", "--settle-days=7"), "share")) == {"1"}

@@ -69,6 +69,7 @@ targets: {{peak: {{from: cases, over: season, value: max(observation)}}}}""",
         ("horizon>=x", "must be a number"),
         ("horizn>=1", 'Did you mean "horizon"'),
         ("location!=1", 'Did you mean "01"'),
+        ("location<>01", "Write != instead"),
         ("horizon", "COLUMN=VALUE"),
     ],
 )
