@@ -149,10 +149,19 @@ bool TargetDefinition::is_direct() const {
          value->name == "observation" && !value->definition;
 }
 
-bool TargetDefinition::changes_time_unit() const {
-  return from != nullptr && !reads_other_dates && target->is_step_ahead &&
-         from->target->is_step_ahead && target->time_unit && from->target->time_unit &&
-         target->time_unit != from->target->time_unit;
+std::vector<const TargetDefinition*> TargetDefinition::inputs() const {
+  std::vector<const TargetDefinition*> all;
+  if (from != nullptr) all.push_back(from);
+  for (const auto& entry : others) add_once(all, entry.second);
+  return all;
+}
+
+bool TargetDefinition::converts(const TargetDefinition& other) const {
+  const auto has_periods = [](const Target* one) { return one->is_step_ahead && one->time_unit; };
+  if (!has_periods(target) || !has_periods(other.target) || other.type != Type::Double ||
+      target->time_unit == other.target->time_unit)
+    return false;
+  return !reads_other_dates || (aggregate && other.target->time_unit < target->time_unit);
 }
 
 std::string with_attribute(const std::string& file, const std::optional<std::string>& text,

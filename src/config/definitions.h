@@ -95,10 +95,13 @@ struct TargetDefinition {
 
   /// Whether the outcome is simply the observation.
   bool is_direct() const;
+  /// `from` and the `others`.
+  std::vector<const TargetDefinition*> inputs() const;
   /// As `type`, but dates that can be `never_level` are text.
   Type outcome_type() const { return never_level.empty() ? type : Type::Text; }
-  /// Whether it takes, date for date, the values of a target with another time unit.
-  bool changes_time_unit() const;
+  /// Whether the numbers that it takes from `other` are of another time unit than its own. Without
+  /// `aggregate`, a formula with a lag or a window sees to that itself.
+  bool converts(const TargetDefinition& other) const;
 };
 
 struct CustomCheck {

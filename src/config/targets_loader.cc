@@ -157,14 +157,33 @@ std::string never_level(const Target& target, const Tasks& tasks) {
 /// Puts first the series that `observation` and the extra columns are read from, whatever the order
 /// of the terms, and takes its periods.
 void set_pace(TargetDefinition& definition) {
-  if (definition.from == nullptr) {
+  const TargetDefinition* base = definition.from;
+  if (base == nullptr) {
     std::ranges::stable_partition(
         definition.series, [&](const Target* series) { return series == definition.target; });
-    definition.paced_by = definition.series[0];
-  } else if (!definition.changes_time_unit()) {
-    definition.paced_by = definition.from->paced_by;
+    for (const auto& [name, other] : definition.others) {
+      if (definition.series[0] != definition.target && other->series[0] == definition.series[0])
+        base = other;
+    }
   }
+  if (base != nullptr && !definition.converts(*base)) definition.paced_by = base->paced_by;
   definition.period = definition.paced_by->time_unit.value_or(definition.period);
+}
+
+/// Targets that stand for different levels give a value of neither, unless `yaml` says which.
+void require_one_level(const Yaml& yaml, const TargetDefinition& definition) {
+  const Yaml* own = yaml.find("stands_for");
+  for (const TargetDefinition* other : definition.inputs()) {
+    for (const auto& [column, level] : other->stands_for) {
+      const auto taken = definition.stands_for.find(column);
+      if (taken != definition.stands_for.end() && taken->second != level &&
+          (own == nullptr || own->find(column) == nullptr))
+        yaml.fail_key(
+            fmt::format("The targets that this uses stand for different levels of {}. Give its own "
+                        "with `stands_for`.",
+                        printable(column)));
+    }
+  }
 }
 
 void read_categories(const Yaml& yaml, TargetSymbols& symbols, TargetDefinition& definition,
@@ -313,6 +332,7 @@ void TargetsLoader::load(size_t index) {
     yaml.at("bins").fail_key("Only a number can be put in bins.");
   // What the target says itself wins over what it took from those that it uses.
   read_strata(yaml, loader.tasks, definition);
+  require_one_level(yaml, definition);
   set_pace(definition);
   if (definition.type == Type::Date)
     definition.never_level = never_level(*definition.target, loader.tasks);

@@ -18,6 +18,9 @@ Cadences::Cadences(const History& history, Rows versions)
     }
     spacing.first = std::min(spacing.first, date);
     spacing.last = std::max(spacing.last, date);
+    if (date > spacing.last_valued &&
+        !std::isnan(history.first_observation(versions_[series], unit)))
+      spacing.last_valued = date;
   }
 }
 
@@ -44,24 +47,52 @@ bool Cadences::comes_every(int32_t series, TimeUnit period) const {
          periods_between(spacing.first, spacing.last, period) < 2 * spacing.dates;
 }
 
-Cadence Cadences::at(int32_t series, Day date, TimeUnit period) const {
-  if ((period == TimeUnit::Daily && comes_every(series, TimeUnit::Weekly)) ||
-      (period != TimeUnit::Monthly && comes_every(series, TimeUnit::Monthly)))
-    return Cadence::Coarser;
-  const Day before = shift(date, -1, period);
-  const Day after = shift(date, 1, period);
-  if (is_regular(series, period) || before == kNoDay || after == kNoDay) return Cadence::Same;
+int Cadences::dates_within(int32_t series, Day date, TimeUnit period, int enough) const {
+  int count = 0;
+  for (Day day = std::max(shift(date, -1, period), kFirstDay) + 1;
+       day < shift(date, 1, period) && count < enough; ++day)
+    count += day != date && holds(series, day) ? 1 : 0;
+  return count;
+}
+
+bool Cadences::is_finer(int32_t series, Day date, TimeUnit period) const {
+  if (is_regular(series, period)) return false;
   // One date between the neighbouring periods is a stray, or a change of weekday.
-  int between = 0;
-  for (Day day = before + 1; day < after && between < 2; ++day)
-    between += day != date && holds(series, day) ? 1 : 0;
-  if (between == 2) return Cadence::Finer;
-  // In a series that is mostly finer, a lone date is one with gaps around it.
+  const auto is_crowded = [&](Day day) { return dates_within(series, day, period, 2) == 2; };
+  if (is_crowded(date)) return true;
+  // In a series that is mostly finer, a lone date has gaps around it, unless the next is lone too.
+  const auto is_lone = [&](Day day) { return holds(series, day) && !is_crowded(day); };
   const Spacing& spacing = spacings_[series];
   const bool is_mostly_finer =
       2 * spacing.dates > 3 * (periods_between(spacing.first, spacing.last, period) + 1);
-  return is_mostly_finer && !holds(series, before) && !holds(series, after) ? Cadence::Finer
-                                                                            : Cadence::Same;
+  return is_mostly_finer && !is_lone(shift(date, -1, period)) && !is_lone(shift(date, 1, period));
+}
+
+/// Days can give way to weeks, and weeks to fortnights. Four such dates in a row are no accident.
+bool Cadences::is_coarser(int32_t series, Day date, TimeUnit period) const {
+  if (period == TimeUnit::Monthly) return false;
+  if (comes_every(series, TimeUnit::Monthly) ||
+      (period == TimeUnit::Daily && comes_every(series, TimeUnit::Weekly)))
+    return true;
+  const Spacing& spacing = spacings_[series];
+  const int days = period == TimeUnit::Daily ? 1 : 7;
+  const int step = period == TimeUnit::Daily ? 7 : 14;
+  if (spacing.dates < 4 || spacing.dates > (spacing.last - spacing.first) / days) return false;
+  if (holds(series, date - days) || !holds(series, date)) return false;
+  int run = 1;
+  for (const int direction : {-1, 1}) {
+    for (int offset = days; run < 4; offset += days) {
+      const bool is_due = offset % step == 0;
+      if (holds(series, date + direction * offset) != is_due) break;
+      run += is_due ? 1 : 0;
+    }
+  }
+  return run == 4;
+}
+
+Cadence Cadences::at(int32_t series, Day date, TimeUnit period) const {
+  if (is_coarser(series, date, period)) return Cadence::Coarser;
+  return is_finer(series, date, period) ? Cadence::Finer : Cadence::Same;
 }
 
 }  // namespace hubtarget

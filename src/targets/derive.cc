@@ -111,6 +111,15 @@ class TargetOracle {
       points_.round = std::move(points_.round) + part.round;
     }
     points_.ids = Frame::concat(ids);
+    const Strata strata(hub_.config, definition_);
+    std::vector<bool> is_foreign(tasks_.model_tasks.size());
+    for (const size_t task : definition_.target->tasks)
+      is_foreign[task] = strata.excludes(tasks_.model_tasks[task]);
+    if (contains(is_foreign, true)) {
+      points_ = points_.take(
+          rows_if(points_.size(), [&](size_t row) { return !is_foreign[points_.task[row]]; }));
+      foreign_ = size - static_cast<double>(points_.size());
+    }
     if (definition_.oracle_season.empty()) return;
     const Column seasons = hub_.config.definitions().seasons.names_of(points_.anchors());
     points_ = points_.take(seasons.rows_where(
@@ -261,6 +270,7 @@ class TargetOracle {
       result.frozen_early[definition_.target->label] = units_.take(frozen_early);
     for (const auto& [cause, count] : tally.unknown)
       counts[std::string(describe(cause))] = static_cast<double>(count);
+    counts[std::string(describe(Cause::OtherStratum))] += foreign_;
     counts["the time series has no such series or date"] = unobserved_;
     const std::string label = quote(definition_.target->label);
     if (!outside_.empty()) {
@@ -290,6 +300,8 @@ class TargetOracle {
 
   Points points_;
   double unobserved_ = 0;
+  /// The points of tasks that list only other strata than the data's.
+  double foreign_ = 0;
   Frame units_;
   Groups by_unit_;
   Outcomes outcomes_;

@@ -103,9 +103,8 @@ Column TargetScope::other_target(const TargetDefinition& other) {
 
 Column TargetScope::named(const Expr& name) {
   const OpenHub& hub = observations_.hub();
-  const std::string& label = definition_->series[0]->label;
   if (name.name == "observation")
-    return observation_ ? *observation_ : observation_.emplace(observation());
+    return observation_ ? *observation_ : observation_.emplace(value_of_period(definition_->from));
   if (contains(hub.config.definitions().attributes, name.name)) {
     return read(name.name, observations_.find_attribute(name.name, points_.ids),
                 std::vector<Day>(size(), kNoDay), "observation")
@@ -114,8 +113,7 @@ Column TargetScope::named(const Expr& name) {
   if (name.name == hub.config.time_series().date_column) return Column::of_days(points_.date);
   if (hub.config.tasks().type_of(name.name))
     return points_.ids.conform({{name.name, name.type}})[name.name].with_type(name.type);
-  if (contains(definition_->extra_columns, name.name))
-    return read(label, own_series(), points_.date, name.name).with_type(name.type);
+  if (contains(definition_->extra_columns, name.name)) return extra_column(name);
   return hub.config.definitions().seasons.names_of(points_.anchors());
 }
 
@@ -132,7 +130,37 @@ Column TargetScope::reach(const Expr& call) {
   if (call.function->reach == Reach::Lag) return lag(call);
   if (call.function->reach == Reach::Window) return over_window(call);
   if (call.function->reach == Reach::Stratum) return total(call);
-  return other_target(*definition_->others.at(call.args[0].literal.text()));
+  return value_of_period(definition_->others.at(call.args[0].literal.text()));
+}
+
+/// `coalesce` and `if` no longer await a date for which the value that they choose is observed.
+Column TargetScope::apply(const Expr& call) {
+  if (call.name != "coalesce" && call.name != "if") return Scope::apply(call);
+  const std::vector<Day> none(size(), kNoDay);
+  std::vector<Day> awaited = std::exchange(awaited_, none);
+  std::vector<Day> reached = std::exchange(reached_, none);
+  std::vector<Column> args;
+  std::vector<std::vector<Day>> awaited_by;
+  std::vector<std::vector<Day>> reached_by;
+  for (const Expr& arg : call.args) {
+    args.push_back(evaluate(arg));
+    awaited_by.push_back(std::exchange(awaited_, none));
+    reached_by.push_back(std::exchange(reached_, none));
+  }
+  const bool is_if = call.name == "if";
+  for (size_t row = 0; row < size(); ++row) {
+    size_t chosen = 0;
+    if (is_if) chosen = args[0].number(row) == 0 ? 2 : 1;
+    while (!is_if && chosen + 1 < args.size() && args[chosen].is_null(row)) ++chosen;
+    for (size_t arg = 0; arg < args.size(); ++arg) {
+      if (arg == chosen || awaited_by[arg][row] > reached_by[chosen][row])
+        awaited[row] = std::max(awaited[row], awaited_by[arg][row]);
+    }
+    reached[row] = std::max(reached[row], reached_by[chosen][row]);
+  }
+  awaited_ = std::move(awaited);
+  reached_ = std::move(reached);
+  return call.function->apply(args);
 }
 
 Column TargetScope::lag(const Expr& call) {
@@ -213,7 +241,8 @@ void TargetScope::apply_freeze() {
     } else if (definition_->provisional) {
       caveats_[row].provisional = true;
     } else {
-      veto(row, Cause::NotFrozen);
+      blame(row, Cause::NotFrozen);
+      awaited_[row] = points_.date[row] != kNoDay ? points_.date[row] : kLatest;
     }
   }
 }

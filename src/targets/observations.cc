@@ -82,8 +82,8 @@ Day Observations::last_date(const Target& target) const {
   Day last = kNoDay;
   for (const int32_t series : series_of(target)) {
     const Day version = history_->day_of(cadences_.version(series));
-    last = std::max(
-        last, std::min(cadences_.last_date(series), version == kUnversioned ? kLatest : version));
+    last = std::max(last, std::min(cadences_.last_date_with_value(series),
+                                   version == kUnversioned ? kLatest : version));
   }
   return last;
 }

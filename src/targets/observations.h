@@ -36,7 +36,8 @@ class Observations {
   Codes find_attribute(const std::string& name, const Frame& rows) const;
   /// Of each series' newest version.
   const Cadences& cadences() const { return cadences_; }
-  /// The last date of any of the target's series, but none after its version; or kNoDay.
+  /// The last date with a value in any of the target's series, but none after its version; or
+  /// kNoDay.
   Day last_date(const Target& target) const;
   /// The day on which the observation that a version has of a unit was delivered.
   Day reported_on(int32_t version, int32_t unit) const;

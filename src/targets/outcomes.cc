@@ -27,11 +27,20 @@ std::string_view describe(Cause cause) {
     case Cause::FinerSeries: return "the series has values more often than the target's time unit";
     case Cause::CoarserSeries:
       return "the series has values less often than the target's time unit";
+    case Cause::WeeksForMonths: return "the series is weekly, and weeks do not make months";
+    case Cause::DailyColumn:
+      return "the observation is of a whole period, and an extra column of one day";
     case Cause::OtherStratum: return "the data are not of that stratum";
     case Cause::NoCategory: return "no category holds";
     case Cause::Undefined: break;
   }
   return "the formula has no value";
+}
+
+bool is_of_cadence(Cause cause) {
+  return contains(std::array{Cause::FinerSeries, Cause::CoarserSeries, Cause::WeeksForMonths,
+                             Cause::DailyColumn},
+                  cause);
 }
 
 std::string advice(Cause cause) {
@@ -52,10 +61,13 @@ std::string advice(Cause cause) {
     case Cause::NoDate:
     case Cause::OutOfStep: return "Check the dates, and `target_date` in the definitions.";
     case Cause::FinerSeries:
-      return "Say in the definitions how they make one period: `aggregate: sum`, `mean` or `last`.";
+      return "Say how they make one period, for the target that reads them or for all: `aggregate: "
+             "sum`, `mean` or `last`.";
     case Cause::CoarserSeries:
       return "Correct time_unit in tasks.json, or declare `aggregate: last` to take the value on "
              "the date.";
+    case Cause::WeeksForMonths: return "Store daily or monthly values.";
+    case Cause::DailyColumn: return "Make that column a target of its own, or a look-up table.";
     default: return "";
   }
 }
@@ -71,8 +83,7 @@ void OutcomeTally::add(const Outcomes& outcomes, size_t row, const Frame& series
     partial += outcomes.caveats[row].partial ? 1 : 0;
     frozen_early += outcomes.caveats[row].frozen_early ? 1 : 0;
   } else if (++unknown[cause] == 1 &&
-             (cause == Cause::FinerSeries || cause == Cause::CoarserSeries ||
-              (cause == Cause::OutOfStep && has_default_date_))) {
+             (is_of_cadence(cause) || (cause == Cause::OutOfStep && has_default_date_))) {
     examples_[cause] = series.describe(row);
   }
 }

@@ -27,12 +27,16 @@ enum class Cause : uint8_t {
   OutOfStep,
   FinerSeries,
   CoarserSeries,
+  WeeksForMonths,
+  DailyColumn,
   OtherStratum,
   NoCategory,
   Undefined,
 };
 /// A clause.
 std::string_view describe(Cause cause);
+/// Whether the series measures other periods than the target does.
+bool is_of_cadence(Cause cause);
 /// A sentence on what to do about it, or empty if there is nothing to do.
 std::string advice(Cause cause);
 

@@ -10,6 +10,11 @@ const Codes& TargetScope::own_series() {
              : own_series_.emplace(observations_.find(*definition_->series[0], points_.ids));
 }
 
+Day TargetScope::last_date() {
+  return last_date_ ? *last_date_
+                    : last_date_.emplace(observations_.last_date(*definition_->series[0]));
+}
+
 /// The date is either a gap, or beyond the end of what the version has. `series` and `version` may
 /// be -1.
 void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day date) {
@@ -20,11 +25,10 @@ void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day d
   bool is_gap = false;
   if (version < 0) {
     blame(row, Cause::NoSeries);
-    if (!last_date_) last_date_ = observations_.last_date(*definition_->series[0]);
-    is_gap = date <= std::min(known_by_[row], *last_date_);
+    is_gap = date <= std::min(known_by_[row], last_date());
   } else if (cadences.is_out_of_step(series, date, period)) {
     veto(row, Cause::OutOfStep);
-  } else if (date > cadences.last_date(series)) {
+  } else if (date > std::min(cadences.last_date(series), last_date())) {
     blame(row, Cause::NotYet);
   } else {
     is_gap = version == cadences.version(series);
@@ -40,7 +44,7 @@ void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day d
   last = std::max(last, date);
 }
 
-/// An NA for a period that has not ended only holds its place.
+/// An NA for a period that has not ended, or after every value of its target, only holds its place.
 void TargetScope::note_present(size_t row, int32_t version, int32_t unit, bool is_null) {
   const History& history = observations_.history();
   const Day date = history.date_of(unit);
@@ -51,7 +55,7 @@ void TargetScope::note_present(size_t row, int32_t version, int32_t unit, bool i
   const Day end = is_monthly ? period_of(date, TimeUnit::Monthly).to : date;
   const bool is_partial =
       history.day_of(version) != kUnversioned && end > observations_.reported_on(version, unit);
-  if (is_partial && is_null) {
+  if (is_null && (is_partial || date > last_date())) {
     blame(row, Cause::NotYet);
     awaited_[row] = std::max(awaited_[row], date);
   } else {
@@ -101,48 +105,74 @@ Column TargetScope::read(const std::string& label, const Codes& series,
   return values;
 }
 
-Column TargetScope::observation_on_date() {
-  if (definition_->from != nullptr) return other_target(*definition_->from);
+Column TargetScope::extra_column(const Expr& name) {
+  // The target that first reads the series says whether its days are added up.
+  for (const TargetDefinition* reader = definition_; reader != nullptr; reader = reader->from) {
+    const std::optional<TimeUnit> unit = reader->target->time_unit;
+    if (!unit || reader->aggregate.value_or(Aggregate::Last) == Aggregate::Last) continue;
+    if (reader->from != nullptr && !reader->converts(*reader->from)) continue;
+    for (size_t row = 0; row < size(); ++row) {
+      const int32_t series = own_series()[row];
+      if (series >= 0 && points_.date[row] != kNoDay &&
+          observations_.cadences().at(series, points_.date[row], *unit) == Cadence::Finer)
+        veto(row, Cause::DailyColumn);
+    }
+  }
+  return read(definition_->series[0]->label, own_series(), points_.date, name.name)
+      .with_type(name.type);
+}
+
+Column TargetScope::value_on_date(const TargetDefinition* other) {
+  if (other != nullptr) return other_target(*other);
   return read(definition_->target->label, own_series(), points_.date, "observation")
       .with_type(Type::Double);
 }
 
-Cadence TargetScope::cadence_at(size_t row) {
+Cadence TargetScope::cadence_at(const TargetDefinition* other, size_t row) {
   const std::optional<TimeUnit> unit = definition_->target->time_unit;
   if (!unit || points_.date[row] == kNoDay) return Cadence::Same;
-  if (definition_->from == nullptr)
-    return own_series()[row] < 0
-               ? Cadence::Same
-               : observations_.cadences().at(own_series()[row], points_.date[row], *unit);
-  if (!definition_->changes_time_unit() || definition_->from->type != Type::Double)
-    return Cadence::Same;
-  return definition_->from->target->time_unit < unit ? Cadence::Finer : Cadence::Coarser;
+  if (other != nullptr) {
+    if (!definition_->converts(*other)) return Cadence::Same;
+    return other->target->time_unit < unit ? Cadence::Finer : Cadence::Coarser;
+  }
+  const int32_t series = own_series()[row];
+  return series < 0 ? Cadence::Same : observations_.cadences().at(series, points_.date[row], *unit);
 }
 
-/// The value of the target's period. Of a finer series that takes every day of the period.
-Column TargetScope::observation() {
+bool TargetScope::is_weekly(const TargetDefinition* other, size_t row) {
+  if (other != nullptr) return other->target->time_unit == TimeUnit::Weekly;
+  return observations_.cadences().is_regular(own_series()[row], TimeUnit::Weekly);
+}
+
+/// Of a finer series, that takes every day of the target's period.
+Column TargetScope::value_of_period(const TargetDefinition* other) {
   const std::optional<Aggregate> aggregate = definition_->aggregate;
   Rows parents;
   std::vector<Day> days;
   for (size_t row = 0; row < size(); ++row) {
-    const Cadence cadence = cadence_at(row);
-    if (cadence == Cadence::Same || (cadence == Cadence::Coarser && aggregate == Aggregate::Last))
-      continue;
-    if (cadence == Cadence::Coarser || !aggregate) {
-      veto(row, cadence == Cadence::Finer ? Cause::FinerSeries : Cause::CoarserSeries);
-      continue;
+    const Cadence cadence = cadence_at(other, row);
+    if (cadence == Cadence::Same) continue;
+    if (cadence == Cadence::Coarser) {
+      if (aggregate != Aggregate::Last) veto(row, Cause::CoarserSeries);
+    } else if (is_weekly(other, row)) {
+      veto(row, Cause::WeeksForMonths);
+    } else if (!aggregate) {
+      veto(row, Cause::FinerSeries);
+    } else {
+      const DateRange period = period_of(
+          points_.date[row], definition_->target->time_unit.value_or(definition_->period));
+      for (Day day = aggregate == Aggregate::Last ? period.to : period.from; day <= period.to;
+           ++day)
+        days.push_back(day);
+      parents.resize(days.size(), static_cast<int32_t>(row));
     }
-    const DateRange period = period_of(points_.date[row], definition_->target->time_unit.value());
-    for (Day day = aggregate == Aggregate::Last ? period.to : period.from; day <= period.to; ++day)
-      days.push_back(day);
-    parents.resize(days.size(), static_cast<int32_t>(row));
   }
-  Column on_date = observation_on_date();
+  Column on_date = value_on_date(other);
   if (parents.empty()) return on_date;
 
   TargetScope parts = child(parents);
   parts.points_.date = std::move(days);
-  const Column daily = parts.without_withheld(parts.observation_on_date()).plain();
+  const Column daily = parts.without_withheld(parts.value_on_date(other)).plain();
   Numbers values = on_date.plain().numbers();
   for (size_t first = 0, end = 0; first < parents.size(); first = end) {
     double sum = 0;

@@ -5,33 +5,54 @@
 #include "targets/task_dates.h"
 
 namespace hubtarget {
+namespace {
+
+Values levels_of(const Tasks& tasks, const Target& target, const std::string& column) {
+  Dictionary levels;
+  for (const size_t task : target.tasks) {
+    for (const Value& level : tasks.model_tasks[task].values.at(column).values()) levels.add(level);
+  }
+  return levels.values();
+}
+
+}  // namespace
 
 Strata::Strata(const HubConfig& config, const TargetDefinition& definition, const Names& unit) {
   const Tasks& tasks = config.tasks();
   const TaskDates dates(config, definition);
   const Names accounted = unit + tasks.target_columns + tasks.round_columns() +
                           tasks.target_date_columns() + dates.formula_inputs() +
-                          Names{dates.horizon()} + definition.task_ids + definition.same_for;
+                          Names{dates.horizon()} + definition.task_ids;
+  std::vector<Strata> inputs;
+  for (const TargetDefinition* input : definition.inputs())
+    inputs.emplace_back(config, *input, unit);
   for (const Field& field : tasks.task_ids) {
-    if (const auto declared = definition.stands_for.find(field.name);
-        declared != definition.stands_for.end()) {
-      levels_.set(field.name, Column::constant(field.type, declared->second, 1));
-      continue;
-    }
-    if (contains(accounted, field.name)) continue;
-    Dictionary levels;
-    for (const size_t task : definition.target->tasks) {
-      for (const Value& level : tasks.model_tasks[task].values.at(field.name).values())
-        levels.add(level);
-    }
-    if (!contains(likely_strata(tasks), field.name)) {
-      if (levels.size() > 1) scenarios_.push_back(field.name);
-    } else if (levels.size() > 1) {
-      undeclared_.push_back(field.name);
-    } else if (levels.size() == 1) {
-      levels_.set(field.name, Column::constant(field.type, levels.values()[0], 1));
-    }
+    const std::string& column = field.name;
+    const auto stand_for = [&](const Value& level) {
+      levels_.set(column, Column::constant(field.type, level, 1));
+    };
+    const auto limited = std::ranges::find_if(inputs, [&](const Strata& input) {
+      return input.levels_.has(column) && !input.levels_[column].is_null(0);
+    });
+    const Values listed =
+        contains(accounted, column) ? Values() : levels_of(tasks, *definition.target, column);
+    if (definition.stands_for.contains(column)) stand_for(definition.stands_for.at(column));
+    else if (contains(definition.same_for, column)) continue;
+    else if (std::ranges::any_of(
+                 inputs, [&](const Strata& input) { return contains(input.undeclared_, column); }))
+      undeclared_.push_back(column);
+    else if (limited != inputs.end()) stand_for(limited->levels_[column].at(0));
+    else if (listed.size() > 1)
+      (contains(likely_strata(tasks), column) ? undeclared_ : scenarios_).push_back(column);
+    else if (listed.size() == 1 && contains(likely_strata(tasks), column)) stand_for(listed[0]);
   }
+}
+
+bool Strata::excludes(const ModelTask& task) const {
+  return std::ranges::any_of(levels_.names(), [&](const std::string& column) {
+    const Dictionary& listed = task.values.at(column);
+    return !listed.contains(Value()) && !listed.contains(levels_[column].at(0));
+  });
 }
 
 Names Strata::columns() const { return undeclared_ + levels_.names(); }

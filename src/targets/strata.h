@@ -4,7 +4,8 @@
 
 namespace hubtarget {
 
-/// The task IDs of a target that its data lack, and so cannot tell apart.
+/// The task IDs of a target that its data lack, or those of the targets that it uses, and so cannot
+/// tell apart.
 class Strata {
  public:
   /// For the time series.
@@ -19,6 +20,8 @@ class Strata {
   const Names& scenarios() const { return scenarios_; }
   /// Those on which it depends whether a task has a value.
   Names columns() const;
+  /// Whether a task lists only other levels than the one that the data are of.
+  bool excludes(const ModelTask& task) const;
   /// For each row, the position in `columns` of a task ID whose level is not that of the data, or
   /// -1. A null level is: the task does not divide what it forecasts.
   Codes foreign(const Frame& ids) const;

@@ -26,6 +26,7 @@ class TargetScope final : public Scope {
   Column named(const Expr& name) override;
   Column look_up(const Expr& lookup, const std::vector<Column>& keys) override;
   Column reach(const Expr& call) override;
+  Column apply(const Expr& call) override;
   void evaluated(const Expr& expr, const Column& result) override;
 
   void blame(size_t row, Cause cause) {
@@ -37,7 +38,7 @@ class TargetScope final : public Scope {
   /// Withholds the point, and makes that its cause.
   void veto(size_t row, Cause cause);
   bool is_withheld(size_t row) const {
-    return vetoes_[row] != Cause::None || awaited_[row] > reached_[row];
+    return vetoes_[row] != Cause::None || awaited_[row] != kNoDay;
   }
   Column without_withheld(const Column& values) const;
   /// As `inherit`, from one of the parts of a sum, which are all needed.
@@ -59,9 +60,13 @@ class TargetScope final : public Scope {
               const std::string& column);
   void note_absent(size_t row, int32_t series, int32_t version, Day date);
   void note_present(size_t row, int32_t version, int32_t unit, bool is_null);
-  Column observation_on_date();
-  Cadence cadence_at(size_t row);
-  Column observation();
+  Day last_date();
+  Column extra_column(const Expr& name);
+  /// For these, `other` is the target to read, or null for the target's own series.
+  Column value_on_date(const TargetDefinition* other);
+  Cadence cadence_at(const TargetDefinition* other, size_t row);
+  bool is_weekly(const TargetDefinition* other, size_t row);
+  Column value_of_period(const TargetDefinition* other);
 
   // In windows.cc.
   std::vector<Day> window_anchors();

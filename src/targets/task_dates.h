@@ -53,6 +53,8 @@ class TaskDates {
   /// The target date that the other task IDs imply: by the formula, or else the round's date plus
   /// the horizon.
   std::vector<Day> implied(const Points& points) const { return implied(points.ids, points.round); }
+  /// The last day of the target's period that `date` stands for.
+  Day period_end(Day date) const { return period_of(date, unit()).to; }
   /// The last day to submit each point, by the round of its task in `tasks`. Throws DataError if
   /// that has none.
   std::vector<Day> deadlines(const Points& points, const Codes& tasks) const;

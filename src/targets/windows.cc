@@ -70,8 +70,17 @@ Reduced reduce(const std::string& function, std::span<const double> values,
 }  // namespace
 
 std::vector<DateRange> TargetScope::window_ranges() const {
-  if (definition_->over == "horizons")
-    return TaskDates(observations_.hub().config, *definition_).horizon_ranges(points_);
+  if (definition_->over == "horizons") {
+    std::vector<DateRange> ranges =
+        TaskDates(observations_.hub().config, *definition_).horizon_ranges(points_);
+    // The first horizon of a weekly target has seven days of a daily series.
+    const TimeUnit own = definition_->target->time_unit.value_or(definition_->period);
+    for (DateRange& range : ranges) {
+      if (own > definition_->period)
+        range = {period_of(range.from, own).from, period_of(range.to, own).to};
+    }
+    return ranges;
+  }
   const Definitions& definitions = observations_.hub().config.definitions();
   const Column anchors = points_.anchors();
   std::vector<DateRange> by_level;
@@ -155,17 +164,16 @@ Column TargetScope::over_window(const Expr& call) {
                                         call.args[1].literal.number())
                                 : reduce(call.name, own(values.numbers()), own(periods.causes_),
                                          own(dates), definition_->ties);
-    if (!reduced.incomplete || definition_->provisional) results[row] = reduced.value;
+    // A running total has no provisional value on a date that is still to come.
+    const bool is_due = call.name != "cumsum" || !periods.is_withheld(starts[row + 1] - 1);
+    if (!reduced.incomplete || (definition_->provisional && is_due)) results[row] = reduced.value;
     const bool is_known = !std::isnan(results[row]);
     for (size_t period = starts[row]; period < starts[row] + std::min(count, reduced.periods);
          ++period) {
       inherit(periods, period, row, false);
       if (is_known || !periods.is_withheld(period)) continue;
       const Cause cause = periods.causes_[period];
-      veto(row, cause == Cause::FinerSeries || cause == Cause::CoarserSeries ||
-                        reduced.cause == Cause::None
-                    ? cause
-                    : reduced.cause);
+      veto(row, is_of_cadence(cause) || reduced.cause == Cause::None ? cause : reduced.cause);
     }
     if (!is_known) blame(row, reduced.cause);
     else if (reduced.incomplete) caveats_[row].provisional = true;

@@ -72,3 +72,25 @@ targets: {{onset: {{from: cases, over: season, value: "onset(observation >= 21, 
         WEEKS[1],
         WEEKS[0],
     ]
+
+
+def test_a_difference_of_rates_is_on_its_threshold(make_hub):
+    hub = make_hub(
+        task("cases"),
+        task("trend", {"pmf": ["up", "flat"]}, "ordinal"),
+        definitions="""targets:
+  trend:
+    from: cases
+    let: {rate: observation / 7029917 * 100000}
+    categories: {up: "(rate - lag(rate, 1)) / lag(rate, 1) >= 0.01", flat: otherwise}""",
+    )
+    starts = {"01": 1800, "25": 700, "US": 12300}
+    hub.add(
+        [
+            [WEEKS[w], place, "cases", n + w * n // 100]
+            for place, n in starts.items()
+            for w in (0, 1)
+        ],
+        "2024-12-11",
+    )
+    assert values(hub, "trend") == ["up"] * 3

@@ -2,7 +2,7 @@
 
 import pytest
 from forecasts import forecast, observed, submit
-from hubs import WEEKS, as_csv, config, days, pick, release, round_of, seasonal, task
+from hubs import HEADER, WEEKS, as_csv, config, days, pick, release, round_of, seasonal, task
 
 MEDIAN = {"median": None}
 SEASON = f"seasons: {{winter: {{from: {WEEKS[0]}, to: {WEEKS[2]}}}}}\n"
@@ -240,3 +240,120 @@ def test_a_freeze_across_an_outage_warns_once(make_hub):
     submit(hub, "m", forecast("median", 0), forecast("median", 0, horizon=1))
     said = hub.run("score").stderr
     assert "For 1 forecast, the value is frozen" in said and "not reported until later" in said
+
+
+def ones(target, count=28, first="2024-11-24"):
+    return [[day, "01", target, 1] for day in days(first, count, 1)]
+
+
+@pytest.mark.parametrize(
+    ("entry", "expected"),
+    [
+        ("aggregate: sum, value: 'observation - lag(observation, 1)'", ["49", "49"]),
+        ("value: 'lag(observation, 1)'", ["6", "13", "20"]),
+        ("""aggregate: sum, value: 'observation / target("daily")'""", ["1", "1", "1"]),
+        ("over: horizons, value: cumsum(observation)", ["28", "105"]),
+        ("aggregate: sum, over: horizons, value: cumsum(observation)", ["28", "105"]),
+    ],
+)
+def test_formulas_of_a_weekly_target_on_a_daily_one(make_hub, entry, expected):
+    rounds = {"reference_date": WEEKS[:1]} if "over" in entry else {}
+    hub = make_hub(
+        task("daily", unit="day"),
+        task("cases", **rounds),
+        definitions=f"targets: {{cases: {{from: daily, {entry}}}}}",
+    )
+    hub.add(daily(target="daily"))
+    assert oracle(hub) == expected
+
+
+@pytest.mark.parametrize("source", ["weekly", "cases"])
+def test_weeks_make_no_months(make_hub, source):
+    monthly = task(
+        "cases",
+        unit="month",
+        reference_date=["2024-11-30"],
+        target_end_date=["2024-11-30", "2024-12-31"],
+    )
+    hub = make_hub(
+        task("weekly"),
+        monthly,
+        definitions=f"aggregate: sum\ntargets: {{cases: {{from: {source}}}}}",
+    )
+    rows = ones("weekly", 70, "2024-10-27") if source == "weekly" else release(6)
+    assert "weeks do not make months" in hub.add(rows, "2025-01-08").stderr and oracle(hub) == []
+
+
+def test_a_lone_day_is_no_week(make_hub):
+    hub = make_hub(definitions="aggregate: sum")
+    hub.add(
+        [row for row in ones("cases") if not WEEKS[0] < row[0] < WEEKS[2] or row[0] == WEEKS[1]]
+    )
+    assert oracle(hub) == ["7", "7"]
+
+
+def test_a_sum_of_days_is_not_mixed_with_one_days_extra_column(make_hub):
+    hub = make_hub(
+        target_data=config(extras={"tests": "double"}),
+        definitions="targets: {cases: {aggregate: sum, value: observation / tests}}",
+    )
+    rows = as_csv([[*row, 10] for row in ones("cases")], HEADER + ",tests")
+    assert "an extra column of one day" in hub.add(rows).stderr and oracle(hub) == []
+
+
+def test_a_series_that_becomes_coarser(make_hub):
+    hub = make_hub(task("cases", unit="day"))
+    said = hub.add(
+        ones("cases", 7) + [[week, "01", "cases", 7] for week in WEEKS[1:5]], "2025-01-01"
+    ).stderr
+    assert "less often" in said and oracle(hub) == ["1"]
+    hub = make_hub()
+    assert (
+        "less often"
+        in hub.add([[day, "01", "cases", 14] for day in days("2024-11-02", 4, 14)]).stderr
+    )
+
+
+def test_another_series_does_not_make_a_future_week_observed(make_hub):
+    hub = make_hub(
+        task("a"),
+        task("b"),
+        task("cases"),
+        definitions="""targets: {cases: {from: a, value: 'coalesce(observation, 0) + target("b")'}}""",
+    )
+    hub.add(release(1, target="a") + release(3, target="b"), "2024-12-18")
+    assert oracle(hub) == ["20"]
+
+
+@pytest.mark.parametrize("versioned", [True, False])
+def test_placeholders_are_not_observations(make_hub, versioned):
+    hub = make_hub(
+        target_data=config(versioned=versioned),
+        definitions="targets: {cases: {value: 'coalesce(observation, 0)'}}",
+    )
+    hub.add([[WEEKS[0], "01", "cases", 5], [WEEKS[2], "01", "cases", "NA"]], "2024-12-25")
+    assert oracle(hub) == ["5"]
+
+
+def test_a_provisional_running_total_stops_at_the_last_week(make_hub):
+    hub = make_hub(
+        definitions=SEASON
+        + "targets: {cases: {over: season, value: cumsum(observation), provisional: true}}"
+    )
+    hub.add(release(2), "2024-12-11")
+    assert oracle(hub) == ["10", "21"]
+
+
+def test_a_stored_oracle_alone_knows_a_partial_month(make_hub):
+    months = ["2024-10-01", "2024-11-01"]
+    hub = make_hub(
+        task("cases", MEDIAN, unit="month", reference_date=months[:1], target_end_date=months),
+        target_data=None,
+    )
+    rows = [[month, "01", "cases", 2, "2024-11-03"] for month in months]
+    hub.write(
+        "target-data/oracle-output.csv",
+        as_csv(rows, "target_end_date,location,target,oracle_value,as_of"),
+    )
+    submit(hub, "m", [[months[0], "cases", h, "01", months[h], "median", "NA", 0] for h in (0, 1)])
+    assert pick(hub.table("score"), "horizon") == ["0"]

@@ -8,7 +8,7 @@ Check dataset_exists() {
           .needs_no_rows = true,
           .passed = "The dataset exists.",
           .noun = "dataset",
-          .problem = "missing. Make it with `hubtarget update`.",
+          .problem = "missing.",
           .at_end = [](const Subject& subject, Finding& finding) {
             if (subject.dataset.exists()) return;
             const DatasetKind other =
@@ -17,8 +17,11 @@ Check dataset_exists() {
               finding.skipped = "The hub has only the other dataset, which is allowed.";
             else
               finding.add({"target-data"}, [&] {
-                return fmt::format("there is no {0}.csv, {0}.parquet or {0} folder with data",
-                                   name_of(subject.kind));
+                return fmt::format("there is no {0}.csv, {0}.parquet or {0} folder with data. {1}",
+                                   name_of(subject.kind),
+                                   subject.hub.config.tasks().has_series_target()
+                                       ? "Make it with `hubtarget update`."
+                                       : kNoSeriesTarget);
               });
           }};
 }
