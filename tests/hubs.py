@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import pty
 import subprocess
 from datetime import date, timedelta
 from pathlib import Path
@@ -121,6 +122,28 @@ def run(*arguments, status=0, **options):
     )
     assert done.returncode == status, done.stderr + done.stdout
     return done
+
+
+def on_terminal(*arguments, typed="", **environment):
+    """Everything that the command prints on a terminal."""
+    ours, theirs = pty.openpty()
+    env = (
+        {name: value for name, value in os.environ.items() if name != "NO_COLOR"}
+        | {"TERM": "xterm"}
+        | environment
+    )
+    with subprocess.Popen(
+        [COMMAND, *map(str, arguments)], stdin=theirs, stdout=theirs, stderr=theirs, env=env
+    ):
+        os.close(theirs)
+        os.write(ours, typed.encode())
+        printed = b""
+        try:
+            while block := os.read(ours, 65536):
+                printed += block
+        except OSError:
+            os.close(ours)
+    return printed.decode()
 
 
 def rows_of(text):

@@ -53,8 +53,8 @@ Frame with_all_categories(const HubConfig& config, const Frame& rows) {
   if (pmf.size() == 0) return rows;
   const Groups groups = group_rows(pmf.select(without(pmf.names(), {"output_type_id", "value"})));
   const GroupedRows members(groups);
-  const Codes tasks = model_tasks_of(config, pmf.take(groups.first_row));
   const Column ids = pmf["output_type_id"].coded();
+  const Codes tasks = model_tasks_of(config, pmf.take(groups.first_row), ids, members);
   // Most forecasts of a file have the same levels.
   std::map<std::pair<int32_t, Codes>, Values> omitted_by;
   Rows owners;

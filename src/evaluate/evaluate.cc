@@ -22,19 +22,23 @@ Frame without_repeated_forecasts(const Frame& scores, const Names& keys, Ledger&
   }));
 }
 
-/// By relative skill, since models skip different forecasts, and those that have none come last. An
-/// infinite score spoils the skill of all, so then by the mean.
+/// By relative skill, since models skip different forecasts, and those that have none come last. A
+/// score of zero or infinity spoils the skill of all, so then by the mean.
 Frame best_first(const Frame& board) {
   const auto score = std::ranges::find_if(board.names(), is_proper);
   if (score == board.names().end()) return board;
-  const auto is_infinite = [](const Value& value) { return std::isinf(value.number()); };
-  const bool by_mean = !board[*score].rows_where(is_infinite).empty() || !board.has("model_id");
-  const std::string column = by_mean ? *score : *score + "_relative_skill";
-  if (!board.has(column)) return board;
-  const Column unranked = board[column].map(
+  const std::string skill = *score + "_relative_skill";
+  const auto has_infinity = [&](const std::string& column) {
+    return !board[column]
+                .rows_where([](const Value& value) { return std::isinf(value.number()); })
+                .empty();
+  };
+  if (!board.has(skill)) return sort_by(board, {*score});
+  const bool by_mean = has_infinity(*score) || has_infinity(skill);
+  const Column unranked = board[skill].map(
       Type::Logical, [](const Value& value) { return Value(value.is_null() ? 1 : 0); });
-  return board.take(
-      order_rows(Frame(board.size()).set("unranked", unranked).set("score", board[column])));
+  return board.take(order_rows(
+      Frame(board.size()).set("unranked", unranked).set("score", board[by_mean ? *score : skill])));
 }
 
 }  // namespace

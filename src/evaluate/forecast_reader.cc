@@ -5,8 +5,10 @@
 namespace hubtarget {
 namespace {
 
-constexpr Refusal kRepeats = "a level or sample appears twice in them";
+const char* const kRepeats = "a level or sample appears twice in them";
 constexpr double kNoise = 1e-9;
+
+Reason faulty(const char* cause) { return {cause, "Their submissions need correcting."}; }
 
 uint32_t mix(uint32_t hash, size_t part) {
   return static_cast<uint32_t>(((hash + part) * 0x9E3779B97F4A7C15U) >> 32U);
@@ -37,9 +39,9 @@ ForecastReader::ForecastReader(const Tasks& tasks, const Matched& matched, const
   }
 }
 
-Refusal ForecastReader::read(size_t index, OutputType type, Forecast& forecast) const {
+Reason ForecastReader::read(size_t index, OutputType type, Forecast& forecast) const {
   const auto rows = members_[index];
-  if (Refusal refusal = check_values(rows); !refusal.empty()) return refusal;
+  if (Reason reason = check_values(rows); !reason.empty()) return reason;
   forecast.shape = 0;
   if (type == OutputType::Quantile || type == OutputType::Cdf) {
     for (const int32_t row : rows) forecast.shape += id_hashes_[ids_.codes()[row]];
@@ -47,23 +49,24 @@ Refusal ForecastReader::read(size_t index, OutputType type, Forecast& forecast) 
   if (has_levels(type)) return read_distribution(index, type, forecast);
   forecast.observed.assign(1, observed_.numbers()[rows[0]]);
   if (type == OutputType::Quantile) return read_quantiles(rows, forecast.quantiles);
-  if (type == OutputType::Sample ? sorted_by_id(rows).empty() : rows.size() > 1) return kRepeats;
+  if (type == OutputType::Sample ? sorted_by_id(rows).empty() : rows.size() > 1)
+    return faulty(kRepeats);
   forecast.values = gather(values_.numbers(), rows);
   std::ranges::sort(forecast.values);
   return {};
 }
 
-Refusal ForecastReader::read_vector(const Rows& dimensions, Forecast& forecast) const {
+Reason ForecastReader::read_vector(const Rows& dimensions, Forecast& forecast) const {
   const Codes samples = gather(ids_.codes(), sorted_by_id(members_[dimensions[0]]));
   forecast.values.resize(samples.size() * dimensions.size());
   forecast.observed.clear();
   forecast.shape = 0;
   for (const int32_t dimension : dimensions) {
-    if (Refusal refusal = check_values(members_[dimension]); !refusal.empty()) return refusal;
+    if (Reason reason = check_values(members_[dimension]); !reason.empty()) return reason;
     const Rows rows = sorted_by_id(members_[dimension]);
-    if (rows.empty()) return kRepeats;
+    if (rows.empty()) return faulty(kRepeats);
     if (gather(ids_.codes(), rows) != samples)
-      return "their samples are not joint over the compound task";
+      return faulty("their samples are not joint over the compound task");
     for (size_t i = 0; i < rows.size(); ++i)
       forecast.values[i * dimensions.size() + forecast.observed.size()] =
           values_.numbers()[rows[i]];
@@ -74,13 +77,14 @@ Refusal ForecastReader::read_vector(const Rows& dimensions, Forecast& forecast) 
   return {};
 }
 
-Refusal ForecastReader::check_values(std::span<const int32_t> rows) const {
+Reason ForecastReader::check_values(std::span<const int32_t> rows) const {
   const Numbers& values = values_.numbers();
   if (std::isfinite(observed_.numbers()[rows[0]]) &&
       std::ranges::all_of(rows, [&](int32_t row) { return std::isfinite(values[row]); }))
     return {};
-  if (is_natural_) return "a value is missing or infinite";
-  return "a value is missing, or has no logarithm or square root";
+  if (is_natural_) return faulty("a value is missing or infinite");
+  return {"a value is missing, or has no logarithm or square root",
+          "Check them, or give a larger --offset."};
 }
 
 Rows ForecastReader::sorted_by_id(std::span<const int32_t> rows) const {
@@ -90,24 +94,24 @@ Rows ForecastReader::sorted_by_id(std::span<const int32_t> rows) const {
   return std::ranges::adjacent_find(sorted, {}, id) == sorted.end() ? sorted : Rows();
 }
 
-Refusal ForecastReader::read_quantiles(std::span<const int32_t> rows,
-                                       std::vector<Quantile>& quantiles) const {
+Reason ForecastReader::read_quantiles(std::span<const int32_t> rows,
+                                      std::vector<Quantile>& quantiles) const {
   quantiles.clear();
   for (const int32_t row : rows) {
     const double level = id_numbers_[ids_.codes()[row]];
-    if (!(level >= 0 && level <= 1)) return "a quantile level is not between 0 and 1";
+    if (!(level >= 0 && level <= 1)) return faulty("a quantile level is not between 0 and 1");
     quantiles.push_back({level, values_.numbers()[row]});
   }
   if (!std::ranges::is_sorted(quantiles, {}, &Quantile::level))
     std::ranges::sort(quantiles, {}, &Quantile::level);
   if (std::ranges::adjacent_find(quantiles, {}, &Quantile::level) != quantiles.end())
-    return kRepeats;
+    return faulty(kRepeats);
   for (size_t i = 0; i < quantiles.size(); ++i) {
     if (std::abs(quantiles[i].level + quantiles[quantiles.size() - 1 - i].level - 1) > kNoise)
-      return "their quantile levels are unpaired";
+      return faulty("their quantile levels are unpaired");
     if (i == 0 || quantiles[i].value >= quantiles[i - 1].value) continue;
     if (!nearly_equal(quantiles[i].value, quantiles[i - 1].value))
-      return "their quantiles are crossing";
+      return faulty("their quantiles are crossing");
     quantiles[i].value = quantiles[i - 1].value;
   }
   return {};
@@ -135,32 +139,34 @@ Rows ForecastReader::in_level_order(std::span<const int32_t> rows, const Output*
   return ordered;
 }
 
-Refusal ForecastReader::read_distribution(size_t index, OutputType type, Forecast& forecast) const {
+Reason ForecastReader::read_distribution(size_t index, OutputType type, Forecast& forecast) const {
   const Target& target = tasks_.targets[matched_.target[index]];
   const Output* output =
       tasks_.model_tasks[matched_.task[index] >= 0 ? matched_.task[index] : target.tasks[0]].output(
           type);
   bool all_listed = false;
   const Rows rows = in_level_order(members_[index], output, all_listed);
-  if (rows.empty()) return kRepeats;
+  if (rows.empty()) return faulty(kRepeats);
   forecast.values = gather(values_.numbers(), rows);
   forecast.observed = gather(observed_.numbers(), rows);
   const Numbers& predicted = forecast.values;
   if (std::ranges::min(predicted) < 0 || std::ranges::max(predicted) > 1 + kNoise)
-    return "a probability is not between 0 and 1";
+    return faulty("a probability is not between 0 and 1");
   if (type == OutputType::Cdf) {
     if (all_listed && std::cmp_less(rows.size(), output->levels.size()))
-      return "they lack some cdf levels";
+      return {"they lack some cdf levels", "The ranked probability score needs all."};
     const auto falls = [](double a, double b) { return b < a - kNoise; };
-    if (std::ranges::adjacent_find(predicted, falls) != predicted.end()) return "their cdf falls";
+    if (std::ranges::adjacent_find(predicted, falls) != predicted.end())
+      return faulty("their cdf falls");
     return {};
   }
   // Probabilities rounded to two decimals may each be off by 0.005. They are scored as submitted.
   const double rounding = std::min(0.05, 0.005 * static_cast<double>(rows.size())) + kNoise;
   if (std::abs(std::accumulate(predicted.begin(), predicted.end(), 0.0) - 1) > rounding)
-    return "their probabilities do not sum to 1";
+    return faulty("their probabilities do not sum to 1");
   if (std::ranges::count(forecast.observed, 1.0) != 1)
-    return "not exactly one of their categories was observed";
+    return {"the oracle does not mark exactly one of their categories",
+            "Check their categories, and run `hubtarget validate`."};
   forecast.is_ordered = target.type == "ordinal"
                             ? all_listed
                             : contains(Names{"date", "continuous", "discrete"}, target.type);

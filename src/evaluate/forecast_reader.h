@@ -5,9 +5,6 @@
 
 namespace hubtarget {
 
-/// What is wrong with a submitted forecast; empty if nothing is.
-using Refusal = std::string_view;
-
 /// Checks matched rows of model output, and makes of them what a score takes.
 class ForecastReader {
  public:
@@ -16,19 +13,19 @@ class ForecastReader {
                  double offset);
 
   /// `index` numbers a forecast of `matched` that has an observed value.
-  Refusal read(size_t index, OutputType type, Forecast& forecast) const;
+  Reason read(size_t index, OutputType type, Forecast& forecast) const;
   /// Reads sample forecasts as the dimensions of one.
-  Refusal read_vector(const Rows& dimensions, Forecast& forecast) const;
+  Reason read_vector(const Rows& dimensions, Forecast& forecast) const;
 
  private:
-  Refusal check_values(std::span<const int32_t> rows) const;
+  Reason check_values(std::span<const int32_t> rows) const;
   /// Empty if an ID repeats.
   Rows sorted_by_id(std::span<const int32_t> rows) const;
   /// The rows in the order of tasks.json, or none if a level repeats. Numeric cdf levels, and dates
   /// that it no longer lists, go by their own order.
   Rows in_level_order(std::span<const int32_t> rows, const Output* output, bool& all_listed) const;
-  Refusal read_quantiles(std::span<const int32_t> rows, std::vector<Quantile>& quantiles) const;
-  Refusal read_distribution(size_t index, OutputType type, Forecast& forecast) const;
+  Reason read_quantiles(std::span<const int32_t> rows, std::vector<Quantile>& quantiles) const;
+  Reason read_distribution(size_t index, OutputType type, Forecast& forecast) const;
 
   const Tasks& tasks_;
   const Matched& matched_;

@@ -53,11 +53,9 @@ Reason read_entry(const ForecastReader& reader, const Matched& matched, const Ro
   for (const int32_t member : entry) {
     if (!matched.unmatched[member].empty()) return matched.unmatched[member];
   }
-  const Refusal refusal = joint && type == OutputType::Sample
-                              ? reader.read_vector(entry, forecast)
-                              : reader.read(entry[0], type.value(), forecast);
-  return refusal.empty() ? Reason()
-                         : Reason{std::string(refusal), "Their submissions need correcting."};
+  if (!type) return {"their output type is unknown"};
+  return joint && type == OutputType::Sample ? reader.read_vector(entry, forecast)
+                                             : reader.read(entry[0], *type, forecast);
 }
 
 }  // namespace
@@ -100,7 +98,8 @@ Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledge
   Matched matched = truth.match(with_all_categories(hub_.config, rows));
   const std::vector<bool> is_outlier = outliers_.lists(matched.keys, matched.date);
   for (size_t forecast = 0; forecast < is_outlier.size(); ++forecast) {
-    if (is_outlier[forecast]) matched.unmatched[forecast] = {"their unit is on the outlier list"};
+    if (is_outlier[forecast])
+      matched.unmatched[forecast] = {"their unit is on the outlier list", "", /*is_lasting=*/true};
   }
   matched.enter_doubts(ledger);
   const Frame keys = options_.energy ? compound_keys(matched, hub_.config.tasks()) : matched.keys;

@@ -35,6 +35,7 @@ void Ledger::report(const Context& context, std::string_view verb) const {
     warnings.push_back(
         fmt::format("For {}, {}.{}", count_of(count, "forecast"), reason.cause, advice(reason)));
   context.note(fmt::format("{} {} of {}.", verb, with_commas(used_), count_of(all, "forecast")));
+  if (all == 0) context.warn("No forecast matches.");
   for (const std::string& warning : warnings) context.warn(warning);
 }
 

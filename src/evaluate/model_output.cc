@@ -137,7 +137,7 @@ void ModelOutput::list_files() {
     if ((!model.empty() && !filter_.allows("model_id", Value(model))) || !can_pass(*partition) ||
         (named_by_date && round != kNoDay && !filter_.allows(round_columns[0], Value(round))))
       continue;
-    const bool is_part = partition->size() > (key != nullptr ? 1U : 0U);
+    const bool is_part = !partition->empty();
     const size_t index = is_part
                              ? partitioned.try_emplace({model, round}, files_.size()).first->second
                              : files_.size();
@@ -238,7 +238,11 @@ void ModelOutput::read(const std::function<Finish(const Frame&)>& work) const {
     } catch (const DataError& error) {
       if (!options_.skip_unreadable)
         fail_data("{}\nTo go on without such files, give --skip-unreadable.", error.what());
-      return [&unreadable, message = std::string(error.what())] { unreadable.push_back(message); };
+      const int64_t others = std::ssize(files_[i].parts) - 1;
+      const std::string rest = others == 0 ? ""
+                                           : fmt::format(" So were {} of its model and round.",
+                                                         count_of(others, "other partition"));
+      return [&unreadable, message = error.what() + rest] { unreadable.push_back(message); };
     }
     return work(rows);
   });

@@ -1,8 +1,37 @@
 #include "evaluate/shares.h"
 
+#include <set>
+
 #include "table/grouping.h"
 
 namespace hubtarget {
+namespace {
+
+/// The levels of `column` that a whole's round lists for it, over all its model tasks. If the round
+/// is no longer listed, those on which the rounds with its unit agree; or none.
+Values listed_parts(const HubConfig& config, const Frame& wholes, size_t row,
+                    const std::string& column) {
+  const Tasks& tasks = config.tasks();
+  const Names unit = config.schema(DatasetKind::Oracle).unit + tasks.target_columns;
+  std::vector<size_t> allowing;
+  for (const Names& keys : {names_of(tasks.task_ids), unit + tasks.round_columns(), unit}) {
+    if (allowing.empty())
+      allowing = config.matcher().all(wholes.select(among(wholes.names(), keys)), row);
+  }
+  std::map<size_t, std::set<Value>> by_round;
+  for (const size_t index : allowing) {
+    const ModelTask& task = tasks.model_tasks[index];
+    const Values& levels = task.values.at(column).values();
+    by_round[task.round].insert(levels.begin(), levels.end());
+  }
+  if (by_round.empty()) return {};
+  const std::set<Value>& parts = by_round.begin()->second;
+  const bool agree =
+      std::ranges::all_of(by_round, [&](const auto& round) { return round.second == parts; });
+  return agree ? Values(parts.begin(), parts.end()) : Values();
+}
+
+}  // namespace
 
 bool is_forecast_as_shares(const Tasks& tasks, const Target& target) {
   if (target.type != "compositional" || tasks.value_type == Type::Integer) return false;
@@ -31,26 +60,23 @@ std::string likely_parts(const Tasks& tasks, const Target& target, const Names& 
   return candidates.size() == 1 ? candidates[0] : "";
 }
 
-Answer answer_in_shares(const Ask& ask, const Tasks& tasks, const std::string& column,
+Answer answer_in_shares(const Ask& ask, const HubConfig& config, const std::string& column,
                         const Question& question) {
   Answer answer = ask(question);
   const Rows counted =
       rows_if(question.size(), [&](size_t i) { return !has_levels(question.type(i)); });
   const Frame& ids = question.points.ids;
-  const Groups wholes = group_rows(
-      ids.select(without(ids.names(), {column}))
-          .set("\ntask", Column(Type::Double, Numbers(question.task.begin(), question.task.end())))
-          .take(counted));
+  const Frame keys = ids.select(without(ids.names(), {column})).take(counted);
+  const Groups wholes = group_rows(keys);
 
   Rows askers;
   Codes whole_of_part;
   Values levels;
+  std::vector<Values> parts_of;
   for (size_t whole = 0; whole < wholes.size(); ++whole) {
-    const int32_t forecast = counted[wholes.first_row[whole]];
-    if (question.task[forecast] >= 0)
-      levels =
-          std::move(levels) + tasks.model_tasks[question.task[forecast]].values.at(column).values();
-    askers.resize(levels.size(), forecast);
+    levels = std::move(levels) +
+             parts_of.emplace_back(listed_parts(config, keys, wholes.first_row[whole], column));
+    askers.resize(levels.size(), counted[wholes.first_row[whole]]);
     whole_of_part.resize(levels.size(), static_cast<int32_t>(whole));
   }
   Question of_parts{question.points.take(askers), gather(question.task, askers),
@@ -71,9 +97,9 @@ Answer answer_in_shares(const Ask& ask, const Tasks& tasks, const std::string& c
     double& value = answer.values[question.starts[forecast]];
     answer.caveats[forecast].add(caveats[wholes.of_row[i]]);
     if (!answer.knows(forecast)) continue;
-    if (question.task[forecast] < 0) {
+    if (!contains(parts_of[wholes.of_row[i]], ids[column].at(forecast))) {
       answer.reasons[forecast] = {"tasks.json does not list the parts of their whole",
-                                  "Add their task there."};
+                                  "List their round there, with all its parts."};
     } else if (std::isnan(total)) {
       answer.reasons[forecast] = {
           "the count of another " + printable(column) + " is unknown, and so is their share",

@@ -13,8 +13,8 @@ bool are_counts(const Numbers& observations);
 std::string likely_parts(const Tasks& tasks, const Target& target, const Names& unit);
 
 /// What `ask` answers, with each count as a share of those of all the levels of `column` that its
-/// model task lists.
-Answer answer_in_shares(const Ask& ask, const Tasks& tasks, const std::string& column,
+/// round lists.
+Answer answer_in_shares(const Ask& ask, const HubConfig& config, const std::string& column,
                         const Question& question);
 
 }  // namespace hubtarget

@@ -70,19 +70,24 @@ Answer StoredOracle::answer(const TaskDates& dates, const Question& question) co
   for (size_t i = 0; i < question.size(); ++i) {
     const bool is_levelled = has_levels(question.type(i));
     int32_t unknown = 0;
+    bool has_counts = false;
     for (int32_t cell = question.starts[i]; cell < question.starts[i + 1]; ++cell) {
       const int32_t row =
           row_of(of_type[cell] >= 0 || is_levelled ? of_type[cell] : of_any_type[cell]);
       if (row >= 0) answer.values[cell] = values_.numbers()[row];
+      has_counts = has_counts || (is_levelled && answer.values[cell] > 1);
       unknown += std::isnan(answer.values[cell]) ? 1 : 0;
       if (row >= 0 && versions.size() > 0 && !versions.is_null(row) &&
-          question.points.date[i] > versions.day(row))
+          dates.period_end(question.points.date[i]) > versions.day(row))
         answer.caveats[i].partial = true;
     }
     if (unknown == question.starts[i + 1] - question.starts[i]) {
       answer.reasons[i] = {"the stored oracle has no value for their task",
                            dates.is_default() ? "Add it, or check `target_date` in the definitions."
                                               : "Add it once it is observed."};
+    } else if (has_counts) {
+      answer.reasons[i] = {"the stored oracle has a value above 1 for one of their levels",
+                           "It must mark the observed level with 1."};
     } else if (unknown > 0) {
       answer.reasons[i] = {"the stored oracle has no value for one of their levels",
                            "Correct the level, or the oracle."};

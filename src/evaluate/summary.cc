@@ -23,6 +23,14 @@ class Contest {
     for (int32_t model = 0; model < models.size(); ++model)
       entrants.push_back(static_cast<int32_t>(models.key(model)));
     by_task_ = GroupedRows(task_numbers, tasks.size());
+    league_of = row_range(0, entrants.size());
+    for (size_t task = 0; task < by_task_.size(); ++task) {
+      const int32_t league = league_of[model_of_[by_task_[task][0]]];
+      for (const int32_t own : by_task_[task]) {
+        if (const int32_t other = league_of[model_of_[own]]; other != league)
+          std::ranges::replace(league_of, other, league);
+      }
+    }
   }
 
   /// For each entrant; null for one that shares no forecast with another.
@@ -57,6 +65,15 @@ class Contest {
 
   /// Rows of the summary.
   Rows entrants;
+  /// For each entrant, a number that it has in common with all to which shared forecasts link it.
+  Codes league_of;
+
+  /// Whether it has models with a relative skill that nothing links.
+  bool is_split() const {
+    std::map<int32_t, int> sizes;
+    for (const int32_t league : league_of) ++sizes[league];
+    return std::ranges::count_if(sizes, [](const auto& league) { return league.second > 1; }) > 1;
+  }
 
  private:
   Rows rows_;
@@ -112,6 +129,15 @@ Rows qualified(std::span<const int32_t> rows, const Codes& entrant_of, const Cod
   return kept;
 }
 
+/// "2 groups: a; b".
+std::string some_groups(Names groups) {
+  constexpr size_t kShown = 6;
+  const size_t count = groups.size();
+  groups.resize(std::min(count, kShown));
+  return fmt::format("{}: {}{}", count_of(static_cast<int64_t>(count), "group"), join(groups, "; "),
+                     count > kShown ? "; and more" : "");
+}
+
 std::vector<Contest> contests_of(const Frame& scores, const Groups& groups,
                                  const ScoreGrouping& grouping, const Context& context) {
   const Names headings = without(grouping.by, {"model_id"});
@@ -126,6 +152,7 @@ std::vector<Contest> contests_of(const Frame& scores, const Groups& groups,
   const GroupedRows by_contest(group_rows(scores.select(headings)));
   std::vector<Contest> contests;
   Names without_baseline;
+  Names split;
   size_t ranked = 0;
   for (size_t i = 0; i < by_contest.size(); ++i) {
     const int32_t first = by_contest[i][0];
@@ -134,6 +161,7 @@ std::vector<Contest> contests_of(const Frame& scores, const Groups& groups,
     const Contest& contest = contests.emplace_back(
         qualified(by_contest[i], groups.of_row, tasks.of_row, grouping.min_share), groups.of_row,
         has_vectors ? likes.of_row : tasks.of_row);
+    if (contest.is_split()) split.push_back(scores.select(headings).describe(first));
     ranked += contest.entrants.size();
     if (std::ranges::none_of(contest.entrants, [&](int32_t group) {
           return scores["model_id"].at(groups.first_row[group]) == Value(grouping.baseline);
@@ -148,13 +176,14 @@ std::vector<Contest> contests_of(const Frame& scores, const Groups& groups,
   }
   if (!without_baseline.empty() &&
       contains(scores["model_id"].compact().levels(), Value(grouping.baseline))) {
-    const int64_t count = std::ssize(without_baseline);
-    without_baseline.resize(std::min<size_t>(count, 6));
-    context.warn(
-        fmt::format("The baseline {} is not ranked in {}, so no skill is scaled there: {}{}.",
-                    quote(grouping.baseline), count_of(count, "group"),
-                    join(without_baseline, "; "), count > 6 ? "; and more" : ""));
+    context.warn(fmt::format("No skill is scaled where the baseline {} is not ranked, in {}.",
+                             quote(grouping.baseline), some_groups(without_baseline)));
   }
+  if (!split.empty())
+    context.warn(
+        fmt::format("Some sets of models share no forecast with the others, so their relative "
+                    "skills cannot be compared, in {}.",
+                    some_groups(split)));
   return contests;
 }
 
@@ -168,12 +197,13 @@ void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
     Numbers scaled(groups.size(), kNull);
     for (const Contest& contest : contests) {
       const Numbers skill = contest.relative_skill(scores[metric].numbers());
-      const auto baseline = std::ranges::find(contest.entrants, Value(grouping.baseline),
-                                              [&](int32_t row) { return models.at(row); });
+      const size_t baseline = std::ranges::find(contest.entrants, Value(grouping.baseline),
+                                                [&](int32_t row) { return models.at(row); }) -
+                              contest.entrants.begin();
       for (size_t i = 0; i < skill.size(); ++i) {
         relative[contest.entrants[i]] = skill[i];
-        if (baseline != contest.entrants.end())
-          scaled[contest.entrants[i]] = skill[i] / skill[baseline - contest.entrants.begin()];
+        if (baseline < skill.size() && contest.league_of[baseline] == contest.league_of[i])
+          scaled[contest.entrants[i]] = skill[i] / skill[baseline];
       }
     }
     if (std::ranges::any_of(means[metric].numbers(),
@@ -181,6 +211,11 @@ void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
       context.warn(fmt::format(
           "Some models have an infinite {0}, so {0}_relative_skill says little in their groups.",
           metric));
+    } else if (std::ranges::any_of(relative, [](double skill) { return std::isinf(skill); })) {
+      context.warn(
+          fmt::format("Some models have a {0} of 0 on all that they share with another, so "
+                      "{0}_relative_skill says little in their groups.",
+                      metric));
     }
     means.set(metric + "_relative_skill", Column(Type::Double, std::move(relative)));
     if (!grouping.baseline.empty())

@@ -143,7 +143,8 @@ void TargetTruth::find_parts() {
 }
 
 Answer TargetTruth::ask(const Ask& source, const Question& question) const {
-  return parts_.empty() ? source(question) : answer_in_shares(source, tasks_, parts_, question);
+  return parts_.empty() ? source(question)
+                        : answer_in_shares(source, hub_.config, parts_, question);
 }
 
 TargetTruth::Answers TargetTruth::gather_answers(const Question& question) const {
@@ -233,18 +234,23 @@ bool TargetTruth::takes_stored(const Question& question, const Answers& answers,
 }
 
 void TargetTruth::leave_out_observed(const Question& question, Answer& answer) const {
-  const Answer then = ask(
-      [&](const Question& own) {
-        return answer_from(evaluate_as_known(*evidence_.observations, definition_, own.points,
-                                             dates_.deadlines(own.points, own.task)),
-                           tasks_, definition_, own);
-      },
-      question);
+  const Ask at_deadline = [&](const Question& own) {
+    const Outcomes outcomes = evaluate_as_known(*evidence_.observations, definition_, own.points,
+                                                dates_.deadlines(own.points, own.task));
+    Answer known = answer_from(outcomes, tasks_, definition_, own);
+    // The first few counts of a day already show its shares, whatever is still missing.
+    for (size_t i = 0; is_in_shares() && i < own.size(); ++i) {
+      if (has_levels(own.type(i))) continue;
+      if (!known.knows(i)) known.values[own.starts[i]] = 0;
+      known.reasons[i] = {};
+      known.caveats[i] = {};
+    }
+    return known;
+  };
+  const Answer then = ask(at_deadline, question);
   for (size_t i = 0; i < question.size(); ++i) {
-    // The first few counts of a day already show its shares.
-    const bool is_final =
-        !then.caveats[i].provisional && (is_in_shares() || !then.caveats[i].partial);
-    if (answer.knows(i) && then.knows(i) && is_final)
+    if (answer.knows(i) && then.knows(i) && !then.caveats[i].provisional &&
+        !then.caveats[i].partial)
       answer.reasons[i] = {"their value was already observed at the deadline of their round", "",
                            /*is_lasting=*/true};
   }
@@ -270,7 +276,8 @@ Verdict TargetTruth::judge(const Question& question) const {
     const Answer& source = is_stored ? answers.stored.value() : answers.derived.value();
     Caveats caveats = source.caveats[i];
     if (answers.derived) caveats.add(answers.derived->caveats[i]);
-    if (caveats.partial || (source.knows(i) && question.points.date[i] > today)) {
+    if (caveats.partial ||
+        (source.knows(i) && dates_.period_end(question.points.date[i]) > today)) {
       result.reasons[i] = reason_for(Cause::Partial);
       continue;
     }

@@ -24,15 +24,26 @@ void Matched::enter_doubts(Ledger& ledger) const {
   }
 }
 
-Codes model_tasks_of(const HubConfig& config, const Frame& keys) {
+Codes model_tasks_of(const HubConfig& config, const Frame& keys, const Column& ids,
+                     const GroupedRows& members) {
+  const Tasks& all = config.tasks();
+  const Names unit =
+      config.schema(DatasetKind::Oracle).unit + all.target_columns + Names{"output_type"};
+  const Frame with_round = keys.select(among(keys.names(), unit + all.round_columns()));
+  const Frame units = keys.select(among(keys.names(), unit));
   Codes tasks = config.matcher().first(keys);
-  const Rows unlisted = unmatched(tasks);
-  if (unlisted.empty()) return tasks;
-  const Names unit = config.schema(DatasetKind::Oracle).unit + config.tasks().target_columns +
-                     Names{"output_type"};
-  const Codes by_unit = config.matcher().first(
-      keys.select(without(keys.names(), without(keys.names(), unit))).take(unlisted));
-  for (size_t i = 0; i < unlisted.size(); ++i) tasks[unlisted[i]] = by_unit[i];
+  for (const int32_t forecast : unmatched(tasks)) {
+    std::vector<size_t> candidates = config.matcher().all(with_round, forecast);
+    if (candidates.empty()) candidates = config.matcher().all(units, forecast);
+    if (candidates.empty()) continue;
+    const std::optional<OutputType> type = output_type_named(keys["output_type"].at(forecast));
+    const auto fitting = std::ranges::find_if(candidates, [&](size_t task) {
+      return !has_levels(type) || std::ranges::all_of(members[forecast], [&](int32_t row) {
+        return all.model_tasks[task].output(type)->find_level(level_id(ids, row)) >= 0;
+      });
+    });
+    tasks[forecast] = static_cast<int32_t>(fitting != candidates.end() ? *fitting : candidates[0]);
+  }
   return tasks;
 }
 
@@ -153,12 +164,12 @@ Matched Truth::match(const Frame& rows) const {
                   .keys = rows.select(without(rows.names(), {"output_type_id", "value"}))};
   matched.forecasts = group_rows(matched.keys);
   matched.keys = matched.keys.take(matched.forecasts.first_row);
-  matched.task = model_tasks_of(hub_.config, matched.keys);
+  const GroupedRows members(matched.forecasts);
+  matched.task = model_tasks_of(hub_.config, matched.keys, rows["output_type_id"], members);
   matched.target = hub_.config.tasks().targets_of(matched.keys);
   matched.date.assign(matched.keys.size(), kNoDay);
   matched.unmatched.resize(matched.keys.size());
   matched.oracle_value.assign(rows.size(), kNull);
-  const GroupedRows members(matched.forecasts);
   std::map<int32_t, Rows> by_target;
   for (const int32_t forecast : row_range(0, matched.keys.size()))
     by_target[matched.target[forecast]].push_back(forecast);

@@ -28,8 +28,10 @@ struct Matched {
 };
 
 /// For each forecast, the first model task that allows it. If there is none, as for a round that
-/// tasks.json no longer lists, the first that allows its observable unit and output type; or -1.
-Codes model_tasks_of(const HubConfig& config, const Frame& keys);
+/// tasks.json no longer lists, one that allows its observable unit and output type: if possible of
+/// its round, and with its levels. Else -1. `members` are each forecast's rows of `ids`.
+Codes model_tasks_of(const HubConfig& config, const Frame& keys, const Column& ids,
+                     const GroupedRows& members);
 
 /// Gives forecasts their oracle values. `match` is safe to call from several threads.
 class Truth {

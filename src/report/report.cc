@@ -126,7 +126,9 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
   std::shared_ptr<const History> history;
   const Validation validation = validate(hub, {}, &history);
   // A condition applies to the series, to the forecasts or to both, whichever have its column.
-  const Filter known_columns(options.where, schema.fields() + hub.config.tasks().task_ids);
+  Fields fields = schema.fields();
+  for (const Field& field : hub.config.tasks().task_ids) add_once(fields, field);
+  const Filter known_columns(options.where, fields);
   if (history && !known_columns.empty())
     dataset_filter(hub, DatasetKind::TimeSeries, Filter::part_on(options.where, schema.fields()));
   const bool has_series = history != nullptr;

@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from forecasts import COLUMNS, forecast, observed, submit
-from hubs import ROOT, WEEKS, as_csv, config, days, pick, release, round_of, seasonal, task
+from hubs import HEADER, ROOT, WEEKS, as_csv, config, days, pick, release, round_of, seasonal, task
 
 MEDIAN = {"median": None}
 BOTH_WAYS = pytest.mark.parametrize("flags", [[], ["--as-of=2025-06-01"]])
@@ -331,3 +331,57 @@ def test_the_scenario_examples(make_hub):
         "7",
         WEEKS[1],
     ]
+
+
+def test_a_derived_target_is_of_the_stratum_of_its_data(make_hub):
+    hub = make_hub(
+        task("cases", age=["all"]),
+        task("young", age=["young"]),
+        task("rate", age=["all", "young"]),
+        definitions="""tables: {people: {key: age, rows: [{age: all, n: 10}, {age: young, n: 2}]}}
+targets: {young: {from: cases}, rate: {from: cases, value: observation / people.n}}""",
+    )
+    hub.add(release(), command="ingest")
+    assert set(pick(hub.table("targets"), "target", "age")) == {("cases", "all"), ("rate", "all")}
+    hub.define("targets: {young: {from: cases}}")
+    assert set(pick(hub.table("oracle"), "target")) == {"cases"}
+    hub.define("""targets:
+  cases: {stands_for: {age: all}}
+  young: {stands_for: {age: young}}
+  rate: {from: young, value: 'observation / target("cases")'}""")
+    assert "stand for different levels of age" in hub.fails("targets")
+
+
+def test_shares_are_of_all_the_parts_of_their_own_round(make_hub):
+    def shares(week, *clades):
+        return task(
+            "cases", {"mean": None}, "compositional", reference_date=[week], clade=list(clades)
+        )
+
+    hub = make_hub(
+        rounds=[
+            round_of(shares(WEEKS[0], "A", "B")),
+            round_of(shares(WEEKS[1], "A", "B"), shares(WEEKS[1], "C")),
+        ],
+        target_data=config(["target_end_date", "location", "target", "clade"]),
+        definitions="targets: {cases: {counts_by: clade}}",
+    )
+    rows = [
+        [WEEKS[3], "01", "cases", n, clade] for clade, n in zip("ABC", [10, 30, 60], strict=True)
+    ]
+    hub.add(as_csv(rows, HEADER + ",clade"))
+    rows = [[WEEKS[r], "cases", 3 - r, "01", WEEKS[3], "mean", "NA", 0.1, "A"] for r in (0, 1, 2)]
+    submit(hub, "m", rows, columns=COLUMNS + ",clade")
+    assert observed(hub) == ["0.25", "0.1"]
+    assert "does not list the parts of their whole" in hub.run("join").stderr
+
+
+def test_a_pmf_is_not_scored_against_counts(make_hub):
+    hub = make_hub(task("cases", {"pmf": ["A", "B"]}, "compositional"))
+    rows = [[WEEKS[0], "01", "cases", "pmf", clade, n] for clade, n in [("A", 1), ("B", 30)]]
+    hub.write(
+        "target-data/oracle-output.csv",
+        as_csv(rows, "target_end_date,location,target,output_type,output_type_id,oracle_value"),
+    )
+    submit(hub, "m", forecast("pmf", {"A": 0.25, "B": 0.75}))
+    assert hub.table("score") == [] and "a value above 1" in hub.run("score").stderr

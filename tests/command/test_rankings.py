@@ -2,7 +2,7 @@
 
 import pytest
 from forecasts import forecast, submit
-from hubs import WEEKS, days, pick, release, seasonal, task
+from hubs import WEEKS, days, on_terminal, pick, release, seasonal, task
 
 OUTPUTS = {
     "median": None,
@@ -65,7 +65,7 @@ def uneven(ranked):
 def test_a_group_without_the_baseline_is_named(uneven):
     assert "warning" not in uneven.run("score", "--baseline=few").stderr
     said = uneven.run("score", "--baseline=few", "--by=model_id,location").stderr
-    assert "not ranked in 1 group" in said and "location=25" in said
+    assert "not ranked, in 1 group" in said and "location=25" in said
 
 
 def test_a_model_with_too_few_tasks_is_not_ranked(uneven):
@@ -112,3 +112,34 @@ targets: {{peak: {{from: cases, over: season, value: argmax(observation)}}}}""",
     hub.add(release())
     submit(hub, "m", [[WEEKS[0], "peak", "NA", "01", "NA", "pmf", WEEKS[i], 0.5] for i in (0, 3)])
     assert pick(hub.table("score"), "rps") == ["0.75"]
+
+
+def test_models_that_nothing_links_to_the_baseline_have_no_scaled_skill(ranked):
+    for model, place, value in [
+        ("a", "01", 11),
+        ("b", "01", 14),
+        ("c", "25", 120),
+        ("d", "25", 420),
+    ]:
+        submit(ranked, model, forecast("median", value, location=place))
+    assert pick(ranked.table("score", "--baseline=a"), "ae_point_scaled_relative_skill") == [
+        "1",
+        "4",
+        "NA",
+        "NA",
+    ]
+    assert "share no forecast with the others" in ranked.run("score", "--baseline=a").stderr
+
+
+def test_a_perfect_score_does_not_spoil_the_leaderboard(ranked):
+    for model, value in [("awful", 500), ("good", 11), ("lucky", 10)]:
+        submit(ranked, model, forecast("median", value))
+    printed = on_terminal("score", ranked.path)
+    assert sorted(["awful", "good", "lucky"], key=printed.index) == ["lucky", "good", "awful"]
+    assert "says little" in printed
+
+
+def test_an_outlier_leaves_only_its_own_dimension(ranked):
+    submit(ranked, "m", forecast("sample", {1: 13}), forecast("sample", {1: 99}, horizon=1))
+    outliers = ranked.write("outliers.csv", f"date\n{WEEKS[1]}\n")
+    assert pick(ranked.table("score", "--energy", "--outliers", outliers), "energy_score") == ["3"]

@@ -1,33 +1,9 @@
 """The command line itself: help, completion, and what changes on a terminal."""
 
-import os
-import pty
 import subprocess
 import time
 
-from hubs import COMMAND, WEEKS, as_csv, release, run
-
-
-def on_terminal(*arguments, typed="", **environment):
-    """Everything that the command prints on a terminal."""
-    ours, theirs = pty.openpty()
-    env = (
-        {name: value for name, value in os.environ.items() if name != "NO_COLOR"}
-        | {"TERM": "xterm"}
-        | environment
-    )
-    with subprocess.Popen(
-        [COMMAND, *map(str, arguments)], stdin=theirs, stdout=theirs, stderr=theirs, env=env
-    ):
-        os.close(theirs)
-        os.write(ours, typed.encode())
-        printed = b""
-        try:
-            while block := os.read(ours, 65536):
-                printed += block
-        except OSError:
-            os.close(ours)
-    return printed.decode()
+from hubs import WEEKS, as_csv, on_terminal, release, run
 
 
 def test_usage_errors_exit_with_2_and_a_missing_hub_with_3(hub):

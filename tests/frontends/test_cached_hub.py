@@ -38,6 +38,7 @@ def random_query(rng):
         "location!=": rng.choice(LOCATIONS),
         "target": rng.choice(["cases", "deaths"]),
         "target_end_date>=": rng.choice(WEEKS),
+        "target_end_date<=": rng.choice(WEEKS),
     }
     as_of = {"as_of": rng.choice([None, *VERSIONS])}
     resolve = {"resolve": rng.choice(["series", "row", "target"])}
