@@ -4,7 +4,7 @@
 #include "evaluate/model_output.h"
 #include "evaluate/scores.h"
 #include "evaluate/truth.h"
-#include "report/json_text.h"
+#include "io/json_text.h"
 #include "report/report.h"
 
 namespace hubtarget {
@@ -69,7 +69,7 @@ class ForecastList {
     Names strata =
         without(names_of(tasks_.task_ids), tasks_.target_columns + tasks_.round_columns() +
                                                tasks_.target_date_columns() + Names{"horizon"});
-    const std::vector<Names> labels = page_.strata_labels(matched.keys, strata);
+    const std::vector<Names> labels = page_.names.labels(matched.keys, strata);
     const Codes series = page_.observations.history().find_series(
         matched.keys.conform(page_.observations.series().fields()));
     Names items;

@@ -1,42 +1,21 @@
 #include "report/report.h"
 
 #include "base/errors.h"
-#include "base/input_limits.h"
 #include "history/queries.h"
-#include "io/json.h"
-#include "report/assets.h"
-#include "report/json_text.h"
+#include "report/html.h"
 #include "targets/listing.h"
 #include "validate/dataset_checks.h"
 
 namespace hubtarget {
 namespace {
 
-const char* const kLocations = "auxiliary-data/locations.csv";
 const char* const kOutliers = "auxiliary-data/outliers.csv";
 
-/// From the time series' `location_name`, or else from the list that hubs conventionally keep.
-std::map<std::string, std::string> location_names(const OpenHub& hub) {
-  std::map<std::string, std::string> names;
-  if (hub.config.tasks().type_of("location") != Type::Text) return names;
-  const auto add = [&](const Frame& pairs) {
-    for (size_t row = 0; row < pairs.size(); ++row) {
-      if (!pairs["location_name"].is_null(row))
-        names[pairs["location"].format(row)] = pairs["location_name"].format(row);
-    }
-  };
+/// From the list of locations, or else from the time series.
+StrataNames strata_names(const OpenHub& hub) {
+  StrataNames names;
   try {
-    if (const auto file = hub.store.folder().file_at(kLocations)) {
-      const RawTable table =
-          RawTable::read(*file, {"location", "location_name"}, {}, limits::kTableBytes);
-      if (table.has("location") && table.has("location_name")) {
-        add(Frame(table.size())
-                .set("location",
-                     table.get("location", Type::Text,
-                               {.listed = &hub.config.tasks().listed.at("location").values()}))
-                .set("location_name", table.get("location_name", Type::Text)));
-      }
-    }
+    names.read_list(hub);
   } catch (const DataError& error) {
     hub.context.warn(fmt::format("Locations are shown by their codes. {}", error.what()));
   }
@@ -45,16 +24,10 @@ std::map<std::string, std::string> location_names(const OpenHub& hub) {
     scan(hub, DatasetKind::TimeSeries,
          {.columns = {"location", "location_name"}, .report = [](const FileReport&) {}},
          [&](const Batch& batch) -> Finish {
-           return [&add, pairs = distinct_rows(batch.rows)] { add(pairs); };
+           return [&names, pairs = distinct_rows(batch.rows)] { names.add(pairs); };
          });
   }
   return names;
-}
-
-std::string hub_name(const OpenHub& hub) {
-  const auto admin = hub.store.folder().file_at(kAdminPath);
-  return admin ? Json::parse(admin->name(), admin->read(limits::kJsonBytes)).text_or("name", "Hub")
-               : "Hub";
 }
 
 std::string targets_json(const OpenHub& hub) {
@@ -82,41 +55,7 @@ Frame last_releases(const OpenHub& hub, const History& history) {
   return sort_by(all.take(last), {"target"});
 }
 
-std::string html_text(std::string_view text) {
-  std::string escaped;
-  for (const char c : printable(text))
-    escaped += c == '<' ? "&lt;" : c == '&' ? "&amp;" : std::string(1, c);
-  return escaped;
-}
-
-/// Replaces each {{name}} of the template. What is put in is not searched again.
-std::string fill(std::string_view page,
-                 const std::map<std::string, std::string_view, std::less<>>& parts) {
-  std::string result;
-  for (size_t open = page.find("{{"); open != std::string_view::npos; open = page.find("{{")) {
-    const size_t close = page.find("}}", open);
-    result.append(page.substr(0, open))
-        .append(parts.find(page.substr(open + 2, close - open - 2))->second);
-    page.remove_prefix(close + 2);
-  }
-  return result.append(page);
-}
-
 }  // namespace
-
-std::vector<Names> PageSources::strata_labels(const Frame& rows, const Names& columns) const {
-  std::vector<Names> labels(rows.size());
-  for (const std::string& column : columns) {
-    for (size_t row = 0; row < rows.size(); ++row) {
-      const std::string code = rows[column].format(row);
-      const auto name = column == "location" ? location_names.find(code) : location_names.end();
-      labels[row].push_back(name == location_names.end() || name->second == code
-                                ? code
-                                : fmt::format("{} ({})", name->second, code));
-    }
-  }
-  return labels;
-}
 
 std::string report(const OpenHub& hub, const ReportOptions& options) {
   if (options.max_rounds < 1 || options.max_models < 1)
@@ -141,26 +80,19 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
                                                        : Outliers(hub, options.outliers);
   PageSources page{
       .hub = hub, .options = options, .observations = observations, .outliers = outliers};
-  if (has_series) page.location_names = location_names(hub);
+  if (has_series) page.names = strata_names(hub);
 
-  const std::string name = hub_name(hub);
+  const std::string name = hub_name(hub.store.folder());
   const std::string series = series_json(page);
-  const std::string data = json::object({{"name", json_string(name)},
-                                         {"targets", targets_json(hub)},
-                                         {"validation", validation.json()},
-                                         {"releases", json::table(last_releases(hub, *history))},
-                                         {"series", series},
-                                         {"revisions", revisions_json(page)},
-                                         {"forecasts", forecasts_json(page)},
-                                         {"selection", json::strings(page.selection)}});
+  const json::Members data{{"targets", targets_json(hub)},
+                           {"validation", validation.json()},
+                           {"releases", json::table(last_releases(hub, *history))},
+                           {"series", series},
+                           {"revisions", revisions_json(page)},
+                           {"forecasts", forecasts_json(page)},
+                           {"selection", json::strings(page.selection)}};
   for (const std::string& sentence : page.selection) hub.context.note(sentence);
-  const std::string script = fmt::format("{}{}{}{}", assets::common_js(), assets::series_js(),
-                                         assets::forecasts_js(), assets::page_js());
-  return fill(assets::page_html(), {{"title", html_text(name)},
-                                    {"style", assets::page_css()},
-                                    {"data", data},
-                                    {"plotly", assets::plotly_js()},
-                                    {"script", script}});
+  return html_page(name, data, /*with_plotly=*/true);
 }
 
 }  // namespace hubtarget

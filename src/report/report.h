@@ -2,6 +2,7 @@
 #pragma once
 
 #include "evaluate/outliers.h"
+#include "report/strata_names.h"
 #include "targets/observations.h"
 
 namespace hubtarget {
@@ -18,10 +19,7 @@ struct PageSources {
   Codes on_page;
   /// Sentences on what the page leaves out.
   Names selection;
-
-  /// How the page names each row's strata: locations by name where the hub has names.
-  std::vector<Names> strata_labels(const Frame& rows, const Names& columns) const;
-  std::map<std::string, std::string> location_names;
+  StrataNames names;
 };
 
 /// These give JSON. `series_json` chooses the series, so it comes first.

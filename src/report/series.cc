@@ -2,7 +2,7 @@
 #include "base/errors.h"
 #include "history/queries.h"
 #include "history/revisions.h"
-#include "report/json_text.h"
+#include "io/json_text.h"
 #include "report/report.h"
 
 namespace hubtarget {
@@ -111,7 +111,7 @@ std::string heat_map_json(const PageSources& page, const Frame& revised) {
   return json::object({{"series", json::array(rows)},
                        {"dates", json::array(days)},
                        {"values", json::array(values)},
-                       {"partial", cut_dates || cells.size() > kHeatMapRows ? "true" : "false"}});
+                       {"partial", json::boolean(cut_dates || cells.size() > kHeatMapRows)}});
 }
 
 Frame largest_revisions(const PageSources& page, const Frame& revised) {
@@ -122,7 +122,7 @@ Frame largest_revisions(const PageSources& page, const Frame& revised) {
   std::erase_if(order, [&](int32_t row) { return sizes.number(row) == 0; });
   const Frame top = revised.take(order);
   Names labels;
-  for (const Names& strata : page.strata_labels(top, page.observations.strata()))
+  for (const Names& strata : page.names.labels(top, page.observations.strata()))
     labels.push_back(join(strata));
   return Frame(top.size())
       .set("series", Column::of_text(labels))
@@ -154,7 +154,7 @@ std::string series_json(PageSources& page) {
   const Frame keys = page.observations.series().take(
       std::span(candidates).first(std::min(candidates.size(), kMostSeries)));
   const Column targets = page.hub.config.tasks().labels_of(keys);
-  const std::vector<Names> labels = page.strata_labels(keys, page.observations.strata());
+  const std::vector<Names> labels = page.names.labels(keys, page.observations.strata());
   page.on_page.assign(history.series_count(), -1);
   Names items;
   size_t bytes = 0;

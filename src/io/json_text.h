@@ -1,4 +1,4 @@
-// Builds the page's JSON.
+// Builds compact JSON from parts that are JSON already.
 #pragma once
 
 #include "io/frame_writer.h"
@@ -7,19 +7,25 @@ namespace hubtarget::json {
 
 inline std::string array(const Names& items) { return "[" + join(items, ",") + "]"; }
 
-inline std::string strings(const Names& texts) {
-  Names items;
-  for (const std::string& text : texts) items.push_back(json_string(text));
-  return array(items);
+/// `convert` gives each item's JSON.
+template <class Range, class Convert>
+std::string array_of(const Range& items, const Convert& convert) {
+  std::string text = "[";
+  for (const auto& item : items) text.append(text.size() > 1 ? "," : "").append(convert(item));
+  return text + "]";
 }
 
-/// The members' values are JSON already.
-inline std::string object(const std::vector<std::pair<std::string, std::string>>& members) {
+inline std::string strings(const Names& texts) { return array_of(texts, json_string); }
+
+using Members = std::vector<std::pair<std::string, std::string>>;
+
+inline std::string object(const Members& members) {
   Names items;
   for (const auto& [key, value] : members) items.push_back(json_string(key) + ":" + value);
   return "{" + join(items, ",") + "}";
 }
 
+inline std::string boolean(bool value) { return value ? "true" : "false"; }
 inline std::string number(double value) {
   return std::isfinite(value) ? format_number(value) : "null";
 }

@@ -1,0 +1,50 @@
+#include "report/html.h"
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "config/hub_config.h"
+#include "io/json.h"
+#include "report/assets.h"
+
+namespace hubtarget {
+namespace {
+
+std::string html_text(std::string_view text) {
+  std::string escaped;
+  for (const char c : printable(text))
+    escaped += c == '<' ? "&lt;" : c == '&' ? "&amp;" : std::string(1, c);
+  return escaped;
+}
+
+/// Replaces each {{name}} of the template. What is put in is not searched again.
+std::string fill(std::string_view page,
+                 const std::map<std::string, std::string_view, std::less<>>& parts) {
+  std::string result;
+  for (size_t open = page.find("{{"); open != std::string_view::npos; open = page.find("{{")) {
+    const size_t close = page.find("}}", open);
+    result.append(page.substr(0, open))
+        .append(parts.find(page.substr(open + 2, close - open - 2))->second);
+    page.remove_prefix(close + 2);
+  }
+  return result.append(page);
+}
+
+}  // namespace
+
+std::string hub_name(const Folder& hub) {
+  const auto admin = hub.file_at(kAdminPath);
+  return admin ? Json::parse(admin->name(), admin->read(limits::kJsonBytes)).text_or("name", "Hub")
+               : "Hub";
+}
+
+std::string html_page(const std::string& hub_name, const json::Members& data, bool with_plotly) {
+  const std::string script = fmt::format("{}{}{}{}", assets::common_js(), assets::series_js(),
+                                         assets::forecasts_js(), assets::page_js());
+  return fill(assets::page_html(), {{"title", html_text(hub_name)},
+                                    {"style", assets::page_css()},
+                                    {"data", json::object(data)},
+                                    {"plotly", with_plotly ? assets::plotly_js() : ""},
+                                    {"script", script}});
+}
+
+}  // namespace hubtarget

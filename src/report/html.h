@@ -1,0 +1,15 @@
+#pragma once
+
+#include "io/folder.h"
+#include "io/json_text.h"
+
+namespace hubtarget {
+
+/// The name in admin.json, or else "Hub". Throws DataError.
+std::string hub_name(const Folder& hub);
+
+/// The page that draws `data`. The chart library is most of its size, and only the view of releases
+/// does without it.
+std::string html_page(const std::string& hub_name, const json::Members& data, bool with_plotly);
+
+}  // namespace hubtarget

@@ -1,0 +1,47 @@
+#include "report/strata_names.h"
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "io/raw_table.h"
+#include "table/grouping.h"
+
+namespace hubtarget {
+
+void StrataNames::read_list(const OpenHub& hub) {
+  const Tasks& tasks = hub.config.tasks();
+  if (tasks.type_of("location") != Type::Text) return;
+  const auto file = hub.store.folder().file_at("auxiliary-data/locations.csv");
+  if (!file) return;
+  const RawTable table =
+      RawTable::read(*file, {"location", "location_name"}, {}, limits::kTableBytes);
+  if (!table.has("location") || !table.has("location_name")) return;
+  add(Frame(table.size())
+          .set("location",
+               table.get("location", Type::Text, {.listed = &tasks.listed.at("location").values()}))
+          .set("location_name", table.get("location_name", Type::Text)));
+}
+
+void StrataNames::add(const Frame& rows) {
+  if (!rows.has("location") || !rows.has("location_name")) return;
+  const Frame pairs = distinct_rows(rows.select({"location", "location_name"}));
+  for (size_t row = 0; row < pairs.size(); ++row) {
+    if (!pairs["location_name"].is_null(row))
+      locations_[pairs["location"].format(row)] = pairs["location_name"].format(row);
+  }
+}
+
+std::vector<Names> StrataNames::labels(const Frame& rows, const Names& columns) const {
+  std::vector<Names> labels(rows.size());
+  for (const std::string& column : columns) {
+    for (size_t row = 0; row < rows.size(); ++row) {
+      const std::string code = rows[column].format(row);
+      const auto name = column == "location" ? locations_.find(code) : locations_.end();
+      labels[row].push_back(name == locations_.end() || name->second == code
+                                ? code
+                                : fmt::format("{} ({})", name->second, code));
+    }
+  }
+  return labels;
+}
+
+}  // namespace hubtarget
