@@ -80,6 +80,11 @@ struct Target {
   std::vector<size_t> tasks;
   /// Whether every round makes it numeric and step-ahead, as a time series requires.
   bool fits_time_series = true;
+
+  /// Whether the order of its categories means something.
+  bool has_order() const {
+    return contains(Names{"ordinal", "date", "continuous", "discrete"}, type);
+  }
 };
 
 /// What the standard allows a hub for which `has_series_target` is false.

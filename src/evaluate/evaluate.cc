@@ -8,20 +8,6 @@
 namespace hubtarget {
 namespace {
 
-/// A forecast that is in two files cannot be scored as either.
-Frame without_repeated_forecasts(const Frame& scores, const Names& keys, Ledger& ledger) {
-  const Groups groups = group_rows(scores.select(keys));
-  if (groups.size() == scores.size()) return scores;
-  const GroupedRows members(groups);
-  return scores.take(rows_if(scores.size(), [&](size_t row) {
-    const bool repeated = members[groups.of_row[row]].size() > 1;
-    if (repeated)
-      ledger.leave_out(scores["model_id"].format(row),
-                       {"they are in more than one file", "Remove all but one."});
-    return !repeated;
-  }));
-}
-
 /// By relative skill, since models skip different forecasts, and those that have none come last. A
 /// score of zero or infinity spoils the skill of all, so then by the mean.
 Frame best_first(const Frame& board) {
@@ -74,7 +60,7 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   const ModelOutput output(hub, options.forecasts);
   const ForecastScorer scorer(hub, options);
   const Names task_ids = names_of(hub.config.tasks().task_ids);
-  const Names keys = Names{"model_id"} + task_ids + Names{"output_type", "scale"};
+  const Names keys = score_keys(hub.config.tasks());
   for (const std::string& column : without(options.by, keys))
     fail_usage("--by: there is no column {}.{}", quote(column), suggest(column, keys));
   if (contains(output.filter().columns(), "output_type_id"))
@@ -93,9 +79,7 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
       parts.push_back(scores);
     };
   });
-  const Frame scores = sort_by(
-      without_repeated_forecasts(Frame::concat(std::exchange(parts, {})), keys, ledger), keys);
-  ledger.use(std::ssize(scores));
+  const Frame scores = combine_scores(std::move(parts), hub.config.tasks(), ledger);
   ledger.report(hub.context, "Scored");
 
   const Names metrics = scorer.metrics_of(scores["output_type"].compact().levels());
@@ -104,7 +88,8 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   if (options.by.empty() && options.baseline.empty() && options.min_share == 0)
     return scores.select(without(keys, unused) + metrics);
 
-  ScoreGrouping grouping{{}, task_ids, metrics, options.baseline, options.min_share};
+  ScoreGrouping grouping{{}, task_ids, metrics, {}, options.baseline, options.min_share};
+  std::ranges::copy_if(metrics, std::back_inserter(grouping.relative), is_proper);
   for (const std::string& column :
        (options.by.empty() ? Names{"model_id"} : options.by) +
            (options.pool_targets ? Names() : hub.config.tasks().target_columns) +

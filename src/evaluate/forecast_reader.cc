@@ -167,9 +167,7 @@ Reason ForecastReader::read_distribution(size_t index, OutputType type, Forecast
   if (std::ranges::count(forecast.observed, 1.0) != 1)
     return {"the oracle does not mark exactly one of their categories",
             "Check their categories, and run `hubtarget validate`."};
-  forecast.is_ordered = target.type == "ordinal"
-                            ? all_listed
-                            : contains(Names{"date", "continuous", "discrete"}, target.type);
+  forecast.is_ordered = target.has_order() && (all_listed || target.type != "ordinal");
   return {};
 }
 

@@ -61,7 +61,7 @@ Reason read_entry(const ForecastReader& reader, const Matched& matched, const Ro
 }  // namespace
 
 ForecastScorer::ForecastScorer(const OpenHub& hub, const ScoreOptions& options)
-    : hub_(hub), options_(options) {
+    : hub_(hub), joint_(options.energy), offset_(options.offset.value_or(0)) {
   for (const std::string& scale : options.scale.empty() ? Names{"natural"} : options.scale) {
     if (!contains(Names{"natural", "log", "sqrt"}, scale))
       fail_usage("--scale is {}. Choose natural, log or sqrt.", quote(scale));
@@ -86,6 +86,9 @@ ForecastScorer::ForecastScorer(const OpenHub& hub, const ScoreOptions& options)
   if (!options.outliers.empty()) outliers_ = Outliers(hub, options.outliers);
 }
 
+ForecastScorer::ForecastScorer(const OpenHub& hub, std::vector<Score> table)
+    : hub_(hub), scales_{"natural"}, table_(std::move(table)) {}
+
 Names ForecastScorer::metrics_of(const Values& output_types) const {
   Names names;
   for (const Score& score : table_) {
@@ -102,9 +105,9 @@ Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledge
       matched.unmatched[forecast] = {"their unit is on the outlier list", "", /*is_lasting=*/true};
   }
   matched.enter_doubts(ledger);
-  const Frame keys = options_.energy ? compound_keys(matched, hub_.config.tasks()) : matched.keys;
+  const Frame keys = joint_ ? compound_keys(matched, hub_.config.tasks()) : matched.keys;
   const Column& types = keys["output_type"];
-  const std::vector<Rows> entries = entries_of(matched, keys, options_.energy, ledger);
+  const std::vector<Rows> entries = entries_of(matched, keys, joint_, ledger);
 
   Rows scored;
   Codes scales;
@@ -115,8 +118,7 @@ Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledge
   for (const Score& score : table_) column_of.push_back(&columns[score.name]);
   Forecast forecast;
   for (size_t scale = 0; scale < scales_.size(); ++scale) {
-    const ForecastReader reader(hub_.config.tasks(), matched, scales_[scale],
-                                options_.offset.value_or(0));
+    const ForecastReader reader(hub_.config.tasks(), matched, scales_[scale], offset_);
     for (const Rows& entry : entries) {
       const auto type = output_type_named(types.levels()[types.codes()[entry[0]]]);
       const bool lacks_scale = has_levels(type) && scales_[scale] != "natural";
@@ -124,7 +126,7 @@ Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledge
       const Reason reason =
           lacks_scale
               ? Reason{"pmf and cdf output has only the natural scale", "Add it to --scale."}
-              : read_entry(reader, matched, entry, type, options_.energy, forecast);
+              : read_entry(reader, matched, entry, type, joint_, forecast);
       if (!reason.empty()) {
         ledger.leave_out(keys["model_id"].format(entry[0]), reason);
         continue;
@@ -144,6 +146,26 @@ Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledge
                      .set(kShape, Column(Type::Double, std::move(shapes)).coded());
   for (auto& [name, column] : columns) result.set(name, Column(Type::Double, std::move(column)));
   return result;
+}
+
+Names score_keys(const Tasks& tasks) {
+  return Names{"model_id"} + names_of(tasks.task_ids) + Names{"output_type", "scale"};
+}
+
+Frame combine_scores(std::vector<Frame> parts, const Tasks& tasks, Ledger& ledger) {
+  const Frame scores = Frame::concat(std::exchange(parts, {}));
+  const Frame keys = scores.select(score_keys(tasks));
+  const Groups groups = group_rows(keys);
+  const GroupedRows members(groups);
+  Rows order = order_rows(keys);
+  std::erase_if(order, [&](int32_t row) {
+    if (members[groups.of_row[row]].size() == 1) return false;
+    ledger.leave_out(scores["model_id"].format(row),
+                     {"they are in more than one file", "Remove all but one."});
+    return true;
+  });
+  ledger.use(std::ssize(order));
+  return scores.take(order);
 }
 
 }  // namespace hubtarget

@@ -12,6 +12,8 @@ class ForecastScorer {
  public:
   /// Throws UsageError for options that make no sense.
   ForecastScorer(const OpenHub& hub, const ScoreOptions& options);
+  /// Gives just these scores, of each forecast alone and as it was submitted.
+  ForecastScorer(const OpenHub& hub, std::vector<Score> table);
 
   /// The score columns of these output types, in order.
   Names metrics_of(const Values& output_types) const;
@@ -22,10 +24,17 @@ class ForecastScorer {
 
  private:
   const OpenHub& hub_;
-  const ScoreOptions& options_;
+  bool joint_ = false;
+  double offset_ = 0;
   Outliers outliers_;
   Names scales_;
   std::vector<Score> table_;
 };
+
+/// The columns that identify a row of scores.
+Names score_keys(const Tasks& tasks);
+/// The scores of several files as one table, sorted by `score_keys`, and entered in the ledger. A
+/// forecast that is in two files cannot be scored as either. Requires a part.
+Frame combine_scores(std::vector<Frame> parts, const Tasks& tasks, Ledger& ledger);
 
 }  // namespace hubtarget

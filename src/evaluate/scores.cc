@@ -140,7 +140,7 @@ std::vector<Score> score_table(const Numbers& coverages, bool joint) {
                            {"ae_median", OutputType::Quantile, kProper, ae_median}};
   for (const double percent : coverages) {
     table.push_back(
-        {"interval_coverage_" + format_number(percent), OutputType::Quantile, !kProper,
+        {std::string(kCoverage) + format_number(percent), OutputType::Quantile, !kProper,
          [percent](const Forecast& forecast) { return interval_coverage(forecast, percent); }});
   }
   table.insert(table.end(),

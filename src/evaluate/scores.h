@@ -34,6 +34,9 @@ struct Forecast {
 /// name.
 inline const char* const kShape = "\nshape";
 
+/// What the name of an interval's coverage begins with, before its percentage.
+inline constexpr std::string_view kCoverage = "interval_coverage_";
+
 struct Score {
   std::string name;
   OutputType type;

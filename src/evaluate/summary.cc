@@ -191,8 +191,7 @@ void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
                         const ScoreGrouping& grouping, const Context& context) {
   const std::vector<Contest> contests = contests_of(scores, groups, grouping, context);
   const Column models = means["model_id"];
-  for (const std::string& metric : grouping.metrics) {
-    if (!is_proper(metric)) continue;
+  for (const std::string& metric : grouping.relative) {
     Numbers relative(groups.size(), kNull);
     Numbers scaled(groups.size(), kNull);
     for (const Contest& contest : contests) {
@@ -219,7 +218,7 @@ void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
     }
     means.set(metric + "_relative_skill", Column(Type::Double, std::move(relative)));
     if (!grouping.baseline.empty())
-      means.set(metric + "_scaled_relative_skill", Column(Type::Double, std::move(scaled)));
+      means.set(metric + kScaledSkill, Column(Type::Double, std::move(scaled)));
   }
 }
 
@@ -238,7 +237,7 @@ Frame summarise_scores(const Frame& scores, const ScoreGrouping& grouping, const
     for (size_t group = 0; group < sums.size(); ++group) sums[group] /= counts[group];
     means.set(metric, Column(Type::Double, std::move(sums)));
   }
-  if (contains(grouping.by, "model_id"))
+  if (contains(grouping.by, "model_id") && !grouping.relative.empty())
     add_relative_skill(means, scores, groups, grouping, context);
   return sort_by(means.set("count", Column(Type::Integer, std::move(counts))), grouping.by);
 }

@@ -5,18 +5,23 @@
 
 namespace hubtarget {
 
+/// What follows a score's name in that of its skill relative to the baseline.
+inline const char* const kScaledSkill = "_scaled_relative_skill";
+
 struct ScoreGrouping {
   /// Every column that the means go by.
   Names by;
   /// The columns that identify a forecast within one model.
   Names task;
   Names metrics;
+  /// Those of `metrics` that get a relative skill.
+  Names relative;
   std::string baseline;
   /// The least share of its group's tasks that a model must have to be compared.
   double min_share = 0;
 };
 
-/// Mean scores and a `count` for each group. If `by` has `model_id`, each proper score also gets
+/// Mean scores and a `count` for each group. If `by` has `model_id`, each of `relative` also gets
 /// its relative skill: the geometric mean, over all models, of the ratio of mean scores on shared
 /// forecasts. Warns where models are not compared like with like.
 Frame summarise_scores(const Frame& scores, const ScoreGrouping& grouping, const Context& context);
