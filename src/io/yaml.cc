@@ -62,11 +62,25 @@ class Yaml::Builder {
         value.key_at_ = key.at_;
         if (value.is_null()) value.at_ = key.at_;
       }
+      merge(yaml.children_, keys);
     }
     return yaml;
   }
 
  private:
+  /// Puts the members of the maps under `<<` in its place, except those whose key is there already.
+  static void merge(std::vector<Yaml>& members, std::set<std::string>& keys) {
+    const auto found = std::ranges::find(members, "<<", &Yaml::key_);
+    if (found == members.end() || found->is_scalar()) return;
+    const std::vector<Yaml> maps = found->is_map() ? std::vector{*found} : found->items();
+    members.erase(found);
+    for (const Yaml& map : maps) {
+      for (const Yaml& member : map.members()) {
+        if (keys.insert(member.key_).second) members.push_back(member);
+      }
+    }
+  }
+
   std::shared_ptr<const Source> source_;
   size_t size_ = 0;
 };

@@ -10,8 +10,9 @@
 
 namespace hubtarget {
 
-/// A node of a YAML document, with aliases expanded. Scalars are text until asked for as something
-/// else. Asking for the wrong kind of thing is a DataError that shows the line with a caret.
+/// A node of a YAML document, with aliases and merge keys expanded. Scalars are text until asked
+/// for as something else. Asking for the wrong kind of thing is a DataError that shows the line
+/// with a caret.
 class Yaml {
  public:
   static Yaml parse(const std::string& file, const std::string& text);
