@@ -37,6 +37,7 @@ class Runner {
   int ingest() { return summarise(hub_.ingest(ingest_options())); }
   int init() { return summarise(hub_.init(arguments_.init)); }
   int convert() { return summarise(hub_.convert(arguments_.convert)); }
+  int dashboard() { return summarise(hub_.dashboard(arguments_.dashboard)); }
 
   int oracle() {
     // --format is the table's if there is one, and else the summary's.
@@ -180,7 +181,7 @@ int run(const std::string& command, Arguments& arguments, Terminal& terminal) {
       {"diff", &Runner::diff},       {"revisions", &Runner::revisions},
       {"targets", &Runner::targets}, {"explain", &Runner::explain},
       {"join", &Runner::join},       {"score", &Runner::score},
-      {"report", &Runner::report}};
+      {"report", &Runner::report},   {"dashboard", &Runner::dashboard}};
   terminal.attach(arguments.hub_options, arguments.quiet);
   Runner runner(arguments, terminal);
   return (runner.*commands.at(command))();

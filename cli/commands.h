@@ -32,6 +32,7 @@ struct Arguments {
   TargetsOptions targets;
   ScoreOptions score;
   ReportOptions report;
+  DashboardOptions dashboard;
 };
 
 /// Returns the exit status, or throws hubtarget::Error.

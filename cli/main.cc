@@ -71,6 +71,12 @@ class Command {
         .format({"text", "json", "markdown"},
                 "Print the summary so, on standard output unless text");
   }
+  template <class Options>
+  Command& model_output(Options& options) {
+    return value("--model-output", options.model_output, "DIR",
+                 "The model output, if it is not in the hub")
+        .flag("--skip-unreadable", options.skip_unreadable, "Go on past files that cannot be read");
+  }
   Command& layout(LayoutOptions& options, const std::string& help) {
     return value("--layout", options.name, "NAME", help)
         .list("--partition-by", options.partition_by, "COLUMNS",
@@ -220,10 +226,7 @@ void add_evaluation(CLI::App& app, Arguments& a) {
       .where()
       .value("-o,--output", a.output, "FILE", "Write the Markdown here");
   const auto add_forecasts = [](Command& command, auto& options) -> Command& {
-    return command
-        .value("--model-output", options.model_output, "DIR",
-               "The model output, if it is not in the hub")
-        .flag("--skip-unreadable", options.skip_unreadable, "Go on past files that cannot be read")
+    return command.model_output(options)
         .flag("--skip-observed", options.skip_observed,
               "Leave out what was already observed at its round's deadline")
         .where();
@@ -260,6 +263,13 @@ void add_evaluation(CLI::App& app, Arguments& a) {
              "Draw the forecasts of the last N rounds (default: 4)")
       .value("--max-models", a.report.max_models, "N",
              "Draw the forecasts of N models (default: 6)");
+  Command(app, a, "dashboard", "Write the data files of the hub's hubverse dashboard",
+          "--config dashboard -o dashboard-data")
+      .value("--config", a.dashboard.config, "DIR",
+             "The folder with predevals-config.yml, predtimechart-config.yml or both")
+      .value("-o,--output", a.dashboard.output, "DIR", "The folder that gets predevals and ptc")
+      .model_output(a.dashboard)
+      .summary(a.dashboard.dry_run);
 }
 
 std::vector<CommandFlags> flags_of(const CLI::App& app) {

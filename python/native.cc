@@ -178,6 +178,11 @@ void bind_options(nb::module_& m) {
       .def_rw("skip_unreadable", &ReportOptions::skip_unreadable)
       .def_rw("skip_observed", &ReportOptions::skip_observed)
       .def_rw("min_share", &ReportOptions::min_share);
+  options_class<DashboardOptions>(m, "DashboardOptions")
+      .def_rw("config", &DashboardOptions::config)
+      .def_rw("output", &DashboardOptions::output)
+      .def_rw("model_output", &DashboardOptions::model_output)
+      .def_rw("skip_unreadable", &DashboardOptions::skip_unreadable);
 }
 
 void bind_results(nb::module_& m) {
@@ -229,6 +234,7 @@ void bind_hub(nb::module_& m) {
       .def("explain", &Hub::explain, no_gil)
       .def("score", &Hub::score, no_gil)
       .def("report", &Hub::report, no_gil)
+      .def("dashboard", &Hub::dashboard, no_gil)
       .def("oracle", nb::overload_cast<const OracleOptions&>(&Hub::oracle, nb::const_), no_gil)
       .def("get", nb::overload_cast<const GetOptions&>(&Hub::get, nb::const_), no_gil)
       .def("targets", nb::overload_cast<const TargetsOptions&>(&Hub::targets, nb::const_), no_gil)

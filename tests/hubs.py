@@ -14,7 +14,7 @@ COMMAND = os.environ.get("HUBTARGET", str(ROOT / ".venv/bin/hubtarget"))
 SANITIZED = "sanitize" in COMMAND
 COMMANDS = [
     *("update", "ingest", "oracle", "validate", "init", "convert", "get", "versions", "diff"),
-    *("revisions", "targets", "explain", "join", "score", "report"),
+    *("revisions", "targets", "explain", "join", "score", "report", "dashboard"),
 ]
 LAYOUTS = ["csv", "parquet", "partitioned"]
 LOCATIONS = ["01", "25", "US"]

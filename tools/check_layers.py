@@ -6,7 +6,17 @@ from pathlib import Path
 
 LAYERS = [
     *("hubtarget", "base", "table", "io", "upstream", "formula", "config", "storage", "history"),
-    *("exports", "targets", "validate", "ingest", "maintain", "evaluate", "report", "api"),
+    *(
+        "exports",
+        "targets",
+        "validate",
+        "ingest",
+        "maintain",
+        "evaluate",
+        "dashboard",
+        "report",
+        "api",
+    ),
 ]
 INCLUDE = re.compile(r'#include ["<]([a-z]+)/')
 

@@ -191,7 +191,9 @@ def make_hub(folder: Path) -> list[Path]:
     """Writes the hub, with no target data yet, and returns its releases in order."""
     shutil.copytree(Path(__file__).parent / "hub", folder)
     (folder / "hub-config/tasks.json").write_text(json.dumps(tasks(), indent=2) + "\n")
+    (folder / "model-metadata").mkdir()
     for model in MODELS:
+        (folder / f"model-metadata/{model}.yml").write_text("designated_model: true\n")
         for start in ROUNDS:
             header = "reference_date,target,horizon,location,target_end_date,output_type,output_type_id,value"
             write_csv(

@@ -54,6 +54,7 @@ def main(folder: Path) -> None:
         "--format=table",
     )
     show("Make the report", "report", "--baseline=demo-baseline", "-o", "report.html")
+    show("Make the dashboard's data", "dashboard", "--config=dashboard", "-o", "dashboard-data")
     print("\nIt wrote:")
     for path in [*sorted((folder / "target-data").iterdir()), folder / "report.html"]:
         print(f"  {path} ({path.stat().st_size:,} bytes)")

@@ -56,6 +56,8 @@ class HUBTARGET_API Hub {
 
   /// One self-contained HTML page.
   std::string report(const ReportOptions& options = {}) const;
+  /// Writes the data files of the hub's hubverse dashboard. The hub itself is only read.
+  Summary dashboard(const DashboardOptions& options) const;
 
  private:
   struct State;

@@ -88,6 +88,8 @@ struct IngestOptions {
   LayoutOptions layout;
   /// Load the sound releases although others are refused.
   bool skip_refused = false;
+  /// Writes an HTML page on the releases here, also in a dry run and when they are refused.
+  std::string report;
 };
 
 struct OracleOptions {
@@ -219,6 +221,16 @@ struct ReportOptions {
   bool skip_unreadable = false;
   bool skip_observed = false;
   double min_share = 0;
+};
+
+struct DashboardOptions {
+  /// The folder with predevals-config.yml, predtimechart-config.yml or both.
+  std::string config;
+  /// The folder that gets `predevals` and `ptc`.
+  std::string output;
+  std::string model_output;
+  bool skip_unreadable = false;
+  bool dry_run = false;
 };
 
 struct WriteOptions {

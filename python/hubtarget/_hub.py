@@ -1,7 +1,7 @@
 """A hub, with a method for each command."""
 
-from collections.abc import Callable, Iterable
-from typing import TypedDict, Unpack
+from collections.abc import Iterable
+from typing import Unpack
 
 import pyarrow as pa
 
@@ -13,63 +13,12 @@ from hubtarget._arguments import (
     TableLike,
     Where,
     call,
-    is_table,
     options,
     stream_of,
     text,
 )
+from hubtarget._releases import Release, ReleaseFlags, add_release, layout_options
 from hubtarget._results import Summary, Validation, summary_of, validation_of
-
-Release = Path | Iterable[Path] | TableLike | None
-
-
-class ReleaseFlags(TypedDict, total=False):
-    """The keyword arguments of `Hub.update` and `Hub.ingest`."""
-
-    as_of: Date | None
-    source: str | None
-    target: str | None
-    git_path: Path | None
-    replace: bool
-    force: bool
-    strict: bool
-    skip_refused: bool
-    dry_run: bool
-    approve_attribute: Names | None
-    encoding: str | None
-    delimiter: str | None
-    decimal: str | None
-    date_order: str | None
-    records: str | None
-    layout: str | None
-    partition_by: Names | None
-
-
-def _layout(name: object, partition_by: object) -> _native.LayoutOptions:
-    return options(_native.LayoutOptions, name=name, partition_by=partition_by)
-
-
-def _add_release(
-    method: Callable[[_native.IngestOptions], _native.Summary], from_: Release, flags: ReleaseFlags
-) -> Summary:
-    for name in flags.keys() - ReleaseFlags.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {name!r}")
-    rest: dict[str, object] = dict(flags)
-    text_format = {
-        name: rest.pop(name, None)
-        for name in ("encoding", "delimiter", "decimal", "date_order", "records")
-    }
-    layout = _layout(rest.pop("layout", None), rest.pop("partition_by", None))
-    stream = stream_of(from_) if is_table(from_) else None
-    given = options(
-        _native.IngestOptions,
-        from_=from_ if stream is None else None,
-        table=stream,
-        layout=layout,
-        format=options(_native.FormatOptions, **text_format),
-        **rest,
-    )
-    return summary_of(call(method, given))
 
 
 class Hub:
@@ -113,11 +62,11 @@ class Hub:
 
         ``from_`` is one or more files or addresses, or a pandas, Polars or Arrow table.
         """
-        return _add_release(self._hub.update, from_, flags)
+        return add_release(self._hub.update, from_, flags)
 
     def ingest(self, from_: Release = None, **flags: Unpack[ReleaseFlags]) -> Summary:
         """Add releases to the time series. The arguments are those of `update`."""
-        return _add_release(self._hub.ingest, from_, flags)
+        return add_release(self._hub.ingest, from_, flags)
 
     def oracle(
         self,
@@ -136,7 +85,7 @@ class Hub:
             check=check,
             force=force,
             dry_run=dry_run,
-            layout=_layout(layout, partition_by),
+            layout=layout_options(layout, partition_by),
         )
         return summary_of(call(self._hub.oracle, given))
 
@@ -185,7 +134,7 @@ class Hub:
         """Change a dataset's layout, and repair its form."""
         given = options(
             _native.ConvertOptions,
-            layout=_layout(layout, partition_by),
+            layout=layout_options(layout, partition_by),
             dataset=dataset,
             keep=keep,
             dry_run=dry_run,
@@ -385,3 +334,23 @@ class Hub:
         if output is not None:
             _native.write_text(text(output), page)
         return page
+
+    def dashboard(
+        self,
+        config: Path,
+        output: Path,
+        *,
+        model_output: Path | None = None,
+        skip_unreadable: bool = False,
+        dry_run: bool = False,
+    ) -> Summary:
+        """Write the data of the hubverse dashboard whose config files are in ``config``."""
+        given = options(
+            _native.DashboardOptions,
+            config=config,
+            output=output,
+            model_output=model_output,
+            skip_unreadable=skip_unreadable,
+            dry_run=dry_run,
+        )
+        return summary_of(call(self._hub.dashboard, given))

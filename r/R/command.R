@@ -20,6 +20,8 @@ as_text <- function(values) {
   enc2utf8(ifelse(is.na(values), "NA", text))
 }
 
+path_flags <- c("from", "definitions", "model_output", "output", "outliers", "failures", "markdown", "report", "config")
+
 # Each value is joined to its flag, so that no value can be taken for a flag.
 as_flags <- function(arguments) {
   if (length(arguments) > 0 && (is.null(names(arguments)) || !all(nzchar(names(arguments))))) {
@@ -33,7 +35,7 @@ as_flags <- function(arguments) {
       keys <- ifelse(grepl("[=<>]$", names(value)), names(value), paste0(names(value), "="))
       value <- unlist(Map(function(key, wanted) paste0(key, as_text(wanted)), keys, value))
     }
-    if (name %in% c("from", "definitions", "model_output", "output", "outliers", "failures", "markdown") && is.character(value)) {
+    if (name %in% path_flags && is.character(value)) {
       value <- path.expand(value)
     }
     paste0(flag, "=", as_text(value))

@@ -43,3 +43,7 @@ hub_report <- function(hub = ".", output = "report.html", ...) {
   run("report", hub, list(output = output, ...))
   invisible(output)
 }
+
+hub_dashboard <- function(hub = ".", config, output, ...) {
+  run_summary("dashboard", hub, list(config = config, output = output, ...))
+}

@@ -16,6 +16,7 @@
 \alias{hub_join}
 \alias{hub_score}
 \alias{hub_report}
+\alias{hub_dashboard}
 \title{The commands of hubtarget}
 \description{
 Each function runs the \command{hubtarget} command of the same name.
@@ -40,12 +41,14 @@ hub_explain(hub = ".", ...)
 hub_join(hub = ".", ..., forecasts = NULL)
 hub_score(hub = ".", ..., forecasts = NULL)
 hub_report(hub = ".", output = "report.html", ...)
+hub_dashboard(hub = ".", config, output, ...)
 }
 \arguments{
 \item{hub}{A folder, or an \code{s3://} or \code{gs://} address.}
 \item{from}{Files or addresses of releases, or a data frame.}
 \item{forecasts}{A data frame of model output, instead of the hub's files.}
-\item{output}{The HTML file to write.}
+\item{config}{The folder with the dashboard's config files.}
+\item{output}{The HTML file to write, or the folder for the dashboard's data.}
 \item{\dots}{The command's flags by name, with underscores for dashes.
 \code{TRUE} gives a flag that takes no value, and a vector repeats a flag.
 \code{where} is a named list of the values to keep. A name may end in a comparison, as in

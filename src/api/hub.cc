@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "base/errors.h"
+#include "dashboard/dashboard.h"
 #include "evaluate/evaluate.h"
 #include "history/queries.h"
 #include "ingest/update.h"
@@ -160,6 +161,12 @@ Table Hub::score(const ScoreOptions& options) const {
 std::string Hub::report(const ReportOptions& options) const {
   return state_->run(Access::Read,
                      [&](const OpenHub& hub) { return hubtarget::report(hub, options); });
+}
+
+Summary Hub::dashboard(const DashboardOptions& options) const {
+  return state_->run(Access::Read, [&](const OpenHub& hub) {
+    return hubtarget::dashboard(hub, options, state_->cache());
+  });
 }
 
 }  // namespace hubtarget

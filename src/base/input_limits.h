@@ -26,6 +26,8 @@ inline constexpr int64_t kTableBytes = 64 * kMiB;
 inline constexpr int64_t kSourceBytes = 1024 * kMiB;
 inline constexpr size_t kPages = 1'000;
 inline constexpr int64_t kOracleRows = 20'000'000;
+/// Of one target on a dashboard.
+inline constexpr size_t kCharts = 100'000;
 inline constexpr int kWindowPeriods = 4'000;
 inline constexpr int kFolderDepth = 16;
 

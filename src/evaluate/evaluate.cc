@@ -13,7 +13,7 @@ namespace {
 Frame best_first(const Frame& board) {
   const auto score = std::ranges::find_if(board.names(), is_proper);
   if (score == board.names().end()) return board;
-  const std::string skill = *score + "_relative_skill";
+  const std::string skill = *score + kSkill;
   const auto has_infinity = [&](const std::string& column) {
     return !board[column]
                 .rows_where([](const Value& value) { return std::isinf(value.number()); })

@@ -212,11 +212,11 @@ void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
           metric));
     } else if (std::ranges::any_of(relative, [](double skill) { return std::isinf(skill); })) {
       context.warn(
-          fmt::format("Some models have a {0} of 0 on all that they share with another, so "
+          fmt::format("Some models' {0} is 0 on all that they share with another, so "
                       "{0}_relative_skill says little in their groups.",
                       metric));
     }
-    means.set(metric + "_relative_skill", Column(Type::Double, std::move(relative)));
+    means.set(metric + kSkill, Column(Type::Double, std::move(relative)));
     if (!grouping.baseline.empty())
       means.set(metric + kScaledSkill, Column(Type::Double, std::move(scaled)));
   }

@@ -5,7 +5,8 @@
 
 namespace hubtarget {
 
-/// What follows a score's name in that of its skill relative to the baseline.
+/// What follows a score's name in that of its relative skill, and of that over the baseline's.
+inline const char* const kSkill = "_relative_skill";
 inline const char* const kScaledSkill = "_scaled_relative_skill";
 
 struct ScoreGrouping {

@@ -48,7 +48,7 @@ Codes model_tasks_of(const HubConfig& config, const Frame& keys, const Column& i
 }
 
 Truth::Truth(const OpenHub& hub, const JoinOptions& options, const Filter& filter,
-             HistoryCache* cache)
+             HistoryCache* cache, const Observations* loaded)
     : hub_(hub), stored_([this] { return read_oracle(hub_, evidence_.is_latest); }) {
   const Tasks& tasks = hub.config.tasks();
   const Definitions& definitions = hub.config.definitions();
@@ -72,8 +72,10 @@ Truth::Truth(const OpenHub& hub, const JoinOptions& options, const Filter& filte
   const auto read_series = [&] {
     try {
       if (reads_series)
-        evidence_.observations =
-            &observations_.emplace(Observations::load(hub, day, cache, {}, options.skip_observed));
+        evidence_.observations = loaded != nullptr
+                                     ? loaded
+                                     : &observations_.emplace(Observations::load(
+                                           hub, day, cache, {}, options.skip_observed));
     } catch (const DataError& error) {
       if (needs_series) throw;
       evidence_.series_fault = error.what();

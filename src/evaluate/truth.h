@@ -36,8 +36,10 @@ Codes model_tasks_of(const HubConfig& config, const Frame& keys, const Column& i
 /// Gives forecasts their oracle values. `match` is safe to call from several threads.
 class Truth {
  public:
-  /// `filter` saves loading what no selected target needs.
-  Truth(const OpenHub& hub, const JoinOptions& options, const Filter& filter, HistoryCache* cache);
+  /// `filter` saves loading what no selected target needs. A caller that has `loaded` the time
+  /// series as the options need it saves reading it again; it must outlive this.
+  Truth(const OpenHub& hub, const JoinOptions& options, const Filter& filter, HistoryCache* cache,
+        const Observations* loaded = nullptr);
   Truth(const Truth&) = delete;
   Truth& operator=(const Truth&) = delete;
 

@@ -59,9 +59,9 @@ void OutputFile::write_whole(const std::string& path, std::string_view text) {
   file.close();
 }
 
-OutputFile OutputFile::staged(const fs::path& path, const std::string& name) {
+OutputFile OutputFile::staged(const fs::path& path, const std::string& name, bool durable) {
   OutputFile file(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), name);
-  file.durable_ = true;
+  file.durable_ = durable;
   return file;
 }
 

@@ -14,8 +14,9 @@ class OutputFile {
   static OutputFile replacing(const std::string& path);
   /// Writes all of `text` in that way.
   static void write_whole(const std::string& path, std::string_view text);
-  /// A new file that `close` makes durable. `name` is for messages.
-  static OutputFile staged(const std::filesystem::path& path, const std::string& name);
+  /// A new file, which if `durable` is on the disk after `close`. `name` is for messages.
+  static OutputFile staged(const std::filesystem::path& path, const std::string& name,
+                           bool durable);
 
   OutputFile(OutputFile&& other) noexcept;
   OutputFile& operator=(OutputFile&&) = delete;

@@ -100,8 +100,8 @@ Transaction::~Transaction() {
 void Transaction::recover(const fs::path& root) {
   writing(staging(root).filename(), [&] {
     if (!fs::exists(fs::symlink_status(staging(root)))) return;
-    for (const char* path :
-         {"target-data", "target-data/time-series", "target-data/oracle-output"}) {
+    for (const char* path : {"target-data", "target-data/time-series", "target-data/oracle-output",
+                             "predevals", "ptc"}) {
       const fs::path old = set_aside(root, path);
       if (fs::is_directory(old) && fs::canonical(old) == old && !fs::exists(root / path))
         fs::rename(old, root / path);
@@ -141,7 +141,7 @@ void Transaction::stage_folder(const std::string& path) {
   });
 }
 
-OutputFile Transaction::create(const std::string& path) {
+OutputFile Transaction::create(const std::string& path, bool durable) {
   const fs::path staged = staging_root() / path;
   context_.check_interrupt();
   writing(path, [&] {
@@ -150,7 +150,7 @@ OutputFile Transaction::create(const std::string& path) {
     require_no_link_above(staged, path);
     fs::remove(staged);
   });
-  OutputFile file = OutputFile::staged(staged, path);
+  OutputFile file = OutputFile::staged(staged, path, durable);
   std::error_code none;
   if (const auto old = fs::status(root_ / path, none); fs::is_regular_file(old))
     fs::permissions(staged, old.permissions(), none);

@@ -26,9 +26,9 @@ class HubLock {
   int descriptor_;
 };
 
-/// Replaces files and folders of a hub. Each is built in a staging folder outside target-data, and
-/// takes the old one's place in one step. Requires the write lock. Two threads may stage a dataset
-/// each.
+/// Replaces files and folders of a hub, or of its dashboard's data. Each is built in a staging
+/// folder outside target-data, and takes the old one's place in one step. Requires the write lock.
+/// Two threads may stage a dataset each.
 class Transaction {
  public:
   Transaction(std::filesystem::path root, const Context& context);
@@ -41,8 +41,9 @@ class Transaction {
 
   /// Starts the new version of a folder as a copy of the old one, made of hard links.
   void stage_folder(const std::string& path);
-  /// Starts the new version of a file. Paths are relative to the hub.
-  OutputFile create(const std::string& path);
+  /// Starts the new version of a file. Paths are relative to the hub. Only a `durable` file is
+  /// sure to outlast a loss of power.
+  OutputFile create(const std::string& path, bool durable = true);
   /// These two require `path` to be inside a staged folder.
   void remove(const std::string& path);
   bool exists(const std::string& path) const;

@@ -77,6 +77,18 @@ def test_tables_are_the_commands(demo, tmp_path, command, keywords, flags):
     assert table.num_rows > 0 and table.equals(pa.ipc.open_file(tmp_path / "out.arrow").read_all())
 
 
+@pytest.mark.filterwarnings("ignore::hubtarget.HubWarning")
+def test_the_dashboard_is_the_commands(demo, tmp_path):
+    hub = hubtarget.Hub(demo)
+    planned = hub.dashboard(demo / "dashboard", tmp_path, dry_run=True)
+    assert planned.changed and planned.tables["folders"]["folder"].to_pylist() == [
+        "predevals",
+        "ptc",
+    ]
+    run("dashboard", demo, "--config", demo / "dashboard", "-o", tmp_path)
+    assert not hub.dashboard(demo / "dashboard", tmp_path).changed
+
+
 def test_texts_and_verdicts_are_the_commands(demo, tmp_path):
     hub = hubtarget.Hub(demo)
     assert hub.explain() == run("explain", demo).stdout

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -84,3 +85,37 @@ def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve
         "target-data/time-series.csv",
     ]
     assert "| cases |" in (tmp_path / "summary.md").read_text()
+
+
+def test_the_dashboards_data_reach_their_branches(demo, tmp_path):
+    def git(*arguments):
+        done = subprocess.run(["git", *arguments], cwd=origin, check=True, capture_output=True)
+        return done.stdout.decode().splitlines()
+
+    origin = shutil.copytree(demo / "dashboard", tmp_path / "origin")
+    Repository(origin).commit("A dashboard", "2025-01-01T12:00:00Z", "README.md")
+    git("add", "--all")
+    git(
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "commit",
+        "--allow-empty",
+        "-mc",
+    )
+    for run in range(3):
+        git("clone", "--depth=1", origin.as_uri(), checkout := tmp_path / f"run{run}")
+        hub = shutil.copytree(demo, checkout / "hub")
+        if run == 0:
+            shutil.rmtree(hub / "model-output/demo-growth")
+        done = run_steps(
+            "publish-dashboard-data.yml", checkout, GITHUB_STEP_SUMMARY=str(tmp_path / "summary")
+        )
+        assert done.returncode == 0, done.stderr
+    for branch, files in [
+        ("predevals/data", ["predevals-options.json", "scores"]),
+        ("ptc/data", ["forecasts", "predtimechart-options.json", "targets"]),
+    ]:
+        assert git("ls-tree", "--name-only", branch) == files
+        assert git("rev-list", "--count", branch) == ["2"]

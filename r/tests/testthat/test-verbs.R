@@ -70,3 +70,15 @@ test_that("failures are conditions with the command's message", {
   expect_error(hub_get(hub, "2025-01-08"), "by name", class = "hubtarget_usage_error")
   expect_error(hub_get(tempfile()), class = "hubtarget_system_error")
 })
+
+test_that("the dashboard's scores are written", {
+  hub <- make_hub()
+  dir.create(file.path(hub, "model-output", "a-one"), recursive = TRUE)
+  writeLines(c("reference_date,horizon,location,target_end_date,output_type,value", "2025-01-04,0,01,2025-01-04,median,99997"),
+             file.path(hub, "model-output", "a-one", "2025-01-04-a-one.csv"))
+  writeLines(c("schema_version: v1.0.0", "targets: [{target_id: cases, metrics: ae_point}]", "eval_sets: [{eval_set_name: all}]"),
+             file.path(hub, "predevals-config.yml"))
+  out <- tempfile()
+  expect_identical(hub_dashboard(hub, config = hub, output = out, quiet = TRUE)$folders$added, 2L)
+  expect_identical(readLines(file.path(out, "predevals/scores/cases/all/scores.csv")), c("model_id,ae_point,n", "a-one,3,1"))
+})

@@ -1,0 +1,155 @@
+#include "dashboard/chart_forecasts.h"
+
+#include "base/errors.h"
+#include "io/json_text.h"
+#include "table/grouping.h"
+
+namespace hubtarget {
+namespace {
+
+Reason repeated() {
+  return {"a level appears twice for one chart and date", "Their submissions need correcting."};
+}
+
+/// The position in `kChartLevels` of each row's level, or null.
+Column chart_levels(const Column& ids) {
+  return ids.map(Type::Integer, [](const Value& id) {
+    const auto* level = std::ranges::find(kChartLevels, comparable_id(id).number());
+    return level == kChartLevels.end() ? Value() : Value::count(level - kChartLevels.begin());
+  });
+}
+
+}  // namespace
+
+ChartForecasts::ChartForecasts(const OpenHub& hub, const ChartsConfig& config, const Models& models)
+    : hub_(hub), config_(config) {
+  for (const auto& [id, metadata] : models) models_.add(Value(id));
+}
+
+Finish ChartForecasts::add(const Frame& rows) {
+  Collected own;
+  for (size_t target = 0; target < config_.targets.size(); ++target)
+    collect(target, config_.targets[target].filter.apply(rows), own);
+  return [this, own = std::move(own)] {
+    for (const auto& [file, fans] : own.fans) all_.fans[file] = std::move(all_.fans[file]) + fans;
+    all_.rounds.insert(own.rounds.begin(), own.rounds.end());
+    all_.ledger.merge(own.ledger);
+  };
+}
+
+void ChartForecasts::collect(size_t target, const Frame& rows, Collected& collected) const {
+  const std::vector<Day>& listed = config_.targets[target].rounds;
+  const Frame submitted = distinct_rows(rows.select({"model_id", config_.round_column}));
+  for (size_t row = 0; row < submitted.size(); ++row) {
+    const Day round = submitted[config_.round_column].day(row);
+    if (models_.contains(submitted["model_id"].at(row)) && contains(listed, round))
+      collected.rounds.emplace(target, round);
+  }
+  const Column levels = chart_levels(rows["output_type_id"]);
+  const Column& types = rows["output_type"];
+  Rows drawn = levels.rows_where(std::not_fn(&Value::is_null));
+  std::erase_if(drawn, [&](int32_t row) {
+    return output_type_named(types.levels()[types.codes()[row]]) != OutputType::Quantile;
+  });
+  collect_fans(target, Frame(rows).set("output_type_id", levels).take(drawn), collected);
+}
+
+void ChartForecasts::collect_fans(size_t target, const Frame& quantiles,
+                                  Collected& collected) const {
+  const ChartTarget& entry = config_.targets[target];
+  const Frame all_keys =
+      quantiles.select(Names{"model_id"} + names_of(hub_.config.tasks().task_ids));
+  const Groups forecasts = group_rows(all_keys);
+  const GroupedRows members(forecasts);
+  const Frame keys = all_keys.take(forecasts.first_row);
+  const Rows charts = match_rows(keys, entry.charts, entry.charts.names());
+  const std::vector<Day> rounds = keys[config_.round_column].days();
+  const std::vector<Day> dates = keys[config_.date_column].days();
+  const Column& models = keys["model_id"];
+  const Column& levels = quantiles["output_type_id"];
+  const Column& values = quantiles["value"];
+  for (size_t i = 0; i < keys.size(); ++i) {
+    // The config chose another entry of `rounds`.
+    if (!std::ranges::binary_search(entry.rounds, rounds[i])) continue;
+    Fan fan{models_.find(models.at(i)), dates[i], {}};
+    fan.values.fill(kNull);
+    std::array<int, kChartLevels.size()> counts{};
+    for (const int32_t row : members[i]) {
+      const auto level = static_cast<size_t>(levels.number(row));
+      fan.values.at(level) = values.number(row);
+      ++counts.at(level);
+    }
+    Reason reason;
+    if (fan.model < 0)
+      reason = {"their model has no metadata",
+                "Add its file to model-metadata, or correct `team_abbr` and `model_abbr` there."};
+    else if (charts[i] < 0 || fan.date == kNoDay)
+      reason = {"they have no date, or no chart is of their task",
+                "Correct them, or add their values to tasks.json."};
+    else if (std::ranges::max(counts) > 1) reason = repeated();
+    if (reason.empty()) collected.fans[{target, rounds[i], charts[i]}].push_back(fan);
+    else collected.ledger.leave_out(models.format(i), reason);
+  }
+}
+
+std::vector<std::vector<Day>> ChartForecasts::rounds() const {
+  std::vector<std::vector<Day>> rounds(config_.targets.size());
+  for (const auto& [target, round] : all_.rounds) rounds[target].push_back(round);
+  for (size_t target = 0; target < rounds.size(); ++target) {
+    if (rounds[target].empty()) rounds[target] = {config_.targets[target].rounds.front()};
+  }
+  return rounds;
+}
+
+Day ChartForecasts::current_round() const {
+  Day current = kNoDay;
+  for (const auto& [target, round] : all_.rounds) current = std::max(current, round);
+  return current == kNoDay ? config_.targets[0].rounds.front() : current;
+}
+
+std::string ChartForecasts::file_text(std::vector<Fan> fans, Ledger& ledger) const {
+  const auto key = [](const Fan& fan) { return std::pair(fan.model, fan.date); };
+  std::ranges::sort(fans, {}, key);
+  std::map<int32_t, std::vector<Fan>> by_model;
+  for (const Fan& fan : fans) {
+    if (std::ranges::equal_range(fans, key(fan), {}, key).size() > 1) {
+      ledger.leave_out(models_.values()[fan.model].text(), repeated());
+    } else {
+      ledger.use();
+      by_model[fan.model].push_back(fan);
+    }
+  }
+  json::Members models;
+  for (const auto& [model, own] : by_model) {
+    json::Members members{{"target_end_date", json::array_of(own, [](const Fan& fan) {
+                             return json::date(fan.date);
+                           })}};
+    for (size_t level = 0; level < kChartLevels.size(); ++level) {
+      members.emplace_back(
+          "q" + format_number(kChartLevels.at(level)),
+          json::array_of(own, [&](const Fan& fan) { return json::number(fan.values.at(level)); }));
+    }
+    models.emplace_back(models_.values()[model].text(), json::object(members));
+  }
+  return models.empty() ? "" : json::object(models) + "\n";
+}
+
+void ChartForecasts::write(OutputFolder& output) {
+  auto next = all_.fans.begin();
+  run_in_order(hub_.context, [&]() -> Job {
+    if (next == all_.fans.end()) return {};
+    return [&, file = next++]() -> Finish {
+      const auto [target, round, chart] = file->first;
+      Ledger ledger;
+      if (const std::string text = file_text(std::move(file->second), ledger); !text.empty()) {
+        for (const std::string& name : config_.targets[target].file_names(chart, round))
+          output.put("ptc/forecasts/" + name, text);
+      }
+      return [this, ledger] { all_.ledger.merge(ledger); };
+    };
+  });
+  all_.ledger.report(hub_.context, "Charted");
+  output.remove_others("ptc/forecasts", ".json");
+}
+
+}  // namespace hubtarget

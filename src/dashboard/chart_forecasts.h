@@ -1,0 +1,53 @@
+// The files in ptc/forecasts.
+#pragma once
+
+#include "base/pipeline.h"
+#include "dashboard/charts_config.h"
+#include "dashboard/model_metadata.h"
+#include "dashboard/output_folder.h"
+#include "evaluate/ledger.h"
+
+namespace hubtarget {
+
+/// Collects the quantiles that the charts draw, as they were submitted.
+class ChartForecasts {
+ public:
+  /// Only `models` are drawn. The arguments must outlive it.
+  ChartForecasts(const OpenHub& hub, const ChartsConfig& config, const Models& models);
+
+  /// Takes one submission, as work for `ModelOutput::read`.
+  Finish add(const Frame& rows);
+  /// For each target, the sorted rounds in which it has model output, or else its first.
+  std::vector<std::vector<Day>> rounds() const;
+  /// The last round that has model output, or else the first.
+  Day current_round() const;
+  void write(OutputFolder& output);
+
+ private:
+  /// One model's forecast for one date.
+  struct Fan {
+    int32_t model;
+    Day date;
+    std::array<double, kChartLevels.size()> values;
+  };
+  /// A target, a round and a chart.
+  using File = std::tuple<size_t, Day, int32_t>;
+  struct Collected {
+    std::map<File, std::vector<Fan>> fans;
+    /// Targets, each with a round.
+    std::set<std::pair<size_t, Day>> rounds;
+    Ledger ledger;
+  };
+  void collect(size_t target, const Frame& rows, Collected& collected) const;
+  void collect_fans(size_t target, const Frame& quantiles, Collected& collected) const;
+  /// Empty if no fan is left.
+  std::string file_text(std::vector<Fan> fans, Ledger& ledger) const;
+
+  const OpenHub& hub_;
+  const ChartsConfig& config_;
+  /// Sorted.
+  Dictionary models_;
+  Collected all_;
+};
+
+}  // namespace hubtarget

@@ -1,0 +1,80 @@
+#include "dashboard/charts_options.h"
+
+#include "io/json_text.h"
+#include "table/grouping.h"
+
+namespace hubtarget {
+namespace {
+
+std::string menu_json(const ChartsConfig& config, const Frame& charts, const std::string& task_id) {
+  const Column values = distinct_rows(charts.select({task_id}))[task_id];
+  const auto texts = config.task_id_text.find(task_id);
+  return json::array_of(row_range(0, values.size()), [&](int32_t row) {
+    const std::string value = values.format(row);
+    const bool has_text = texts != config.task_id_text.end() && texts->second.contains(value);
+    return json::object({{"value", json_string(value)},
+                         {"text", json_string(has_text ? texts->second.at(value) : value)}});
+  });
+}
+
+std::string variable_json(const ChartTarget& entry) {
+  const Target& target = *entry.target;
+  const std::string name = json_string(target.name.empty() ? target.label : target.name);
+  return json::object({{"value", json_string(target.label)}, {"text", name}, {"plot_text", name}});
+}
+
+/// Those that are checked at first, and then the designated ones.
+Names listed_models(const ChartsConfig& config, const Models& models) {
+  Names listed = config.initial_models;
+  std::ranges::sort(listed);
+  for (const auto& [id, metadata] : models) {
+    if (metadata.is_designated) add_once(listed, id);
+  }
+  return listed;
+}
+
+}  // namespace
+
+std::string charts_options(const ChartsConfig& config, const Models& models,
+                           const std::vector<std::vector<Day>>& rounds, Day current) {
+  json::Members task_ids;
+  json::Members as_ofs;
+  for (size_t i = 0; i < config.targets.size(); ++i) {
+    const ChartTarget& entry = config.targets[i];
+    json::Members menus;
+    for (const std::string& task_id : entry.charts.names())
+      menus.emplace_back(task_id, menu_json(config, entry.charts, task_id));
+    task_ids.emplace_back(entry.target->label, json::object(menus));
+    as_ofs.emplace_back(entry.target->label, json::array_of(rounds[i], json::date));
+  }
+  const ChartTarget& first = config.targets[0];
+  json::Members initial_ids;
+  for (const std::string& task_id : first.charts.names())
+    initial_ids.emplace_back(task_id, json_string(first.charts[task_id].format(0)));
+  const Names listed = listed_models(config, models);
+  json::Members urls;
+  for (const std::string& id : listed) {
+    if (!models.at(id).url.empty()) urls.emplace_back(id, json_string(models.at(id).url));
+  }
+  json::Members members{{"target_variables", json::array_of(config.targets, variable_json)},
+                        {"initial_target_var", json_string(first.target->label)},
+                        {"task_ids", json::object(task_ids)},
+                        {"initial_task_ids", json::object(initial_ids)},
+                        {"intervals", json::strings({"0%", "50%", "95%"})},
+                        {"initial_interval", json_string("95%")},
+                        {"available_as_ofs", json::object(as_ofs)},
+                        // The page refuses to open on a round that its first target lacks.
+                        {"initial_as_of", json::date(rounds[0].back())},
+                        {"current_date", json::date(current)},
+                        {"models", json::strings(listed)},
+                        {"initial_checked_models", json::strings(config.initial_models)},
+                        {"model_urls", json::object(urls)}};
+  if (!config.disclaimer.empty())
+    members.emplace_back("disclaimer", json_string(config.disclaimer));
+  members.emplace_back(
+      "initial_xaxis_range",
+      config.initial_range.empty() ? "null" : json::array_of(config.initial_range, json::date));
+  return json::object(members) + "\n";
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,83 @@
+#include "dashboard/dashboard.h"
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "dashboard/charts.h"
+#include "dashboard/evaluations.h"
+#include "evaluate/model_output.h"
+
+namespace hubtarget {
+namespace {
+
+namespace fs = std::filesystem;
+
+const char* const kEvalsConfig = "predevals-config.yml";
+const char* const kChartsConfig = "predtimechart-config.yml";
+
+void require_usable(const OpenHub& hub, const DashboardOptions& options) {
+  if (options.config.empty())
+    fail_usage("Give the folder of the dashboard's config files with --config.");
+  if (options.output.empty() || options.output == "-" ||
+      options.output.find("://") != std::string::npos)
+    fail_usage("Give a folder on this machine for the dashboard's data with -o.");
+  std::error_code absent;
+  const std::optional<fs::path> root = hub.store.folder().local_root();
+  if (root && fs::equivalent(*root, options.output, absent))
+    fail_usage("-o is the hub itself. Give the dashboard's data a folder of their own.");
+}
+
+std::optional<Yaml> read_config(const DashboardOptions& options, const std::string& name) {
+  const auto file = Folder::open(options.config, {})->file_at(name);
+  if (!file) return std::nullopt;
+  return Yaml::parse((fs::path(options.config) / name).string(),
+                     file->read(limits::kDefinitionsBytes));
+}
+
+std::string headline(const DashboardOptions& options, bool changed) {
+  const std::string subject = "The dashboard's data in " + printable(options.output);
+  if (!changed) return subject + " are up to date.";
+  return subject +
+         (options.dry_run ? " would change. Dry run: nothing was written." : " were written.");
+}
+
+}  // namespace
+
+Summary dashboard(const OpenHub& hub, const DashboardOptions& options, HistoryCache* cache) {
+  require_usable(hub, options);
+  const std::optional<Yaml> evals_file = read_config(options, kEvalsConfig);
+  const std::optional<Yaml> charts_file = read_config(options, kChartsConfig);
+  if (!evals_file && !charts_file)
+    fail_data("{}: it has neither {} nor {}. Give the folder of the dashboard's repository.",
+              printable(options.config), kEvalsConfig, kChartsConfig);
+  const JoinOptions all{.model_output = options.model_output,
+                        .skip_unreadable = options.skip_unreadable};
+  const ModelOutput model_output(hub, all);
+
+  std::optional<Charts> charts;
+  if (charts_file) charts.emplace(hub, *charts_file, model_output.models(), options, cache);
+  std::optional<Evaluations> evaluations;
+  if (evals_file) {
+    evaluations.emplace(
+        hub, EvalsConfig::read(*evals_file, hub.config.tasks(), model_output.models(), hub.context),
+        charts ? charts->observations() : nullptr, cache);
+  }
+  model_output.read([&](const Frame& rows) -> Finish {
+    return [scored = evaluations ? evaluations->add(rows) : Finish(),
+            charted = charts ? charts->add(rows) : Finish()] {
+      if (scored) scored();
+      if (charted) charted();
+    };
+  });
+
+  OutputFolder output(options.output, options.dry_run, hub.context);
+  if (charts) charts->write(output);
+  const Frame caveats = evaluations ? evaluations->write(output) : Frame();
+  output.commit();
+  return {.headline = headline(options, output.changed()),
+          .changed = output.changed(),
+          .written = output.changed() && !options.dry_run,
+          .sections = {{"folders", "Files", Table(output.counts())},
+                       {"caveats", "Caveats", Table(caveats)}}};
+}
+
+}  // namespace hubtarget

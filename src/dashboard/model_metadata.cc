@@ -1,0 +1,71 @@
+#include "dashboard/model_metadata.h"
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "dashboard/settings.h"
+#include "io/json.h"
+
+namespace hubtarget {
+namespace {
+
+/// In any of the forms that admin.json has had; or empty.
+std::string repository_url(const Folder& hub) {
+  const auto file = hub.file_at(kAdminPath);
+  if (!file) return "";
+  const Json admin = Json::parse(file->name(), file->read(limits::kJsonBytes));
+  std::string url = admin.text_or("repository_url", "");
+  if (const std::optional<Json> repository = admin.find("repository")) {
+    const std::string owner = repository->text_or("owner", "");
+    const std::string name = repository->text_or("name", repository->text_or("repository", ""));
+    url = owner.empty() || name.empty()
+              ? repository->text_or("url", url)
+              : fmt::format("https://{}.com/{}/{}",
+                            percent_encode(lower(repository->text_or("host", "github"))),
+                            percent_encode(owner), percent_encode(name));
+  }
+  while (url.ends_with('/')) url.pop_back();
+  const bool is_plain = std::ranges::all_of(url, [](char c) {
+    return is_letter(c) || is_digit(c) || contains(std::string_view(":/.-_~%"), c);
+  });
+  return url.starts_with("https://") && is_plain ? url : "";
+}
+
+std::string model_id_of(const Yaml& metadata, const std::string& file_name) {
+  const Yaml* team = metadata.find("team_abbr");
+  const Yaml* model = metadata.find("model_abbr");
+  if (team != nullptr && model != nullptr) return team->text() + "-" + model->text();
+  const Yaml* id = metadata.find("model_id");
+  return id != nullptr ? id->text() : file_name.substr(0, file_name.rfind('.'));
+}
+
+}  // namespace
+
+Models read_model_metadata(const OpenHub& hub, bool skip_unreadable) {
+  const Folder& folder = hub.store.folder();
+  const std::string repository = repository_url(folder);
+  Models models;
+  for (const FolderEntry& entry : folder.list("model-metadata", /*recursive=*/false)) {
+    const std::string name = entry.name();
+    if (entry.is_folder || name.starts_with('.') ||
+        !(name.ends_with(".yml") || name.ends_with(".yaml")))
+      continue;
+    try {
+      const Yaml metadata =
+          Yaml::parse(entry.path, folder.file(entry).read(limits::kDefinitionsBytes));
+      const Yaml* designated = metadata.find("designated_model");
+      ModelMetadata model{.is_designated = designated != nullptr && read_flag(*designated)};
+      if (!repository.empty())
+        model.url = repository + "/blob/main/model-metadata/" + percent_encode(name);
+      const std::string id = model_id_of(metadata, name);
+      if (!models.try_emplace(id, model).second)
+        metadata.fail(fmt::format("Another file describes {} too. Remove one.", quote(id)));
+    } catch (const DataError& error) {
+      if (!skip_unreadable)
+        fail_data("{}\nTo go on without such files, give --skip-unreadable.", error.what());
+      hub.context.warn(fmt::format("Skipped {}", error.what()));
+    }
+  }
+  return models;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,128 @@
+#include "dashboard/observed_lines.h"
+
+#include <set>
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+#include "io/raw_table.h"
+#include "targets/evaluator.h"
+
+namespace hubtarget {
+
+SeriesLines::SeriesLines(const Observations& observations, const TargetDefinition& definition,
+                         const ChartsConfig& config, const ChartTarget& entry)
+    : observations_(observations),
+      definition_(definition),
+      config_(config),
+      entry_(entry),
+      units_(observations.history().series_count()) {
+  const History& history = observations.history();
+  const TimeUnit period = entry.target->time_unit.value_or(definition.period);
+  std::set<int> phases;
+  for (const Value& date :
+       listed_by(observations.hub().config.tasks(), entry.tasks, config.date_column)) {
+    if (!date.is_null()) phases.insert(phase_of(date.day(), period));
+  }
+  std::vector<bool> is_source(units_.size());
+  for (const int32_t series : observations.series_of(*definition.series[0]))
+    is_source[series] = true;
+  for (int32_t unit = 0; unit < history.unit_count(); ++unit) {
+    const int32_t series = history.series_of(unit);
+    const Day date = history.date_of(unit);
+    if (!is_source[series] || date == kNoDay) continue;
+    if (phases.contains(phase_of(date, period)) ||
+        observations.cadences().at(series, date, period) != Cadence::Finer)
+      units_[series].push_back(unit);
+  }
+  for (Rows& units : units_)
+    std::ranges::sort(units, {}, [&](int32_t unit) { return history.date_of(unit); });
+}
+
+std::vector<Day> SeriesLines::dates_of(int32_t series, Day round) const {
+  const History& history = observations_.history();
+  const int32_t version = series < 0 ? -1 : history.newest_of(history.versions_of(series), round);
+  if (version < 0) return {};
+  history.require_readable(version, series);
+  std::vector<Day> dates;
+  for (const int32_t unit : units_[series]) {
+    if (history.holds(version, unit)) dates.push_back(history.date_of(unit));
+  }
+  return dates;
+}
+
+ObservedLines SeriesLines::known_on(Day round) const {
+  const Tasks& tasks = observations_.hub().config.tasks();
+  const size_t count = entry_.charts.size();
+  const Frame charts =
+      Frame(entry_.charts)
+          .set_all(tasks.target_frame(*entry_.target, count))
+          .set(config_.round_column, Column::constant(Type::Date, Value(round), count))
+          .conform(tasks.task_ids);
+  const Codes series = observations_.find(*definition_.series[0], charts);
+  ObservedLines lines(count);
+  Rows chart_of;
+  Points points;
+  for (const int32_t chart : row_range(0, count)) {
+    lines[chart].dates = dates_of(series[chart], round);
+    points.date = std::move(points.date) + lines[chart].dates;
+    chart_of.resize(points.date.size(), chart);
+  }
+  points.ids = charts.take(chart_of).set(config_.date_column, Column::of_days(points.date));
+  points.task.assign(points.size(), static_cast<int32_t>(entry_.tasks[0]));
+  points.round.assign(points.size(), round);
+
+  const Outcomes outcomes = evaluate_as_known(observations_, definition_, points, points.round);
+  for (size_t point = 0; point < points.size(); ++point) {
+    ObservedLine& line = lines[chart_of[point]];
+    line.values.push_back(outcomes.value.number(point));
+    const Cause cause = outcomes.cause[point];
+    if (line.cause != Cause::None)
+      line.cause = cause == Cause::ReportedMissing ? Cause::None : cause;
+  }
+  return lines;
+}
+
+std::optional<ObservedLines> legacy_lines(const OpenHub& hub, const ChartsConfig& config,
+                                          const ChartTarget& entry) {
+  const Tasks& tasks = hub.config.tasks();
+  const std::string path = "target-data/" + config.legacy_file;
+  const auto file = hub.store.folder().file_at(path);
+  if (!file)
+    fail_data("{}: there is no such file, and no time series. Correct `target_data_file_name`.",
+              printable(path));
+  const Names required = Names{"date", "value"} + entry.charts.names();
+  const RawTable table =
+      RawTable::read(*file, required + tasks.target_columns, {}, limits::kSourceBytes);
+  Frame rows(table.size());
+  for (const std::string& column : required + tasks.target_columns) {
+    if (!table.has(column) && contains(required, column))
+      fail_data("{}: it has no column {}. Add it.", table.header_place().text(), quote(column));
+    if (!table.has(column)) continue;
+    if (const std::optional<Type> type = tasks.type_of(column); type && column != "date")
+      rows.set(column, table.get(column, *type, {.listed = &tasks.listed.at(column).values()}));
+    else rows.set(column, table.get(column, column == "date" ? Type::Date : Type::Double));
+  }
+  if (config.targets.size() > 1 && !without(tasks.target_columns, rows.names()).empty())
+    return std::nullopt;
+
+  const Rows charts = match_rows(rows, entry.charts, entry.charts.names());
+  Rows own = entry.filter.matching(rows);
+  std::erase_if(own, [&](int32_t row) { return charts[row] < 0 || rows["date"].is_null(row); });
+  std::ranges::stable_sort(own, {}, [dates = rows["date"]](int32_t row) { return dates.day(row); });
+  ObservedLines lines(entry.charts.size());
+  for (const int32_t row : own) {
+    ObservedLine& line = lines[charts[row]];
+    const double value = rows["value"].number(row);
+    if (line.dates.empty() || line.dates.back() != rows["date"].day(row)) {
+      line.dates.push_back(rows["date"].day(row));
+      line.values.push_back(value);
+      line.cause = Cause::None;
+    } else if (!agree(value, line.values.back())) {
+      fail_data("{}: {} conflicts with an earlier row. Remove one.", table.place(row).text(),
+                rows.describe(row));
+    }
+  }
+  return lines;
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,84 @@
+#include "dashboard/output_folder.h"
+
+#include "base/errors.h"
+#include "base/input_limits.h"
+
+namespace hubtarget {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string top_folder(const std::string& path) { return path.substr(0, path.find('/')); }
+
+}  // namespace
+
+OutputFolder::OutputFolder(const std::string& root, bool dry_run, const Context& context) {
+  std::error_code error;
+  if (dry_run && !fs::exists(root, error)) return;
+  if (!dry_run) {
+    fs::create_directories(root, error);
+    if (error)
+      fail_environment("{}: cannot create the folder: {}.", printable(root), error.message());
+    const fs::path folder = fs::canonical(root);
+    lock_.emplace(folder, Access::Write, context);
+    Transaction::recover(folder);
+    transaction_.emplace(folder, context);
+  }
+  old_ = Folder::open(root, {});
+}
+
+void OutputFolder::record(const std::string& path, Fate fate) {
+  const std::scoped_lock lock(mutex_);
+  fates_[path] = fate;
+  if (fate == Fate::Unchanged || fate == Fate::Kept) return;
+  if (staged_.insert(top_folder(path)).second && transaction_)
+    transaction_->stage_folder(top_folder(path));
+}
+
+void OutputFolder::put(const std::string& path, const std::string& text) {
+  const std::optional<FolderEntry> old = old_ ? old_->find(path) : std::nullopt;
+  if (old && old->is_folder)
+    fail_data("{}: a folder is where this file belongs. Remove it.", printable(path));
+  if (old && old->size == std::ssize(text) && old_->file(*old).read(limits::kSourceBytes) == text)
+    return record(path, Fate::Unchanged);
+  record(path, old ? Fate::Replaced : Fate::Added);
+  if (!transaction_) return;
+  // Waiting for the disk on each of ten thousand files would take longer than all the rest, and the
+  // next run mends whatever a loss of power has left.
+  OutputFile file = transaction_->create(path, /*durable=*/false);
+  file.write(text);
+  file.close();
+}
+
+void OutputFolder::keep(const std::string& path) {
+  if (old_ && old_->find(path)) record(path, Fate::Kept);
+}
+
+void OutputFolder::remove_others(const std::string& folder, const std::string& ending) {
+  if (!old_) return;
+  for (const FolderEntry& entry : old_->list(folder, /*recursive=*/true)) {
+    if (!entry.path.ends_with(ending) || fates_.contains(entry.path)) continue;
+    record(entry.path, Fate::Removed);
+    if (transaction_) transaction_->remove(entry.path);
+  }
+}
+
+Frame OutputFolder::counts() const {
+  Fields fields{{"folder"}};
+  for (const char* fate : {"added", "replaced", "unchanged", "kept", "removed"})
+    fields.push_back({fate, Type::Integer});
+  std::map<std::string, std::array<int64_t, 5>> counts;
+  for (const auto& [path, fate] : fates_) ++counts[top_folder(path)].at(static_cast<size_t>(fate));
+  std::vector<Values> rows;
+  for (const auto& [folder, own] : counts) {
+    Values& row = rows.emplace_back(Values{Value(folder)});
+    for (const int64_t count : own) row.push_back(Value::count(count));
+  }
+  return Frame::of(fields, rows);
+}
+
+void OutputFolder::commit() {
+  if (transaction_) transaction_->commit();
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,28 @@
+// What a dashboard's two config files have in common.
+#pragma once
+
+#include "config/tasks.h"
+#include "hubtarget/options.h"
+#include "io/yaml.h"
+
+namespace hubtarget {
+
+/// The hubverse's tools read YAML 1.1, in which `TRUE` and `yes` are true too.
+bool read_flag(const Yaml& node);
+/// A `rounds_idx`.
+size_t read_round_index(const Yaml& node, const Tasks& tasks);
+/// Fails at `node` unless the hub has a task ID of this name.
+Type require_task_id(const Yaml& node, const std::string& name, const Tasks& tasks);
+
+/// For each task ID, the text that the pages show for each of its values.
+using TaskIdText = std::map<std::string, std::map<std::string, std::string>>;
+TaskIdText read_task_id_text(const Yaml& node, const Tasks& tasks);
+
+/// The values that some model tasks list for a task ID, in their order.
+Values listed_by(const Tasks& tasks, const std::vector<size_t>& model_tasks,
+                 const std::string& task_id);
+/// The conditions that select the rows of these targets. With several target columns, they may
+/// select other targets too.
+Where where_target_is(const Tasks& tasks, const std::vector<const Target*>& targets);
+
+}  // namespace hubtarget
