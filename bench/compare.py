@@ -226,6 +226,27 @@ def compare(subject: Subject, jobs: list[str], repeats: int, peers: list[str]) -
         )
 
 
+def dashboard(hub: Path, repeats: int) -> None:
+    """Beside one `score` of the whole hub. The config files are in the hub's folder `dashboard`."""
+    out = SCRATCH / "dashboard"
+    build = ("dashboard", hub, "--config", hub / "dashboard", "-o", out)
+    jobs = {
+        "`score --by model_id`": ("score", hub, "--by=model_id", "-o", OUT),
+        "`dashboard`, into a new folder": build,
+        "`dashboard`, with nothing changed": build,
+    }
+    runs: dict[str, list[Run]] = {job: [] for job in jobs}
+    for _ in range(repeats):
+        shutil.rmtree(out, ignore_errors=True)
+        warm(hub)
+        for job, arguments in jobs.items():
+            runs[job].append(spawn(COMMAND, *arguments))
+    medians = [median_of(own) for own in runs.values()]
+    print("\n| Job | hubtarget | x score |\n|---|---|---|")
+    for job, run in zip(jobs, medians, strict=True):
+        print(f"| {job} | {run} | {run.seconds / medians[0].seconds:.2f} |")
+
+
 def scale(jobs: list[str], repeats: int) -> None:
     columns = {}
     for versions in (10, 100):
@@ -266,25 +287,26 @@ def main() -> None:
         default=everything,
         help=f"paths of real hubs, or synthetic ones: {', '.join(everything)}",
     )
-    parser.add_argument("--jobs", nargs="+", choices=JOBS, default=JOBS)
+    all_jobs = [*JOBS, "dashboard"]
+    parser.add_argument("--jobs", nargs="+", choices=all_jobs, default=all_jobs)
     parser.add_argument(
         "--peers", nargs="*", choices=["duckdb", "polars"], default=["duckdb", "polars"]
     )
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     SCRATCH.mkdir(parents=True, exist_ok=True)
+    jobs = [job for job in options.jobs if job in JOBS]
     for name in options.hubs:
         if name == "scale":
-            scale(options.jobs, options.repeats)
+            scale(jobs, options.repeats)
         elif name == "small":
             small_hub(options.repeats)
         else:
-            compare(
-                Subject(synthetic(name) if name in everything else Path(name).resolve()),
-                options.jobs,
-                options.repeats,
-                options.peers,
-            )
+            hub = synthetic(name) if name in everything else Path(name).resolve()
+            if jobs:
+                compare(Subject(hub), jobs, options.repeats, options.peers)
+            if "dashboard" in options.jobs and (hub / "dashboard").exists():
+                dashboard(hub, options.repeats)
 
 
 if __name__ == "__main__":

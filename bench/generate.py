@@ -76,6 +76,35 @@ def write_tasks(hub: Path, variable: str, rounds: list[list[object]]) -> None:
     write(hub / "hub-config/tasks.json", json.dumps({"rounds": listed}, default=str))
 
 
+def write_dashboard(hub: Path, target: str, places: list[str]) -> None:
+    scored = {
+        "target_id": target,
+        "metrics": ["wis", "ae_median", "interval_coverage_50", "interval_coverage_95"],
+        "relative_metrics": ["wis", "ae_median"],
+        "baseline": "team0-model",
+        "disaggregate_by": ["location", "reference_date", "horizon", "target_end_date"],
+    }
+    sets = [
+        {
+            "eval_set_name": f"{name}, {last} rounds",
+            "task_filters": {"location": own},
+            "round_filters": {"n_last": last},
+        }
+        for name, own in [("states", places[1:]), ("nation", places[:1])]
+        for last in (3, 5, 27)
+    ]
+    evals = {"schema_version": "v1.1.0", "rounds_idx": 0, "targets": [scored], "eval_sets": sets}
+    charts = {
+        "rounds_idx": 0,
+        "reference_date_col_name": "reference_date",
+        "target_date_col_name": "target_end_date",
+        "horizon_col_name": "horizon",
+        "initial_checked_models": ["team0-model"],
+    }
+    write(hub / "dashboard/predevals-config.yml", json.dumps(evals))
+    write(hub / "dashboard/predtimechart-config.yml", json.dumps(charts))
+
+
 def late(final: Any, lags: Any, settled_after: int) -> Any:
     """Counts as reported at these lags. The last axis of `final` is time."""
     return np.floor(final * np.clip(0.6 + 0.4 * lags / settled_after, 0, 1)).ravel()
@@ -149,7 +178,9 @@ def flusight(hub: Path) -> None:
             )
     write(hub / "target-data/time-series.csv", pa.concat_tables(versions))
 
+    write_dashboard(hub, targets[0], places)
     for model in (f"team{i}-model" for i in range(51)):
+        write(hub / f"model-metadata/{model}.yml", "designated_model: true")
         for start in weeks[150:177]:
             if RANDOM.random() < 0.17:
                 continue
