@@ -87,19 +87,17 @@ TEST_F(Api, AKeptHistoryServesManyThreadsAndFollowsItsFiles) {
 }
 
 TEST_F(Api, ADashboardGetsItsScores) {
-  folder.write("model-output/a-one/2024-11-30-a-one.csv",
+  folder.write("model-output/a-one/2024-12-14-a-one.csv",
                "reference_date,horizon,target,location,target_end_date,output_type,value\n"
-               "2024-11-30,0," +
-                   kTargets[0] + ",01,2024-11-30,median,8\n");
+               "2024-12-14,0,cases,01,2024-12-14,median,8\n");
   folder.write("predevals-config.yml",
                "{schema_version: v1.0.0, eval_sets: [{eval_set_name: all}],"
-               " targets: [{metrics: ae_point, target_id: " +
-                   kTargets[0] + "}]}");
+               " targets: [{metrics: ae_point, target_id: cases}]}");
   const std::filesystem::path out = folder.path() / "out";
   const Summary summary = folder.open().dashboard({.config = folder.path(), .output = out});
   EXPECT_EQ(summary.table("folders").number(0, "added"), 2);
   std::stringstream text;
-  text << std::ifstream(out / "predevals/scores" / kTargets[0] / "all/scores.csv").rdbuf();
+  text << std::ifstream(out / "predevals/scores/cases/all/scores.csv").rdbuf();
   EXPECT_EQ(text.str(), "model_id,ae_point,n\na-one,3,1\n");
 }
 
