@@ -129,7 +129,9 @@ Command& add_release_flags(Command& command, Arguments& arguments) {
       .layout(options.layout, "For a new dataset: csv, parquet or partitioned")
       .summary(options.dry_run)
       .value("--markdown", arguments.markdown, "FILE",
-             "Also write the summary as Markdown, for a pull request");
+             "Also write the summary as Markdown, for a pull request")
+      .value("--report", options.report, "FILE",
+             "Also write an HTML page with a chart of every series, even if they are refused");
 }
 
 void add_administration(CLI::App& app, Arguments& a) {

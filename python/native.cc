@@ -121,6 +121,7 @@ void bind_options(nb::module_& m) {
       .def_rw("replace", &IngestOptions::replace)
       .def_rw("strict", &IngestOptions::strict)
       .def_rw("skip_refused", &IngestOptions::skip_refused)
+      .def_rw("report", &IngestOptions::report)
       .def_rw("approve_attribute", &IngestOptions::approve_attribute)
       .def_rw("format", &IngestOptions::format);
   options_class<OracleOptions>(m, "OracleOptions").def_rw("check", &OracleOptions::check);

@@ -27,13 +27,23 @@ jobs:
         env:
           DELPHI_EPIDATA_KEY: ${{ secrets.DELPHI_EPIDATA_KEY }}
           # Add each HUBTARGET_SECRET_ variable that the definitions name.
-        run: hubtarget update --markdown "$RUNNER_TEMP/summary.md"
+        run: hubtarget update --markdown "$RUNNER_TEMP/summary.md" --report "$RUNNER_TEMP/release.html"
+      - name: Attach the charts of the release, also if it was refused
+        id: charts
+        if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@v4
+        with:
+          name: release
+          path: ${{ runner.temp }}/release.html
+          if-no-files-found: ignore
       - name: Open a pull request
         env:
           GH_TOKEN: ${{ github.token }}
+          CHARTS: ${{ steps.charts.outputs.artifact-url }}
         run: |
           git add --all
           if git diff --cached --quiet; then exit 0; fi
+          printf '\n[Charts of every series](%s)\n' "$CHARTS" >> "$RUNNER_TEMP/summary.md"
           day=$(date -u +%F)
           git switch -c "target-data/$day"
           git -c user.name="github-actions[bot]" \

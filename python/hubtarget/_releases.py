@@ -22,6 +22,7 @@ class ReleaseFlags(TypedDict, total=False):
     strict: bool
     skip_refused: bool
     dry_run: bool
+    report: Path | None
     approve_attribute: Names | None
     encoding: str | None
     delimiter: str | None

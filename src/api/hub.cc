@@ -8,6 +8,7 @@
 #include "history/queries.h"
 #include "ingest/update.h"
 #include "maintain/maintain.h"
+#include "report/releases.h"
 #include "report/report.h"
 #include "targets/listing.h"
 #include "targets/oracle.h"
@@ -46,7 +47,9 @@ struct Hub::State {
   Summary ingest(const IngestOptions& ingest_options, bool with_oracle) {
     const LocalInputs inputs = open_local_inputs(ingest_options);
     return run(access_for(!ingest_options.dry_run), [&](const OpenHub& hub) {
-      return hubtarget::ingest(hub, ingest_options, inputs, with_oracle);
+      return with_release_page(hub, ingest_options.report, [&](Reviews* reviews) {
+        return hubtarget::ingest(hub, ingest_options, inputs, with_oracle, reviews);
+      });
     });
   }
 

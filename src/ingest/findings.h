@@ -5,6 +5,7 @@
 
 #include "base/context.h"
 #include "hubtarget/results.h"
+#include "table/frame.h"
 
 namespace hubtarget {
 
@@ -29,6 +30,15 @@ struct UpdateFinding {
   std::string advice;
   /// The check that it reports, if any.
   std::optional<CheckResult> check;
+  /// If it is about only some series: a word or two for their charts, and rows of them.
+  std::string mark;
+  Frame marked;
+
+  UpdateFinding marking(std::string words, Frame rows) && {
+    mark = std::move(words);
+    marked = std::move(rows);
+    return std::move(*this);
+  }
 };
 using Findings = std::vector<UpdateFinding>;
 

@@ -15,14 +15,15 @@ using ReleaseList = std::vector<const Release*>;
 class TargetPlanner {
  public:
   TargetPlanner(const OpenHub& hub, const IngestOptions& options, const ReleaseList& all,
-                std::string target, History& history, UpdatePlan& plan)
+                std::string target, History& history, UpdatePlan& plan, Reviews* reviews)
       : hub_(hub),
         options_(options),
         schema_(hub.config.time_series()),
         all_(all),
         target_(std::move(target)),
         history_(history),
-        plan_(plan) {
+        plan_(plan),
+        reviews_(reviews) {
     std::ranges::copy_if(all, std::back_inserter(releases_),
                          [&](const Release* release) { return release->target == target_; });
   }
@@ -65,7 +66,10 @@ class TargetPlanner {
                              .complete_again = options_.replace || has_edited()});
       } catch (const DataError& error) {
         if (today.empty()) throw;
-        for (const Release* release : today) plan_.refused.push_back({release, error.what()});
+        for (const Release* release : today) {
+          plan_.refused.push_back({release, error.what()});
+          if (reviews_ != nullptr) reviews_->add_unplanned(hub_.config, history_, *release);
+        }
         today.clear();
         continue;
       }
@@ -81,6 +85,7 @@ class TargetPlanner {
         const ReleaseEdit& own = edit.releases[i];
         plan_.findings = std::move(plan_.findings) + own.release->findings + findings[i];
         plan_.accepted.push_back(outcome_of(stored, own));
+        if (reviews_ != nullptr) reviews_->add(stored, own, findings[i], /*is_refused=*/false);
       }
       apply(edit, stored.keys_of(edit.removed));
       return;
@@ -114,6 +119,7 @@ class TargetPlanner {
     const bool leaves_stale = has_edited() && own.replaces && schema_.versioned() &&
                               own.source().kind != ReleaseKind::Snapshot;
     plan_.refused.push_back({own.release, cause, leaves_stale});
+    if (reviews_ != nullptr) reviews_->add(stored, own, findings, /*is_refused=*/true);
     return false;
   }
 
@@ -190,6 +196,8 @@ class TargetPlanner {
   std::string target_;
   History& history_;
   UpdatePlan& plan_;
+  /// May be null.
+  Reviews* reviews_;
 
   CarriedSeries carried_;
   std::vector<Outflow> outflows_;
@@ -202,13 +210,14 @@ class TargetPlanner {
 }  // namespace
 
 UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
-                       const std::vector<Release>& releases, History& history) {
+                       const std::vector<Release>& releases, History& history, Reviews* reviews) {
   UpdatePlan plan{.balance = {.before = history.rows_added()}};
   ReleaseList sound;
   std::set<std::string> targets;
   for (const Release& release : releases) {
     if (const std::string cause = refusal(release.findings, options); !cause.empty()) {
       plan.refused.push_back({&release, cause});
+      if (reviews != nullptr) reviews->add_unplanned(hub.config, history, release);
     } else if (release.rows.size() == 0) {
       plan.findings = std::move(plan.findings) + release.findings;
     } else {
@@ -217,7 +226,7 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
     }
   }
   for (const std::string& target : targets)
-    TargetPlanner(hub, options, sound, target, history, plan).run();
+    TargetPlanner(hub, options, sound, target, history, plan, reviews).run();
   std::ranges::sort(plan.accepted, {}, &ReleaseOutcome::release);
   std::ranges::sort(plan.refused, {}, &Refusal::release);
   return plan;

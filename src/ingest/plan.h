@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ingest/outcome.h"
+#include "ingest/review.h"
 #include "storage/dataset_edit.h"
 
 namespace hubtarget {
@@ -30,8 +31,8 @@ struct UpdatePlan {
 };
 
 /// Applies each accepted edit to `history`, since the next one starts from it. A refused release
-/// leaves no trace there. `releases` are by day.
+/// leaves no trace there. `releases` are by day. `reviews` may be null.
 UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
-                       const std::vector<Release>& releases, History& history);
+                       const std::vector<Release>& releases, History& history, Reviews* reviews);
 
 }  // namespace hubtarget

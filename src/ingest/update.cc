@@ -87,14 +87,14 @@ Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const Hi
 }
 
 Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases releases,
-                     bool with_oracle) {
+                     bool with_oracle, Reviews* reviews) {
   const DatasetWriter writer(hub, kTimeSeries, options.layout);
   const StoredSeries stored = read_stored(hub);
   const Frame last_stored = last_series(hub.config, *stored.history);
 
   add_earlier_commits(hub, options, *stored.history, releases.releases);
   settle_stored_days(hub, options, *stored.history, releases.releases);
-  const UpdatePlan plan = plan_update(hub, options, releases.releases, *stored.history);
+  const UpdatePlan plan = plan_update(hub, options, releases.releases, *stored.history, reviews);
   if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))
     fail_data("{}", describe_refusals(plan, /*could_skip=*/!plan.accepted.empty()));
   report(plan.findings, hub.context);
@@ -156,14 +156,14 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
 }  // namespace
 
 Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInputs& inputs,
-               bool with_oracle) {
+               bool with_oracle, Reviews* reviews) {
   if (!hub.config.tasks().has_series_target() && !hub.store.dataset(kTimeSeries).exists())
     fail_data("{}", kNoSeriesTarget);
   hub.config.time_series();  // A fault here would otherwise be reported once for each release.
   const std::vector<Fetched> fetched = fetch(hub, options, inputs);
   Releases releases = read_releases(hub, options, fetched);
   const OpenHub amended{hub.context, hub.store, releases.config};
-  return add_releases(amended, options, std::move(releases), with_oracle);
+  return add_releases(amended, options, std::move(releases), with_oracle, reviews);
 }
 
 }  // namespace hubtarget

@@ -38,8 +38,9 @@ std::string hub_name(const Folder& hub) {
 }
 
 std::string html_page(const std::string& hub_name, const json::Members& data, bool with_plotly) {
-  const std::string script = fmt::format("{}{}{}{}", assets::common_js(), assets::series_js(),
-                                         assets::forecasts_js(), assets::page_js());
+  const std::string script =
+      fmt::format("{}{}{}{}{}", assets::common_js(), assets::release_js(), assets::series_js(),
+                  assets::forecasts_js(), assets::page_js());
   return fill(assets::page_html(), {{"title", html_text(hub_name)},
                                     {"style", assets::page_css()},
                                     {"data", json::object(data)},

@@ -3,12 +3,14 @@
 #include "base/errors.h"
 #include "history/queries.h"
 #include "report/html.h"
+#include "report/releases.h"
 #include "targets/listing.h"
 #include "validate/dataset_checks.h"
 
 namespace hubtarget {
 namespace {
 
+constexpr size_t kReviewBytes = 600'000;
 const char* const kOutliers = "auxiliary-data/outliers.csv";
 
 /// From the list of locations, or else from the time series.
@@ -67,8 +69,8 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
   // A condition applies to the series, to the forecasts or to both, whichever have its column.
   Fields fields = schema.fields();
   for (const Field& field : hub.config.tasks().task_ids) add_once(fields, field);
-  const Filter known_columns(options.where, fields);
-  if (history && !known_columns.empty())
+  const Filter filter(options.where, fields);
+  if (history && !filter.empty())
     dataset_filter(hub, DatasetKind::TimeSeries, Filter::part_on(options.where, schema.fields()));
   const bool has_series = history != nullptr;
   if (!has_series) history = std::make_shared<const History>(schema, Names());
@@ -84,13 +86,16 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
 
   const std::string name = hub_name(hub.store.folder());
   const std::string series = series_json(page);
-  const json::Members data{{"targets", targets_json(hub)},
-                           {"validation", validation.json()},
-                           {"releases", json::table(last_releases(hub, *history))},
-                           {"series", series},
-                           {"revisions", revisions_json(page)},
-                           {"forecasts", forecasts_json(page)},
-                           {"selection", json::strings(page.selection)}};
+  const json::Members data{
+      {"targets", targets_json(hub)},
+      {"validation", validation.json()},
+      {"releases", json::table(last_releases(hub, *history))},
+      {"reviews", reviews_json(hub.config, review_newest_versions(hub, *history, filter),
+                               page.names, kReviewBytes)},
+      {"series", series},
+      {"revisions", revisions_json(page)},
+      {"forecasts", forecasts_json(page)},
+      {"selection", json::strings(page.selection)}};
   for (const std::string& sentence : page.selection) hub.context.note(sentence);
   return html_page(name, data, /*with_plotly=*/true);
 }

@@ -74,6 +74,7 @@ def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve
             "update-target-data.yml",
             hub.path,
             RUNNER_TEMP=str(tmp_path),
+            CHARTS="https://example.org/charts",
             PATH=f"{gh.parent}:{os.environ['PATH']}",
         )
         assert done.returncode == 0, done.stderr
@@ -84,6 +85,7 @@ def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve
         "target-data/oracle-output.csv",
         "target-data/time-series.csv",
     ]
+    assert '"target":"cases"' in (tmp_path / "release.html").read_text()
     assert "| cases |" in (tmp_path / "summary.md").read_text()
 
 

@@ -15,30 +15,35 @@ std::optional<UpdateFinding> lost_series(const GuardInput& input, const Successi
       input.source().max_loss * static_cast<double>(series.size()))
     return std::nullopt;
   const bool may_be_anothers = input.own.cover.kind() == Cover::Kind::Whole;
-  return step.loss(
-      fmt::format("lacks {} of the {} series ({})", with_commas(std::ssize(lost)),
-                  with_commas(std::ssize(series)),
-                  list_series(input.hub.config, series.take(lost))),
-      may_be_anothers ? ", or raise the source's `max_loss`. If another source gives those series, "
-                        "declare both under `sources` instead"
-                      : ", or raise the source's `max_loss`");
+  return step
+      .loss(fmt::format("lacks {} of the {} series ({})", with_commas(std::ssize(lost)),
+                        with_commas(std::ssize(series)),
+                        list_series(input.hub.config, series.take(lost))),
+            may_be_anothers
+                ? ", or raise the source's `max_loss`. If another source gives those series, "
+                  "declare both under `sources` instead"
+                : ", or raise the source's `max_loss`")
+      .marking("series lost", series.take(lost));
 }
 
 std::optional<UpdateFinding> lost_values(const GuardInput& input, const Succession& step) {
   const Column before = step.earlier["observation"].plain();
   const Column after = step.later["observation"].take(step.counterpart).plain();
   int64_t values = 0;
-  int64_t lost = 0;
-  for (size_t row = 0; row < before.size(); ++row) {
+  Rows lost;
+  for (const int32_t row : row_range(0, before.size())) {
     if (before.is_null(row)) continue;
     ++values;
-    if (after.is_null(row)) ++lost;
+    if (after.is_null(row)) lost.push_back(row);
   }
   const double share = input.source().max_loss;
   const double allowed = share > 0 ? std::max(share * static_cast<double>(values), kFewValues) : 0;
-  if (static_cast<double>(lost) <= allowed) return std::nullopt;
-  return step.loss(fmt::format("lacks {} of the {} values", with_commas(lost), with_commas(values)),
-                   "; if the source holds only recent dates, declare `kind: window`");
+  if (static_cast<double>(lost.size()) <= allowed) return std::nullopt;
+  return step
+      .loss(fmt::format("lacks {} of the {} values", with_commas(std::ssize(lost)),
+                        with_commas(values)),
+            "; if the source holds only recent dates, declare `kind: window`")
+      .marking("values lost", step.earlier.take(lost));
 }
 
 }  // namespace

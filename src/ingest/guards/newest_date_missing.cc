@@ -83,12 +83,14 @@ Findings newest_date_missing(const GuardInput& input) {
   }
   const double allowed = input.source().guards.newest_date_missing * static_cast<double>(running);
   if (!is_news || static_cast<double>(lagging.size()) <= allowed) return {};
-  return {{Severity::Warning,
-           fmt::format("{} has no value for its newest date, {}, in {} of {} series: {}. It may "
-                       "have been published before it was complete.",
-                       input.release().subject(), format_date(now.newest[lagging[0]]),
-                       with_commas(std::ssize(lagging)), with_commas(running),
-                       list_series(input.hub.config, now.series.take(lagging)))}};
+  return {UpdateFinding{
+      Severity::Warning,
+      fmt::format("{} has no value for its newest date, {}, in {} of {} series: {}. It may "
+                  "have been published before it was complete.",
+                  input.release().subject(), format_date(now.newest[lagging[0]]),
+                  with_commas(std::ssize(lagging)), with_commas(running),
+                  list_series(input.hub.config, now.series.take(lagging)))}
+              .marking("newest date missing", now.series.take(lagging))};
 }
 
 }  // namespace hubtarget::guards

@@ -16,12 +16,14 @@ Findings newly_partial(const GuardInput& input) {
   });
   if (fresh.empty()) return {};
   const size_t count = group_rows(partial.select(unit).take(fresh)).size();
-  return {{Severity::Warning,
-           fmt::format("{} lacks {}, so the total {} is NA. {} in all. If the source no longer has "
-                       "that level, or never had it, say which it has with `covers`.",
-                       input.release().subject(), printable(partial[kLacks].format(fresh[0])),
-                       partial.select(unit).describe(fresh[0]),
-                       count_of(static_cast<int64_t>(count), "such total"))}};
+  return {UpdateFinding{
+      Severity::Warning,
+      fmt::format("{} lacks {}, so the total {} is NA. {} in all. If the source no longer has "
+                  "that level, or never had it, say which it has with `covers`.",
+                  input.release().subject(), printable(partial[kLacks].format(fresh[0])),
+                  partial.select(unit).describe(fresh[0]),
+                  count_of(static_cast<int64_t>(count), "such total"))}
+              .marking("partial total", partial.take(fresh))};
 }
 
 /// Once no version holds a level, nothing keeps the next total from leaving it out.

@@ -34,7 +34,8 @@ std::optional<UpdateFinding> compare(const GuardInput& input, const Succession& 
                   step.subject, with_commas(std::ssize(changed)), with_commas(compared),
                   step.against, format_number(factor),
                   step.earlier.select(input.schema().unit).describe(changed[0]),
-                  before.format(changed[0]), after.format(changed[0]))};
+                  before.format(changed[0]), after.format(changed[0]))}
+      .marking("rescaled", step.earlier.take(changed));
 }
 
 }  // namespace

@@ -17,16 +17,16 @@ Findings sources_agree(const GuardInput& input) {
         rows_if(rows.size(), [&](size_t row) { return counterpart[row] != same[row]; });
     if (conflicts.empty()) continue;
     const int32_t row = conflicts[0];
-    findings.push_back(
-        {Severity::Error,
-         fmt::format(
-             "{}: {} has {} here, but {} in {} of the same day. {} in all. Give each series "
-             "to one source, with their `filter`.",
-             printable(input.release().origin), rows.select(schema.unit).describe(row),
-             rows.select(values).describe(row),
-             other.delivered.select(values).describe(counterpart[row]),
-             printable(other.release->origin),
-             count_of(std::ssize(conflicts), "conflicting row"))});
+    findings.push_back(UpdateFinding{
+        Severity::Error,
+        fmt::format("{}: {} has {} here, but {} in {} of the same day. {} in all. Give each series "
+                    "to one source, with their `filter`.",
+                    printable(input.release().origin), rows.select(schema.unit).describe(row),
+                    rows.select(values).describe(row),
+                    other.delivered.select(values).describe(counterpart[row]),
+                    printable(other.release->origin),
+                    count_of(std::ssize(conflicts), "conflicting row"))}
+                           .marking("sources conflict", rows.take(conflicts)));
   }
   return findings;
 }

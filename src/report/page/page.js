@@ -1,4 +1,4 @@
-// The Overview and Definitions sections, and the frame around all five.
+// The Overview and Definitions sections, and the frame around all of them.
 
 function showOverview() {
   const {releases, validation} = DATA;
@@ -82,9 +82,10 @@ function showDefinitions() {
         ...target.specification.split('\n\n').filter((text) => text.trim()).map(block));
 }
 
-const VIEWS = new Map([
-  ['overview', showOverview], ['series', showSeries], ['revisions', showRevisions],
-  ['forecasts', showForecasts], ['definitions', showDefinitions]
+// The page of an update has only its releases.
+const VIEWS = new Map(DATA.outcome ? [['release', showRelease]] : [
+  ['overview', showOverview], ['release', showRelease], ['series', showSeries],
+  ['revisions', showRevisions], ['forecasts', showForecasts], ['definitions', showDefinitions]
 ]);
 const prefersDark = matchMedia('(prefers-color-scheme: dark)');
 
@@ -94,7 +95,7 @@ function render() {
   const dark = (state.get('theme') ?? (prefersDark.matches ? 'dark' : 'light')) === 'dark';
   document.documentElement.dataset.theme = dark ? 'dark' : 'light';
   document.getElementById('theme').textContent = dark ? 'Light theme' : 'Dark theme';
-  const current = VIEWS.has(state.get('view')) ? state.get('view') : 'overview';
+  const current = VIEWS.has(state.get('view')) ? state.get('view') : [...VIEWS.keys()][0];
   document.querySelector('nav').replaceChildren(...[...VIEWS.keys()].map(
       (view) => element(
           'a', {
@@ -118,4 +119,4 @@ document.getElementById('theme').addEventListener('click', () => {
 prefersDark.addEventListener('change', render);
 addEventListener('hashchange', render);
 render();
-addEventListener('load', () => setTimeout(startPlotly, 300));
+if (!DATA.outcome) addEventListener('load', () => setTimeout(startPlotly, 300));

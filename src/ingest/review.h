@@ -1,0 +1,42 @@
+// Releases beside the versions before them, for a person to look at.
+#pragma once
+
+#include "ingest/version_edit.h"
+
+namespace hubtarget {
+
+struct ReleaseReview {
+  std::string target;
+  std::string source;
+  /// The file or address.
+  std::string origin;
+  /// kNoDay if unknown.
+  Day as_of = kNoDay;
+  /// Of the version that it is compared with: kNoDay if there is none, or kUnversioned.
+  Day previous_day = kNoDay;
+  /// Its cover before and after, with the unit columns and `observation`. Neither has columns if
+  /// the release could not be read.
+  Frame earlier;
+  Frame later;
+  Findings findings;
+  bool is_refused = false;
+};
+
+/// Keeps the last accepted release of each source and target, and the first few that are refused.
+class Reviews {
+ public:
+  /// `stored` is as it was before the edit, and `findings` are the guards'.
+  void add(const TargetHistory& stored, const ReleaseEdit& edit, const Findings& findings,
+           bool is_refused);
+  /// For a release that is refused before an edit is planned.
+  void add_unplanned(const HubConfig& config, const History& history, const Release& release);
+
+  const std::vector<ReleaseReview>& all() const { return reviews_; }
+
+ private:
+  void keep(ReleaseReview review);
+
+  std::vector<ReleaseReview> reviews_;
+};
+
+}  // namespace hubtarget

@@ -1,0 +1,24 @@
+// The page's view of releases: every series, the newest version over the previous one.
+#pragma once
+
+#include "ingest/review.h"
+#include "report/strata_names.h"
+#include "table/filter.h"
+
+namespace hubtarget {
+
+/// The newest version of each target, as the guards would judge it if it came now. Only the series
+/// that pass `filter` are held.
+Reviews review_newest_versions(const OpenHub& hub, const History& history, const Filter& filter);
+
+/// JSON of about `bytes` at most. Where that is too little, the least suspicious series are left
+/// out.
+std::string reviews_json(const HubConfig& config, const Reviews& reviews, const StrataNames& names,
+                         size_t bytes);
+
+/// Runs an update, and writes the page on its releases to `path`, also if the data are refused.
+/// With no path, `update` is given null.
+Summary with_release_page(const OpenHub& hub, const std::string& path,
+                          const std::function<Summary(Reviews*)>& update);
+
+}  // namespace hubtarget
