@@ -5,6 +5,7 @@
 #include "evaluate/scores.h"
 #include "evaluate/truth.h"
 #include "io/json_text.h"
+#include "report/opening.h"
 #include "report/report.h"
 
 namespace hubtarget {
@@ -26,11 +27,15 @@ class Shared {
   Dictionary seen_;
 };
 
-/// The baseline, and then the models that lead the boards, taking one from each in turn.
+/// The hub's ensemble, the baseline, and then the models that lead the boards, taking one from each
+/// in turn.
 Names choose_models(const std::vector<std::pair<std::string, Frame>>& boards,
                     const ModelOutput& output, const ReportOptions& options) {
   Names models;
-  if (contains(output.models(), options.baseline)) models.push_back(options.baseline);
+  for (const std::string& model :
+       {hub_ensemble(output.models(), options.baseline), options.baseline}) {
+    if (contains(output.models(), model)) add_once(models, model);
+  }
   for (size_t place = 0; place < output.models().size(); ++place) {
     for (const auto& board : boards) {
       if (place < board.second.size()) add_once(models, board.second["model_id"].format(place));
@@ -63,7 +68,8 @@ class ForecastList {
       : page_(page), truth_(truth), tasks_(page.hub.config.tasks()) {}
 
   /// A forecast is [target, output type, round, strata, series on the page, date, levels, values,
-  /// observed], where all but the series, values and observed are indices of shared texts.
+  /// observed, day of the round's data], where all but the series, values and observed are indices
+  /// of shared texts.
   Names describe(const Matched& matched) {
     const GroupedRows members(matched.forecasts);
     Names strata =
@@ -87,12 +93,13 @@ class ForecastList {
       // A series on another scale, or of another stratum or period, would mislead behind it.
       const bool is_drawn_on_series =
           series[i] >= 0 && truth_.measures_alike(matched, i, series[i], page_.observations);
-      items.push_back(json::array(
-          {shared.index(json_string(tasks_.targets[matched.target[i]].label)),
-           shared.index(json_string(name_of(*type))), shared.index(json_string(round)),
-           shared.index(json_string(join(without(labels[i], {"NA"})))),
-           std::to_string(is_drawn_on_series ? page_.on_page[series[i]] : -1),
-           shared.index(json::date(matched.date[i])), shared.index(levels), values, observed}));
+      items.push_back(
+          json::array({shared.index(json_string(tasks_.targets[matched.target[i]].label)),
+                       shared.index(json_string(name_of(*type))), shared.index(json_string(round)),
+                       shared.index(json_string(join(without(labels[i], {"NA"})))),
+                       std::to_string(is_drawn_on_series ? page_.on_page[series[i]] : -1),
+                       shared.index(json::date(matched.date[i])), shared.index(levels), values,
+                       observed, shared.index(json::date(day_of_data(matched.keys, i, task)))}));
     }
     return items;
   }
@@ -100,6 +107,16 @@ class ForecastList {
   Shared shared;
 
  private:
+  /// The round's deadline, as for `get --round`; or else its date.
+  Day day_of_data(const Frame& keys, size_t forecast, const ModelTask& task) const {
+    const Round& round = tasks_.rounds[task.round];
+    const auto day_in = [&](const std::string& column, Day otherwise) {
+      return tasks_.type_of(column) == Type::Date ? keys[column].day(forecast) : otherwise;
+    };
+    const Day deadline = round.deadline(day_in(round.due_relative_to, kNoDay));
+    return deadline != kNoDay ? deadline : day_in(task.round_column, task.round_day);
+  }
+
   /// The levels, values and observed value. For a pmf or cdf that is the index of the first level
   /// whose oracle value is 1.
   static std::array<std::string, 3> contents(const Matched& matched, std::span<const int32_t> own,
@@ -198,10 +215,15 @@ std::string forecasts_of(const PageSources& page, const JoinOptions& all,
       "--max-rounds add more. The leaderboards cover everything.",
       models.size(), count_of(std::ssize(output.models()), "model"), rounds.size(),
       count_of(static_cast<int64_t>(all_rounds), "round"));
-  return json::object({{"choice", json_string(choice)},
-                       {"boards", json::array(board_items)},
-                       {"shared", list.shared.json()},
-                       {"models", json::array(models)}});
+  const Value total = total_location(hub.config);
+  const Frame location = Frame(1).set("location", Column::constant(Type::Text, total, 1));
+  return json::object(
+      {{"choice", json_string(choice)},
+       {"total",
+        total.is_null() ? "null" : json_string(page.names.labels(location, {"location"})[0][0])},
+       {"boards", json::array(board_items)},
+       {"shared", list.shared.json()},
+       {"models", json::array(models)}});
 }
 
 }  // namespace

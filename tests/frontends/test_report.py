@@ -1,42 +1,9 @@
 """The report, driven in headless Chromium."""
 
-import shutil
+from dashboards import LEVELS, Dashboard, point
+from hubs import WEEKS, as_csv, pick, release, rows_of, run, task
 
-import pytest
-from hubs import WEEKS, as_csv, pick, release, rows_of, run
-from playwright.sync_api import sync_playwright
-
-VIEWS = ["overview", "series", "revisions", "forecasts", "definitions"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        # No name resolves, so the browser's own background requests go nowhere.
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
-            args=["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"],
-        )
-
-
-@pytest.fixture
-def open_report(browser, tmp_path):
-    """Opens a hub's report. The test fails on any error in the console, dialog or request."""
-    page = browser.new_page()
-    faults = []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    page.on("request", lambda request: "/report.html" in request.url or faults.append(request.url))
-
-    def open_view(hub, view, *flags):
-        run("report", hub, *flags, "-o", tmp_path / "report.html")
-        page.goto(f"{(tmp_path / 'report.html').as_uri()}#view={view}")
-        return page
-
-    yield open_view
-    page.close()
-    assert faults == []
+VIEWS = ["overview", "release", "series", "revisions", "forecasts", "definitions"]
 
 
 def plotted(page, chart):
@@ -129,6 +96,7 @@ def test_the_hubs_text_stays_text(open_report, hub):
 def test_sections_with_no_data_say_why(open_report, hub):
     page = open_report(hub.path, "series")
     for view, reason in [
+        ("release", "with versions"),
         ("series", "no time series"),
         ("revisions", "two versions"),
         ("forecasts", "model"),
@@ -145,3 +113,27 @@ def test_it_opens_on_the_largest_series_and_says_when_that_was_not_yet_released(
     assert "Not yet released" not in page.text_content("#series-chart")
     page.press("#as_of", "ArrowLeft")
     assert "Not yet released" in page.text_content("#series-chart")
+
+
+def test_forecasts_open_on_the_total_with_the_ensemble_and_what_was_known(open_report, make_hub):
+    hub = make_hub(task("cases", {"quantile": LEVELS}))
+    # The total is not the largest series, as with a rate.
+    hub.add(release(1, locations=["US", "01"]), "2024-12-04")
+    hub.add(release(1, add=3, locations=["US", "01"]), "2024-12-05")
+    hub.add(release(3, add=5, locations=["US", "01"]), "2024-12-18")
+    board = Dashboard(hub)
+    for model, value in [
+        ("a-ensemble", 30),
+        ("b-best", 17),
+        ("own-baseline", 50),
+        ("own-ensemble", 90),
+    ]:
+        board.model(
+            model, point(value, 1, location="US"), point(value, 1), point(value, 1, 1, "US")
+        )
+    page = open_report(hub.path, "forecasts", "--max-models=2")
+    assert page.input_value("#for") == "US"
+    lines = plotted(page, "forecast-chart")
+    assert {"own-ensemble", "a-ensemble", "b-best"} & set(lines) == {"own-ensemble", "b-best"}
+    assert lines["As of 2024-12-04"] == [WEEKS[:1], [10]]
+    assert lines["Observed"] == [WEEKS[:3], [15, 16, 17]]

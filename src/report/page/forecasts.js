@@ -4,7 +4,7 @@ function allForecasts() {
   const shared = DATA.forecasts.shared;
   return DATA.forecasts.models.flatMap(
       (model, index) => model.forecasts.map(
-          ([target, type, round, strata, series, date, levels, values, observed]) => ({
+          ([target, type, round, strata, series, date, levels, values, observed, knownOn]) => ({
             model: model.name,
             color: COLORS[index % COLORS.length],
             target: shared[target],
@@ -16,6 +16,7 @@ function allForecasts() {
             levels: shared[levels],
             values,
             observed,
+            knownOn: shared[knownOn],
           })));
 }
 
@@ -62,12 +63,24 @@ function drawFans(node, forecasts) {
     marker: {size: 5}
   };
   if (series) {
-    const {days, values} = knownAt(series);
-    const near = days.map((_, i) => i)
-                     .filter(
-                         (i) => days[i] >= Date.parse(dates[0]) / DAY_MS - 84 &&
-                             days[i] <= Date.parse(dates.at(-1)) / DAY_MS + 28);
-    traces.push({...observed, x: near.map((i) => isoDate(days[i])), y: near.map((i) => values[i])});
+    const near = ({days, values}) => {
+      const own = days.map((_, i) => i)
+                      .filter(
+                          (i) => days[i] >= Date.parse(dates[0]) / DAY_MS - 84 &&
+                              days[i] <= Date.parse(dates.at(-1)) / DAY_MS + 28);
+      return {x: own.map((i) => isoDate(days[i])), y: own.map((i) => values[i])};
+    };
+    const {knownOn} = forecasts[0];
+    const then = near(knownAt(series, DATA.series.versions.findLastIndex((day) => day <= knownOn)));
+    if (then.x.length)
+      traces.push({
+        ...then,
+        name: `As of ${knownOn}`,
+        mode: 'lines+markers',
+        line: {color: cssColor('--muted'), width: 2, dash: 'dot'},
+        marker: {symbol: 'circle-open', size: 9}
+      });
+    traces.push({...observed, ...near(knownAt(series))});
   } else {
     traces.push({
       ...observed,
@@ -178,6 +191,15 @@ function drawCurves(node, forecasts) {
   });
 }
 
+/** The strata to open on: those of the total location, and among several the largest. */
+function openingStrata(values) {
+  const {total} = DATA.forecasts;
+  const totals = values.filter((value) => `, ${value}, `.includes(`, ${total}, `));
+  const choices = total !== null && totals.length ? totals : values;
+  const series = DATA.series.items.filter((item) => choices.includes(item.strata.join(', ')));
+  return largestSeries(series)?.strata.join(', ') ?? choices[0];
+}
+
 function showCharts() {
   let forecasts = allForecasts();
   const controls = element('div', {class: 'controls'});
@@ -196,7 +218,7 @@ function showCharts() {
   const target = narrow('Target', 'target', 'target', undefined, mostWith('target'));
   const type = narrow('Output type', 'type', 'type', undefined, mostWith('type'));
   narrow('Round', 'round', 'round', (values) => values.sort().reverse());
-  narrow('For', 'for', 'strata', (values) => values.sort());
+  narrow('For', 'for', 'strata', (values) => values.sort(), openingStrata);
   const levelled = type === 'pmf' || type === 'cdf';
   if (levelled && forecasts[0].date !== null)
     narrow('Target date', 'date', 'date', (values) => values.sort());
