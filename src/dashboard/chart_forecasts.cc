@@ -1,15 +1,16 @@
 #include "dashboard/chart_forecasts.h"
 
 #include "base/errors.h"
+#include "dashboard/unlisted.h"
 #include "io/json_text.h"
 #include "table/grouping.h"
 
 namespace hubtarget {
 namespace {
 
-Reason repeated() {
-  return {"a level appears twice for one chart and date", "Their submissions need correcting."};
-}
+const char* const kCorrect = "Their submissions need correcting.";
+
+Reason repeated() { return {"a level appears twice for one chart and date", kCorrect}; }
 
 /// The position in `kChartLevels` of each row's level, or null.
 Column chart_levels(const Column& ids) {
@@ -17,6 +18,23 @@ Column chart_levels(const Column& ids) {
     const auto* level = std::ranges::find(kChartLevels, comparable_id(id).number());
     return level == kChartLevels.end() ? Value() : Value::count(level - kChartLevels.begin());
   });
+}
+
+/// `levels` are as `chart_levels` gives them. A level that `rows` lack is null, and a gap in the
+/// chart.
+Reason read_levels(const Column& levels, const Column& values, std::span<const int32_t> rows,
+                   std::array<double, kChartLevels.size()>& quantiles) {
+  quantiles.fill(kNull);
+  for (const int32_t row : rows) {
+    if (levels.is_null(row)) continue;
+    double& quantile = quantiles.at(static_cast<size_t>(levels.number(row)));
+    if (!std::isnan(quantile)) return repeated();
+    quantile = values.number(row);
+    if (!std::isfinite(quantile)) return {"a value is missing or infinite", kCorrect};
+  }
+  if (std::ranges::all_of(quantiles, [](double quantile) { return std::isnan(quantile); }))
+    return {"they have no level that the charts draw", kCorrect};
+  return {};
 }
 
 }  // namespace
@@ -27,13 +45,16 @@ ChartForecasts::ChartForecasts(const OpenHub& hub, const ChartsConfig& config, c
 }
 
 Finish ChartForecasts::add(const Frame& rows) {
+  const Tasks& tasks = hub_.config.tasks();
   Collected own;
+  leave_out_unlisted(rows, tasks.target_columns + Names{"output_type"}, tasks, own.ledger);
   for (size_t target = 0; target < config_.targets.size(); ++target)
     collect(target, config_.targets[target].filter.apply(rows), own);
   return [this, own = std::move(own)] {
     for (const auto& [file, fans] : own.fans) all_.fans[file] = std::move(all_.fans[file]) + fans;
     all_.rounds.insert(own.rounds.begin(), own.rounds.end());
     all_.ledger.merge(own.ledger);
+    all_.elsewhere += own.elsewhere;
   };
 }
 
@@ -45,13 +66,11 @@ void ChartForecasts::collect(size_t target, const Frame& rows, Collected& collec
     if (models_.contains(submitted["model_id"].at(row)) && contains(listed, round))
       collected.rounds.emplace(target, round);
   }
-  const Column levels = chart_levels(rows["output_type_id"]);
-  const Column& types = rows["output_type"];
-  Rows drawn = levels.rows_where(std::not_fn(&Value::is_null));
-  std::erase_if(drawn, [&](int32_t row) {
-    return output_type_named(types.levels()[types.codes()[row]]) != OutputType::Quantile;
-  });
-  collect_fans(target, Frame(rows).set("output_type_id", levels).take(drawn), collected);
+  Frame quantiles = rows.take(rows["output_type"].rows_where(
+      [](const Value& type) { return output_type_named(type) == OutputType::Quantile; }));
+  leave_out_unlisted(quantiles, {config_.round_column}, hub_.config.tasks(), collected.ledger);
+  collect_fans(target, quantiles.set("output_type_id", chart_levels(quantiles["output_type_id"])),
+               collected);
 }
 
 void ChartForecasts::collect_fans(size_t target, const Frame& quantiles,
@@ -65,28 +84,24 @@ void ChartForecasts::collect_fans(size_t target, const Frame& quantiles,
   const Rows charts = match_rows(keys, entry.charts, entry.charts.names());
   const std::vector<Day> rounds = keys[config_.round_column].days();
   const std::vector<Day> dates = keys[config_.date_column].days();
+  const Dictionary& listed_rounds = hub_.config.tasks().listed.at(config_.round_column);
   const Column& models = keys["model_id"];
   const Column& levels = quantiles["output_type_id"];
   const Column& values = quantiles["value"];
   for (size_t i = 0; i < keys.size(); ++i) {
-    // The config chose another entry of `rounds`.
-    if (!std::ranges::binary_search(entry.rounds, rounds[i])) continue;
-    Fan fan{models_.find(models.at(i)), dates[i], {}};
-    fan.values.fill(kNull);
-    std::array<int, kChartLevels.size()> counts{};
-    for (const int32_t row : members[i]) {
-      const auto level = static_cast<size_t>(levels.number(row));
-      fan.values.at(level) = values.number(row);
-      ++counts.at(level);
+    if (!std::ranges::binary_search(entry.rounds, rounds[i])) {
+      if (listed_rounds.contains(Value(from_day(rounds[i])))) ++collected.elsewhere;
+      continue;
     }
-    Reason reason;
-    if (fan.model < 0)
+    Fan fan{models_.find(models.at(i)), dates[i], {}};
+    Reason reason = read_levels(levels, values, members[i], fan.values);
+    if (fan.model < 0) {
       reason = {"their model has no metadata",
                 "Add its file to model-metadata, or correct `team_abbr` and `model_abbr` there."};
-    else if (charts[i] < 0 || fan.date == kNoDay)
+    } else if (charts[i] < 0 || fan.date == kNoDay) {
       reason = {"they have no date, or no chart is of their task",
                 "Correct them, or add their values to tasks.json."};
-    else if (std::ranges::max(counts) > 1) reason = repeated();
+    }
     if (reason.empty()) collected.fans[{target, rounds[i], charts[i]}].push_back(fan);
     else collected.ledger.leave_out(models.format(i), reason);
   }
@@ -149,6 +164,10 @@ void ChartForecasts::write(OutputFolder& output) {
     };
   });
   all_.ledger.report(hub_.context, "Charted");
+  if (all_.elsewhere > 0)
+    hub_.context.note(fmt::format(
+        "Other rounds than those of `rounds_idx` have {}, which the charts do not draw.",
+        count_of(all_.elsewhere, "forecast")));
   output.remove_others("ptc/forecasts", ".json");
 }
 

@@ -37,8 +37,11 @@ class ChartForecasts {
     /// Targets, each with a round.
     std::set<std::pair<size_t, Day>> rounds;
     Ledger ledger;
+    /// Forecasts of the other entries of `rounds`.
+    int64_t elsewhere = 0;
   };
   void collect(size_t target, const Frame& rows, Collected& collected) const;
+  /// The `output_type_id` of `quantiles` is a position in `kChartLevels`, or null.
   void collect_fans(size_t target, const Frame& quantiles, Collected& collected) const;
   /// Empty if no fan is left.
   std::string file_text(std::vector<Fan> fans, Ledger& ledger) const;

@@ -13,6 +13,13 @@ using LinesOf = std::function<ObservedLines(Day round)>;
 
 ObservedLines no_lines(const ChartTarget& entry) { return ObservedLines(entry.charts.size()); }
 
+/// kLatest if the hub's data have no versions.
+Day first_version(const Observations* observations) {
+  if (observations == nullptr || observations->history().versions().empty()) return kLatest;
+  const Day day = observations->history().day_of(observations->history().versions().front());
+  return day == kUnversioned ? kLatest : day;
+}
+
 /// Data without versions can only stand for the current round.
 LinesOf only_on(Day current, const ChartTarget& entry, ObservedLines lines) {
   return [&entry, current, lines = std::move(lines)](Day round) {
@@ -29,18 +36,24 @@ LinesOf lines_of(const OpenHub& hub, const ChartsConfig& config, const ChartTarg
                                  quote(target.label), cause));
     return LinesOf();
   };
+  const auto& definitions = hub.config.definitions().targets;
+  const TargetDefinition& definition =
+      *std::ranges::find(definitions, &target, &TargetDefinition::target);
+  if (definition.uses_horizons || contains(definition.task_ids, config.horizon_column))
+    return none("its value on a date depends on the horizon.");
   if (observations == nullptr) {
     if (config.legacy_file.empty())
       return none("the hub has no time series. Run `hubtarget update`.");
     std::optional<ObservedLines> lines = legacy_lines(hub, config, entry);
-    if (lines) return only_on(current, entry, std::move(*lines));
-    return none(
-        fmt::format("{} does not say which target it is of. Load it with `hubtarget ingest`.",
-                    quote(config.legacy_file)));
+    if (lines && definition.is_direct()) return only_on(current, entry, std::move(*lines));
+    return none(fmt::format("{} may be of another target. Load it with `hubtarget ingest`.",
+                            quote(config.legacy_file)));
   }
-  const auto& definitions = hub.config.definitions().targets;
-  const TargetDefinition& definition =
-      *std::ranges::find(definitions, &target, &TargetDefinition::target);
+  if (const Day first = first_version(observations); first > current && first != kLatest)
+    return none(
+        fmt::format("the first version of the time series, {}, is after the last round, {}. "
+                    "Load the earlier releases.",
+                    format_date(first), format_date(current)));
   if (!is_derivable(definition) || !observations->can_derive(definition))
     return none(why_underivable(definition) + ".");
   if (!definition.counts_by.empty() ||
@@ -61,48 +74,102 @@ void tell_of_empty_charts(const OpenHub& hub, const ChartTarget& entry, const Ob
     by_cause[lines[chart].cause].push_back(chart);
   for (const auto& [cause, charts] : by_cause) {
     if (cause == Cause::None) continue;
-    const std::string text = fmt::format(
-        "{} of {} of {} have no observed data as of {}, since {}; the first is {}. {}",
-        with_commas(std::ssize(charts)), count_of(std::ssize(lines), "chart"),
-        quote(entry.target->label), format_date(round), describe(cause),
-        quote(entry.charts.describe(charts[0])), cause == Cause::NoSeries ? "" : advice(cause));
-    if (cause == Cause::NoSeries && by_cause.size() > 1) hub.context.note(std::string(trim(text)));
+    const bool is_absent = cause == Cause::NoSeries;
+    const std::string text =
+        fmt::format("{} of {} of {} have no observed data as of {}, since {}; the first is {}. {}",
+                    with_commas(std::ssize(charts)), count_of(std::ssize(lines), "chart"),
+                    quote(entry.target->label), format_date(round),
+                    is_absent ? "the target data had no value for them" : describe(cause),
+                    quote(entry.menus().describe(charts[0])), is_absent ? "" : advice(cause));
+    if (is_absent && by_cause.size() > 1) hub.context.note(std::string(trim(text)));
     else hub.context.warn(std::string(trim(text)));
   }
 }
 
-void write_round(const ChartTarget& entry, Day round, const ObservedLines& lines,
-                 OutputFolder& output) {
-  for (size_t chart = 0; chart < lines.size(); ++chart) {
-    const ObservedLine& line = lines[chart];
-    for (const std::string& name : entry.file_names(chart, round)) {
-      const std::string path = "ptc/targets/" + name;
-      if (line.cause == Cause::NoSeries) output.keep(path);
-      if (line.cause != Cause::None) continue;
-      output.put(path, json::object({{"date", json::array_of(line.dates, json::date)},
-                                     {"y", json::array_of(line.values, json::number)}}) +
-                           "\n");
+/// Decides what becomes of each target file.
+class TargetFiles {
+ public:
+  TargetFiles(Day first_version, Day current, OutputFolder& output)
+      : first_version_(first_version), current_(current), output_(output) {}
+
+  /// Any thread may call it, as work for `run_in_order`.
+  Finish write(const ChartTarget& entry, Day round, const ObservedLines& lines) {
+    Names refuted;
+    int64_t kept = 0;
+    for (size_t chart = 0; chart < lines.size(); ++chart) {
+      const ObservedLine& line = lines[chart];
+      for (const std::string& name : entry.file_names(chart, round)) {
+        const std::string path = fmt::format("{}/{}", kFolder, name);
+        if (may_keep(line, round) && output_.keep(path)) ++kept;
+        else if (line.cause == Cause::None) output_.put(path, text_of(line));
+        else refuted.push_back(path);
+      }
     }
+    return [this, refuted, kept] {
+      refuted_.insert(refuted.begin(), refuted.end());
+      kept_ += kept;
+    };
   }
-}
+
+  /// Removes the rest, but not those from before the first version, which could never be made
+  /// again. Returns how many files were kept in all.
+  int64_t finish() {
+    for (const std::string& path : output_.others(kFolder, ".json")) {
+      const std::optional<Day> round = parse_iso_date(path.substr(path.rfind('_') + 1, 10));
+      if (round && *round < first_version_ && !refuted_.contains(path) && output_.keep(path))
+        ++kept_;
+    }
+    output_.remove_others(kFolder, ".json");
+    return kept_;
+  }
+
+ private:
+  /// Whether a file from an earlier run may say better than `line` what was known at the round.
+  bool may_keep(const ObservedLine& line, Day round) const {
+    if (line.cause != Cause::None) return line.cause == Cause::NoSeries && round != current_;
+    // Data without versions have moved on once they reach the round's own date.
+    return first_version_ == kLatest && line.dates.back() >= round;
+  }
+
+  static std::string text_of(const ObservedLine& line) {
+    return json::object({{"date", json::array_of(line.dates, json::date)},
+                         {"y", json::array_of(line.values, json::number)}}) +
+           "\n";
+  }
+
+  static constexpr const char* kFolder = "ptc/targets";
+  Day first_version_;
+  Day current_;
+  OutputFolder& output_;
+  /// The files for which this run has found that there are no data.
+  std::set<std::string> refuted_;
+  int64_t kept_ = 0;
+};
 
 }  // namespace
 
 void write_chart_targets(const OpenHub& hub, const ChartsConfig& config,
                          const Observations* observations, Day current, OutputFolder& output) {
+  TargetFiles files(first_version(observations), current, output);
   for (const ChartTarget& entry : config.targets) {
     const LinesOf source = lines_of(hub, config, entry, observations, current);
     // The page asks for the current round's file of every target.
     std::vector<Day> rounds(entry.rounds.begin(), std::ranges::lower_bound(entry.rounds, current));
     rounds.push_back(current);
-    run_in_order(hub.context, rounds.size(), [&](size_t i) -> Finish {
+    run_in_order(hub.context, rounds.size(), [&](size_t i) {
       const ObservedLines lines = source ? source(rounds[i]) : no_lines(entry);
       if (source && rounds[i] == current) tell_of_empty_charts(hub, entry, lines, current);
-      write_round(entry, rounds[i], lines, output);
-      return {};
+      return files.write(entry, rounds[i], lines);
     });
   }
-  output.remove_others("ptc/targets", ".json");
+  const int64_t kept = files.finish();
+  if (kept > 0 && !config.legacy_file.empty() && has_several_drawable_targets(hub.config.tasks())) {
+    hub.context.warn(fmt::format(
+        "ptc/targets keeps {} that the hub's data cannot confirm. The hubverse's generator wrote "
+        "{} "
+        "under every target, so remove those of the wrong ones, and then `target_data_file_name`.",
+        count_of(kept, "earlier file"), quote(config.legacy_file)));
+  }
 }
 
 }  // namespace hubtarget

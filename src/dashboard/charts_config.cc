@@ -84,10 +84,9 @@ void require_distinct_files(const std::vector<ChartTarget>& targets) {
 
 std::vector<ChartTarget> read_targets(const Yaml& root, const Tasks& tasks,
                                       const ChartsConfig& config) {
-  const Yaml& horizon = root.at("horizon_col_name");
-  require_task_id(horizon, horizon.text(), tasks);
+  require_task_id(root.at("horizon_col_name"), config.horizon_column, tasks);
   const Names fixed =
-      Names{config.round_column, config.date_column, horizon.text()} + tasks.target_columns;
+      Names{config.round_column, config.date_column, config.horizon_column} + tasks.target_columns;
   const std::vector<size_t> chosen = chosen_tasks(root, tasks);
   std::vector<ChartTarget> targets;
   for (const Target& target : tasks.targets) {
@@ -119,9 +118,14 @@ std::vector<ChartTarget> read_targets(const Yaml& root, const Tasks& tasks,
 
 }  // namespace
 
+Frame ChartTarget::menus() const {
+  return charts.names().empty() ? Frame(1).set("series", Column::of_text({"all"})) : charts;
+}
+
 Names ChartTarget::file_names(size_t chart, Day round) const {
   Names values;
-  for (const Column& column : charts.columns()) values.push_back(column.format(chart));
+  const Frame choices = menus();
+  for (const Column& column : choices.columns()) values.push_back(column.format(chart));
   Names names;
   for (const char* separator : {"_", "-"}) {
     add_once(names, fmt::format("{}_{}_{}.json", in_file_name(target->label),
@@ -135,7 +139,8 @@ ChartsConfig ChartsConfig::read(const Yaml& root, const Tasks& tasks, const Name
                    "target_date_col_name", "horizon_col_name", "initial_checked_models",
                    "disclaimer", "initial_xaxis_range", "task_id_text", "target_data_file_name"});
   ChartsConfig config{.round_column = read_date_column(root.at("reference_date_col_name"), tasks),
-                      .date_column = read_date_column(root.at("target_date_col_name"), tasks)};
+                      .date_column = read_date_column(root.at("target_date_col_name"), tasks),
+                      .horizon_column = root.at("horizon_col_name").text()};
   if (config.round_column == config.date_column)
     root.at("target_date_col_name").fail("This is the reference date too. Name the target date.");
   config.targets = read_targets(root, tasks, config);
@@ -148,7 +153,8 @@ ChartsConfig ChartsConfig::read(const Yaml& root, const Tasks& tasks, const Name
   if (const Yaml* text = root.find("disclaimer")) config.disclaimer = text->text();
   if (const Yaml* range = root.find("initial_xaxis_range"); range != nullptr && !range->is_null()) {
     for (const Yaml& date : range->items()) config.initial_range.push_back(date.date());
-    if (config.initial_range.size() != 2) range->fail("`initial_xaxis_range` needs two dates.");
+    if (config.initial_range.size() != 2 || config.initial_range[0] == config.initial_range[1])
+      range->fail("`initial_xaxis_range` needs two different dates.");
   }
   if (const Yaml* texts = root.find("task_id_text"))
     config.task_id_text = read_task_id_text(*texts, tasks);

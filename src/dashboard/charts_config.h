@@ -20,6 +20,8 @@ struct ChartTarget {
   /// Sorted.
   std::vector<Day> rounds;
 
+  /// `charts`, or one made-up choice if it has no column, since the page refuses to have no menu.
+  Frame menus() const;
   /// The names of a chart's file for one round. With several menus there are two: the hubverse's
   /// generator joins their values with an underscore, and its site asks for them with a dash.
   Names file_names(size_t chart, Day round) const;
@@ -28,6 +30,7 @@ struct ChartTarget {
 struct ChartsConfig {
   std::string round_column;
   std::string date_column;
+  std::string horizon_column;
   std::vector<ChartTarget> targets;
   Names initial_models;
   /// Empty if there is none.

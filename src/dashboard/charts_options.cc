@@ -41,16 +41,18 @@ std::string charts_options(const ChartsConfig& config, const Models& models,
   json::Members as_ofs;
   for (size_t i = 0; i < config.targets.size(); ++i) {
     const ChartTarget& entry = config.targets[i];
+    const Frame choices = entry.menus();
     json::Members menus;
-    for (const std::string& task_id : entry.charts.names())
-      menus.emplace_back(task_id, menu_json(config, entry.charts, task_id));
+    for (const std::string& task_id : choices.names())
+      menus.emplace_back(task_id, menu_json(config, choices, task_id));
     task_ids.emplace_back(entry.target->label, json::object(menus));
     as_ofs.emplace_back(entry.target->label, json::array_of(rounds[i], json::date));
   }
   const ChartTarget& first = config.targets[0];
   json::Members initial_ids;
-  for (const std::string& task_id : first.charts.names())
-    initial_ids.emplace_back(task_id, json_string(first.charts[task_id].format(0)));
+  const Frame first_choices = first.menus();
+  for (const std::string& task_id : first_choices.names())
+    initial_ids.emplace_back(task_id, json_string(first_choices[task_id].format(0)));
   const Names listed = listed_models(config, models);
   json::Members urls;
   for (const std::string& id : listed) {
@@ -67,8 +69,9 @@ std::string charts_options(const ChartsConfig& config, const Models& models,
                         {"initial_as_of", json::date(rounds[0].back())},
                         {"current_date", json::date(current)},
                         {"models", json::strings(listed)},
-                        {"initial_checked_models", json::strings(config.initial_models)},
-                        {"model_urls", json::object(urls)}};
+                        {"initial_checked_models", json::strings(config.initial_models)}};
+  // The page refuses an empty one.
+  if (!urls.empty()) members.emplace_back("model_urls", json::object(urls));
   if (!config.disclaimer.empty())
     members.emplace_back("disclaimer", json_string(config.disclaimer));
   members.emplace_back(

@@ -5,6 +5,7 @@
 #include "dashboard/charts.h"
 #include "dashboard/evaluations.h"
 #include "evaluate/model_output.h"
+#include "storage/output_path.h"
 
 namespace hubtarget {
 namespace {
@@ -20,10 +21,7 @@ void require_usable(const OpenHub& hub, const DashboardOptions& options) {
   if (options.output.empty() || options.output == "-" ||
       options.output.find("://") != std::string::npos)
     fail_usage("Give a folder on this machine for the dashboard's data with -o.");
-  std::error_code absent;
-  const std::optional<fs::path> root = hub.store.folder().local_root();
-  if (root && fs::equivalent(*root, options.output, absent))
-    fail_usage("-o is the hub itself. Give the dashboard's data a folder of their own.");
+  require_apart_from_data(hub.store.folder(), options.output, "-o");
 }
 
 std::optional<Yaml> read_config(const DashboardOptions& options, const std::string& name) {
@@ -31,6 +29,13 @@ std::optional<Yaml> read_config(const DashboardOptions& options, const std::stri
   if (!file) return std::nullopt;
   return Yaml::parse((fs::path(options.config) / name).string(),
                      file->read(limits::kDefinitionsBytes));
+}
+
+/// A new hub has no forecasts yet. In any other, finding none must not empty the dashboard.
+bool awaits_first_forecast(const ModelOutput& model_output, const DashboardOptions& options) {
+  const fs::path output = options.output;
+  return model_output.empty() && options.model_output.empty() &&
+         !fs::exists(output / "ptc/forecasts") && !fs::exists(output / "predevals/scores");
 }
 
 std::string headline(const DashboardOptions& options, bool changed) {
@@ -61,15 +66,16 @@ Summary dashboard(const OpenHub& hub, const DashboardOptions& options, HistoryCa
         hub, EvalsConfig::read(*evals_file, hub.config.tasks(), model_output.models(), hub.context),
         charts ? charts->observations() : nullptr, cache);
   }
-  model_output.read([&](const Frame& rows) -> Finish {
+  const auto add = [&](const Frame& rows) -> Finish {
     return [scored = evaluations ? evaluations->add(rows) : Finish(),
             charted = charts ? charts->add(rows) : Finish()] {
       if (scored) scored();
       if (charted) charted();
     };
-  });
+  };
+  if (!awaits_first_forecast(model_output, options)) model_output.read(add);
 
-  OutputFolder output(options.output, options.dry_run, hub.context);
+  OutputFolder output(options.output, {"predevals", "ptc"}, options.dry_run, hub.context);
   if (charts) charts->write(output);
   const Frame caveats = evaluations ? evaluations->write(output) : Frame();
   output.commit();

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "dashboard/score_table.h"
+#include "dashboard/unlisted.h"
 #include "io/frame_writer.h"
 
 namespace hubtarget {
@@ -45,27 +46,38 @@ Evaluations::Evaluations(const OpenHub& hub, EvalsConfig config, const Observati
   }
 }
 
-Frame Evaluations::in_any_set(const Frame& rows, Values& last_round) const {
+Frame Evaluations::in_any_set(const Frame& rows, Values& last_round, Ledger& ledger) const {
+  const Tasks& tasks = hub_.config.tasks();
   const Groups groups = group_rows(rows.select(set_columns_));
   const Frame distinct = rows.select(set_columns_).take(groups.first_row);
   std::vector<bool> is_wanted(groups.size());
   for (size_t i = 0; i < config_.sets.size(); ++i) {
     for (const int32_t group : config_.sets[i].filter.matching(distinct)) {
+      if (config_.sets[i].last_rounds) {
+        const Value round = distinct[config_.round_column].at(group);
+        if (!tasks.listed.at(config_.round_column).contains(round)) continue;
+        last_round[i] = std::max(last_round[i], round);
+      }
       is_wanted[group] = true;
-      if (config_.sets[i].last_rounds)
-        last_round[i] = std::max(last_round[i], distinct[config_.round_column].at(group));
     }
   }
-  return rows.take(rows_if(rows.size(), [&](size_t row) { return is_wanted[groups.of_row[row]]; }));
+  const auto part = [&](bool wanted) {
+    return rows.take(
+        rows_if(rows.size(), [&](size_t row) { return is_wanted[groups.of_row[row]] == wanted; }));
+  };
+  leave_out_unlisted(part(false), set_columns_, tasks, ledger);
+  return part(true);
 }
 
 Finish Evaluations::add(const Frame& rows) {
+  const Tasks& tasks = hub_.config.tasks();
   Ledger ledger;
+  leave_out_unlisted(rows, tasks.target_columns + Names{"output_type"}, tasks, ledger);
   std::vector<Frame> scores;
   std::vector<Values> last_rounds;
   for (const Scored& target : scored_) {
-    const Frame wanted =
-        in_any_set(target.of_target.apply(rows), last_rounds.emplace_back(config_.sets.size()));
+    const Frame wanted = in_any_set(target.of_target.apply(rows),
+                                    last_rounds.emplace_back(config_.sets.size()), ledger);
     scores.push_back(target.scorer.score(target.of_output_types.apply(wanted), truth_, ledger));
   }
   return [this, ledger, scores, last_rounds] {
@@ -78,23 +90,24 @@ Finish Evaluations::add(const Frame& rows) {
   };
 }
 
-Frame Evaluations::in_set(const Frame& scores, const EvalSet& set, const Value& last_round) const {
-  Frame own = set.filter.apply(scores);
+Rows Evaluations::in_set(const Frame& scores, const EvalSet& set, const Value& last_round) const {
+  Rows own = set.filter.matching(scores);
   if (!set.last_rounds) return own;
   Values rounds = hub_.config.tasks().listed.at(config_.round_column).values();
   std::erase_if(rounds, [&](const Value& round) { return round.is_null() || last_round < round; });
   std::sort(rounds.rbegin(), rounds.rend());
   rounds.resize(std::min<size_t>(rounds.size(), *set.last_rounds));
-  return own.take(own[config_.round_column].rows_where(
-      [&](const Value& round) { return contains(rounds, round); }));
+  return gather(own, scores[config_.round_column].take(own).rows_where(
+                         [&](const Value& round) { return contains(rounds, round); }));
 }
 
-void Evaluations::warn_of_missing_scores(const Frame& scores, const EvalTarget& target) const {
+void Evaluations::warn_of_missing_scores(const Frame& scores, const std::vector<bool>& is_tabulated,
+                                         const EvalTarget& target) const {
   for (const Score& score : target.scores) {
     Rows lacking = scores["output_type"].rows_where(
         [&](const Value& type) { return output_type_named(type) == score.type; });
     const Column& values = scores[score.name];
-    std::erase_if(lacking, [&](int32_t row) { return !values.is_null(row); });
+    std::erase_if(lacking, [&](int32_t row) { return !is_tabulated[row] || !values.is_null(row); });
     if (lacking.empty()) continue;
     const Column models = scores["model_id"].take(lacking).compact();
     Names names;
@@ -102,13 +115,13 @@ void Evaluations::warn_of_missing_scores(const Frame& scores, const EvalTarget& 
     std::ranges::sort(names);
     const bool is_transformed =
         target.transform && score.name.ends_with(target.transform->column(""));
-    hub_.context.warn(fmt::format(
-        "{} has no {} for {} of {}, so the means that would hold them are NA. {}",
-        quote(target.name), printable(score.name), count_of(std::ssize(lacking), "forecast"),
-        list_of(names),
-        is_transformed ? "Either a level is missing, or a value is outside the transform's domain: "
-                         "`log_shift` with an `offset` takes zeros."
-                       : "They lack a level that it needs."));
+    hub_.context.warn(
+        fmt::format("{} has no {} for {} of {}, so the means that would hold them are NA. {}",
+                    quote(target.name), printable(score.name),
+                    count_of(std::ssize(lacking), "forecast"), list_of(names),
+                    is_transformed ? "They have a value that the transform cannot take, such as 0 "
+                                     "for a logarithm with no `offset`; or they lack a level."
+                                   : "They lack a level that it needs."));
   }
 }
 
@@ -120,12 +133,19 @@ std::vector<Values> Evaluations::write_target(const EvalTarget& target, Scored& 
   }
   const Frame scores =
       combine_scores(std::exchange(scored.parts, {}), hub_.config.tasks(), ledger_);
-  warn_of_missing_scores(scores, target);
+  std::vector<Rows> rows_of_set;
+  std::vector<bool> is_tabulated(scores.size());
+  for (size_t set = 0; set < config_.sets.size(); ++set) {
+    for (const int32_t row :
+         rows_of_set.emplace_back(in_set(scores, config_.sets[set], scored.last_round[set])))
+      is_tabulated[row] = true;
+  }
+  warn_of_missing_scores(scores, is_tabulated, target);
   std::vector<Values> caveats;
   Names empty_sets;
   run_in_order(hub_.context, config_.sets.size(), [&](size_t index) -> Finish {
     const EvalSet& set = config_.sets[index];
-    const Frame own = in_set(scores, set, scored.last_round[index]);
+    const Frame own = scores.take(rows_of_set[index]);
     if (own.size() == 0) return [&] { empty_sets.push_back(quote(set.name)); };
     std::vector<Values> found;
     for (const std::string& by : Names{""} + target.disaggregate_by) {

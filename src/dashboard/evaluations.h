@@ -25,13 +25,14 @@ class Evaluations {
     Filter of_output_types;
     ForecastScorer scorer;
     std::vector<Frame> parts;
-    /// For each set, the last round that has a forecast in it, scored or not.
+    /// For each set, the last listed round that has a forecast in it, scored or not.
     Values last_round;
   };
   /// The rows that some set may hold. Raises each of `last_round` to what they have.
-  Frame in_any_set(const Frame& rows, Values& last_round) const;
-  Frame in_set(const Frame& scores, const EvalSet& set, const Value& last_round) const;
-  void warn_of_missing_scores(const Frame& scores, const EvalTarget& target) const;
+  Frame in_any_set(const Frame& rows, Values& last_round, Ledger& ledger) const;
+  Rows in_set(const Frame& scores, const EvalSet& set, const Value& last_round) const;
+  void warn_of_missing_scores(const Frame& scores, const std::vector<bool>& is_tabulated,
+                              const EvalTarget& target) const;
   /// Returns the rows of the caveats.
   std::vector<Values> write_target(const EvalTarget& target, Scored& scored, OutputFolder& output);
 

@@ -53,7 +53,8 @@ Models read_model_metadata(const OpenHub& hub, bool skip_unreadable) {
       const Yaml metadata =
           Yaml::parse(entry.path, folder.file(entry).read(limits::kDefinitionsBytes));
       const Yaml* designated = metadata.find("designated_model");
-      ModelMetadata model{.is_designated = designated != nullptr && read_flag(*designated)};
+      ModelMetadata model{.is_designated = designated != nullptr && !designated->is_null() &&
+                                           read_flag(*designated)};
       if (!repository.empty())
         model.url = repository + "/blob/main/model-metadata/" + percent_encode(name);
       const std::string id = model_id_of(metadata, name);

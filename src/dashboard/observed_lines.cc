@@ -8,6 +8,25 @@
 #include "targets/evaluator.h"
 
 namespace hubtarget {
+namespace {
+
+/// Whether most of the sorted dates come less than a period after the one before.
+bool is_finer(const std::vector<Day>& dates, TimeUnit period) {
+  const Rows early = rows_if(dates.size(), [&](size_t i) {
+    return i > 0 && periods_between(dates[i - 1], dates[i], period) == 0;
+  });
+  return 2 * early.size() >= dates.size() && !early.empty();
+}
+
+}  // namespace
+
+bool has_several_drawable_targets(const Tasks& tasks) {
+  return std::ranges::count_if(tasks.targets, [&](const Target& target) {
+           return target.is_step_ahead && std::ranges::any_of(target.tasks, [&](size_t task) {
+                    return tasks.model_tasks[task].output(OutputType::Quantile) != nullptr;
+                  });
+         }) > 1;
+}
 
 SeriesLines::SeriesLines(const Observations& observations, const TargetDefinition& definition,
                          const ChartsConfig& config, const ChartTarget& entry)
@@ -102,7 +121,7 @@ std::optional<ObservedLines> legacy_lines(const OpenHub& hub, const ChartsConfig
       rows.set(column, table.get(column, *type, {.listed = &tasks.listed.at(column).values()}));
     else rows.set(column, table.get(column, column == "date" ? Type::Date : Type::Double));
   }
-  if (config.targets.size() > 1 && !without(tasks.target_columns, rows.names()).empty())
+  if (!without(tasks.target_columns, rows.names()).empty() && has_several_drawable_targets(tasks))
     return std::nullopt;
 
   const Rows charts = match_rows(rows, entry.charts, entry.charts.names());
@@ -121,6 +140,10 @@ std::optional<ObservedLines> legacy_lines(const OpenHub& hub, const ChartsConfig
       fail_data("{}: {} conflicts with an earlier row. Remove one.", table.place(row).text(),
                 rows.describe(row));
     }
+  }
+  for (ObservedLine& line : lines) {
+    if (entry.target->time_unit && is_finer(line.dates, *entry.target->time_unit))
+      line.cause = Cause::FinerSeries;
   }
   return lines;
 }

@@ -40,6 +40,9 @@ class SeriesLines {
   std::vector<Rows> units_;
 };
 
+/// Whatever the config draws. A file with no target column could then be of any of them.
+bool has_several_drawable_targets(const Tasks& tasks);
+
 /// From the config's legacy file. Nothing if that does not say which of several targets it is of.
 /// Throws DataError.
 std::optional<ObservedLines> legacy_lines(const OpenHub& hub, const ChartsConfig& config,

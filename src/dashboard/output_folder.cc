@@ -12,8 +12,16 @@ std::string top_folder(const std::string& path) { return path.substr(0, path.fin
 
 }  // namespace
 
-OutputFolder::OutputFolder(const std::string& root, bool dry_run, const Context& context) {
+OutputFolder::OutputFolder(const std::string& root, const Names& top_folders, bool dry_run,
+                           const Context& context) {
   std::error_code error;
+  for (const std::string& name : top_folders) {
+    const fs::path folder = fs::path(root) / name;
+    if (const auto status = fs::symlink_status(folder, error);
+        fs::exists(status) && !fs::is_directory(status))
+      fail_data("{}: it is a file or a link, where a folder belongs. Remove it.",
+                printable(folder.string()));
+  }
   if (dry_run && !fs::exists(root, error)) return;
   if (!dry_run) {
     fs::create_directories(root, error);
@@ -50,16 +58,25 @@ void OutputFolder::put(const std::string& path, const std::string& text) {
   file.close();
 }
 
-void OutputFolder::keep(const std::string& path) {
-  if (old_ && old_->find(path)) record(path, Fate::Kept);
+bool OutputFolder::keep(const std::string& path) {
+  const bool exists = old_ && old_->find(path);
+  if (exists) record(path, Fate::Kept);
+  return exists;
+}
+
+Names OutputFolder::others(const std::string& folder, const std::string& ending) const {
+  Names paths;
+  if (!old_) return paths;
+  for (const FolderEntry& entry : old_->list(folder, /*recursive=*/true)) {
+    if (entry.path.ends_with(ending) && !fates_.contains(entry.path)) paths.push_back(entry.path);
+  }
+  return paths;
 }
 
 void OutputFolder::remove_others(const std::string& folder, const std::string& ending) {
-  if (!old_) return;
-  for (const FolderEntry& entry : old_->list(folder, /*recursive=*/true)) {
-    if (!entry.path.ends_with(ending) || fates_.contains(entry.path)) continue;
-    record(entry.path, Fate::Removed);
-    if (transaction_) transaction_->remove(entry.path);
+  for (const std::string& path : others(folder, ending)) {
+    record(path, Fate::Removed);
+    if (transaction_) transaction_->remove(path);
   }
 }
 

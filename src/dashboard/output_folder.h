@@ -14,12 +14,15 @@ namespace hubtarget {
 class OutputFolder {
  public:
   /// Creates and locks the folder, except in a dry run.
-  OutputFolder(const std::string& root, bool dry_run, const Context& context);
+  OutputFolder(const std::string& root, const Names& top_folders, bool dry_run,
+               const Context& context);
 
   void put(const std::string& path, const std::string& text);
-  /// Spares a file that this run cannot make, if it is there.
-  void keep(const std::string& path);
-  /// Removes the files below `folder` whose paths have this ending, unless they were put or kept.
+  /// Spares a file that this run cannot make. Returns whether it is there.
+  bool keep(const std::string& path);
+  /// The files below `folder` whose paths have this ending, and that were neither put nor kept.
+  Names others(const std::string& folder, const std::string& ending) const;
+
   void remove_others(const std::string& folder, const std::string& ending);
 
   bool changed() const { return !staged_.empty(); }

@@ -7,6 +7,20 @@
 namespace hubtarget {
 namespace {
 
+/// Where a row's mean will be NA, none of its forecasts enters a skill. Those that have the score
+/// are no fair sample.
+Frame without_partial_scores(Frame scores, const ScoreGrouping& grouping) {
+  for (const std::string& score : grouping.relative) {
+    const Frame lacking =
+        scores.select(grouping.by).take(scores[score].rows_where(&Value::is_null));
+    if (lacking.size() == 0) continue;
+    Numbers values = scores[score].numbers();
+    for (const int32_t row : matched(match_rows(scores, lacking, grouping.by))) values[row] = kNull;
+    scores.set(score, Column(Type::Double, std::move(values)));
+  }
+  return scores;
+}
+
 /// The means of one output type, with a row for each of `keys`.
 Frame means_of(const Frame& scores, const EvalTarget& target, OutputType type, const Frame& keys,
                const Tasks& tasks, const Context& context) {
@@ -22,8 +36,9 @@ Frame means_of(const Frame& scores, const EvalTarget& target, OutputType type, c
   }
   const Rows rows = scores["output_type"].rows_where(
       [&](const Value& name) { return output_type_named(name) == type; });
-  const Frame means = summarise_scores(rows.size() == scores.size() ? scores : scores.take(rows),
-                                       grouping, context);
+  const Frame means = summarise_scores(
+      without_partial_scores(rows.size() == scores.size() ? scores : scores.take(rows), grouping),
+      grouping, context);
   if (!grouping.relative.empty() && means.size() > 0 &&
       !contains(means["model_id"].compact().levels(), Value(target.baseline))) {
     context.warn(fmt::format("The baseline {} has no scored {} forecast, so no skill is scaled.",
@@ -32,17 +47,31 @@ Frame means_of(const Frame& scores, const EvalTarget& target, OutputType type, c
   return means.take(match_rows(keys, means, keys.names()));
 }
 
-/// The baseline's own is 1 even where it has no rival. A model with no mean has no skill, since the
-/// forecasts that lack the score would not count against it.
-Column skill_of(const Frame& means, const std::string& score, const std::string& baseline) {
+/// The baseline's own is 1 even where it has no rival. `by` is the table's grouping, if any.
+Column skill_of(const Frame& means, const std::string& score, const std::string& baseline,
+                const Names& by) {
   Numbers skill = means[score + kScaledSkill].plain().numbers();
-  for (const int32_t row :
-       means["model_id"].rows_where([&](const Value& model) { return model == Value(baseline); })) {
-    const double mean = means[score].number(row);
-    if (means[score + kSkill].is_null(row) && mean > 0 && std::isfinite(mean)) skill[row] = 1;
+  const Rows scored = means[score].rows_where(std::not_fn(&Value::is_null));
+  const GroupedRows groups(group_rows(means.select(by).take(scored)));
+  for (size_t group = 0; group < groups.size(); ++group) {
+    const int32_t row = scored[groups[group][0]];
+    if (groups[group].size() == 1 && means["model_id"].at(row) == Value(baseline)) skill[row] = 1;
   }
-  for (const int32_t row : means[score].rows_where(&Value::is_null)) skill[row] = kNull;
   return {Type::Double, std::move(skill)};
+}
+
+/// For the causes that `summarise_scores` does not name.
+Names unexplained_gaps(const Frame& table, const EvalTarget& target) {
+  for (const MetricColumn& column : target.columns) {
+    if (!column.is_skill) continue;
+    Rows gaps = table[column.name].rows_where(&Value::is_null);
+    std::erase_if(gaps, [&](int32_t row) { return table[column.score].is_null(row); });
+    if (gaps.empty()) continue;
+    return {fmt::format(
+        "{} is NA in {}, since no ratio of scores on shared forecasts links them to the baseline.",
+        printable(column.name), count_of(std::ssize(gaps), "row"))};
+  }
+  return {};
 }
 
 /// `n`, unless some row has scored more forecasts of one output type than of another. The page then
@@ -73,14 +102,17 @@ ScoreTable tabulate(const Frame& scores, const EvalTarget& target, const std::st
     counts.set(fmt::format("n_{}", name_of(type)), means["count"]);
     for (const MetricColumn& column : target.columns) {
       if (!means.has(column.score)) continue;
-      metrics.set(column.name, column.is_skill ? skill_of(means, column.score, target.baseline)
+      metrics.set(column.name, column.is_skill ? skill_of(means, column.score, target.baseline,
+                                                          without(key_names, {"model_id"}))
                                                : means[column.score]);
     }
   }
   Frame rows = keys;
   for (const MetricColumn& column : target.columns)
     rows.set(column.name, without_noise(metrics[column.name]));
-  return {rows.set_all(counts_of(counts)), collector.warnings()};
+  const Names caveats = collector.warnings();
+  return {rows.set_all(counts_of(counts)),
+          caveats.empty() ? unexplained_gaps(rows, target) : caveats};
 }
 
 }  // namespace hubtarget

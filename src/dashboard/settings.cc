@@ -31,7 +31,8 @@ TaskIdText read_task_id_text(const Yaml& node, const Tasks& tasks) {
   for (const Yaml& task_id : node.members()) {
     require_task_id(task_id, task_id.key(), tasks);
     auto& own = texts[task_id.key()];
-    for (const Yaml& value : task_id.members()) own[value.key()] = value.text();
+    for (const Yaml& value : task_id.members())
+      own[value.key()] = value.text().empty() ? value.key() : value.text();
   }
   return texts;
 }

@@ -106,7 +106,7 @@ void warn_of_unlike(const Frame& scores, const Groups& tasks, const Groups& like
                           list_of(names))
             : fmt::format("Some forecasts of {} have other {} levels than other models' for the "
                           "same task, so their scores and relative skills do not compare like with "
-                          "like. Leave such models out with --where.",
+                          "like. `score --where` can leave such models out.",
                           list_of(names), name_of(type.value())));
   }
 }
@@ -208,12 +208,12 @@ void add_relative_skill(Frame& means, const Frame& scores, const Groups& groups,
     if (std::ranges::any_of(means[metric].numbers(),
                             [](double mean) { return std::isinf(mean); })) {
       context.warn(fmt::format(
-          "Some models have an infinite {0}, so {0}_relative_skill says little in their groups.",
+          "Some models have an infinite {0}, so its relative skill says little in their groups.",
           metric));
     } else if (std::ranges::any_of(relative, [](double skill) { return std::isinf(skill); })) {
       context.warn(
           fmt::format("Some models' {0} is 0 on all that they share with another, so "
-                      "{0}_relative_skill says little in their groups.",
+                      "its relative skill says little in their groups.",
                       metric));
     }
     means.set(metric + kSkill, Column(Type::Double, std::move(relative)));

@@ -46,7 +46,8 @@ class Yaml::Builder {
       yaml.text_ = node.Scalar();
       // yaml-cpp turns the escapes \_ and \N into lone bytes, which would match no cell.
       if (!is_utf8(yaml.text_))
-        yaml.fail("An escape here gives no UTF-8 text. Write the character itself.");
+        yaml.fail(
+            "This is not UTF-8 text. Save the file so, and write characters without escapes.");
     } else if (node.IsSequence()) {
       yaml.kind_ = Kind::List;
       for (const auto& item : node) yaml.children_.push_back(build(item, depth + 1));

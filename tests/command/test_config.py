@@ -330,4 +330,4 @@ def test_text_in_a_formula_is_utf8_however_the_file_was_saved(hub):
     hub.write("hub-config/target-definitions.yml", text.encode("cp1252"))
     assert '"Québec"' in hub.run("explain").stdout
     hub.define("""sources: {s: {filter: "place != 'a\\_b'"}}""")
-    assert "target-definitions.yml:2: An escape" in hub.fails("explain")
+    assert "target-definitions.yml:2: This is not UTF-8" in hub.fails("explain")

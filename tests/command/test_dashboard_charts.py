@@ -1,6 +1,7 @@
 """The folder ptc."""
 
 import json
+import shutil
 
 import pytest
 from dashboards import LEVELS, Dashboard, point
@@ -74,9 +75,12 @@ def test_what_cannot_be_drawn_is_left_out_and_counted(board):
     board.model("a-twice", point(1, week=1), point(2, week=1), point(3, 1, 1))
     board.model("b-lost", point(1, week=1, location="99"))
     board.model("c-unknown", point(1, week=1))
+    board.model("d-endless", point(float("inf"), week=1))
+    board.model("e-round", [["2204-12-07", *row[1:]] for row in point(1)])
     (board.hub.path / "model-metadata/c-unknown.yml").unlink()
     board.hub.write("model-output/hub-base/copy.csv", as_csv(point(9, week=1), COLUMNS))
     said = board.build().stderr
+    assert "infinite: d-endless 1" in said and "reference_date: e-round 1" in said
     assert "twice for one chart and date: a-twice 1, hub-base 2" in said
     assert "no chart is of their task: b-lost 1" in said and "no metadata: c-unknown 1" in said
     assert {m: fan["q0.5"] for m, fan in board.chart("forecasts", 1).items()} == {"a-twice": [3]}
@@ -135,8 +139,11 @@ def test_a_target_with_no_menu(make_hub):
     board.charts()
     board.model("hub-base", point(3, week=1, location="NA"))
     board.build()
-    assert board.chart("targets", 1, "cases_")["y"] == [4]
-    assert board.chart("forecasts", 1, "cases_")["hub-base"]["q0.5"] == [3]
+    assert board.chart("targets", 1, "cases_all")["y"] == [4]
+    assert board.chart("forecasts", 1, "cases_all")["hub-base"]["q0.5"] == [3]
+    # The page refuses either of these if it is empty.
+    options = board.json("ptc/predtimechart-options.json")
+    assert options["initial_task_ids"] == {"series": "all"} and "model_urls" not in options
 
 
 def test_without_versions_each_run_adds_the_current_round_and_keeps_the_earlier(make_hub):
@@ -145,10 +152,17 @@ def test_without_versions_each_run_adds_the_current_round_and_keeps_the_earlier(
     board = charted(hub)
     board.build()
     hub.add(release(3, 5), "2024-12-18")
+    board.build()
     board.model("a-one", point(1, week=3))
     board.build()
     assert [board.chart("targets", week)["y"] for week in (2, 3)] == [[10, 11], [15, 16, 17]]
     assert not list((board.out / "ptc/targets").glob(f"*{WEEKS[1]}*"))
+    hub.add(release(3, 6), "2024-12-19")
+    board.build()
+    assert board.chart("targets", 3)["y"] == [16, 17, 18]
+    (hub.path / f"model-output/a-one/{WEEKS[3]}-a-one.csv").unlink()
+    board.build()
+    assert [board.chart("targets", week)["y"] for week in (2, 3)] == [[10, 11], [16, 17, 18]]
 
 
 def test_a_legacy_file_serves_a_hub_with_no_time_series(make_hub):
@@ -164,12 +178,49 @@ def test_a_legacy_file_serves_a_hub_with_no_time_series(make_hub):
     assert "old.csv:6" in board.fails()
 
 
-def test_a_legacy_file_is_not_drawn_under_several_targets(make_hub):
+@pytest.mark.parametrize("settings", [{}, {"model_tasks_idx": 1}])
+def test_a_legacy_file_is_not_drawn_under_one_of_several_targets(make_hub, settings):
     hub = make_hub(task("cases", OUTPUTS), task("visits", OUTPUTS))
     hub.write("target-data/old.csv", as_csv([[WEEKS[0], "01", 5]], "date,location,value"))
+    board = charted(hub, target_data_file_name="old.csv", **settings)
+    board.model("a-one", point(1, week=2, target="visits"))
+    (folder := board.out / "ptc/targets").mkdir(parents=True)
+    for week in WEEKS[1:3]:
+        (folder / f"visits_01_{week}.json").write_text("of the wrong target")
+    said = board.build().stderr
+    assert "may be of another target" in said and "keeps 1 earlier file" in said
+    assert [path.name for path in folder.iterdir()] == [f"visits_01_{WEEKS[1]}.json"]
+
+
+def test_a_legacy_file_is_not_drawn_on_another_scale_or_period(make_hub):
+    hub = make_hub(task("cases", {"mean": None}), task("rate", OUTPUTS))
+    daily = [[day, "01", 5] for day in days(WEEKS[0], 14, 1)]
+    hub.write("target-data/old.csv", as_csv(daily, "date,location,value"))
     board = charted(hub, target_data_file_name="old.csv")
-    assert "does not say which target" in board.build().stderr
+    assert "`aggregate" in board.build().stderr
+    hub.write("target-data/old.csv", as_csv(daily[::7], "date,location,value"))
+    hub.define("targets: {rate: {from: cases, value: observation / 100}}")
+    assert "may be of another target" in board.build().stderr
     assert not (board.out / "ptc/targets").exists()
+
+
+def test_charts_without_data_say_why(make_hub):
+    change = (
+        "targets: {change: {from: cases, value: 'observation - lag(observation, horizon + 1)'}}"
+    )
+    hub = make_hub(task("cases", OUTPUTS), task("change", OUTPUTS), definitions=change)
+    hub.add(release(), "2024-12-25", command="ingest")
+    said = charted(hub).build().stderr
+    assert "2024-12-25, is after the last round" in said and "depends on the horizon" in said
+
+
+def test_a_new_hub_has_charts_but_lost_model_output_does_not_empty_them(board):
+    board.build()
+    shutil.rmtree(board.hub.path / "model-output")
+    assert "no model output" in board.fails()
+    shutil.rmtree(board.out)
+    board.build()
+    assert board.json("ptc/predtimechart-options.json")["current_date"] == WEEKS[0]
 
 
 def test_two_values_in_a_needed_version_are_an_error(board):

@@ -89,12 +89,22 @@ def test_a_link_does_not_lead_a_write_outside(board, tmp_path):
     assert {path: path.read_bytes() for path in outside.iterdir()} == before
 
 
+def test_a_file_in_place_of_one_folder_does_not_publish_the_other(board):
+    shutil.rmtree(board.out / "predevals")
+    (board.out / "predevals").touch()
+    board.model("hub-base", point(13))
+    assert "where a folder belongs" in board.fails()
+
+
 def test_usage(board):
     hub = board.hub
     assert "--config" in hub.fails("dashboard", "-o", board.out, status=2)
     assert "-o" in hub.fails("dashboard", "--config", board.config, status=2)
     assert "hub itself" in hub.fails(
         "dashboard", "--config", board.config, "-o", hub.path, status=2
+    )
+    assert "holds its data" in hub.fails(
+        "dashboard", "--config", board.config, "-o", hub.path / "model-output", status=2
     )
     assert "neither" in hub.fails("dashboard", "--config", hub.path, "-o", board.out)
     shutil.rmtree(board.out)

@@ -213,14 +213,14 @@ eval_sets:
 
 
 def test_a_group_without_the_baseline_is_a_caveat(board):
-    board.model("b-late", point(5, week=2))
+    board.model("b-late", point(5), point(5, week=2))
     board.evals(RELATIVE | {"disaggregate_by": ["reference_date"]})
     summary = json.loads(board.build("--format=json").stdout)
     assert pick(summary["caveats"], "file") == [
         "predevals/scores/cases/all/reference_date/scores.csv"
     ]
     assert "is not ranked" in summary["warnings"][0]
-    assert board.scores("cases/all/reference_date")[2]["wis_scaled_relative_skill"] is None
+    assert board.scores("cases/all/reference_date")[3]["wis_scaled_relative_skill"] is None
 
 
 @pytest.mark.parametrize(
@@ -254,3 +254,40 @@ def test_an_unsupported_setting_is_an_error_that_names_it(board, settings, named
     board.evals(**settings)
     message = board.fails()
     assert "predevals-config.yml:" in message and named in message
+
+
+def test_forecasts_that_no_filter_could_select_are_counted(board):
+    board.model("b-target", point(1, target="Cases"))
+    board.model("c-place", point(1, location="1"))
+    board.model("d-type", [[*row[:5], "Quantile", *row[6:]] for row in point(1)])
+    board.model("e-round", [["2204-12-07", *row[1:]] for row in point(1)])
+    last = {"task_filters": {"location": "01"}, "round_filters": {"n_last": 1}}
+    board.evals(sets=[{"eval_set_name": "all"} | last])
+    said = board.build().stderr
+    for cause in (
+        "target: b-target",
+        "location: c-place",
+        "output_type: d-type",
+        "reference_date: e-round",
+    ):
+        assert f"does not list their {cause} 1." in said
+    assert pick(board.scores(), "wis") == [3, 6]
+
+
+def test_no_skill_is_scaled_by_a_baseline_that_lacks_the_score(board):
+    board.model("hub-base", point(0), point(17, week=1))
+    board.evals(RELATIVE | {"transform": {"fun": "log"}})
+    summary = json.loads(board.build("--format=json").stdout)
+    assert pick(board.scores(), "wis_scaled_relative_skill__log") == [None, None]
+    assert "wis_scaled_relative_skill__log is NA in 1 row" in summary["caveats"][0]["caveat"]
+    board.evals(
+        {"transform": {"fun": "log"}}, [{"eval_set_name": "all", "round_filters": {"n_last": 1}}]
+    )
+    assert "warning" not in board.build().stderr
+
+
+def test_a_model_that_shares_nothing_with_the_baseline_is_a_caveat(board):
+    board.model("b-late", point(5, week=2))
+    board.evals(RELATIVE)
+    assert "links them to the baseline" in board.build().stderr
+    assert pick(board.scores(), "wis_scaled_relative_skill") == [pytest.approx(0.4), None, 1]
