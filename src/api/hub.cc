@@ -47,7 +47,7 @@ struct Hub::State {
   Summary ingest(const IngestOptions& ingest_options, bool with_oracle) {
     const LocalInputs inputs = open_local_inputs(ingest_options);
     return run(access_for(!ingest_options.dry_run), [&](const OpenHub& hub) {
-      return with_release_page(hub, ingest_options.report, [&](Reviews* reviews) {
+      return with_release_page(hub, ingest_options, [&](Reviews* reviews) {
         return hubtarget::ingest(hub, ingest_options, inputs, with_oracle, reviews);
       });
     });

@@ -4,6 +4,7 @@ namespace hubtarget {
 namespace {
 
 constexpr int kMostRefused = 8;
+constexpr size_t kMostAccepted = 6;
 
 ReleaseReview review_of(const Release& release, const Findings& findings, bool is_refused) {
   return {.target = release.target,
@@ -35,7 +36,10 @@ void compare(ReleaseReview& review, const TargetHistory& stored, const Cells& kn
 void Reviews::add(const TargetHistory& stored, const ReleaseEdit& edit, const Findings& findings,
                   bool is_refused) {
   ReleaseReview review = review_of(*edit.release, findings, is_refused);
-  compare(review, stored, edit.known, edit.rows);
+  review.changes = edit.changes;
+  const bool replaces = edit.replaces && stored.schema().versioned();
+  compare(review, stored, replaces ? stored.held_on(edit.series, review.as_of) : edit.known,
+          edit.rows);
   keep(std::move(review));
 }
 
@@ -58,12 +62,26 @@ void Reviews::add_unplanned(const HubConfig& config, const History& history,
 }
 
 void Reviews::keep(ReleaseReview review) {
-  if (!review.is_refused) {
-    std::erase_if(reviews_, [&](const ReleaseReview& other) {
-      return !other.is_refused && other.target == review.target && other.source == review.source;
-    });
-  } else if (std::ranges::count(reviews_, true, &ReleaseReview::is_refused) >= kMostRefused) {
+  if (review.is_refused) {
+    if (std::ranges::count(reviews_, true, &ReleaseReview::is_refused) < kMostRefused)
+      reviews_.push_back(std::move(review));
     return;
+  }
+  const auto is_sibling = [target = review.target,
+                           source = review.source](const ReleaseReview& other) {
+    return !other.is_refused && other.target == target && other.source == source;
+  };
+  // One that changes nothing is shown only for want of another.
+  std::erase_if(reviews_,
+                [&](const ReleaseReview& other) { return is_sibling(other) && !other.changes; });
+  const Rows siblings = rows_if(reviews_.size(), [&](size_t i) { return is_sibling(reviews_[i]); });
+  if (!review.changes && !siblings.empty()) return;
+  if (siblings.size() == kMostAccepted) {
+    const int32_t least = std::ranges::min(siblings, {}, [&](int32_t i) {
+      return std::ranges::any_of(
+          reviews_[i].findings, [](const UpdateFinding& finding) { return !finding.mark.empty(); });
+    });
+    reviews_.erase(reviews_.begin() + least);
   }
   reviews_.push_back(std::move(review));
 }

@@ -12,7 +12,8 @@ struct ReleaseReview {
   std::string origin;
   /// kNoDay if unknown.
   Day as_of = kNoDay;
-  /// Of the version that it is compared with: kNoDay if there is none, or kUnversioned.
+  /// Of the version that it is compared with: `as_of` if it replaces that, kNoDay if there is
+  /// none, or kUnversioned.
   Day previous_day = kNoDay;
   /// Its cover before and after, with the unit columns and `observation`. Neither has columns if
   /// the release could not be read.
@@ -20,9 +21,12 @@ struct ReleaseReview {
   Frame later;
   Findings findings;
   bool is_refused = false;
+  /// False if the hub has it already.
+  bool changes = true;
 };
 
-/// Keeps the last accepted release of each source and target, and the first few that are refused.
+/// Keeps the first few releases that are refused. Of the others it keeps a few for each source and
+/// target: those with marked series before the rest, and the last before earlier ones.
 class Reviews {
  public:
   /// `stored` is as it was before the edit, and `findings` are the guards'.

@@ -6,56 +6,100 @@
 namespace hubtarget {
 namespace {
 
-/// The datasets do not say which source gave a series, so this one speaks for all of them. It has
-/// the guards of the target's source, if that is just one.
-std::shared_ptr<const SourceDefinition> stand_in(const HubConfig& config,
-                                                 const std::string& target) {
+/// Series that come together, and what is known of their source.
+struct Supply {
+  Rows series;
+  /// Null if that cannot be told.
+  const SourceDefinition* source;
+};
+
+/// The datasets do not say which source gave a series. Only the declared covers do.
+std::vector<Supply> supplies_of(const TargetHistory& stored) {
+  const auto sources = sources_of(stored.config(), stored.target());
+  if (sources.size() < 2) return {{stored.series(), sources.empty() ? nullptr : sources[0]}};
+  std::vector<Supply> supplies;
+  Rows rest = stored.series();
+  for (const SourceDefinition* source : sources) {
+    if (!source->covers) continue;
+    const Rows own = stored.series_in(Cover(stored.config(), *source, stored.target(), {}));
+    const std::vector<bool> is_own = stored.mask_of(own);
+    std::erase_if(rest, [&](int32_t series) { return is_own[series]; });
+    supplies.push_back({own, source});
+  }
+  supplies.push_back({rest, nullptr});
+  std::erase_if(supplies, [](const Supply& supply) { return supply.series.empty(); });
+  return supplies;
+}
+
+/// Speaks for all that it is planned against, with the guards of the supply's source.
+std::shared_ptr<const SourceDefinition> stand_in(const Supply& supply, bool is_shared) {
   SourceDefinition source{.covers = Expr{.literal = Value(1), .type = Type::Logical}};
-  if (const auto declared = sources_of(config, target); declared.size() == 1) {
-    source.guards = declared[0]->guards;
-    source.max_loss = declared[0]->max_loss;
+  if (supply.source != nullptr) {
+    source.name = supply.source->name;
+    source.guards = supply.source->guards;
+    source.max_loss = supply.source->max_loss;
+  } else if (is_shared) {
+    source.guards.newest_date_missing = 1;
   }
   return std::make_shared<const SourceDefinition>(std::move(source));
 }
 
+/// The position among the target's days of the last that changed any of `series`, or of the first.
+/// Later versions only carry them.
+size_t last_delivered(const TargetHistory& stored, const Rows& series) {
+  size_t last = stored.days().size() - 1;
+  for (; last > 0; --last) {
+    const std::vector<bool> changed = stored.changed_on(stored.days()[last]);
+    if (std::ranges::any_of(series, [&](int32_t one) { return changed[one]; })) break;
+  }
+  return last;
+}
+
+/// A unit that has two values gets neither.
 Frame rows_of(const TargetHistory& stored, const Cells& cells) {
-  std::vector<Day> days;
-  days.reserve(cells.versions.size());
-  for (const int32_t version : cells.versions) days.push_back(stored.history().day_of(version));
-  return stored.observations(cells)
+  const History& history = stored.history();
+  Frame rows = stored.observations(cells);
+  Rows sound = row_range(0, rows.size());
+  std::vector<Day> days(rows.size());
+  for (size_t i = 0; i < rows.size(); ++i) {
+    days[i] = history.day_of(cells.versions[i]);
+    if (history.has_conflict(cells.versions[i], cells.units[i])) sound[i] = -1;
+  }
+  return rows.set("observation", rows["observation"].take(sound))
       .set("as_of", Column::of_days(days))
       .conform(stored.schema().fields());
 }
 
-/// Those of `series` that the target's last two versions hold.
-Rows recent_series(const TargetHistory& stored, Rows series) {
-  const Day previous =
-      stored.days()[stored.days().size() - std::min<size_t>(stored.days().size(), 2)];
-  std::erase_if(series, [&](int32_t one) { return stored.newest_day(one, kLatest) < previous; });
-  return series;
+void review(const OpenHub& hub, const TargetHistory& stored, const Supply& supply,
+            Reviews& reviews) {
+  const Schema& schema = stored.schema();
+  const bool is_shared = sources_of(hub.config, stored.target()).size() > 1;
+  const size_t last = is_shared ? last_delivered(stored, supply.series) : stored.days().size() - 1;
+  const Day day = stored.days()[last];
+  const Day previous = stored.days()[last == 0 ? 0 : last - 1];
+  Rows series = supply.series;
+  std::erase_if(series, [&](int32_t one) { return stored.newest_day(one, day) < previous; });
+  Release release{.source = stand_in(supply, is_shared),
+                  .as_of = day,
+                  .target = stored.target(),
+                  .origin = hub.store.dataset(DatasetKind::TimeSeries).path,
+                  .rows = sort_by(rows_of(stored, stored.held_on(series, day)),
+                                  schema.sort_columns(hub.config.tasks()))};
+  release.series = distinct_rows(release.rows.select(schema.series_columns()));
+  History before(schema, schema.extra_columns());
+  before.add(before.prepare({.rows = rows_of(stored, stored.known_on(series, day - 1))}));
+  plan_update(hub, {.force = true}, {release}, before, &reviews);
 }
 
 }  // namespace
 
-Reviews review_newest_versions(const OpenHub& hub, const History& history, const Filter& filter) {
-  const Schema& schema = hub.config.time_series();
+Reviews review_newest_versions(const OpenHub& hub, const History& history) {
   Reviews reviews;
+  if (!hub.config.time_series().versioned()) return reviews;
   for (const Target& target : hub.config.tasks().targets) {
     const TargetHistory stored(hub.config, history, target.label);
-    if (!schema.versioned() || stored.days().empty()) continue;
-    const Day day = stored.days().back();
-    const Rows series = recent_series(
-        stored, gather(stored.series(), filter.matching(stored.keys_of(stored.series()))));
-    Release release{.source = stand_in(hub.config, target.label),
-                    .as_of = day,
-                    .target = target.label,
-                    .origin = hub.store.dataset(DatasetKind::TimeSeries).path,
-                    .rows = sort_by(rows_of(stored, stored.held_on(series, day)),
-                                    schema.sort_columns(hub.config.tasks()))};
-    release.series = distinct_rows(release.rows.select(schema.series_columns()));
-    History before(schema, schema.extra_columns());
-    before.add(before.prepare({.rows = rows_of(stored, stored.known_on(series, day - 1))}));
-    plan_update(hub, {.force = true}, {release}, before, &reviews);
+    if (stored.days().empty()) continue;
+    for (const Supply& supply : supplies_of(stored)) review(hub, stored, supply, reviews);
   }
   return reviews;
 }

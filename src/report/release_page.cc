@@ -2,6 +2,7 @@
 #include "base/errors.h"
 #include "report/html.h"
 #include "report/releases.h"
+#include "storage/output_path.h"
 
 namespace hubtarget {
 namespace {
@@ -21,24 +22,35 @@ std::string page_of(const OpenHub& hub, const Reviews& reviews, const json::Memb
   }
   return html_page(name,
                    {{"outcome", json::object(outcome)},
-                    {"reviews", reviews_json(hub.config, reviews, names, kBytes)}},
+                    {"reviews", reviews_json(hub.config, reviews, names, {}, kBytes)}},
                    /*with_plotly=*/false);
 }
 
 }  // namespace
 
-Summary with_release_page(const OpenHub& hub, const std::string& path,
+Summary with_release_page(const OpenHub& hub, const IngestOptions& options,
                           const std::function<Summary(Reviews*)>& update) {
+  const std::string& path = options.report;
   if (path.empty()) return update(nullptr);
+  require_apart_from_data(hub.store.folder(), path, "--report");
+  for (const std::string& source : options.from) {
+    if (std::error_code absent; std::filesystem::equivalent(source, path, absent))
+      fail_usage("--report is the release itself. Give another path.");
+  }
   // Opened first, so that a wrong path stops the update before it writes.
   OutputFile file = OutputFile::replacing(path);
   Reviews reviews;
   const auto write = [&](bool is_refused, const std::string& text) {
-    file.write(page_of(hub, reviews,
-                       {{"refused", json::boolean(is_refused)},
-                        {"text", json_string(text)},
-                        {"warnings", json::strings(hub.context.warnings())}}));
-    file.close();
+    try {
+      file.write(page_of(hub, reviews,
+                         {{"refused", json::boolean(is_refused)},
+                          {"text", json_string(text)},
+                          {"warnings", json::strings(hub.context.warnings())}}));
+      file.close();
+    } catch (const EnvironmentError& error) {
+      // The update is over, and its outcome stands.
+      hub.context.warn(error.what());
+    }
   };
   Summary summary;
   try {

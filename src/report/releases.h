@@ -7,18 +7,17 @@
 
 namespace hubtarget {
 
-/// The newest version of each target, as the guards would judge it if it came now. Only the series
-/// that pass `filter` are held.
-Reviews review_newest_versions(const OpenHub& hub, const History& history, const Filter& filter);
+/// The newest version of each target, as the guards would judge it if it came now.
+Reviews review_newest_versions(const OpenHub& hub, const History& history);
 
-/// JSON of about `bytes` at most. Where that is too little, the least suspicious series are left
-/// out.
+/// JSON of about `bytes` at most, with the series that pass `filter`. Where that is too little, the
+/// least suspicious are left out.
 std::string reviews_json(const HubConfig& config, const Reviews& reviews, const StrataNames& names,
-                         size_t bytes);
+                         const Filter& filter, size_t bytes);
 
-/// Runs an update, and writes the page on its releases to `path`, also if the data are refused.
-/// With no path, `update` is given null.
-Summary with_release_page(const OpenHub& hub, const std::string& path,
+/// Runs an update, and writes the page on its releases to `options.report`, also if the data are
+/// refused. If that is empty, `update` is given null.
+Summary with_release_page(const OpenHub& hub, const IngestOptions& options,
                           const std::function<Summary(Reviews*)>& update);
 
 }  // namespace hubtarget

@@ -37,6 +37,10 @@ def panels(page):
     )
 
 
+def outlined(page):
+    return [[label, remark] for label, level, remark in panels(page) if level]
+
+
 def changed(**values):
     """The next week's release. `at04_1=5` gives location 04 a 5 in its second week; None drops it."""
     rows = release(5, locations=PLACES)
@@ -89,7 +93,7 @@ def test_a_warning_marks_its_series(hub, review):
 
 def test_a_release_that_fails_a_check_or_cannot_be_read(hub, review):
     page = review(hub, changed(at04_4=-70), "--strict", status=1)
-    assert panels(page)[0] == ["04", "warn", f"{WEEKS[4]} steps 33 to -70"]
+    assert panels(page)[0] == ["04", "fail", f"observation_range{WEEKS[4]} steps 33 to -70"]
     page = review(hub, "<img src=x onerror=alert(1)>\n1\n", status=1)
     assert "The update was refused" in page.inner_text("main")
     assert panels(page) == [] and page.locator("img").count() == 0
@@ -100,7 +104,7 @@ def test_a_refused_window_has_not_lost_the_dates_before_it(hub, review):
     page = review(
         hub, [row for row in changed(at04_4=-70) if row[0] >= WEEKS[3]], "--strict", status=1
     )
-    assert [level for _, level, _ in panels(page)] == ["warn"] + [""] * 5
+    assert [level for _, level, _ in panels(page)] == ["fail"] + [""] * 5
 
 
 def test_an_unversioned_hub_compares_with_what_was_stored(make_hub, review):
@@ -133,4 +137,59 @@ def test_the_report_draws_a_faulty_version_too(hub, open_report):
     ]
     stored = [[*row, "2024-12-25"] for row in release(4, locations=PLACES)]
     hub.write("target-data/time-series.csv", as_csv(stored + faulty, HEADER + ",as_of"))
-    assert panels(open_report(hub.path, "release"))[0][:2] == ["02", "fail"]
+    blank = [["01", f"Loses {WEEKS[0]}"], ["02", f"Loses {WEEKS[1]}"]]
+    assert [
+        [label, remark[:16]] for label, remark in outlined(open_report(hub.path, "release"))
+    ] == blank
+
+
+def test_a_fault_in_an_earlier_release_of_the_run_is_shown(hub, page, tmp_path):
+    files = [
+        hub.write(f"r_{day}.csv", as_csv(changed(at04_1=300)))
+        for day in ("2025-01-01", "2025-01-02")
+    ]
+    hub.run("update", "--as-of=filename", "--report", tmp_path / "report.html", "--from", *files)
+    page.goto((tmp_path / "report.html").as_uri())
+    assert outlined(page) == [["04", f"{WEEKS[1]} revised 31 to 300"]]
+
+
+def test_a_replacement_is_drawn_over_what_it_replaces(hub, review):
+    hub.add(changed(), "2025-01-01")
+    page = review(hub, changed(at04_4=None), "--replace")
+    assert outlined(page) == [["04", f"Loses {WEEKS[4]}"]]
+    assert page.locator(".chip.fail").count() == 0
+
+
+def test_a_future_date_marks_its_own_series(hub, review):
+    page = review(hub, [*changed(), ["2052-01-06", "04", "cases", 34]])
+    assert panels(page)[0][0] == "04" and "future date" in panels(page)[0][2]
+
+
+def test_a_new_series_and_one_with_an_old_spike_are_judged_too(make_hub, review):
+    hub = make_hub(task("cases", location=PLACES))
+    hub.add([row for row in changed(at08_0=9000, at08_4=None) if row[1] != "01"], "2024-12-31")
+    page = review(hub, changed(at08_0=9000, at08_4=900, at01_4=5000))
+    assert [label for label, _ in outlined(page)] == ["01", "08"]
+
+
+def test_the_report_judges_each_source_by_its_own_last_release(make_hub, open_report):
+    covers = """sources: {a: {covers: 'location != "08"'}, b: {covers: 'location == "08"'}}"""
+    hub = make_hub(task("cases", location=PLACES), definitions=covers)
+    hub.add(release(3, locations=PLACES[:5]), "2024-12-18", "--source=a")
+    odd = [row for row in changed(at04_1=300) if row[1] != "08" and row[0] < WEEKS[4]]
+    hub.add(odd, "2024-12-25", "--source=a")
+    hub.add(release(5, locations=["08"]), "2024-12-30", "--source=b")
+    page = open_report(hub.path, "release")
+    assert outlined(page) == [["04", f"{WEEKS[1]} revised 31 to 300"]] and len(panels(page)) == 6
+
+
+def test_where_chooses_the_charts_and_not_the_verdict(hub, open_report):
+    hub.add(ODD, "2025-01-01")
+    page = open_report(hub.path, "release", "--where=location=08")
+    assert panels(page) == RANKED[:1] and "no new date" not in page.inner_text("main")
+
+
+def test_the_page_overwrites_no_data_and_changes_no_outcome(hub):
+    for path in ("target-data/time-series.csv", "release.csv"):
+        hub.refuses(changed(), "2025-01-01", "--dry-run", "--report", hub.path / path, status=2)
+    assert "cannot write it" in hub.add(changed(), "2025-01-01", "--report=/dev/full").stderr

@@ -20,8 +20,14 @@ Findings odd_release_date(const GuardInput& input) {
                         format_date(last), as_of - last);
   }
   if (fault.empty()) return {};
-  return {{Severity::Warning, fmt::format("{} is dated {}, {}", input.release().subject(),
-                                          format_date(as_of), fault)}};
+  UpdateFinding finding{
+      Severity::Warning,
+      fmt::format("{} is dated {}, {}", input.release().subject(), format_date(as_of), fault)};
+  if (last <= as_of) return {finding};
+  const Frame rows = input.real_rows();
+  const Rows later = rows[input.schema().date_column].rows_where(
+      [&](const Value& date) { return date.day() > as_of; });
+  return {std::move(finding).marking("future date", rows.take(later))};
 }
 
 }  // namespace hubtarget::guards

@@ -194,8 +194,11 @@ function drawCurves(node, forecasts) {
 /** The strata to open on: those of the total location, and among several the largest. */
 function openingStrata(values) {
   const {total} = DATA.forecasts;
-  const totals = values.filter((value) => `, ${value}, `.includes(`, ${total}, `));
-  const choices = total !== null && totals.length ? totals : values;
+  // Another stratum may have a level of the same name, such as "all".
+  const matches = (value) =>
+      value === total ? Infinity : value.split(', ').filter((level) => level === total).length;
+  const most = Math.max(...values.map(matches));
+  const choices = values.filter((value) => matches(value) === most);
   const series = DATA.series.items.filter((item) => choices.includes(item.strata.join(', ')));
   return largestSeries(series)?.strata.join(', ') ?? choices[0];
 }
@@ -217,7 +220,12 @@ function showCharts() {
       forecasts.find((one) => one.type === 'quantile')?.[field] ?? values[0];
   const target = narrow('Target', 'target', 'target', undefined, mostWith('target'));
   const type = narrow('Output type', 'type', 'type', undefined, mostWith('type'));
-  narrow('Round', 'round', 'round', (values) => values.sort().reverse());
+  // The first model is the hub's ensemble, which comes after a round's first submissions.
+  const leader =
+      forecasts.filter((one) => one.model === forecasts[0].model).map((one) => one.round);
+  narrow(
+      'Round', 'round', 'round', (values) => values.sort().reverse(),
+      (values) => values.find((round) => leader.includes(round)));
   narrow('For', 'for', 'strata', (values) => values.sort(), openingStrata);
   const levelled = type === 'pmf' || type === 'cdf';
   if (levelled && forecasts[0].date !== null)
@@ -246,7 +254,8 @@ function showCharts() {
        overTime       ? drawFans :
                         drawIntervals)(chart, forecasts);
   if (type === 'quantile')
-    card.append(note(`The median, with the central 50% and ${forecasts[0].levels}% intervals.`));
+    card.append(note(`The median, with central intervals of ${
+        unique([50, forecasts[0].levels]).join('% and ')}%.`));
   if (forecasts.every((one) => one.observed === null))
     card.append(note('There is no observed value for these forecasts.'));
   card.append(note(DATA.forecasts.choice));

@@ -68,17 +68,18 @@ function legend({as_of: day, previous}) {
       'p', {class: 'legend'}, key('after', day ?? 'This release'),
       previous ?
           [
-            key('before', capital(previous)), key('added', 'New'), key('revised', 'Revised'),
+            key('before', previous), key('added', 'New'), key('revised', 'Revised'),
             key('lost', 'Lost')
           ] :
           null);
 }
 
 function showReview(review) {
-  const {target, origin, as_of: day, refused, findings, count, series} = review;
+  const {target, source, origin, as_of: day, refused, findings, count, series} = review;
+  if (!count && !findings.length) return;
   const flagged = series.filter((one) => one.level).length;
   const card = section(
-      [target || origin, day].filter(Boolean).join(', ') + (refused ? ': refused' : ''),
+      [target || origin, source, day].filter(Boolean).join(', ') + (refused ? ': refused' : ''),
       findings.map(
           ({level, mark, text}) => element(
               'p', {class: 'finding'},
@@ -95,14 +96,19 @@ function showReview(review) {
 function showRelease() {
   const {outcome, reviews} = DATA;
   if (outcome) {
+    document.querySelector('footer').textContent = 'Made by hubtarget.';
     const shown = reviews.flatMap((review) => review.findings.map((finding) => finding.text));
     section(
         outcome.refused ? 'The update was refused' : 'The update is accepted',
         element('p', {class: outcome.refused ? 'finding fail' : 'finding'}, outcome.text),
         outcome.warnings.filter((text) => !shown.includes(text))
             .map((text) => element('p', {class: 'finding'}, chip('warning', 'warn'), text)));
-  } else if (!reviews.length) {
-    section('Release', note('This view needs a time series with versions.'));
+  } else if (!reviews.some((review) => review.count)) {
+    section(
+        'Release',
+        note(
+            reviews.length ? 'The newest versions hold no series that --where selects.' :
+                             'This view needs a time series with versions.'));
   }
   reviews.forEach(showReview);
 }
