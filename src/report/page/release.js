@@ -85,11 +85,9 @@ function showReview(review) {
               'p', {class: 'finding'},
               chip(mark || (level === 'fail' ? 'fault' : 'warning'), level), text)));
   if (!count) return;
-  const held = series.length < count ? ` The page holds the first ${series.length}.` : '';
+  const held = series.length < count ? `the first ${series.length} of ${count}` : count;
   card.append(
-      note(
-          `From ${origin}: ${count} series, the most suspicious first. Outlined: ${flagged}.` +
-          held),
+      note(`From ${origin}: ${held} series, the most suspicious first. Outlined: ${flagged}.`),
       legend(review), element('div', {class: 'panels'}, series.map(panel)));
 }
 
