@@ -260,3 +260,9 @@ def test_changes_in_a_new_unit_warn_but_a_few_corrections_do_not(make_hub):
     changes = [row for row in scaled(ten(4), 100) if row[0] == WEEKS[3]]
     assert "10 of the 10 values" in hub.refuses(changes, "2024-12-26", "--strict")
     hub.add(changes[:3], "2024-12-26", "--strict")
+
+
+def test_declared_partial_periods_are_no_sign_of_a_wrong_as_of(hub):
+    assert "holds dates after" in hub.add(release(), "2024-12-18", "--dry-run").stderr
+    hub.define("partial_periods: keep")
+    assert "warning" not in hub.add(release(), "2024-12-18", "--strict").stderr

@@ -3,14 +3,26 @@
 #include "ingest/guard.h"
 
 namespace hubtarget::guards {
+namespace {
+
+bool declares_partial_periods(const GuardInput& input) {
+  return std::ranges::any_of(input.hub.config.definitions().targets,
+                             [&](const TargetDefinition& definition) {
+                               return definition.target->label == input.release().target &&
+                                      definition.partial_periods != PartialPeriods::Undeclared;
+                             });
+}
+
+}  // namespace
 
 Findings odd_release_date(const GuardInput& input) {
   const Day as_of = input.release().as_of;
   const Day last = last_date(input.real_rows(), input.schema());
   if (as_of == kNoDay || last == kNoDay) return {};
   const double patience = input.source().guards.stale.value_or(usual_delay(input.period()));
+  const bool is_ahead = last > as_of && !declares_partial_periods(input);
   std::string fault;
-  if (last > as_of) {
+  if (is_ahead) {
     fault =
         fmt::format("but holds dates after that, up to {}. Check its as_of.", format_date(last));
   } else if (as_of > TimeZone().today() + 1) {
@@ -23,7 +35,7 @@ Findings odd_release_date(const GuardInput& input) {
   UpdateFinding finding{
       Severity::Warning,
       fmt::format("{} is dated {}, {}", input.release().subject(), format_date(as_of), fault)};
-  if (last <= as_of) return {finding};
+  if (!is_ahead) return {finding};
   const Frame rows = input.real_rows();
   const Rows later = rows[input.schema().date_column].rows_where(
       [&](const Value& date) { return date.day() > as_of; });
