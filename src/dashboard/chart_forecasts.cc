@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "dashboard/unlisted.h"
+#include "evaluate/model_output.h"
 #include "io/json_text.h"
 #include "table/grouping.h"
 
@@ -66,8 +67,7 @@ void ChartForecasts::collect(size_t target, const Frame& rows, Collected& collec
     if (models_.contains(submitted["model_id"].at(row)) && contains(listed, round))
       collected.rounds.emplace(target, round);
   }
-  Frame quantiles = rows.take(rows["output_type"].rows_where(
-      [](const Value& type) { return output_type_named(type) == OutputType::Quantile; }));
+  Frame quantiles = rows.take(rows_of_type(rows, OutputType::Quantile));
   leave_out_unlisted(quantiles, {config_.round_column}, hub_.config.tasks(), collected.ledger);
   collect_fans(target, quantiles.set("output_type_id", chart_levels(quantiles["output_type_id"])),
                collected);

@@ -166,8 +166,8 @@ void write_chart_targets(const OpenHub& hub, const ChartsConfig& config,
   if (kept > 0 && !config.legacy_file.empty() && has_several_drawable_targets(hub.config.tasks())) {
     hub.context.warn(fmt::format(
         "ptc/targets keeps {} that the hub's data cannot confirm. The hubverse's generator wrote "
-        "{} "
-        "under every target, so remove those of the wrong ones, and then `target_data_file_name`.",
+        "{} under every target, so remove those of the wrong ones, and then "
+        "`target_data_file_name`.",
         count_of(kept, "earlier file"), quote(config.legacy_file)));
   }
 }

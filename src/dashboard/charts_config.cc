@@ -29,11 +29,8 @@ std::string read_date_column(const Yaml& node, const Tasks& tasks) {
 
 /// The model tasks of the config's round, or the one that an old config names.
 std::vector<size_t> chosen_tasks(const Yaml& root, const Tasks& tasks) {
-  const size_t round = read_round_index(root.at("rounds_idx"), tasks);
-  std::vector<size_t> chosen;
-  for (size_t task = 0; task < tasks.model_tasks.size(); ++task) {
-    if (tasks.model_tasks[task].round == round) chosen.push_back(task);
-  }
+  std::vector<size_t> chosen =
+      tasks_of_round(tasks, read_round_index(root.at("rounds_idx"), tasks));
   const Yaml* index = root.find("model_tasks_idx");
   if (index == nullptr) return chosen;
   return {chosen[index->integer(0, static_cast<int>(chosen.size()) - 1)]};

@@ -189,10 +189,10 @@ class Reader {
   /// The page shows a value that has no text as "undefined".
   void read_texts(const Yaml& node) {
     config_.task_id_text = read_task_id_text(node, tasks_);
-    const Rows all = row_range(0, tasks_.model_tasks.size());
+    const std::vector<size_t> model_tasks = tasks_of_round(tasks_, config_.round);
     for (const auto& [task_id, texts] : config_.task_id_text) {
       Names missing;
-      for (const Value& value : listed_by(tasks_, in_round({all.begin(), all.end()}), task_id)) {
+      for (const Value& value : listed_by(tasks_, model_tasks, task_id)) {
         const std::string text = format_value(value, tasks_.spec(task_id).type);
         if (!value.is_null() && !texts.contains(text)) missing.push_back(text);
       }

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "dashboard/score_table.h"
 #include "dashboard/unlisted.h"
+#include "evaluate/model_output.h"
 #include "io/frame_writer.h"
 
 namespace hubtarget {
@@ -104,8 +105,7 @@ Rows Evaluations::in_set(const Frame& scores, const EvalSet& set, const Value& l
 void Evaluations::warn_of_missing_scores(const Frame& scores, const std::vector<bool>& is_tabulated,
                                          const EvalTarget& target) const {
   for (const Score& score : target.scores) {
-    Rows lacking = scores["output_type"].rows_where(
-        [&](const Value& type) { return output_type_named(type) == score.type; });
+    Rows lacking = rows_of_type(scores, score.type);
     const Column& values = scores[score.name];
     std::erase_if(lacking, [&](int32_t row) { return !is_tabulated[row] || !values.is_null(row); });
     if (lacking.empty()) continue;

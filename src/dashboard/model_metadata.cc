@@ -2,19 +2,18 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
+#include "config/admin.h"
 #include "dashboard/settings.h"
-#include "io/json.h"
 
 namespace hubtarget {
 namespace {
 
 /// In any of the forms that admin.json has had; or empty.
 std::string repository_url(const Folder& hub) {
-  const auto file = hub.file_at(kAdminPath);
-  if (!file) return "";
-  const Json admin = Json::parse(file->name(), file->read(limits::kJsonBytes));
-  std::string url = admin.text_or("repository_url", "");
-  if (const std::optional<Json> repository = admin.find("repository")) {
+  const std::optional<Json> admin = read_admin(hub);
+  if (!admin) return "";
+  std::string url = admin->text_or("repository_url", "");
+  if (const std::optional<Json> repository = admin->find("repository")) {
     const std::string owner = repository->text_or("owner", "");
     const std::string name = repository->text_or("name", repository->text_or("repository", ""));
     url = owner.empty() || name.empty()

@@ -1,6 +1,7 @@
 #include "dashboard/score_table.h"
 
 #include "base/errors.h"
+#include "evaluate/model_output.h"
 #include "evaluate/summary.h"
 #include "table/grouping.h"
 
@@ -34,8 +35,7 @@ Frame means_of(const Frame& scores, const EvalTarget& target, OutputType type, c
     if (column.is_skill && contains(grouping.metrics, column.score))
       grouping.relative.push_back(column.score);
   }
-  const Rows rows = scores["output_type"].rows_where(
-      [&](const Value& name) { return output_type_named(name) == type; });
+  const Rows rows = rows_of_type(scores, type);
   const Frame means = summarise_scores(
       without_partial_scores(rows.size() == scores.size() ? scores : scores.take(rows), grouping),
       grouping, context);

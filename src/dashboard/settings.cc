@@ -37,14 +37,12 @@ TaskIdText read_task_id_text(const Yaml& node, const Tasks& tasks) {
   return texts;
 }
 
-Values listed_by(const Tasks& tasks, const std::vector<size_t>& model_tasks,
-                 const std::string& task_id) {
-  Dictionary listed;
-  for (const size_t task : model_tasks) {
-    for (const Value& value : tasks.model_tasks[task].values.at(task_id).values())
-      listed.add(value);
+std::vector<size_t> tasks_of_round(const Tasks& tasks, size_t round) {
+  std::vector<size_t> own;
+  for (size_t task = 0; task < tasks.model_tasks.size(); ++task) {
+    if (tasks.model_tasks[task].round == round) own.push_back(task);
   }
-  return listed.values();
+  return own;
 }
 
 Where where_target_is(const Tasks& tasks, const std::vector<const Target*>& targets) {

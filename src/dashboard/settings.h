@@ -1,7 +1,7 @@
 // What a dashboard's two config files have in common.
 #pragma once
 
-#include "config/tasks.h"
+#include "config/task_values.h"
 #include "hubtarget/options.h"
 #include "io/yaml.h"
 
@@ -18,9 +18,8 @@ Type require_task_id(const Yaml& node, const std::string& name, const Tasks& tas
 using TaskIdText = std::map<std::string, std::map<std::string, std::string>>;
 TaskIdText read_task_id_text(const Yaml& node, const Tasks& tasks);
 
-/// The values that some model tasks list for a task ID, in their order.
-Values listed_by(const Tasks& tasks, const std::vector<size_t>& model_tasks,
-                 const std::string& task_id);
+/// Indices into `Tasks::model_tasks`.
+std::vector<size_t> tasks_of_round(const Tasks& tasks, size_t round);
 /// The conditions that select the rows of these targets. With several target columns, they may
 /// select other targets too.
 Where where_target_is(const Tasks& tasks, const std::vector<const Target*>& targets);

@@ -1,6 +1,7 @@
 #include "evaluate/categories.h"
 
 #include "base/input_limits.h"
+#include "evaluate/model_output.h"
 #include "evaluate/truth.h"
 #include "targets/levels.h"
 
@@ -48,8 +49,7 @@ Values omitted_levels(const Output& output, const Values& given) {
 }  // namespace
 
 Frame with_all_categories(const HubConfig& config, const Frame& rows) {
-  const Frame pmf = rows.take(rows["output_type"].rows_where(
-      [](const Value& type) { return output_type_named(type) == OutputType::Pmf; }));
+  const Frame pmf = rows.take(rows_of_type(rows, OutputType::Pmf));
   if (pmf.size() == 0) return rows;
   const Groups groups = group_rows(pmf.select(without(pmf.names(), {"output_type_id", "value"})));
   const GroupedRows members(groups);

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "evaluate/categories.h"
 #include "evaluate/forecast_reader.h"
+#include "evaluate/model_output.h"
 
 namespace hubtarget {
 namespace {
@@ -10,8 +11,7 @@ namespace {
 /// The forecasts' keys, with null in the task IDs over which a sample forecast is joint.
 Frame compound_keys(const Matched& matched, const Tasks& tasks) {
   Frame keys = matched.keys;
-  const Rows samples = keys["output_type"].rows_where(
-      [](const Value& type) { return output_type_named(type) == OutputType::Sample; });
+  const Rows samples = rows_of_type(keys, OutputType::Sample);
   for (const std::string& column :
        without(names_of(tasks.task_ids), tasks.target_columns + tasks.round_columns())) {
     Rows kept = row_range(0, keys.size());

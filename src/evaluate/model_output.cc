@@ -1,10 +1,9 @@
 #include "evaluate/model_output.h"
 
 #include "base/errors.h"
-#include "base/input_limits.h"
+#include "config/admin.h"
 #include "io/arrow_import.h"
 #include "io/csv_reader.h"
-#include "io/json.h"
 #include "io/parquet_reader.h"
 #include "table/grouping.h"
 
@@ -12,10 +11,8 @@ namespace hubtarget {
 namespace {
 
 std::string declared_folder(const Folder& hub) {
-  const auto admin = hub.file_at(kAdminPath);
-  std::string folder = admin ? Json::parse(admin->name(), admin->read(limits::kJsonBytes))
-                                   .text_or("model_output_dir", "model-output")
-                             : "model-output";
+  const std::optional<Json> admin = read_admin(hub);
+  std::string folder = admin ? admin->text_or("model_output_dir", "model-output") : "model-output";
   while (folder.ends_with('/')) folder.pop_back();
   return folder;
 }
@@ -46,8 +43,7 @@ Fields run_fields(const Tasks& tasks) {
 /// `output_type_id` becomes an ID, from 1 in their order.
 Frame with_numbered_samples(const Frame& rows, const Names& runs) {
   Frame result = rows.select(without(rows.names(), runs));
-  const Rows samples = rows["output_type"].rows_where(
-      [](const Value& type) { return output_type_named(type) == OutputType::Sample; });
+  const Rows samples = rows_of_type(rows, OutputType::Sample);
   const Frame keys = rows.select(runs + Names{"output_type_id"}).take(samples);
   const Groups groups = group_rows(keys);
   Frame distinct = keys.take(groups.first_row);
@@ -77,6 +73,11 @@ Frame with_numbered_samples(const Frame& rows, const Names& runs) {
 }
 
 }  // namespace
+
+Rows rows_of_type(const Frame& rows, OutputType type) {
+  return rows["output_type"].rows_where(
+      [type](const Value& name) { return output_type_named(name) == type; });
+}
 
 ModelOutput::ModelOutput(const OpenHub& hub, const JoinOptions& options)
     : hub_(hub), options_(options), specs_{{"model_id", Type::Text, Role::Key}} {

@@ -7,6 +7,9 @@
 
 namespace hubtarget {
 
+/// The rows of model output or scores that have this `output_type`.
+Rows rows_of_type(const Frame& rows, OutputType type);
+
 /// A hub's forecasts: a folder for each model with a file for each round, or one table in memory.
 class ModelOutput {
  public:

@@ -1,9 +1,7 @@
 #include "report/html.h"
 
 #include "base/errors.h"
-#include "base/input_limits.h"
-#include "config/hub_config.h"
-#include "io/json.h"
+#include "config/admin.h"
 #include "report/assets.h"
 
 namespace hubtarget {
@@ -32,9 +30,8 @@ std::string fill(std::string_view page,
 }  // namespace
 
 std::string hub_name(const Folder& hub) {
-  const auto admin = hub.file_at(kAdminPath);
-  return admin ? Json::parse(admin->name(), admin->read(limits::kJsonBytes)).text_or("name", "Hub")
-               : "Hub";
+  const std::optional<Json> admin = read_admin(hub);
+  return admin ? admin->text_or("name", "Hub") : "Hub";
 }
 
 std::string html_page(const std::string& hub_name, const json::Members& data, bool with_plotly) {

@@ -2,20 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "config/task_values.h"
 #include "targets/task_dates.h"
 
 namespace hubtarget {
-namespace {
-
-Values levels_of(const Tasks& tasks, const Target& target, const std::string& column) {
-  Dictionary levels;
-  for (const size_t task : target.tasks) {
-    for (const Value& level : tasks.model_tasks[task].values.at(column).values()) levels.add(level);
-  }
-  return levels.values();
-}
-
-}  // namespace
 
 Strata::Strata(const HubConfig& config, const TargetDefinition& definition, const Names& unit) {
   const Tasks& tasks = config.tasks();
@@ -35,7 +25,7 @@ Strata::Strata(const HubConfig& config, const TargetDefinition& definition, cons
       return input.levels_.has(column) && !input.levels_[column].is_null(0);
     });
     const Values listed =
-        contains(accounted, column) ? Values() : levels_of(tasks, *definition.target, column);
+        contains(accounted, column) ? Values() : listed_by(tasks, definition.target->tasks, column);
     if (definition.stands_for.contains(column)) stand_for(definition.stands_for.at(column));
     else if (contains(definition.same_for, column)) continue;
     else if (std::ranges::any_of(
