@@ -21,14 +21,16 @@ HERE = Path(__file__).resolve().parent
 COMMAND = Path(sys.executable).parent / "hubtarget"
 SCRATCH = HERE.parent / "build/bench"
 OUT = SCRATCH / "out.parquet"
-JOBS = ["validate", "update", "score", "oracle", "get", "revisions"]
+JOBS = ["validate", "update", "score", "oracle", "get", "revisions", "convert"]
+# The peers have no counterpart of these.
+OURS_ALONE = ["update", "convert"]
 
 
 @dataclass
 class Run:
     seconds: float
     megabytes: float
-    printed: str
+    printed: str = ""
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g} s, {self.megabytes:,.0f} MB"
@@ -152,6 +154,8 @@ class Subject:
                 "--from",
                 self.release,
             )
+        if job == "convert":
+            return spawn(COMMAND, job, linked_copy(self.hub, "converted"), "--layout=parquet")
         if job == "validate":
             return spawn(COMMAND, job, self.hub, "--format=json", allowed=(0, 1))
         flags = {
@@ -172,7 +176,7 @@ class Subject:
 
     def peer(self, who: str, job: str) -> Run:
         run = spawn(sys.executable, HERE / "peer.py", who, job, self.hub, self.past, OUT)
-        return Run(json.loads(run.printed), run.megabytes, "") if who != "answer" else run
+        return Run(*json.loads(run.printed)) if who != "answer" else run
 
     def answer(self, who: str, job: str, run: Run) -> list[float]:
         if (who, job) != ("hubtarget", "validate"):
@@ -200,7 +204,7 @@ def compare(subject: Subject, jobs: list[str], repeats: int, peers: list[str]) -
         if job == "update":
             subject.write_release()
         runs: dict[str, list[Run]] = {
-            who: [] for who in ["hubtarget", "arrow", *(peers if job != "update" else [])]
+            who: [] for who in ["hubtarget", "arrow", *([] if job in OURS_ALONE else peers)]
         }
         answers = {}
         # The tools take turns, so that a slow moment of the machine falls on all alike.
@@ -247,6 +251,31 @@ def dashboard(hub: Path, repeats: int) -> None:
         print(f"| {job} | {run} | {run.seconds / medians[0].seconds:.2f} |")
 
 
+def install(hub: Path, repeats: int) -> None:
+    """From no environment to a finished `validate`, with the wheel that `make wheel` left.
+
+    pip takes the wheel's dependencies from its package index, without its cache.
+    """
+    wheel = next((HERE.parent / "dist").glob("*.whl"), None)
+    if wheel is None:
+        sys.exit("There is no wheel to install. Run `make wheel` first.")
+    environment = SCRATCH / "environment"
+    steps = {
+        "`python -m venv`": (sys.executable, "-m", "venv", environment),
+        "`pip install`": (environment / "bin/pip", "install", "--no-cache-dir", wheel),
+        "`hubtarget validate`": (environment / "bin/hubtarget", "validate", hub),
+    }
+    times: dict[str, list[float]] = {step: [] for step in steps}
+    for _ in range(repeats):
+        shutil.rmtree(environment, ignore_errors=True)
+        for step, arguments in steps.items():
+            times[step].append(spawn(*arguments).seconds)
+    times["In all"] = [sum(repeat) for repeat in zip(*times.values(), strict=True)]
+    print("\n| Step | Time |\n|---|---|")
+    for step, seconds in times.items():
+        print(f"| {step} | {statistics.median(seconds):.3g} s |")
+
+
 def scale(jobs: list[str], repeats: int) -> None:
     columns = {}
     for versions in (10, 100):
@@ -255,7 +284,7 @@ def scale(jobs: list[str], repeats: int) -> None:
         columns[subject.rows] = {
             job: median_of([subject.ours(job) for _ in range(repeats)])
             for job in jobs
-            if job != "score"
+            if job not in ("score", "convert")
         }
     (few, small), (many, large) = columns.items()
     print(
@@ -287,8 +316,8 @@ def main() -> None:
         default=everything,
         help=f"paths of real hubs, or synthetic ones: {', '.join(everything)}",
     )
-    all_jobs = [*JOBS, "dashboard"]
-    parser.add_argument("--jobs", nargs="+", choices=all_jobs, default=all_jobs)
+    usual_jobs = [*JOBS, "dashboard"]
+    parser.add_argument("--jobs", nargs="+", choices=[*usual_jobs, "install"], default=usual_jobs)
     parser.add_argument(
         "--peers", nargs="*", choices=["duckdb", "polars"], default=["duckdb", "polars"]
     )
@@ -307,6 +336,8 @@ def main() -> None:
                 compare(Subject(hub), jobs, options.repeats, options.peers)
             if "dashboard" in options.jobs and (hub / "dashboard").exists():
                 dashboard(hub, options.repeats)
+            if "install" in options.jobs:
+                install(hub, options.repeats)
 
 
 if __name__ == "__main__":

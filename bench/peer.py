@@ -1,11 +1,14 @@
 """Runs one job in its own process and prints JSON: `peer.py WHO JOB HUB AS_OF OUT`.
 
-WHO is duckdb, polars or arrow (the bare read), which print their time without start-up; or else
-`answer`, which prints a digest of the table in OUT, to compare between tools.
+WHO is duckdb, polars or arrow (the bare read), which print their time and their memory, both without
+the interpreter and its imports; or else `answer`, which prints a digest of the table in OUT, to compare
+between tools.
 """
 
 import importlib
 import json
+import os
+import resource
 import sys
 import time
 from collections.abc import Callable
@@ -19,13 +22,21 @@ import pyarrow.parquet as pq
 from shape import REVISION_COLUMNS, Shape, arrow_type
 
 
+# As many as hubtarget takes.
+THREADS = len(os.sched_getaffinity(0))
+
+
 def bare_read(shape: Shape, job: str) -> Callable[[], object]:
-    """Decodes every file that the job reads into Arrow columns, on all cores, and keeps nothing."""
+    """Decodes every file of the job's datasets into Arrow columns, on all cores, and keeps nothing."""
     files = shape.forecasts if job == "score" else shape.time_series.files
-    files = files + (shape.oracle.files if job in ("validate", "update", "score") else [])
+    if job in ("validate", "update", "convert", "score"):
+        files = files + shape.oracle.files
     columns = [*shape.time_series.columns, *shape.oracle.columns, "reference_date", "value"]
     types = pyarrow.csv.ConvertOptions(
-        column_types={column: arrow_type(column) for column in columns}
+        column_types={column: arrow_type(column) for column in columns},
+        # A tool can skip most forecasts once their lines are parsed, so a floor converts no ID.
+        include_columns=["value"] if job == "score" else [],
+        include_missing_columns=job == "score",
     )
     few = len(files) < 10
 
@@ -37,7 +48,7 @@ def bare_read(shape: Shape, job: str) -> Callable[[], object]:
         else:
             pq.ParquetFile(path).read(use_threads=few)
 
-    return lambda: list(ThreadPoolExecutor(1 if few else pa.cpu_count()).map(read, files))
+    return lambda: list(ThreadPoolExecutor(1 if few else THREADS).map(read, files))
 
 
 def answer(shape: Shape, job: str, out: Path) -> list[float]:
@@ -62,7 +73,12 @@ def answer(shape: Shape, job: str, out: Path) -> list[float]:
     return [table.num_rows, *(float(pc.sum(table[column]).as_py()) for column in summed[job])]
 
 
+def resident_bytes() -> int:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+
+
 def main(who: str, job: str, hub: str, as_of: str, out: str) -> object:
+    pa.set_cpu_count(THREADS)
     shape = Shape(Path(hub))
     if who == "answer":
         return answer(shape, job, Path(out))
@@ -71,9 +87,11 @@ def main(who: str, job: str, hub: str, as_of: str, out: str) -> object:
         if who == "arrow"
         else getattr(importlib.import_module(f"with_{who}"), job)(shape, as_of, Path(out))
     )
+    before = resident_bytes()
     start = time.perf_counter()
     run()
-    return time.perf_counter() - start
+    seconds = time.perf_counter() - start
+    return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before) / 1e6
 
 
 if __name__ == "__main__":

@@ -7,10 +7,10 @@ import duckdb
 from shape import DATES, NUMBERS, SCORED_TARGET, Dataset, Shape
 
 
-def _read_csv(files: str, columns: list[str]) -> str:
+def _read_csv(files: str, columns: list[str], filename: bool = False) -> str:
     types = {c: "DATE" if c in DATES else "DOUBLE" if c in NUMBERS else "VARCHAR" for c in columns}
     return f"""read_csv({files}, header=true, auto_detect=false, quote='"', columns={types},
-                        nullstr=['NA', ''], filename=true)"""
+                        nullstr=['NA', ''], filename={filename})"""
 
 
 def _scan(dataset: Dataset) -> str:
@@ -100,8 +100,9 @@ def revisions(shape: Shape, _: str, out: Path) -> Callable[[], object]:
 
 
 def _read_forecasts(files: list[str], header: list[str]) -> str:
+    """With `filename`, whose folder names the model."""
     if header:
-        return _read_csv(str(files), header)
+        return _read_csv(str(files), header, filename=True)
     return f"read_parquet({files}, union_by_name=true, filename=true)"
 
 

@@ -8,16 +8,16 @@ import polars as pl
 from shape import DATES, NUMBERS, SCORED_TARGET, Dataset, Shape
 
 
-def _scan_csv(files: str | list[str], columns: list[str]) -> pl.LazyFrame:
+def _scan_csv(files: str | list[str], columns: list[str], file: str | None = None) -> pl.LazyFrame:
     schema = {
         c: pl.Date if c in DATES else pl.Float64 if c in NUMBERS else pl.String for c in columns
     }
-    return pl.scan_csv(files, schema=schema, null_values=["NA", ""], include_file_paths="file")
+    return pl.scan_csv(files, schema=schema, null_values=["NA", ""], include_file_paths=file)
 
 
 def _scan(dataset: Dataset) -> pl.LazyFrame:
     if dataset.is_csv:
-        return _scan_csv(dataset.pattern, dataset.columns).drop("file")
+        return _scan_csv(dataset.pattern, dataset.columns)
     casts = pl.ScanCastOptions(integer_cast="upcast")
     return pl.scan_parquet(dataset.pattern, hive_partitioning=True, cast_options=casts)
 
@@ -128,7 +128,7 @@ def score(shape: Shape, _: str, out: Path) -> Callable[[], object]:
             scan
             for header, files in groups
             for scan in (
-                [_scan_csv(files, header)]
+                [_scan_csv(files, header, "file")]
                 if header
                 else [pl.scan_parquet(f, include_file_paths="file") for f in files]
             )
