@@ -120,6 +120,10 @@ std::shared_ptr<parquet::ColumnReader> open_text(parquet::RowGroupReader& group,
 
 }  // namespace
 
+bool has_direct_decoder(const std::string& physical_type) {
+  return contains(Names{"date32[day]", "double", "int32", "int64", "string"}, physical_type);
+}
+
 ColumnDecoder direct_decoder(parquet::RowGroupReader& group, int leaf,
                              const std::string& physical_type) {
   if (physical_type == "date32[day]") return date_decoder(group.Column(leaf));
@@ -129,7 +133,6 @@ ColumnDecoder direct_decoder(parquet::RowGroupReader& group, int leaf,
     return number_decoder<parquet::Int32Reader>(group.Column(leaf), Type::Integer);
   if (physical_type == "int64")
     return number_decoder<parquet::Int64Reader>(group.Column(leaf), Type::Integer);
-  if (physical_type != "string") return nullptr;
   bool has_dictionary = false;
   const auto column = open_text(group, leaf, has_dictionary);
   return has_dictionary ? dictionary_decoder(column) : text_decoder(column);

@@ -17,8 +17,9 @@ namespace hubtarget {
 /// Gives the next rows of a column chunk, in its natural type. Throws parquet::ParquetException.
 using ColumnDecoder = std::function<Column(int64_t rows)>;
 
-/// Empty unless `physical_type`, Arrow's name for the column's type, is string, date32, int32,
-/// int64 or double.
+/// `physical_type` is Arrow's name for a column's type.
+bool has_direct_decoder(const std::string& physical_type);
+/// Requires `has_direct_decoder`.
 ColumnDecoder direct_decoder(parquet::RowGroupReader& group, int leaf,
                              const std::string& physical_type);
 

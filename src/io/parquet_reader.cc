@@ -34,6 +34,8 @@ struct OpenFile {
   std::shared_ptr<arrow::io::RandomAccessFile> input;
   std::shared_ptr<parquet::FileMetaData> metadata;
   std::vector<StoredColumn> columns;
+  /// May be null.
+  ChunkCache* cache = nullptr;
 
   /// Readers are not made to be shared, so each job has its own.
   std::unique_ptr<parquet::ParquetFileReader> low_level_reader() const {
@@ -55,6 +57,29 @@ struct OpenFile {
       fail_data("{}: column {} holds lists or records. Store one value in each cell.",
                 printable(name), quote(spec.stored_name()));
     return index;
+  }
+
+  /// The bytes of a column chunk, after all else that decides what they decode to. Nothing if it is
+  /// too large for the cache, or if the footer cannot be trusted to say where it lies.
+  std::optional<std::string> stored_chunk(const parquet::RowGroupMetaData& group,
+                                          const ColumnSpec& spec) const {
+    const auto chunk = group.ColumnChunk(leaf(spec));
+    const int64_t size = chunk->total_compressed_size();
+    int64_t start = chunk->data_page_offset();
+    if (chunk->has_dictionary_page() && chunk->dictionary_page_offset() > 0)
+      start = std::min(start, chunk->dictionary_page_offset());
+    if (size <= 0 || size > ChunkCache::kLargestChunk || start < 0 ||
+        metadata->writer_version().VersionLt(
+            parquet::ApplicationVersion::PARQUET_816_FIXED_VERSION()))
+      return std::nullopt;
+    std::string stored =
+        fmt::format("{} {} {} {} {}:", column(spec)->physical_type,
+                    metadata->schema()->Column(leaf(spec))->max_definition_level(),
+                    static_cast<int>(chunk->compression()), group.num_rows(), chunk->num_values());
+    const size_t header = stored.size();
+    stored.resize(header + size);
+    if (input->ReadAt(start, size, stored.data() + header).ValueOr(0) != size) return std::nullopt;
+    return stored;
   }
 };
 
@@ -88,8 +113,16 @@ class GroupDecoder {
       if (group_->metadata()->ColumnChunk(leaf)->total_uncompressed_size() > limits::kSourceBytes) {
         fail_too_large(name_ + ", one column of a row group", limits::kSourceBytes);
       }
-      const ColumnDecoder direct = direct_decoder(*group_, leaf, file.column(spec)->physical_type);
-      decoders_.push_back(direct ? direct : through_arrow(file, group, leaf, spec));
+      const std::string& type = file.column(spec)->physical_type;
+      if (!has_direct_decoder(type)) {
+        decoders_.push_back(through_arrow(file, group, leaf, spec));
+        continue;
+      }
+      const bool may_repeat =
+          file.cache != nullptr && spec.role == Role::Key && left_ <= kSliceRows;
+      auto chunk = may_repeat ? file.stored_chunk(*group_->metadata(), spec) : std::nullopt;
+      decoders_.push_back(chunk ? through_cache(*file.cache, std::move(*chunk), leaf, type)
+                                : direct_decoder(*group_, leaf, type));
     }
   }
 
@@ -107,6 +140,14 @@ class GroupDecoder {
   }
 
  private:
+  /// For a row group that is one slice.
+  ColumnDecoder through_cache(ChunkCache& cache, std::string chunk, int leaf,
+                              const std::string& type) const {
+    return [&cache, chunk = std::move(chunk), group = group_, leaf, type](int64_t rows) {
+      return cache.get(chunk, [&] { return direct_decoder(*group, leaf, type)(rows); });
+    };
+  }
+
   /// For the rarer types, such as timestamps and decimals.
   ColumnDecoder through_arrow(const OpenFile& file, int group, int leaf,
                               const ColumnSpec& spec) const {
@@ -137,7 +178,8 @@ class GroupDecoder {
 
 class ParquetReader final : public TableReader {
  public:
-  explicit ParquetReader(const File& file) : file_{file.name(), file.open(), nullptr} {
+  ParquetReader(const File& file, ChunkCache* cache)
+      : file_{.name = file.name(), .input = file.open(), .cache = cache} {
     reading(file_.name, [&] {
       file_.metadata = parquet::ReadMetaData(file_.input);
       std::shared_ptr<arrow::Schema> schema;
@@ -212,7 +254,11 @@ class ParquetReader final : public TableReader {
 }  // namespace
 
 std::unique_ptr<TableReader> open_parquet(const File& file) {
-  return std::make_unique<ParquetReader>(file);
+  return std::make_unique<ParquetReader>(file, nullptr);
+}
+
+std::unique_ptr<TableReader> open_parquet(const File& file, ChunkCache& cache) {
+  return std::make_unique<ParquetReader>(file, &cache);
 }
 
 int64_t count_parquet_rows(const File& file) {

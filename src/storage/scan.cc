@@ -1,6 +1,7 @@
 #include "storage/scan.h"
 
 #include "base/errors.h"
+#include "io/parquet_reader.h"
 
 namespace hubtarget {
 namespace {
@@ -62,7 +63,10 @@ class Scanner {
   Job open(const DataFile& file) {
     bound_ = schema_;
     if (options_.skip && skips(nullptr)) return nullptr;
-    reader_ = file.open(options_.folder != nullptr ? *options_.folder : hub_.store.folder());
+    const Folder& folder = options_.folder != nullptr ? *options_.folder : hub_.store.folder();
+    // The cache reads a chunk once more if it is new, which in a bucket would be a request more.
+    const bool shares_chunks = file.is_parquet && files_.size() > 1 && folder.local_root();
+    reader_ = shares_chunks ? open_parquet(folder.file(file.entry), chunks_) : file.open(folder);
     const Names in_file = reader_->column_names();
     Names names = in_file;
     for (const auto& key : file.partition) add_once(names, key.first);
@@ -117,6 +121,7 @@ class Scanner {
   std::string step_;
   Fields fields_;
   size_t opened_ = 0;
+  ChunkCache chunks_;
   std::unique_ptr<TableReader> reader_;
   Schema bound_;
   ColumnSpecs specs_;
