@@ -104,7 +104,8 @@ class Getter {
                     [&](const std::string& column) { return !contains(options_.columns, column); });
     for (const std::string& column : filter_.on(schema.extra_columns()).columns())
       add_once(extras, column);
-    const auto history = load_history(hub_, {day, !options_.lag, resolve_, filter_, extras}, cache);
+    const auto history = load_history(
+        hub_, {day, options_.lag ? nullptr : from_day_on(day), resolve_, filter_, extras}, cache);
     require_known_on(hub_, *history, day);
 
     const PointInTime rule(*history, resolve_, hub_.config.tasks());

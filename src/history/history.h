@@ -38,6 +38,11 @@ class History {
   /// Forgets what these series hold in a version.
   void remove(const Rows& series, int32_t version);
 
+  /// Every version from this day on is here whole, as is what was known the day before. Earlier
+  /// versions may be missing, or lack series. kNoDay unless an update has set it.
+  Day whole_from() const { return whole_from_; }
+  void set_whole_from(Day day) { whole_from_ = day; }
+
   /// Oldest first.
   const Rows& versions() const { return version_order_; }
   Day day_of(int32_t version) const { return version_days_[version]; }
@@ -127,6 +132,7 @@ class History {
   Names series_columns_;
   Fields values_;
 
+  Day whole_from_ = kNoDay;
   std::vector<Day> version_days_;
   Rows version_order_;
   std::vector<std::vector<uint64_t>> held_;

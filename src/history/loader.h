@@ -2,23 +2,9 @@
 
 #include <mutex>
 
-#include "history/point_in_time.h"
-#include "storage/scan.h"
-#include "table/filter.h"
+#include "history/history_needs.h"
 
 namespace hubtarget {
-
-/// What a command will ask of the history. What is loaded may hold more.
-struct HistoryNeeds {
-  /// Later versions are not needed.
-  Day until = kLatest;
-  /// Only what was known on that day is needed, by the rule of `resolve`.
-  bool snapshot = false;
-  Resolve resolve = Resolve::Series;
-  /// Only rows that pass it are needed.
-  Filter filter;
-  Names extras;
-};
 
 /// Keeps a hub's whole history between commands, until its files change.
 struct HistoryCache {
@@ -33,8 +19,6 @@ struct HistoryCache {
 std::shared_ptr<const History> load_history(const OpenHub& hub, const HistoryNeeds& needs,
                                             HistoryCache* cache);
 
-/// Whether a part of a dataset can hold no row that passes `filter`.
-bool excludes(const Filter& filter, const Schema& schema, const PossibleValues& possible);
 /// Reads `--where` for a dataset. A value that neither tasks.json nor the dataset has is a
 /// UsageError.
 Filter dataset_filter(const OpenHub& hub, DatasetKind kind, const Where& where);

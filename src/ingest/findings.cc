@@ -74,4 +74,9 @@ void report(const Findings& findings, const Context& context) {
   for (const std::string& warning : warnings) context.warn(warning);
 }
 
+void require_accepted(const Findings& findings, const IngestOptions& options) {
+  if (const std::string cause = refusal(findings, options); !cause.empty())
+    fail_data("{}\n  Nothing was written.", cause);
+}
+
 }  // namespace hubtarget

@@ -51,5 +51,7 @@ std::string refusal(const Findings& findings, const IngestOptions& options);
 
 /// Tells the user the notes and warnings of what was accepted.
 void report(const Findings& findings, const Context& context);
+/// Throws DataError with the `refusal`, if there is one.
+void require_accepted(const Findings& findings, const IngestOptions& options);
 
 }  // namespace hubtarget

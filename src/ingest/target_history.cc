@@ -25,7 +25,12 @@ std::vector<bool> TargetHistory::mask_of(const Rows& series) const {
   return mask;
 }
 
+void TargetHistory::require_whole_from(Day day) const {
+  if (day < history_.whole_from()) throw EarlierVersionsNeeded();
+}
+
 Day TargetHistory::newest_day(int32_t series, Day day) const {
+  require_whole_from(day + 1);
   const int32_t version = history_.newest_of(history_.versions_of(series), day);
   return version < 0 ? kNoDay : history_.day_of(version);
 }
@@ -44,16 +49,19 @@ Cells TargetHistory::cells_of(const Rows& series,
 }
 
 Cells TargetHistory::held_on(const Rows& series, Day day) const {
+  require_whole_from(day);
   const int32_t version = history_.find_version(day);
   return cells_of(series, [&](int32_t) { return version; });
 }
 
 Cells TargetHistory::known_on(const Rows& series, Day day) const {
+  require_whole_from(day + 1);
   return cells_of(series,
                   [&](int32_t one) { return history_.newest_of(history_.versions_of(one), day); });
 }
 
 std::vector<bool> TargetHistory::changed_on(Day day) const {
+  require_whole_from(day);
   const int32_t version = history_.find_version(day);
   std::vector<bool> changed(history_.series_count());
   Rows compared_with(history_.series_count(), -1);

@@ -1,12 +1,20 @@
 // One target's part of a history, as the plan and the guards ask about it.
 #pragma once
 
+#include <stdexcept>
+
 #include "history/point_in_time.h"
 #include "ingest/cover.h"
 
 namespace hubtarget {
 
-/// Valid until the history changes. Series are the history's numbers.
+/// A question goes back beyond `History::whole_from`.
+struct EarlierVersionsNeeded : std::logic_error {
+  EarlierVersionsNeeded() : std::logic_error("a version that was not read is needed") {}
+};
+
+/// Valid until the history changes. Series are the history's numbers. A question about a day throws
+/// `EarlierVersionsNeeded` if the versions that were read cannot answer it.
 class TargetHistory {
  public:
   /// `history` must hold every column of the time series.
@@ -24,7 +32,8 @@ class TargetHistory {
   /// For each series of the history, whether it is among `series`.
   std::vector<bool> mask_of(const Rows& series) const;
 
-  /// The days of the versions that hold any of the target, oldest first.
+  /// The days of the versions that hold any of the target, oldest first. Of those before
+  /// `History::whole_from`, only the last is sure to be listed.
   const std::vector<Day>& days() const { return days_; }
   /// The day of the newest version on or before `day` that holds a series, or kNoDay.
   Day newest_day(int32_t series, Day day) const;
@@ -43,6 +52,7 @@ class TargetHistory {
   Frame copy_to(Day day, const Cells& cells) const;
 
  private:
+  void require_whole_from(Day day) const;
   Cells cells_of(const Rows& series, const std::function<int32_t(int32_t)>& version_of) const;
 
   const HubConfig& config_;

@@ -6,6 +6,7 @@
 #include "ingest/releases.h"
 #include "ingest/staging.h"
 #include "ingest/stored_days.h"
+#include "ingest/stored_series.h"
 #include "ingest/summary.h"
 #include "targets/oracle.h"
 #include "validate/dataset_checks.h"
@@ -15,29 +16,43 @@ namespace {
 
 constexpr DatasetKind kTimeSeries = DatasetKind::TimeSeries;
 
-void require_accepted(const Findings& findings, const IngestOptions& options) {
-  if (const std::string cause = refusal(findings, options); !cause.empty())
-    fail_data("{}\n  Nothing was written.", cause);
-}
-
-struct StoredSeries {
-  /// With every column.
-  std::shared_ptr<History> history;
-  /// Faults in stored rows do not stop a new release.
-  std::vector<CheckResult> checks;
+/// The releases' plan, with the stored series to which it is applied.
+struct PlannedSeries {
+  StoredSeries stored;
+  /// As `last_series` was before the plan.
+  Frame last_stored;
+  UpdatePlan plan;
 };
 
-StoredSeries read_stored(const OpenHub& hub) {
-  const Schema& schema = hub.config.time_series();
-  if (!hub.store.dataset(kTimeSeries).exists())
-    return {std::make_shared<History>(schema, schema.extra_columns()), {}};
-  const ValidateOptions lenient{.skip = {kExportsCheck}};
-  DatasetChecks checks(hub, kTimeSeries, lenient, &hub.config.definitions());
-  StoredSeries stored{checks.read_time_series(schema.extra_columns()), checks.finish()};
-  if (stored.history) return stored;
-  require_accepted(findings_of(stored.checks, "The stored time series"), {});
-  fail_data("{}: it cannot be read. `hubtarget validate` says why.",
-            printable(hub.store.dataset(kTimeSeries).path));
+PlannedSeries plan_on(StoredSeries stored, const OpenHub& hub, const IngestOptions& options,
+                      const std::vector<Release>& releases, Reviews* reviews) {
+  Frame last_stored = last_series(hub.config, *stored.history);
+  UpdatePlan plan = plan_update(hub, options, releases, *stored.history, reviews);
+  plan.balance.uncounted = stored.unread;
+  return {std::move(stored), std::move(last_stored), std::move(plan)};
+}
+
+/// Reads only the versions that are likely to be needed, and all if that is not enough. Planning
+/// writes and says nothing, so it can be done again.
+PlannedSeries read_and_plan(const OpenHub& hub, const IngestOptions& options,
+                            std::vector<Release>& releases, bool with_oracle, Reviews* reviews) {
+  StoredSeries stored = read_stored_series(hub, releases, with_oracle);
+  add_earlier_commits(hub, options, *stored.history, releases);
+  settle_stored_days(hub, options, *stored.history, releases);
+  try {
+    return plan_on(std::move(stored), hub, options, releases, reviews);
+  } catch (const EarlierVersionsNeeded&) {
+    if (reviews != nullptr) *reviews = {};
+    return plan_on(read_stored_series(hub), hub, options, releases, reviews);
+  }
+}
+
+/// A sentence for the headline, or empty.
+std::string unread_files(const OpenHub& hub, const StoredSeries& stored) {
+  if (stored.unread.empty()) return "";
+  return fmt::format(" Left {} of the {} stored files, of older versions, to `hubtarget validate`.",
+                     with_commas(std::ssize(stored.unread)),
+                     with_commas(std::ssize(hub.store.dataset(kTimeSeries).files)));
 }
 
 /// Whether every series has its newest version from the plan, so that the oracle needs no stored
@@ -89,12 +104,10 @@ Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const Hi
 Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases releases,
                      bool with_oracle, Reviews* reviews) {
   const DatasetWriter writer(hub, kTimeSeries, options.layout);
-  const StoredSeries stored = read_stored(hub);
-  const Frame last_stored = last_series(hub.config, *stored.history);
-
-  add_earlier_commits(hub, options, *stored.history, releases.releases);
-  settle_stored_days(hub, options, *stored.history, releases.releases);
-  const UpdatePlan plan = plan_update(hub, options, releases.releases, *stored.history, reviews);
+  const PlannedSeries planned =
+      read_and_plan(hub, options, releases.releases, with_oracle, reviews);
+  const StoredSeries& stored = planned.stored;
+  const UpdatePlan& plan = planned.plan;
   if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))
     fail_data("{}", describe_refusals(plan, /*could_skip=*/!plan.accepted.empty()));
   report(plan.findings, hub.context);
@@ -104,7 +117,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
   bool series_changes = false;
   const auto stage_time_series = [&] {
-    const DatasetEdit edit = edit_for(hub, plan, *stored.history, last_stored);
+    const DatasetEdit edit = edit_for(hub, plan, *stored.history, planned.last_stored);
     series_changes = !edit.empty();
     if (transaction && series_changes) writer.apply(*transaction, edit, plan.balance);
   };
@@ -134,7 +147,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   for (const std::string& warning : skip_warnings(plan)) hub.context.warn(warning);
 
   Summary summary = summarise(plan, hub.config.time_series(), series_changes);
-  summary.headline += of_oracle.headline + of_exports.headline;
+  summary.headline += of_oracle.headline + of_exports.headline + unread_files(hub, stored);
   summary.changed = series_changes || of_oracle.changed || of_exports.changed;
   summary.sections = std::move(summary.sections) + of_oracle.sections + of_exports.sections;
   summary.sections.push_back(validation_section(

@@ -155,6 +155,13 @@ Dataset Dataset::find(const Folder& hub, DatasetKind kind) {
   return dataset;
 }
 
+std::vector<const DataFile*> Dataset::all_files() const {
+  std::vector<const DataFile*> all;
+  all.reserve(files.size());
+  for (const DataFile& file : files) all.push_back(&file);
+  return all;
+}
+
 bool Dataset::readable() const {
   return !files.empty() && std::ranges::all_of(problems, &LayoutProblem::readable);
 }

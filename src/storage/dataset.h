@@ -60,6 +60,7 @@ struct Dataset {
   std::vector<FolderEntry> strays;
 
   static Dataset find(const Folder& hub, DatasetKind kind);
+  std::vector<const DataFile*> all_files() const;
   bool exists() const { return !files.empty() || !problems.empty(); }
   bool readable() const;
   /// Throws DataError unless it exists and its rows can be read.

@@ -25,6 +25,8 @@ struct RowBalance {
   int64_t before = 0;
   int64_t removed = 0;
   int64_t added = 0;
+  /// The files whose rows `before` leaves out, since they were not read. None of them may change.
+  Names uncounted;
 };
 
 /// The edit after which a dataset holds `rows`, which are in their canonical order. It is empty if

@@ -214,7 +214,7 @@ void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
   const Names path_only = without(keys, columns);
   const auto writer = parquet_writer(transaction.create(file.entry.path));
   if (keeps_rows) {
-    scan(hub_, dataset_.kind, {.files = {&file}}, [&](const Batch& batch) -> Finish {
+    scan(hub_, dataset_.kind, {.files = std::vector{&file}}, [&](const Batch& batch) -> Finish {
       const Rows kept = rows_if(batch.rows.size(), [&](size_t row) {
         return !std::ranges::binary_search(removed, batch.position(row));
       });
@@ -230,6 +230,7 @@ void DatasetWriter::require_balance(const Transaction& transaction, const Names&
                                     const RowBalance& balance) const {
   std::set<std::string> paths(created.begin(), created.end());
   for (const DataFile& file : dataset_.files) paths.insert(file.entry.path);
+  for (const std::string& path : balance.uncounted) paths.erase(path);
   const auto staged = Folder::open(transaction.staging_root(), {});
   int64_t after = 0;
   for (const std::string& path : paths) {

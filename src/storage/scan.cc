@@ -16,13 +16,9 @@ class Scanner {
         schema_(schema),
         options_(options),
         work_(work),
-        files_(options.files),
+        files_(options.files.value_or(dataset.all_files())),
         step_("Reading " + name_of(dataset.kind)),
-        fields_(options.columns.empty() ? schema.fields() : schema.fields(options.columns)) {
-    if (files_.empty()) {
-      for (const DataFile& file : dataset.files) files_.push_back(&file);
-    }
-  }
+        fields_(options.columns.empty() ? schema.fields() : schema.fields(options.columns)) {}
 
   Job next() {
     while (true) {

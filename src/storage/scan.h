@@ -20,8 +20,8 @@ struct FileReport {
 struct ScanOptions {
   /// Empty for all.
   Names columns;
-  /// Empty for all.
-  std::vector<const DataFile*> files;
+  /// Nothing for all.
+  std::optional<std::vector<const DataFile*>> files;
   /// Asked about each partition before its file is opened, and about each row group.
   SkipTest skip;
   /// If set, faults do not end the scan: they arrive in batches and reports, in order. Files that

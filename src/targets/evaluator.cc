@@ -189,6 +189,8 @@ Column TargetScope::total(const Expr& call) {
   std::erase_if(candidates, [&](int32_t one) {
     return contains(totals, observations_.series()[stratum].at(one));
   });
+  // A sum must not depend on the order in which the series were loaded.
+  candidates = gather(candidates, order_rows(observations_.series().take(candidates)));
   const Frame series = observations_.series().take(candidates);
   const Names others = without(observations_.strata(), {stratum});
   const Groups families = group_rows(series.select(others));

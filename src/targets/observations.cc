@@ -1,5 +1,7 @@
 #include "targets/observations.h"
 
+#include <climits>
+
 #include "base/errors.h"
 #include "config/target_sources.h"
 #include "storage/stored_faults.h"
@@ -18,7 +20,38 @@ bool has_several_sources(const HubConfig& config, const std::string& target) {
   return sources_of(config, target).size() > 1;
 }
 
+/// The series column that holds the date of every task's round, or empty. No formula reaches into
+/// the series of another round, since `total` ranges only over text.
+std::string round_of_series(const HubConfig& config) {
+  Names columns;
+  for (const ModelTask& task : config.tasks().model_tasks) add_once(columns, task.round_column);
+  const bool is_found = columns.size() == 1 && config.tasks().type_of(columns[0]) == Type::Date &&
+                        contains(config.time_series().series_columns(), columns[0]);
+  return is_found ? columns[0] : "";
+}
+
 }  // namespace
+
+EarliestDays days_observed(const HubConfig& config, Day as_of) {
+  // `reported_on` follows a carried value back to its release.
+  for (const Target& target : config.tasks().targets) {
+    if (has_several_sources(config, target.label)) return nullptr;
+  }
+  const std::string round = round_of_series(config);
+  std::optional<int> soonest;
+  for (const TargetDefinition& definition : config.definitions().targets) {
+    if (!definition.freeze) continue;
+    // Unless a series is frozen with its round, its dates are frozen on ever later days.
+    if (!definition.freeze->after_round || round.empty()) return nullptr;
+    soonest = std::min(soonest.value_or(INT_MAX), definition.freeze->days);
+  }
+  if (!soonest) return from_day_on(as_of);
+  return [round, delay = *soonest, as_of](const Frame& series) {
+    std::vector<Day> days = series[round].days();
+    for (Day& day : days) day = day == kNoDay ? kNoDay : std::min(as_of, day + delay);
+    return days;
+  };
+}
 
 Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> history, Day as_of)
     : hub_(hub),
@@ -59,12 +92,9 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
       !frozen && std::ranges::all_of(definitions.targets, &TargetDefinition::is_direct);
   const Filter on_strata = filter.on(
       all_direct ? without(schema.series_columns(), hub.config.tasks().target_columns) : Names());
-  const bool carries = std::ranges::any_of(hub.config.tasks().targets, [&](const Target& target) {
-    return has_several_sources(hub.config, target.label);
-  });
   auto history = load_history(hub,
-                              {as_of, !frozen && !carries && !every_version, Resolve::Series,
-                               on_strata, definitions.extra_columns()},
+                              {as_of, every_version ? nullptr : days_observed(hub.config, as_of),
+                               Resolve::Series, on_strata, definitions.extra_columns()},
                               cache);
   require_known_on(hub, *history, as_of);
   Observations observations(hub, std::move(history), as_of);

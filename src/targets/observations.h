@@ -61,6 +61,9 @@ class Observations {
   std::vector<bool> can_be_carried_;
 };
 
+/// The days of which `Observations` for `as_of` are asked, when the hub's targets are evaluated.
+EarliestDays days_observed(const HubConfig& config, Day as_of);
+
 /// Whether a time series could give the target's values.
 inline bool is_derivable(const TargetDefinition& definition) {
   return definition.written || definition.target->fits_time_series;

@@ -7,10 +7,11 @@ namespace hubtarget {
 namespace {
 
 /// The history knows which units repeat but not where, so a dataset that has repeats is read again.
-std::vector<Repeat> locate_repeats(const OpenHub& hub, const History& history) {
+std::vector<Repeat> locate_repeats(const OpenHub& hub, const History& history,
+                                   const std::vector<const DataFile*>& files) {
   const Schema& schema = hub.config.time_series();
   StoredRows stored(schema);
-  scan(hub, DatasetKind::TimeSeries, {.report = [](const FileReport&) {}},
+  scan(hub, DatasetKind::TimeSeries, {.files = files, .report = [](const FileReport&) {}},
        [&](Batch batch) -> Finish {
          const Codes series = history.find_series(batch.rows);
          const std::vector<Day> dates = batch.rows[schema.date_column].days();
@@ -138,22 +139,24 @@ Finish DatasetChecks::inspect_oracle(const Batch& batch) {
   return inspect(batch, groups, batch.rows.select(columns).take(groups.first_row));
 }
 
-bool DatasetChecks::scan_stored(const std::function<Finish(Batch)>& work) {
-  scan(subject_.hub, subject_.kind, {.report = [this](const FileReport& file) { report(file); }},
-       work);
+bool DatasetChecks::scan_stored(const std::vector<const DataFile*>& files,
+                                const std::function<Finish(Batch)>& work) {
+  scan(subject_.hub, subject_.kind,
+       {.files = files, .report = [this](const FileReport& file) { report(file); }}, work);
   return complete_ && subject_.dataset.readable();
 }
 
-std::shared_ptr<History> DatasetChecks::read_time_series(const Names& extras) {
+std::shared_ptr<History> DatasetChecks::read_time_series(
+    const Names& extras, const std::vector<const DataFile*>& files) {
   subject_.is_stored = true;
   if (subject_.dataset.files.empty() || !find_schema()) return nullptr;
   if (subject_.schema->date_column.empty()) {
-    scan_stored([](const Batch&) { return nullptr; });
+    scan_stored(files, [](const Batch&) { return nullptr; });
     saw_rows_ = false;
     return nullptr;
   }
   auto history = std::make_shared<History>(*subject_.schema, extras);
-  const bool whole = scan_stored([&](Batch batch) -> Finish {
+  const bool whole = scan_stored(files, [&](Batch batch) -> Finish {
     History::Prepared rows = history->prepare(std::move(batch));
     Finish record = inspect(rows.batch, rows.groups, rows.keys);
     return [&history, rows = std::move(rows), record = std::move(record)] {
@@ -163,7 +166,8 @@ std::shared_ptr<History> DatasetChecks::read_time_series(const Names& extras) {
   });
   if (!whole) return nullptr;
   subject_.history = history;
-  if (history->repeated().size() > 0) subject_.repeats = locate_repeats(subject_.hub, *history);
+  if (history->repeated().size() > 0)
+    subject_.repeats = locate_repeats(subject_.hub, *history, files);
   return history;
 }
 
@@ -182,7 +186,7 @@ void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
   };
   const auto read = [&] {
     StoredRows& stored = oracle_.emplace(*subject_.schema);
-    whole = scan_stored([&](Batch batch) -> Finish {
+    whole = scan_stored(subject_.dataset.all_files(), [&](Batch batch) -> Finish {
       Finish record = inspect_oracle(batch);
       return [&stored, batch = std::move(batch), record = std::move(record)] {
         record();

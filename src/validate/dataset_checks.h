@@ -12,8 +12,9 @@ class DatasetChecks {
                 const Definitions* definitions);
 
   /// Reads the stored time series once, checking it. Returns its history with `extras`, or null if
-  /// some rows could not be read.
-  std::shared_ptr<History> read_time_series(const Names& extras);
+  /// some rows could not be read. Only `files` are read.
+  std::shared_ptr<History> read_time_series(const Names& extras,
+                                            const std::vector<const DataFile*>& files);
   /// Reads and checks the stored oracle, against `history` if there is one.
   void read_oracle(std::shared_ptr<const History> history);
 
@@ -27,8 +28,9 @@ class DatasetChecks {
 
  private:
   bool find_schema();
-  /// Returns whether every row of the dataset arrived.
-  bool scan_stored(const std::function<Finish(Batch)>& work);
+  /// Returns whether every row of the files arrived.
+  bool scan_stored(const std::vector<const DataFile*>& files,
+                   const std::function<Finish(Batch)>& work);
   void report(const FileReport& file);
   /// Runs the row checks, and returns the step that records what they found.
   Finish inspect(const Batch& batch, const Groups& groups, const Frame& keys);

@@ -71,7 +71,8 @@ Validation validate(const OpenHub& hub, const ValidateOptions& options,
       extras = definitions->extra_columns();
       extras = extras + without(exported_extras(hub.config), extras);
     }
-    history = time_series.read_time_series(extras);
+    history = time_series.read_time_series(extras,
+                                           hub.store.dataset(DatasetKind::TimeSeries).all_files());
     if (contains(kinds, DatasetKind::TimeSeries))
       validation.checks = validation.checks + time_series.finish();
   }

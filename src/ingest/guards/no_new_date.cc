@@ -17,9 +17,10 @@ Day last_delivery(const GuardInput& input) {
   if (input.own.cover.kind() == Cover::Kind::Whole) return input.previous_day;
   const std::vector<Day>& days = input.stored.days();
   auto day = std::ranges::find(days, input.previous_day);
-  for (; day != days.begin() && !is_overdue(input, *day); --day) {
+  for (; !is_overdue(input, *day); --day) {
     const std::vector<bool> changed = input.stored.changed_on(*day);
-    if (std::ranges::any_of(input.own.series, [&](int32_t series) { return changed[series]; }))
+    if (day == days.begin() ||
+        std::ranges::any_of(input.own.series, [&](int32_t series) { return changed[series]; }))
       break;
   }
   return *day;

@@ -75,6 +75,7 @@ void check_versions(const Subject& subject, Finding& finding) {
   for (size_t target = 0; target < by_target.size(); ++target) {
     const Rows& versions = by_target[target];
     for (size_t i = 1; i < versions.size(); ++i) {
+      if (history.day_of(versions[i - 1]) < history.whole_from()) continue;
       compare(subject, targets, frozen, static_cast<int32_t>(target), versions[i - 1], versions[i],
               finding);
     }

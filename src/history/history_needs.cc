@@ -1,0 +1,147 @@
+#include "history/history_needs.h"
+
+#include <mutex>
+#include <set>
+
+namespace hubtarget {
+namespace {
+
+/// kNoDay unless the file's path gives it.
+Day version_of(const DataFile& file, const Schema& schema) {
+  const auto path = path_value(file.partition, *schema.find("as_of"));
+  return path ? path->value.day() : kNoDay;
+}
+
+/// Goes through the files from the newest version back, and looks only at which series they hold. A
+/// series is *settled* by its newest version on or before its earliest day. A file is not needed if
+/// newer versions have settled all its series.
+class FileSearch {
+ public:
+  FileSearch(const OpenHub& hub, const HistoryNeeds& needs)
+      : hub_(hub),
+        needs_(needs),
+        schema_(hub.config.time_series()),
+        whole_(needs.whole_columns(hub.config)),
+        filter_(needs.filter.on(whole_)),
+        series_(schema_.fields(whole_)) {}
+
+  /// Each file must have its version in its path.
+  std::set<const DataFile*> run(std::vector<const DataFile*> newest_first) {
+    const ScanOptions options{.columns = whole_ + Names{"as_of"},
+                              .files = std::move(newest_first),
+                              .skip =
+                                  [this](const PossibleValues& possible) {
+                                    return excludes(filter_, schema_, possible) ||
+                                           is_replaced(possible);
+                                  },
+                              .report = [this](const FileReport& file) { begin(file); }};
+    scan(hub_, DatasetKind::TimeSeries, options, [this](const Batch& batch) -> Finish {
+      if (!batch.faults.empty()) return [this] { needed_.insert(file_); };
+      return [this, series = filter_.apply(distinct_rows(batch.rows.select(whole_)))] {
+        if (settle(series, version_of(*file_, schema_))) needed_.insert(file_);
+      };
+    });
+    return needed_;
+  }
+
+ private:
+  void begin(const FileReport& report) {
+    file_ = report.file;
+    if (!report.unreadable.empty() ||
+        !without(report.schema.missing, schema_.extra_columns()).empty())
+      needed_.insert(file_);
+  }
+
+  /// Returns whether any of these series needs the version.
+  bool settle(const Frame& series, Day version) {
+    const std::vector<Day> earliest = needs_.since(series);
+    const std::scoped_lock lock(mutex_);
+    const Codes numbers = series_.add(series);
+    settled_by_.resize(series_.size(), kNoDay);
+    bool is_needed = false;
+    for (size_t row = 0; row < numbers.size(); ++row) {
+      Day& settled_by = settled_by_[numbers[row]];
+      if (settled_by > version) continue;
+      is_needed = true;
+      if (version <= earliest[row]) settled_by = version;
+    }
+    return is_needed;
+  }
+
+  /// Whether paths and dictionaries show, with no row decoded, that every series is settled. This
+  /// runs ahead of `settle`, so it may miss a chance, which changes no result.
+  bool is_replaced(const PossibleValues& possible) {
+    const std::optional<Values> version = possible(*schema_.find("as_of"));
+    const std::scoped_lock lock(mutex_);
+    if (!version || series_.size() == 0) return false;
+    Frame combinations(1);
+    for (const std::string& column : whole_) {
+      auto values = possible(*schema_.find(column));
+      if (!values) return false;
+      std::erase_if(*values, [&](const Value& value) { return !filter_.allows(column, value); });
+      if (std::cmp_greater(combinations.size() * values->size(), series_.size())) return false;
+      combinations = Frame::cross(
+          combinations,
+          Frame(values->size()).set(column, Column::of(schema_.find(column)->type, *values)));
+    }
+    return std::ranges::all_of(series_.find(combinations), [&](int32_t series) {
+      return series >= 0 && settled_by_[series] > version->front().day();
+    });
+  }
+
+  const OpenHub& hub_;
+  const HistoryNeeds& needs_;
+  const Schema& schema_;
+  Names whole_;
+  Filter filter_;
+  /// The file whose batches are arriving.
+  const DataFile* file_ = nullptr;
+  std::set<const DataFile*> needed_;
+
+  std::mutex mutex_;
+  // Both are guarded by `mutex_`.
+  TupleIndex series_;
+  /// For each of `series_`; kNoDay until it is settled.
+  std::vector<Day> settled_by_;
+};
+
+}  // namespace
+
+EarliestDays from_day_on(Day day) {
+  return [day](const Frame& series) { return std::vector<Day>(series.size(), day); };
+}
+
+Names HistoryNeeds::whole_columns(const HubConfig& config) const {
+  const Schema& schema = config.time_series();
+  if (resolve == Resolve::Row) return schema.unit;
+  const Names columns = schema.series_columns();
+  return resolve == Resolve::Target ? among(columns, config.tasks().target_columns) : columns;
+}
+
+std::vector<const DataFile*> needed_files(const OpenHub& hub, const HistoryNeeds& needs) {
+  const Schema& schema = hub.config.time_series();
+  std::vector<const DataFile*> files = hub.store.dataset(DatasetKind::TimeSeries).all_files();
+  if (!needs.since || needs.resolve == Resolve::Row || !schema.versioned()) return files;
+
+  std::multimap<Day, const DataFile*, std::greater<>> by_version;
+  for (const DataFile* file : files) by_version.emplace(version_of(*file, schema), file);
+  if (by_version.contains(kNoDay)) return files;
+  std::vector<const DataFile*> newest_first;
+  for (const auto& [version, file] : by_version) {
+    if (version <= needs.until) newest_first.push_back(file);
+  }
+  if (newest_first.size() <= 1) return newest_first;
+  const std::set<const DataFile*> needed = FileSearch(hub, needs).run(std::move(newest_first));
+  std::erase_if(files, [&](const DataFile* file) { return !needed.contains(file); });
+  return files;
+}
+
+bool excludes(const Filter& filter, const Schema& schema, const PossibleValues& possible) {
+  return std::ranges::any_of(filter.columns(), [&](const std::string& column) {
+    const auto values = schema.has(column) ? possible(*schema.find(column)) : std::nullopt;
+    return values && std::ranges::none_of(
+                         *values, [&](const Value& value) { return filter.allows(column, value); });
+  });
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "history/point_in_time.h"
+#include "storage/scan.h"
+#include "table/filter.h"
+
+namespace hubtarget {
+
+/// For each of some series, the earliest day on which it will be asked what was known: kLatest for
+/// only the newest, and kNoDay for every version.
+using EarliestDays = std::function<std::vector<Day>(const Frame& series)>;
+/// The same day for every series.
+EarliestDays from_day_on(Day day);
+
+/// What a command will ask of the history. What is loaded may hold more.
+struct HistoryNeeds {
+  /// Later versions are not needed.
+  Day until = kLatest;
+  /// Versions that others had replaced by then, by the rule of `resolve`, are not needed. If it is
+  /// empty, all are.
+  EarliestDays since;
+  Resolve resolve = Resolve::Series;
+  /// Only rows that pass it are needed.
+  Filter filter;
+  Names extras;
+
+  /// The columns of what takes its rows whole from one version. A filter may drop rows early only
+  /// by these, since it must not change which version is the newest for the rest.
+  Names whole_columns(const HubConfig& config) const;
+};
+
+/// The files of the time series that hold anything that is needed, in their order. Unless the
+/// dataset is partitioned by `as_of`, that is all of them. A file in which a fault is seen is among
+/// them, so that its reader reports it.
+std::vector<const DataFile*> needed_files(const OpenHub& hub, const HistoryNeeds& needs);
+
+/// Whether a part of a dataset can hold no row that passes `filter`.
+bool excludes(const Filter& filter, const Schema& schema, const PossibleValues& possible);
+
+}  // namespace hubtarget

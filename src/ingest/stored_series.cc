@@ -1,0 +1,68 @@
+#include "ingest/stored_series.h"
+
+#include "base/errors.h"
+#include "ingest/fetch.h"
+#include "targets/observations.h"
+#include "validate/dataset_checks.h"
+
+namespace hubtarget {
+namespace {
+
+/// A release can be stored under its own day, or under its day in UTC.
+Day first_day_of(const std::vector<Release>& releases) {
+  Day first = kLatest;
+  for (const Release& release : releases) {
+    const Delivery& delivery = release.fetched->delivery;
+    for (const Day day : {release.as_of, delivery.as_of, delivery.utc_day}) {
+      if (day != kNoDay) first = std::min(first, day);
+    }
+  }
+  return first;
+}
+
+bool exports_every_unit(const HubConfig& config) {
+  return std::ranges::any_of(config.definitions().exports, [](const ExportDefinition& definition) {
+    return resolve_named(definition.resolve) == Resolve::Row;
+  });
+}
+
+/// `files` must give every version from `whole_from` on, and what was known the day before.
+StoredSeries read_files(const OpenHub& hub, const std::vector<const DataFile*>& files,
+                        Day whole_from) {
+  const Schema& schema = hub.config.time_series();
+  const Dataset& dataset = hub.store.dataset(DatasetKind::TimeSeries);
+  if (!dataset.exists()) return {std::make_shared<History>(schema, schema.extra_columns())};
+  const ValidateOptions lenient{.skip = {kExportsCheck}};
+  DatasetChecks checks(hub, DatasetKind::TimeSeries, lenient, &hub.config.definitions());
+  StoredSeries stored{checks.read_time_series(schema.extra_columns(), files)};
+  for (const DataFile& file : dataset.files) {
+    if (!std::ranges::binary_search(files, &file)) stored.unread.push_back(file.entry.path);
+  }
+  if (stored.history && !stored.unread.empty()) stored.history->set_whole_from(whole_from);
+  stored.checks = checks.finish();
+  if (stored.history) return stored;
+  require_accepted(findings_of(stored.checks, "The stored time series"), {});
+  fail_data("{}: it cannot be read. `hubtarget validate` says why.", printable(dataset.path));
+}
+
+}  // namespace
+
+StoredSeries read_stored_series(const OpenHub& hub) {
+  return read_files(hub, hub.store.dataset(DatasetKind::TimeSeries).all_files(), kNoDay);
+}
+
+StoredSeries read_stored_series(const OpenHub& hub, const std::vector<Release>& releases,
+                                bool with_oracle) {
+  const EarliestDays observed =
+      with_oracle ? days_observed(hub.config, kLatest) : from_day_on(kLatest);
+  if (!observed || exports_every_unit(hub.config)) return read_stored_series(hub);
+  const Day first = first_day_of(releases);
+  const auto since = [&](const Frame& series) {
+    std::vector<Day> days = observed(series);
+    for (Day& day : days) day = std::min(day, first - 1);
+    return days;
+  };
+  return read_files(hub, needed_files(hub, {.since = since}), first);
+}
+
+}  // namespace hubtarget
