@@ -34,6 +34,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   # GCC 12 gives these falsely for std::string and std::variant (its bugs 105329 and 80635).
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
 endif()
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  # Arrow's libraries need this instruction too.
+  add_compile_options(-mpopcnt)
+endif()
 if(HUBTARGET_WERROR)
   add_compile_options(-Werror)
 endif()

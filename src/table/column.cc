@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <utility>
 
 #include "base/key_index.h"
 
@@ -167,33 +168,50 @@ Rows Column::rows_where(const std::function<bool(const Value&)>& test) const {
 
 Column Column::concat(const std::vector<Column>& parts) {
   if (parts.size() == 1) return parts[0];
-  const Type type = parts[0].type();
   size_t total = 0;
   for (const Column& part : parts) total += part.size();
-  if (type != Type::Text && std::ranges::any_of(parts, [](const Column& part) {
-        return !part.is_coded() && part.size() > 0;
-      })) {
-    Numbers numbers;
-    numbers.reserve(total);
-    for (const Column& part : parts) {
-      const Column plain = part.plain();
-      numbers.insert(numbers.end(), plain.numbers().begin(), plain.numbers().end());
-    }
-    return {type, std::move(numbers)};
+  ColumnBuilder builder(parts[0].type(), total);
+  for (const Column& part : parts) builder.add(part);
+  return builder.finish();
+}
+
+void ColumnBuilder::add(const Column& part) {
+  if (part.size() == 0) return;
+  if (++parts_ == 1) {
+    first_ = part;
+    return;
   }
-  Dictionary dictionary;
-  Codes codes(total);
-  auto out = codes.begin();
-  for (const Column& part : parts) {
-    const Column coded = part.coded();
-    Codes renumbered(coded.levels().size(), -1);
-    for (const int32_t code : coded.codes()) {
-      if (renumbered[code] < 0) [[unlikely]]
-        renumbered[code] = dictionary.add(coded.levels()[code]);
-      *out++ = renumbered[code];
-    }
+  if (parts_ == 2) append(std::exchange(first_, Column()));
+  append(part);
+}
+
+void ColumnBuilder::append(const Column& part) {
+  if (!is_plain_ && (part.is_coded() || type_ == Type::Text)) return append_codes(part.coded());
+  if (!is_plain_) {
+    numbers_ = finish().plain().numbers();
+    numbers_.reserve(expected_);
+    is_plain_ = true;
   }
-  return {type, dictionary.values(), std::move(codes)};
+  const Column plain = part.plain();
+  numbers_.insert(numbers_.end(), plain.numbers().begin(), plain.numbers().end());
+}
+
+void ColumnBuilder::append_codes(const Column& part) {
+  codes_.reserve(expected_);
+  codes_.resize(codes_.size() + part.size());
+  auto out = codes_.end() - static_cast<ptrdiff_t>(part.size());
+  Codes renumbered(part.levels().size(), -1);
+  for (const int32_t code : part.codes()) {
+    if (renumbered[code] < 0) [[unlikely]]
+      renumbered[code] = levels_.add(part.levels()[code]);
+    *out++ = renumbered[code];
+  }
+}
+
+Column ColumnBuilder::finish() {
+  if (parts_ == 1) return std::exchange(first_, Column()).with_type(type_);
+  if (is_plain_) return {type_, std::move(numbers_)};
+  return {type_, levels_.values(), std::move(codes_)};
 }
 
 Column without_noise(const Column& computed) {

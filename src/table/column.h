@@ -106,6 +106,30 @@ class Column {
   std::shared_ptr<const Numbers> numbers_;
 };
 
+/// Joins a column from parts that need not outlive `add`. It is plain if any part with rows is.
+class ColumnBuilder {
+ public:
+  /// `expected` rows only save copying.
+  explicit ColumnBuilder(Type type, size_t expected = 0) : type_(type), expected_(expected) {}
+  void add(const Column& part);
+  /// Call it once.
+  Column finish();
+
+ private:
+  void append(const Column& part);
+  void append_codes(const Column& part);
+
+  Type type_;
+  size_t expected_;
+  size_t parts_ = 0;
+  /// It is copied only if another follows.
+  Column first_;
+  bool is_plain_ = false;
+  Dictionary levels_;
+  Codes codes_;
+  Numbers numbers_;
+};
+
 /// `values[rows[i]]` for each i.
 template <class T>
 std::vector<T> gather(const std::vector<T>& values, std::span<const int32_t> rows) {

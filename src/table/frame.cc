@@ -66,7 +66,13 @@ Frame Frame::conform(const Fields& fields) const {
   return result;
 }
 
-Frame Frame::take(std::span<const int32_t> rows) const {
+Frame Frame::take(std::span<const int32_t> rows) && {
+  for (Column& column : columns_) column = column.take(rows);
+  rows_ = rows.size();
+  return std::move(*this);
+}
+
+Frame Frame::take(std::span<const int32_t> rows) const& {
   Frame result(rows.size());
   for (size_t i = 0; i < names_.size(); ++i) result.set(names_[i], columns_[i].take(rows));
   return result;
@@ -106,6 +112,21 @@ Frame Frame::cross(const Frame& outer, const Frame& inner) {
   Frame result = outer.take(outer_rows);
   result.set_all(inner.take(inner_rows));
   return result;
+}
+
+FrameBuilder::FrameBuilder(const Fields& fields, size_t expected) : names_(names_of(fields)) {
+  for (const Field& field : fields) columns_.emplace_back(field.type, expected);
+}
+
+void FrameBuilder::add(const Frame& part) {
+  rows_ += part.size();
+  for (size_t i = 0; i < names_.size(); ++i) columns_[i].add(part[names_[i]]);
+}
+
+Frame FrameBuilder::finish() {
+  Frame frame(rows_);
+  for (size_t i = 0; i < names_.size(); ++i) frame.set(names_[i], columns_[i].finish());
+  return frame;
 }
 
 }  // namespace hubtarget

@@ -43,7 +43,9 @@ class Frame {
   Frame select(const Names& names) const;
   /// Exactly `fields`, in their order; those that this frame lacks are null.
   Frame conform(const Fields& fields) const;
-  Frame take(std::span<const int32_t> rows) const;
+  Frame take(std::span<const int32_t> rows) const&;
+  /// Lets each column go once it is taken from, so that a large frame is never held twice.
+  Frame take(std::span<const int32_t> rows) &&;
   /// "location=01, horizon=2", safe to print.
   std::string describe(size_t row) const;
 
@@ -56,6 +58,23 @@ class Frame {
   size_t rows_ = 0;
   Names names_;
   std::vector<Column> columns_;
+};
+
+/// As `Frame::concat`, for parts that need not outlive `add`.
+class FrameBuilder {
+ public:
+  /// `expected` rows only save copying.
+  explicit FrameBuilder(const Fields& fields, size_t expected = 0);
+  /// `part` must have the builder's columns.
+  void add(const Frame& part);
+  size_t size() const { return rows_; }
+  /// Call it once.
+  Frame finish();
+
+ private:
+  size_t rows_ = 0;
+  Names names_;
+  std::vector<ColumnBuilder> columns_;
 };
 
 /// Receives a table in parts. It is called at least once, so the columns are known without rows.

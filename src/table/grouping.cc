@@ -1,13 +1,36 @@
 #include "table/grouping.h"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 namespace hubtarget {
 namespace {
 
 /// Whether a table with an entry for every key costs less than hashing the keys.
-bool fits_table(uint64_t range, size_t rows) { return range <= 4 * rows + 1024; }
+bool fits_table(uint64_t range, size_t rows) { return range <= 2 * rows + 1024; }
+
+/// Whether a bit for every key does.
+bool fits_bitmap(uint64_t range, size_t rows) { return range <= 64 * rows + 1024; }
+
+/// Replaces each key below `range` with its rank among the distinct keys, and returns their count.
+template <class Key>
+uint64_t rank_keys(const std::vector<Key>& keys, uint64_t range, Codes& ranks) {
+  std::vector<uint64_t> present(range / 64 + 1);
+  for (const uint64_t key : keys) present[key / 64] |= uint64_t{1} << (key % 64);
+  Codes before(present.size());
+  int32_t count = 0;
+  for (size_t word = 0; word < present.size(); ++word) {
+    before[word] = count;
+    if (present[word] != 0) count += std::popcount(present[word]);
+  }
+  for (size_t row = 0; row < keys.size(); ++row) {
+    const uint64_t key = keys[row];
+    const uint64_t lower = present[key / 64] & ((uint64_t{1} << (key % 64)) - 1);
+    ranks[row] = before[key / 64] + std::popcount(lower);
+  }
+  return count;
+}
 
 /// Renumbers keys below `range` densely, in order of first appearance. Returns the first row of
 /// each.
@@ -17,6 +40,7 @@ Rows number_keys(const std::vector<Key>& keys, uint64_t range, Codes& numbers) {
   numbers.resize(keys.size());
   if (fits_table(range, keys.size())) {
     Codes seen(range, -1);
+    first_row.reserve(std::min<size_t>(range, keys.size()));
     for (size_t row = 0; row < keys.size(); ++row) {
       int32_t& number = seen[keys[row]];
       if (number < 0) {
@@ -27,6 +51,8 @@ Rows number_keys(const std::vector<Key>& keys, uint64_t range, Codes& numbers) {
     }
     return first_row;
   }
+  if (fits_bitmap(range, keys.size()))
+    return number_keys(numbers, rank_keys(keys, range, numbers), numbers);
   KeyIndex index;
   for (size_t row = 0; row < keys.size(); ++row) {
     numbers[row] = index.add(keys[row]);
@@ -36,34 +62,70 @@ Rows number_keys(const std::vector<Key>& keys, uint64_t range, Codes& numbers) {
   return first_row;
 }
 
+/// The columns, with those first that change least often from row to row.
+Names slowest_first(const Frame& keys) {
+  constexpr size_t kSamples = 256;
+  const size_t step = keys.size() / kSamples;
+  std::vector<std::pair<size_t, std::string>> by_changes;
+  for (const std::string& name : keys.names()) {
+    const Column& column = keys[name];
+    size_t changes = 0;
+    // The offset keeps the samples out of step with any period of the rows.
+    for (size_t i = 0; step > kSamples / 8 && i + 1 < kSamples; ++i) {
+      const size_t row = i * step + i % 31;
+      changes += column.same(row, row + 1) ? 0 : 1;
+    }
+    by_changes.emplace_back(changes, name);
+  }
+  std::ranges::stable_sort(by_changes, {}, [](const auto& entry) { return entry.first; });
+  Names names;
+  for (const auto& entry : by_changes) names.push_back(entry.second);
+  return names;
+}
+
+/// Groups rows by one column after another. Their codes are the digits of one number for each row.
+/// If the slowest come first, neighbouring rows get near numbers, which suits the processor's
+/// caches.
+class Grouper {
+ public:
+  explicit Grouper(size_t rows) : digits_(rows, 0) {}
+
+  void add(const Column& any) {
+    const Column column = any.coded();
+    const uint64_t base = column.levels().size();
+    if (base <= 1) return;
+    const Codes& codes = column.codes();
+    // Columns depend on one another, so few of the combinations so far occur.
+    if (range_ > 1 && !fits_table(range_ * base, digits_.size()) &&
+        fits_bitmap(range_, digits_.size()))
+      range_ = rank_keys(digits_, range_, digits_);
+    if (range_ * base <= INT32_MAX) {
+      for (size_t row = 0; row < digits_.size(); ++row)
+        digits_[row] = digits_[row] * static_cast<int32_t>(base) + codes[row];
+      range_ *= base;
+    } else {
+      std::vector<uint64_t> wide(digits_.size());
+      for (size_t row = 0; row < wide.size(); ++row) wide[row] = digits_[row] * base + codes[row];
+      range_ = number_keys(wide, range_ * base, digits_).size();
+    }
+  }
+
+  Groups finish() {
+    Rows first_row = number_keys(digits_, range_, digits_);
+    return {std::move(digits_), std::move(first_row)};
+  }
+
+ private:
+  Codes digits_;
+  uint64_t range_ = 1;
+};
+
 }  // namespace
 
 Groups group_rows(const Frame& keys) {
-  Groups groups;
-  // The columns' codes are the digits of one number per row. Columns depend on one another, so
-  // renumbering the combinations so far usually keeps that number small.
-  Codes digits(keys.size(), 0);
-  uint64_t range = 1;
-  for (const Column& any : keys.columns()) {
-    const Column column = any.coded();
-    const uint64_t base = column.levels().size();
-    if (base <= 1) continue;
-    const Codes& codes = column.codes();
-    if (range > 1 && !fits_table(range * base, digits.size()) && fits_table(range, digits.size()))
-      range = number_keys(digits, range, digits).size();
-    if (range * base <= INT32_MAX) {
-      for (size_t row = 0; row < digits.size(); ++row)
-        digits[row] = digits[row] * static_cast<int32_t>(base) + codes[row];
-      range *= base;
-    } else {
-      std::vector<uint64_t> wide(digits.size());
-      for (size_t row = 0; row < digits.size(); ++row) wide[row] = digits[row] * base + codes[row];
-      range = number_keys(wide, range * base, digits).size();
-    }
-  }
-  groups.first_row = number_keys(digits, range, digits);
-  groups.of_row = std::move(digits);
-  return groups;
+  Grouper grouper(keys.size());
+  for (const std::string& column : slowest_first(keys)) grouper.add(keys[column]);
+  return grouper.finish();
 }
 
 Frame distinct_rows(const Frame& frame) {
@@ -114,15 +176,20 @@ Rows order_rows(const Frame& keys) {
   return order;
 }
 
-Frame sort_by(const Frame& frame, const Names& columns) {
+Frame sort_by(Frame frame, const Names& columns) {
   const Rows order = order_rows(frame.select(columns));
-  return std::ranges::is_sorted(order) ? frame : frame.take(order);
+  if (std::ranges::is_sorted(order)) return frame;
+  return std::move(frame).take(order);
 }
 
 Rows match_rows(const Frame& rows, const Frame& table, const Names& columns) {
   Rows matches(rows.size(), -1);
   if (table.size() == 0 || rows.size() == 0) return matches;
-  const Groups groups = group_rows(Frame::concat({table.select(columns), rows.select(columns)}));
+  Grouper grouper(table.size() + rows.size());
+  for (const std::string& column :
+       slowest_first((rows.size() > table.size() ? rows : table).select(columns)))
+    grouper.add(Column::concat({table[column], rows[column]}));
+  const Groups groups = grouper.finish();
   for (size_t row = 0; row < rows.size(); ++row) {
     const int32_t first = groups.first_row[groups.of_row[table.size() + row]];
     matches[row] = static_cast<size_t>(first) < table.size() ? first : -1;

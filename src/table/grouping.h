@@ -34,7 +34,7 @@ class GroupedRows {
 
 /// The stable ascending order of the rows, by each column in turn. Text sorts by its bytes.
 Rows order_rows(const Frame& keys);
-Frame sort_by(const Frame& frame, const Names& columns);
+Frame sort_by(Frame frame, const Names& columns);
 
 /// For each row of `rows`, the first row of `table` that equals it in `columns`, or -1.
 Rows match_rows(const Frame& rows, const Frame& table, const Names& columns);
