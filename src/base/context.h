@@ -24,6 +24,8 @@ class Context {
   /// Pipelines can nest, and share the threads: each takes a spare one before it starts a helper.
   bool take_thread() const;
   void return_thread() const { ++spare_threads_; }
+  /// Takes back one that was only lent, even if none is spare.
+  void reclaim_thread() const { --spare_threads_; }
 
   /// Any thread may call these. A message from another than the command's own waits for that
   /// thread's next message, or for `deliver_messages`.

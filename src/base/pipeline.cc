@@ -25,7 +25,13 @@ class Pipeline {
 
   void run() {
     work(/*recruits=*/true);
-    helpers_.clear();
+    if (!helpers_.empty()) {
+      // While this thread only waits, the pipelines inside the last jobs may start one in its
+      // place.
+      context_.return_thread();
+      helpers_.clear();
+      context_.reclaim_thread();
+    }
     if (error_) std::rethrow_exception(error_);
   }
 
