@@ -118,28 +118,27 @@ void History::add_cells(const Prepared& rows, const Codes& series, const Codes& 
 
   // Each step is a tight loop of its own: number the units, mark them as held, and log each column.
   Rows units(frame.size(), -1);
+  int32_t lowest = INT32_MAX;
   for (size_t row = 0; row < units.size(); ++row) {
-    if (versions[groups[row]] >= 0)
-      units[row] = units_.add(series[groups[row]], dates[date_codes[row]]);
+    if (versions[groups[row]] < 0) continue;
+    units[row] = units_.add(series[groups[row]], dates[date_codes[row]]);
+    lowest = std::min(lowest, units[row]);
   }
   newest_.resize(units_.size(), kNoDay);
-  std::vector<uint64_t*> bits(versions.size());
+  std::vector<UnitSet*> held(versions.size());
   std::vector<Day> days(versions.size(), kNoDay);
   for (size_t group = 0; group < versions.size(); ++group) {
     if (versions[group] < 0) continue;
-    held_[versions[group]].resize(units_.size() / 64 + 1);
-    bits[group] = held_[versions[group]].data();
+    held[group] = &held_[versions[group]];
+    held[group]->reserve(lowest, units_.size() - 1);
     days[group] = day_of(versions[group]);
   }
   std::vector<Day> newest_before(units.size());
   std::vector<std::pair<size_t, int32_t>> repeats;
   for (size_t row = 0; row < units.size(); ++row) {
     if (units[row] < 0) continue;
-    const auto unit = static_cast<uint32_t>(units[row]);
-    uint64_t& word = bits[groups[row]][unit / 64];
-    const uint64_t bit = uint64_t{1} << (unit % 64);
-    if ((word & bit) != 0) repeats.emplace_back(row, std::exchange(units[row], -1));
-    word |= bit;
+    const int32_t unit = units[row];
+    if (!held[groups[row]]->insert(unit)) repeats.emplace_back(row, std::exchange(units[row], -1));
     newest_before[row] = newest_[unit];
     newest_[unit] = std::max(newest_before[row], days[groups[row]]);
   }
@@ -170,8 +169,7 @@ void History::remove(const Rows& series, int32_t version) {
     surplus_.erase(pack(one, version));
   }
   for (int32_t unit = 0; unit < unit_count(); ++unit) {
-    if (holds(version, unit) && removed[series_of(unit)])
-      held_[version][unit / 64] ^= uint64_t{1} << (static_cast<unsigned>(unit) % 64);
+    if (holds(version, unit) && removed[series_of(unit)]) held_[version].erase(unit);
   }
   std::erase_if(conflicts_, [&](const auto& entry) {
     return low_half(entry.first.first) == version &&

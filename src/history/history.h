@@ -4,6 +4,7 @@
 
 #include "config/schema.h"
 #include "history/unit_index.h"
+#include "history/unit_set.h"
 #include "history/value_log.h"
 #include "table/grouping.h"
 
@@ -68,13 +69,8 @@ class History {
   int32_t find_unit(int32_t series, Day date, int32_t guess = -1) const {
     return units_.find(series, date, guess);
   }
-  bool holds(int32_t version, int32_t unit) const {
-    const std::vector<uint64_t>& bits = held_[version];
-    const auto word = static_cast<size_t>(unit) / 64;
-    return word < bits.size() && ((bits[word] >> (static_cast<unsigned>(unit) % 64)) & 1U) != 0;
-  }
-  /// A bit for each unit; units beyond its end are not held.
-  const std::vector<uint64_t>& held_by(int32_t version) const { return held_[version]; }
+  bool holds(int32_t version, int32_t unit) const { return held_[version].contains(unit); }
+  const UnitSet& held_by(int32_t version) const { return held_[version]; }
 
   /// The observation of a unit that the version holds. Two values there are a DataError: never pick
   /// one.
@@ -135,7 +131,7 @@ class History {
   Day whole_from_ = kNoDay;
   std::vector<Day> version_days_;
   Rows version_order_;
-  std::vector<std::vector<uint64_t>> held_;
+  std::vector<UnitSet> held_;
   TupleIndex series_;
   std::vector<Rows> series_versions_;
   UnitIndex units_;

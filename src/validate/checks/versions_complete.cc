@@ -1,5 +1,3 @@
-#include <bit>
-
 #include "base/errors.h"
 #include "validate/check.h"
 
@@ -31,19 +29,13 @@ std::vector<Day> freeze_days(const Subject& subject) {
 void compare(const Subject& subject, const Column& targets, const std::vector<Day>& frozen,
              int32_t target, int32_t earlier, int32_t later, Finding& finding) {
   const History& history = *subject.history;
-  const std::vector<uint64_t>& before = history.held_by(earlier);
-  const std::vector<uint64_t>& after = history.held_by(later);
   // For each series that loses rows: how many, and the first.
   std::map<int32_t, std::pair<int64_t, int32_t>> losses;
-  for (size_t word = 0; word < before.size(); ++word) {
-    for (uint64_t lost = before[word] & ~(word < after.size() ? after[word] : 0); lost != 0;
-         lost &= lost - 1) {
-      const auto unit = static_cast<int32_t>(word * 64) + std::countr_zero(lost);
-      const int32_t series = history.series_of(unit);
-      if (targets.codes()[series] == target && history.day_of(later) <= frozen[series])
-        ++losses.try_emplace(series, 0, unit).first->second.first;
-    }
-  }
+  history.held_by(earlier).for_each_not_in(history.held_by(later), [&](int32_t unit) {
+    const int32_t series = history.series_of(unit);
+    if (targets.codes()[series] == target && history.day_of(later) <= frozen[series])
+      ++losses.try_emplace(series, 0, unit).first->second.first;
+  });
   if (losses.empty()) return;
   int64_t rows = 0;
   int64_t whole_series = 0;
