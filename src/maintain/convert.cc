@@ -1,8 +1,10 @@
 #include "base/errors.h"
 #include "maintain/maintain.h"
+#include "maintain/repairs.h"
 #include "maintain/strays.h"
 #include "storage/dataset_writer.h"
-#include "storage/stored_faults.h"
+#include "storage/slice_reader.h"
+#include "table/checksum.h"
 
 namespace hubtarget {
 namespace {
@@ -11,83 +13,115 @@ std::string_view canonical_type(Type type) {
   return std::array{"string", "int32", "double", "date32[day]", "bool"}[static_cast<size_t>(type)];
 }
 
+const Dataset& readable_dataset(const OpenHub& hub, DatasetKind kind) {
+  hub.store.dataset(kind).require_readable();
+  return hub.store.dataset(kind);
+}
+
+/// Only two slices of a dataset are in memory at a time.
 class Conversion {
  public:
   Conversion(const OpenHub& hub, DatasetKind kind, const ConvertOptions& options)
       : hub_(hub),
         options_(options),
-        old_(hub.store.dataset(kind)),
+        old_(readable_dataset(hub, kind)),
         schema_(hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks())),
-        stored_(schema_),
-        needs_repair_(!old_.problems.empty()) {
-    old_.require_readable();
-    layout_ = Layout::chosen(options.layout, schema_, hub.config.tasks()).value_or(old_.layout);
-    if (layout_.kind == old_.layout.kind && options.layout.partition_by.empty() &&
-        !old_.layout.partition_by.empty())
-      layout_ = old_.layout;
-    for (std::string& key : layout_.partition_by) {
-      if (const auto legacy = std::ranges::find(schema_.columns, key, &ColumnSpec::stored_as);
-          legacy != schema_.columns.end())
-        key = legacy->name;
+        layout_(new_layout()),
+        is_malformed_(!old_.problems.empty()),
+        slices_(
+            hub, old_, schema_, [this](const FileReport& file) { inspect(file); },
+            [this](const Batch& batch) { inspect(batch); }),
+        repairs_(schema_, hub.config.tasks(), options.keep) {}
+
+  /// Stages the new files if anything changes. With null it only finds out.
+  void run(Transaction* transaction) {
+    if (transaction == nullptr || !changes()) repair([](const Frame&) {});
+    if (transaction != nullptr && changes()) {
+      DatasetWriter(hub_, schema_, layout_)
+          .write_over(*transaction, old_, [this](const FrameSink& sink) { repair(sink); });
+      verify(*transaction);
     }
-    scan(
-        hub, old_, schema_, {.report = [this](const FileReport& file) { inspect(file); }},
-        [this](Batch batch) -> Finish {
-          batch.require_clean("Correct it, or read the file as a release with `hubtarget ingest`.");
-          return [this, batch = std::move(batch)] {
-            needs_repair_ = needs_repair_ || !batch.loose.empty();
-            stored_.add(batch);
-          };
-        });
-    stored_.seal();
-    const Respelled respelled = respell(stored_.rows(), hub.config.tasks());
-    for (const std::string& repair : respelled.repairs)
-      hub.context.warn(fmt::format("{}: {}, which it becomes.", printable(old_.path), repair));
-    needs_repair_ = needs_repair_ || !respelled.repairs.empty();
-    rows_ = respelled.rows.take(resolve_repeats(respelled.rows));
-    if (layout_ != old_.layout) rows_ = sort_by(rows_, schema_.sort_columns(hub.config.tasks()));
-    if (rows_.size() == 0 && layout_.kind == Layout::Kind::Partitioned)
-      fail_data("{}: it has no rows, so it cannot be partitioned. Choose another layout.",
-                printable(old_.path));
+    for (const std::string& respelling : repairs_.respellings)
+      hub_.context.warn(fmt::format("{}: {}, which it becomes.", printable(old_.path), respelling));
   }
 
-  bool changes() const {
-    return needs_repair_ || layout_ != old_.layout || rows_.size() < stored_.rows().size();
-  }
-
+  /// Before `run`, this may be false for want of knowledge.
+  bool changes() const { return layout_ != old_.layout || is_malformed_ || repairs_.any(); }
   bool changes_path() const { return layout_.path(old_.kind) != old_.path; }
-
-  /// Stages the new files, reads them back, and compares them with the old rows.
-  void write(Transaction& transaction) const {
-    DatasetWriter(hub_, schema_, layout_).write_over(transaction, old_, rows_);
-    const auto staged = Folder::open(transaction.staging_root(), {});
-    StoredRows again(schema_);
-    scan(hub_, Dataset::find(*staged, old_.kind), schema_, {.folder = staged.get()},
-         [&](Batch batch) -> Finish {
-           return [&again, batch = std::move(batch)] { again.add(batch); };
-         });
-    again.seal();
-    if (again.rows().size() != rows_.size() ||
-        contains(match_rows(rows_, again.rows(), rows_.names()), -1)) {
-      fail_data(
-          "{}: the converted rows do not read back as they were, so nothing was changed. Choose "
-          "another layout.",
-          printable(old_.path));
-    }
-  }
 
   Values outcome(bool had_strays) const {
     return {Value(old_.path),
             Value(changes() ? layout_.path(old_.kind) : old_.path),
             Value(changes() || had_strays ? "converted" : "unchanged"),
-            Value::count(std::ssize(rows_)),
-            Value::count(repeats_),
-            Value::count(std::ssize(dropped))};
+            Value::count(repaired_.rows),
+            Value::count(repairs_.repeats),
+            Value::count(std::ssize(dropped()))};
   }
-
-  std::vector<Values> dropped;
+  const std::vector<Values>& dropped() const { return repairs_.dropped; }
 
  private:
+  Layout new_layout() const {
+    Layout layout =
+        Layout::chosen(options_.layout, schema_, hub_.config.tasks()).value_or(old_.layout);
+    if (layout.kind == old_.layout.kind && options_.layout.partition_by.empty() &&
+        !old_.layout.partition_by.empty())
+      layout = old_.layout;
+    for (std::string& key : layout.partition_by) {
+      if (const auto legacy = std::ranges::find(schema_.columns, key, &ColumnSpec::stored_as);
+          legacy != schema_.columns.end())
+        key = legacy->name;
+    }
+    return layout;
+  }
+
+  /// Gives each slice to `sink`, while the next is read.
+  void repair(const FrameSink& sink) {
+    repairs_ = Repairs(schema_, hub_.config.tasks(), options_.keep);
+    repaired_ = {};
+    for (std::optional<Frame> next = next_slice(); next;) {
+      const Frame rows = *std::exchange(next, std::nullopt);
+      const bool is_wanted = !repairs_.is_undecided();
+      run_side_by_side(
+          hub_.context, [&] { next = next_slice(); },
+          [&] {
+            if (is_wanted) sink(rows);
+          });
+    }
+    repairs_.require_decided();
+    if (repaired_.rows == 0 && layout_.kind == Layout::Kind::Partitioned)
+      fail_data("{}: it has no rows, so it cannot be partitioned. Choose another layout.",
+                printable(old_.path));
+  }
+
+  std::optional<Frame> next_slice() {
+    std::optional<StoredRows> slice = slices_.next();
+    if (!slice) return std::nullopt;
+    Frame rows = repairs_.apply(*slice);
+    slice.reset();
+    repaired_.add(Checksum::of(rows));
+    if (layout_ == old_.layout) return rows;
+    return sort_by(std::move(rows), schema_.sort_columns(hub_.config.tasks()));
+  }
+
+  void verify(const Transaction& transaction) const {
+    const auto staged = Folder::open(transaction.staging_root(), {});
+    Checksum read_back;
+    scan(hub_, Dataset::find(*staged, old_.kind), schema_, {.folder = staged.get()},
+         [&](const Batch& batch) -> Finish {
+           return [&read_back, part = Checksum::of(batch.rows)] { read_back.add(part); };
+         });
+    if (read_back == repaired_) return;
+    fail_data(
+        "{}: the converted rows do not read back as they were, so nothing was changed. Choose "
+        "another layout.",
+        printable(old_.path));
+  }
+
+  void inspect(const Batch& batch) {
+    batch.require_clean("Correct it, or read the file as a release with `hubtarget ingest`.");
+    if (!batch.loose.empty()) is_malformed_ = true;
+  }
+
   void inspect(const FileReport& file) {
     if (!file.unreadable.empty()) throw DataError(file.unreadable);
     const Names lacking =
@@ -102,72 +136,29 @@ class Conversion {
           "remove it.",
           printable(file.file->entry.path), list_of(file.schema.unexpected), kTargetDataPath);
     }
-    needs_repair_ = needs_repair_ || !file.schema.missing.empty() ||
-                    file.file->hides_compression(hub_.store.folder());
+    if (!file.schema.missing.empty() || file.file->hides_compression(hub_.store.folder()))
+      is_malformed_ = true;
     for (const ColumnSpec& spec : file.schema.columns) {
       const auto column = std::ranges::find(file.columns, spec.stored_name(), &StoredColumn::name);
       const bool mistyped =
           column != file.columns.end() && file.file->is_parquet &&
           (column->physical_type != canonical_type(spec.type) || !column->text_form.empty());
-      needs_repair_ = needs_repair_ || mistyped || !spec.stored_as.empty();
+      if (mistyped || !spec.stored_as.empty()) is_malformed_ = true;
     }
-  }
-
-  /// The rows that stay. Each repeat goes, and `--keep` decides among rows that conflict.
-  Rows resolve_repeats(const Frame& rows) {
-    const GroupedRows by_key(group_by_key(rows, schema_));
-    Rows kept;
-    Rows conflicting;
-    int64_t conflicts = 0;
-    std::pair<int32_t, int32_t> example;
-    for (size_t key = 0; key < by_key.size(); ++key) {
-      const auto members = by_key[key];
-      Rows distinct{members[0]};
-      int32_t last = members[0];
-      for (const int32_t row : members.subspan(1)) {
-        const auto original = std::ranges::find_if(distinct, [&](int32_t earlier) {
-          return conflicting_columns(rows, schema_, earlier, row).empty();
-        });
-        last = original == distinct.end() ? distinct.emplace_back(row) : *original;
-      }
-      repeats_ += std::ssize(members) - std::ssize(distinct);
-      if (conflicts == 0 && distinct.size() > 1) example = {distinct[0], distinct[1]};
-      conflicts += std::ssize(distinct) - 1;
-      for (const int32_t row : distinct) {
-        const bool is_chosen =
-            options_.keep != "none" && row == (options_.keep == "last" ? last : members[0]);
-        (distinct.size() == 1 || is_chosen ? kept : conflicting).push_back(row);
-      }
-    }
-    if (conflicts > 0 && options_.keep.empty())
-      fail_conflict(rows, example.first, example.second, conflicts);
-    std::ranges::sort(conflicting);
-    for (const int32_t row : conflicting)
-      dropped.push_back({Value(stored_.place(row).text()), Value(rows.describe(row))});
-    std::ranges::sort(kept);
-    return kept;
-  }
-
-  [[noreturn]] void fail_conflict(const Frame& rows, int32_t first, int32_t other,
-                                  int64_t count) const {
-    const Frame values = rows.select(conflicting_columns(rows, schema_, first, other));
-    fail_data(
-        "{}: {} has {} here, but {} at {}. {} in all. Remove the wrong ones, or choose with "
-        "--keep first, last or none.",
-        stored_.place(other).text(), rows.select(schema_.key_columns()).describe(other),
-        values.describe(other), values.describe(first), stored_.place(first).text(),
-        count_of(count, "conflicting row"));
   }
 
   const OpenHub& hub_;
   const ConvertOptions& options_;
   const Dataset& old_;
   Schema schema_;
-  StoredRows stored_;
-  bool needs_repair_;
   Layout layout_;
-  Frame rows_;
-  int64_t repeats_ = 0;
+  /// Whether the files, their columns or their spelling of numbers are not as hubtarget writes
+  /// them.
+  std::atomic<bool> is_malformed_;
+  SliceReader slices_;
+  Repairs repairs_;
+  /// Of the rows that stay.
+  Checksum repaired_;
 };
 
 }  // namespace
@@ -185,16 +176,14 @@ Summary convert(const OpenHub& hub, const ConvertOptions& options) {
   std::vector<Values> dropped;
   const std::unique_ptr<Transaction> transaction = hub.store.begin();
   for (const DatasetKind kind : kinds) {
-    const Conversion conversion(hub, kind, options);
+    Conversion conversion(hub, kind, options);
     const StrayFiles strays(hub, hub.store.dataset(kind));
     if (conversion.changes_path()) strays.require_none_kept(hub.store.dataset(kind));
-    if (!options.dry_run) {
-      strays.move_out(*transaction);
-      if (conversion.changes()) conversion.write(*transaction);
-    }
+    if (!options.dry_run) strays.move_out(*transaction);
+    conversion.run(options.dry_run ? nullptr : transaction.get());
     summary.changed = summary.changed || conversion.changes() || !strays.empty();
     outcomes.push_back(conversion.outcome(!strays.empty()));
-    dropped = std::move(dropped) + conversion.dropped;
+    dropped = std::move(dropped) + conversion.dropped();
   }
   // The copies of stray files are in place before target-data loses the originals.
   transaction->commit_with_last("target-data");

@@ -24,6 +24,10 @@ void remove_emptied_folder(Transaction& transaction, const std::string& path) {
   transaction.remove(path);
 }
 
+DatasetWriter::Parts in_one_part(const Frame& rows) {
+  return [&rows](const FrameSink& sink) { sink(rows); };
+}
+
 }  // namespace
 
 DatasetWriter::DatasetWriter(const OpenHub& hub, const Schema& schema, const Layout& layout)
@@ -129,8 +133,8 @@ Column DatasetWriter::folders_of(const Frame& rows) const {
 Names DatasetWriter::write_partitions(Transaction& transaction, const Frame& rows) const {
   const Column folders = folders_of(rows);
   const GroupedRows by_folder(folders.codes(), folders.levels().size());
-  Names created;
-  for (size_t i = 0; i < by_folder.size(); ++i) {
+  Names created(by_folder.size());
+  run_in_order(hub_.context, by_folder.size(), [&](size_t i) -> Finish {
     const std::string& folder = folders.levels()[i].text();
     std::string path = folder + file_name_;
     for (int number = 1; transaction.exists(path); ++number)
@@ -138,38 +142,66 @@ Names DatasetWriter::write_partitions(Transaction& transaction, const Frame& row
     const auto writer = parquet_writer(transaction.create(path));
     writer->write(as_stored(by_folder.size() == 1 ? rows : rows.take(by_folder[i]), path_only_));
     writer->finish();
-    created.push_back(path);
-  }
+    created[i] = path;
+    return nullptr;
+  });
   return created;
 }
 
-Names DatasetWriter::write(Transaction& transaction, const Frame& rows) const {
+Names DatasetWriter::write(Transaction& transaction, const Parts& parts) const {
   if (dataset_.layout.kind == Layout::Kind::Partitioned) {
     transaction.stage_folder(path_);
-    return write_partitions(transaction, rows);
+    Names created;
+    parts([&](const Frame& rows) {
+      created = std::move(created) + write_partitions(transaction, rows);
+    });
+    return created;
   }
   const auto writer = dataset_.layout.kind == Layout::Kind::Parquet
                           ? parquet_writer(transaction.create(path_))
                           : csv_writer(transaction.create(path_), csv_style(schema_));
-  writer->write(as_stored(rows, {}));
+  parts([&](const Frame& rows) { writer->write(as_stored(rows, {})); });
   writer->finish();
   return {path_};
 }
 
 void DatasetWriter::write_over(Transaction& transaction, const Dataset& old,
                                const Frame& rows) const {
+  write_over(transaction, old, in_one_part(rows));
+}
+
+void DatasetWriter::write_over(Transaction& transaction, const Dataset& old,
+                               const Parts& parts) const {
   transaction.stage_folder("target-data");
   for (const DataFile& file : old.files) transaction.remove(file.entry.path);
   if (old.path != path_ && transaction.exists(old.path))
     remove_emptied_folder(transaction, old.path);
-  require_balance(transaction, write(transaction, rows), {.added = std::ssize(rows)});
+  RowBalance balance;
+  const Names created = write(transaction, [&](const FrameSink& sink) {
+    parts([&](const Frame& rows) {
+      balance.added += std::ssize(rows);
+      sink(rows);
+    });
+  });
+  require_balance(transaction, created, balance);
 }
 
 void DatasetWriter::apply(Transaction& transaction, const DatasetEdit& edit,
                           const RowBalance& balance) const {
-  const Names created =
-      dataset_.files.empty() ? write(transaction, edit.added) : edit_stored(transaction, edit);
+  const Names created = dataset_.files.empty() ? write(transaction, in_one_part(edit.added))
+                                               : edit_stored(transaction, edit);
   require_balance(transaction, created, balance);
+}
+
+std::string DatasetWriter::folder_to_stage(const DatasetEdit& edit) const {
+  if (!edit.removed.empty() || dataset_.layout.partition_by.empty()) return path_;
+  const Column folders = folders_of(edit.added).map(Type::Text, [&](const Value& folder) {
+    return Value(folder.text().substr(0, folder.text().find('/', path_.size() + 1)));
+  });
+  if (folders.levels().size() != 1) return path_;
+  const std::string& folder = folders.levels()[0].text();
+  const std::filesystem::path live = hub_.store.folder().local_root().value() / folder;
+  return std::filesystem::exists(std::filesystem::symlink_status(live)) ? path_ : folder;
 }
 
 Names DatasetWriter::edit_stored(Transaction& transaction, const DatasetEdit& edit) const {
@@ -184,7 +216,7 @@ Names DatasetWriter::edit_stored(Transaction& transaction, const DatasetEdit& ed
     rewrite(transaction, first, edit.removed_from(path_), edit.added);
     return {path_};
   }
-  transaction.stage_folder(path_);
+  transaction.stage_folder(folder_to_stage(edit));
   for (const DataFile& file : dataset_.files) {
     const Positions& removed = edit.removed_from(file.entry.path);
     if (!removed.empty()) rewrite(transaction, file, removed, Frame::empty(schema_.fields()));
@@ -226,7 +258,7 @@ void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
   writer->finish();
 }
 
-void DatasetWriter::require_balance(const Transaction& transaction, const Names& created,
+void DatasetWriter::require_balance(Transaction& transaction, const Names& created,
                                     const RowBalance& balance) const {
   std::set<std::string> paths(created.begin(), created.end());
   for (const DataFile& file : dataset_.files) paths.insert(file.entry.path);
@@ -235,8 +267,9 @@ void DatasetWriter::require_balance(const Transaction& transaction, const Names&
   int64_t after = 0;
   for (const std::string& path : paths) {
     // A link is staged as it is, and leads to its file only from the hub itself.
-    const bool is_link = std::filesystem::is_symlink(transaction.staging_root() / path);
-    const auto file = is_link ? hub_.store.folder().file_at(path) : staged->file_at(path);
+    const bool is_live = !transaction.replaces(path) ||
+                         std::filesystem::is_symlink(transaction.staging_root() / path);
+    const auto file = is_live ? hub_.store.folder().file_at(path) : staged->file_at(path);
     if (!file) continue;
     after += dataset_.layout.kind == Layout::Kind::Csv ? count_csv_rows(*file)
                                                        : count_parquet_rows(*file);

@@ -9,6 +9,9 @@ namespace hubtarget {
 /// column names.
 class DatasetWriter {
  public:
+  /// Gives rows to a sink, in parts.
+  using Parts = std::function<void(const FrameSink&)>;
+
   /// `layout` applies to a new dataset. Throws if the stored one is in a form that cannot be
   /// written to.
   DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutOptions& layout);
@@ -23,21 +26,26 @@ class DatasetWriter {
   /// Stages `rows` as the whole dataset, in place of `old`, which may have another layout. All of
   /// target-data changes in one step.
   void write_over(Transaction& transaction, const Dataset& old, const Frame& rows) const;
+  /// The same for rows that come in parts. Each part has its own file in a partition.
+  void write_over(Transaction& transaction, const Dataset& old, const Parts& parts) const;
 
  private:
   /// With the columns of a file, which leaves out those that only its path gives.
   Frame as_stored(const Frame& rows, const Names& path_only) const;
   /// The folder of each row's partition, ending in "/".
   Column folders_of(const Frame& rows) const;
+  /// The dataset's folder, or just a partition's if the edit only adds that. Staging costs a link
+  /// for each file in the folder.
+  std::string folder_to_stage(const DatasetEdit& edit) const;
   /// These three return the files that they create.
-  Names write(Transaction& transaction, const Frame& rows) const;
+  Names write(Transaction& transaction, const Parts& parts) const;
   Names write_partitions(Transaction& transaction, const Frame& rows) const;
   Names edit_stored(Transaction& transaction, const DatasetEdit& edit) const;
   /// Writes a Parquet file again, less the rows at `removed` and with `added` at its end.
   void rewrite(Transaction& transaction, const DataFile& file, const Positions& removed,
                const Frame& added) const;
   void require_writable() const;
-  void require_balance(const Transaction& transaction, const Names& created,
+  void require_balance(Transaction& transaction, const Names& created,
                        const RowBalance& balance) const;
 
   const OpenHub& hub_;

@@ -8,7 +8,9 @@ namespace {
 
 const char* const kAdvice = "Correct it; `hubtarget validate` lists every fault.";
 
-class Scanner {
+}  // namespace
+
+class Scan::Scanner {
  public:
   Scanner(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
           const ScanOptions& options, const std::function<Finish(Batch)>& work)
@@ -124,13 +126,23 @@ class Scanner {
   std::vector<PathValue> path_values_;
 };
 
-}  // namespace
+Scan::Scan(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
+           const ScanOptions& options, const std::function<Finish(Batch)>& work)
+    : context_(hub.context),
+      scanner_(std::make_unique<Scanner>(hub, dataset, schema, options, work)) {
+  if (!options.report) dataset.require_readable();
+}
+
+Scan::~Scan() = default;
+
+void Scan::read_until(const std::atomic<bool>& enough) {
+  run_in_order(context_, [&] { return enough ? Job() : scanner_->next(); });
+}
 
 void scan(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
           const ScanOptions& options, const std::function<Finish(Batch)>& work) {
-  if (!options.report) dataset.require_readable();
-  Scanner scanner(hub, dataset, schema, options, work);
-  run_in_order(hub.context, [&] { return scanner.next(); });
+  const std::atomic<bool> never = false;
+  Scan(hub, dataset, schema, options, work).read_until(never);
 }
 
 void scan(const OpenHub& hub, DatasetKind kind, const ScanOptions& options,
@@ -138,10 +150,10 @@ void scan(const OpenHub& hub, DatasetKind kind, const ScanOptions& options,
   scan(hub, hub.store.dataset(kind), hub.config.schema(kind), options, work);
 }
 
-StoredRows StoredRows::read(const OpenHub& hub, DatasetKind kind, const SkipTest& skip) {
+StoredRows StoredRows::read(const OpenHub& hub, DatasetKind kind) {
   StoredRows stored(hub.config.schema(kind));
   if (hub.store.dataset(kind).exists()) {
-    scan(hub, kind, {.skip = skip}, [&](Batch batch) -> Finish {
+    scan(hub, kind, {}, [&](Batch batch) -> Finish {
       return [&stored, batch = std::move(batch)] { stored.add(batch); };
     });
   }
@@ -150,17 +162,14 @@ StoredRows StoredRows::read(const OpenHub& hub, DatasetKind kind, const SkipTest
 }
 
 void StoredRows::add(Batch batch) {
-  ends_.push_back((ends_.empty() ? 0 : ends_.back()) + batch.rows.size());
-  if (ends_.back() > INT32_MAX)
+  if (size() + batch.rows.size() > INT32_MAX)
     fail_data("{}: the dataset has too many rows to hold in memory.", printable(batch.start.file));
+  builder_.add(std::exchange(batch.rows, Frame()));
+  ends_.push_back(size());
   batches_.push_back(std::move(batch));
 }
 
-void StoredRows::seal() {
-  std::vector<Frame> parts{Frame::empty(fields_)};
-  for (Batch& batch : batches_) parts.push_back(std::exchange(batch.rows, Frame()));
-  rows_ = Frame::concat(parts);
-}
+void StoredRows::seal() { rows_ = builder_.finish(); }
 
 std::pair<const Batch*, size_t> StoredRows::locate(size_t row) const {
   const size_t batch = std::ranges::upper_bound(ends_, row) - ends_.begin();

@@ -38,17 +38,39 @@ void scan(const OpenHub& hub, const Dataset& dataset, const Schema& schema,
 void scan(const OpenHub& hub, DatasetKind kind, const ScanOptions& options,
           const std::function<Finish(Batch)>& work);
 
+/// A scan that can pause. It refers to all that it is given.
+class Scan {
+ public:
+  Scan(const OpenHub& hub, const Dataset& dataset, const Schema& schema, const ScanOptions& options,
+       const std::function<Finish(Batch)>& work);
+  Scan(const Scan&) = delete;
+  Scan& operator=(const Scan&) = delete;
+  ~Scan();
+
+  /// Reads on to the end, or a few batches past the point where `enough` is set.
+  void read_until(const std::atomic<bool>& enough);
+
+ private:
+  class Scanner;
+  const Context& context_;
+  std::unique_ptr<Scanner> scanner_;
+};
+
 /// A whole dataset in memory, with each row's place.
 class StoredRows {
  public:
-  explicit StoredRows(const Schema& schema) : fields_(schema.fields()) {}
+  /// `expected` rows only save copying.
+  explicit StoredRows(const Schema& schema, size_t expected = 0)
+      : builder_(schema.fields(), expected) {}
   /// Empty if the hub has no such dataset.
-  static StoredRows read(const OpenHub& hub, DatasetKind kind, const SkipTest& skip = nullptr);
+  static StoredRows read(const OpenHub& hub, DatasetKind kind);
 
   /// Takes the batches of a scan in order. Call `seal` after the last.
   void add(Batch batch);
   void seal();
 
+  /// The rows that were added, sealed or not.
+  size_t size() const { return builder_.size(); }
   const Frame& rows() const { return rows_; }
   Place place(size_t row) const;
   /// The line or row of that place.
@@ -60,9 +82,9 @@ class StoredRows {
   /// A row's batch, and its index there.
   std::pair<const Batch*, size_t> locate(size_t row) const;
 
-  Fields fields_;
+  FrameBuilder builder_;
   Frame rows_;
-  /// Without their rows, once sealed.
+  /// Without their rows.
   std::vector<Batch> batches_;
   std::vector<size_t> ends_;
 };

@@ -32,6 +32,13 @@ void writing(const std::string& path, const Action& action) {
   }
 }
 
+/// Whether `path` is one of `others`, or is inside one.
+bool lies_in(const std::string& path, const Names& others) {
+  return std::ranges::any_of(others, [&](const std::string& other) {
+    return path == other || path.starts_with(other + "/");
+  });
+}
+
 void sync_folder(const fs::path& folder) {
   const int descriptor = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor < 0) return;
@@ -117,10 +124,7 @@ fs::path Transaction::staging_root() const { return staging(root_) / "new"; }
 bool Transaction::prepare(const std::string& path) {
   fs::create_directories((staging_root() / path).parent_path());
   if (staged_.empty()) OutputFile::write_whole(staging(root_) / ".gitignore", "*\n");
-  if (std::ranges::any_of(staged_, [&](const std::string& staged) {
-        return path == staged || path.starts_with(staged + "/");
-      }))
-    return false;
+  if (lies_in(path, staged_)) return false;
   staged_.push_back(path);
   return true;
 }
@@ -178,6 +182,11 @@ bool Transaction::exists(const std::string& path) const {
   return fs::exists(staging_root() / path, none);
 }
 
+bool Transaction::replaces(const std::string& path) {
+  const std::scoped_lock lock(mutex_);
+  return lies_in(path, staged_);
+}
+
 void Transaction::commit_with_last(const std::string& last) {
   std::ranges::stable_sort(staged_, {}, [&](const std::string& path) { return path == last; });
   commit();
@@ -185,7 +194,8 @@ void Transaction::commit_with_last(const std::string& last) {
 
 void Transaction::commit(const std::string& first) {
   context_.check_interrupt();
-  std::ranges::stable_sort(staged_, {}, [&](const std::string& path) { return path != first; });
+  std::ranges::stable_sort(staged_, {},
+                           [&](const std::string& path) { return !lies_in(path, {first}); });
   for (const std::string& path : std::exchange(staged_, {})) {
     writing(path, [&] {
       const fs::path staged = staging_root() / path;

@@ -47,10 +47,12 @@ class Transaction {
   /// These two require `path` to be inside a staged folder.
   void remove(const std::string& path);
   bool exists(const std::string& path) const;
+  /// Whether `path` is staged, or lies in a folder that is.
+  bool replaces(const std::string& path);
   /// The folder under which staged paths lie, as if it were the hub.
   std::filesystem::path staging_root() const;
 
-  /// Puts everything in place, starting with `first` if that is staged.
+  /// Puts everything in place, starting with what is staged of `first`.
   void commit(const std::string& first = "");
   /// Puts everything in place, ending with `last` if that is staged.
   void commit_with_last(const std::string& last);
