@@ -92,7 +92,7 @@ class Runner {
   }
   int revisions() {
     return write_parts([&](const TableCallback& receive) {
-      receive(hub_.revisions(filtered(arguments_.revisions)));
+      hub_.revisions(filtered(arguments_.revisions), receive);
     });
   }
 

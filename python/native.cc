@@ -231,7 +231,8 @@ void bind_hub(nb::module_& m) {
       .def("convert", &Hub::convert, no_gil)
       .def("versions", &Hub::versions, no_gil)
       .def("diff", &Hub::diff, no_gil)
-      .def("revisions", &Hub::revisions, no_gil)
+      .def("revisions", nb::overload_cast<const RevisionsOptions&>(&Hub::revisions, nb::const_),
+           no_gil)
       .def("explain", &Hub::explain, no_gil)
       .def("score", &Hub::score, no_gil)
       .def("report", &Hub::report, no_gil)

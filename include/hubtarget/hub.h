@@ -42,6 +42,7 @@ class HUBTARGET_API Hub {
   Table versions(const VersionsOptions& options = {}) const;
   Table diff(const DiffOptions& options = {}) const;
   Table revisions(const RevisionsOptions& options = {}) const;
+  void revisions(const RevisionsOptions& options, const TableCallback& receive) const;
 
   /// Every task whose outcome is known, with that outcome.
   Table targets(const TargetsOptions& options = {}) const;

@@ -135,7 +135,10 @@ Table Hub::diff(const DiffOptions& options) const {
   return state_->query(hubtarget::diff, options);
 }
 Table Hub::revisions(const RevisionsOptions& options) const {
-  return state_->query(hubtarget::revisions, options);
+  return state_->collect(hubtarget::revisions, options);
+}
+void Hub::revisions(const RevisionsOptions& options, const TableCallback& receive) const {
+  state_->stream(hubtarget::revisions, options, State::sink_to(receive));
 }
 
 Table Hub::targets(const TargetsOptions& options) const {

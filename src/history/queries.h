@@ -8,7 +8,8 @@ namespace hubtarget {
 void get(const OpenHub& hub, const GetOptions& options, HistoryCache* cache, const FrameSink& sink);
 Frame versions(const OpenHub& hub, const VersionsOptions& options, HistoryCache* cache);
 Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache);
-Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache* cache);
+void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache* cache,
+               const FrameSink& sink);
 
 /// The units that pass `filter`, less attribute rows if `dated_only`. A filter on a column outside
 /// the unit is a UsageError.

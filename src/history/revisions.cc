@@ -43,6 +43,44 @@ std::array<double, 11> describe_course(const std::vector<Report>& reports, Day d
           latest};
 }
 
+/// A row for each of `units` that ever had a value.
+Frame describe_units(const History& history, std::span<const int32_t> units, double within) {
+  std::vector<Numbers> columns(revision_fields().size());
+  for (Numbers& column : columns) column.reserve(units.size());
+  Rows valued;
+  Reports reports(history);
+  Numbers scratch;
+  for (const int32_t unit : units) {
+    const std::vector<Report>& course = reports.of(unit);
+    if (course.empty()) continue;
+    valued.push_back(unit);
+    const auto cells = describe_course(course, history.date_of(unit), within, scratch);
+    for (size_t i = 0; i < cells.size(); ++i) columns[i].push_back(cells[i]);
+  }
+  Frame frame = history.units(valued);
+  for (size_t i = 0; i < columns.size(); ++i)
+    frame.set(revision_fields()[i].name, Column(revision_fields()[i].type, std::move(columns[i])));
+  return frame;
+}
+
+/// `describe_units` in parts, since the table is larger than the history.
+void describe_in_parts(const History& history, std::span<const int32_t> units, double within,
+                       const Context& context, const FrameSink& sink) {
+  constexpr size_t kPart = 1U << 16U;
+  sink(describe_units(history, {}, within));
+  run_in_order(context, (units.size() + kPart - 1) / kPart, [&](size_t i) -> Finish {
+    const auto own = units.subspan(i * kPart, std::min(kPart, units.size() - i * kPart));
+    return [&sink, part = describe_units(history, own, within)] { sink(part); };
+  });
+}
+
+Frame outliers_among(const Frame& per_unit, const Schema& schema, double least) {
+  const Rows large = per_unit["rel_spread"].rows_where(
+      [&](const Value& spread) { return spread.number() > 0 && spread.number() >= least; });
+  return per_unit.select(schema.unit + Names{"first_value", "latest_value", "spread", "rel_spread"})
+      .take(large);
+}
+
 Numbers sorted_numbers(const Column& column, std::span<const int32_t> rows) {
   Numbers numbers = column.take(rows).plain().numbers();
   std::ranges::sort(numbers);
@@ -125,31 +163,9 @@ Rows settled_units(const History& history, const Tasks& tasks, const Rows& units
 
 Frame unit_revisions(const History& history, const Rows& units, double within,
                      const Context& context) {
-  constexpr size_t kSlice = 1U << 16U;
-  std::vector<Numbers> columns(revision_fields().size(), Numbers(units.size(), kNull));
-  run_in_order(context, (units.size() + kSlice - 1) / kSlice, [&](size_t slice) -> Finish {
-    Reports reports(history);
-    Numbers scratch;
-    for (size_t row = slice * kSlice; row < std::min(units.size(), (slice + 1) * kSlice); ++row) {
-      const std::vector<Report>& course = reports.of(units[row]);
-      if (course.empty()) continue;
-      const auto cells = describe_course(course, history.date_of(units[row]), within, scratch);
-      for (size_t i = 0; i < cells.size(); ++i) columns[i][row] = cells[i];
-    }
-    return nullptr;
-  });
-  // Units that never had a value are squeezed out in place, since the table can be large.
-  const Rows valued =
-      rows_if(units.size(), [&](size_t row) { return !std::isnan(columns[0][row]); });
-  Frame frame = history.units(gather(units, valued));
-  for (size_t i = 0; i < columns.size(); ++i) {
-    frame.set(
-        revision_fields()[i].name,
-        Column(revision_fields()[i].type, valued.size() == units.size()
-                                              ? std::move(columns[i])
-                                              : gather(std::exchange(columns[i], {}), valued)));
-  }
-  return frame;
+  FrameBuilder all(describe_units(history, {}, within).fields(), units.size());
+  describe_in_parts(history, units, within, context, [&](const Frame& part) { all.add(part); });
+  return all.finish();
 }
 
 Frame completeness_curve(const History& history, const Tasks& tasks, const Rows& units,
@@ -211,7 +227,8 @@ Frame completeness_curve(const History& history, const Tasks& tasks, const Rows&
   return sort_by(keys.take(key_rows).set_all(Frame::of(fields, rows)), by + Names{"lag"});
 }
 
-Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache* cache) {
+void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache* cache,
+               const FrameSink& sink) {
   if (!(options.within > 0) || options.settle_days < 0)
     fail_usage("--within must be above 0, and --settle-days 0 or more.");
   if (options.outliers && (options.completeness || !options.by.empty()))
@@ -243,17 +260,15 @@ Frame revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCach
     for (const std::string& column : by.empty() ? hub.config.tasks().target_columns : Names()) {
       if (schema.has(column)) by.push_back(column);
     }
-    return completeness_curve(*history, hub.config.tasks(), units, by,
-                              std::max(options.settle_days, RevisionsOptions().settle_days));
+    return sink(completeness_curve(*history, hub.config.tasks(), units, by,
+                                   std::max(options.settle_days, RevisionsOptions().settle_days)));
   }
-  Frame per_unit = unit_revisions(*history, units, options.within, hub.context);
-  if (summary) return summarise(per_unit, options.by);
-  if (!options.outliers) return per_unit;
-  const Rows large = per_unit["rel_spread"].rows_where([&](const Value& spread) {
-    return spread.number() > 0 && spread.number() >= *options.outliers;
+  if (summary)
+    return sink(
+        summarise(unit_revisions(*history, units, options.within, hub.context), options.by));
+  describe_in_parts(*history, units, options.within, hub.context, [&](const Frame& part) {
+    sink(options.outliers ? outliers_among(part, schema, *options.outliers) : part);
   });
-  return per_unit.take(large).select(schema.unit +
-                                     Names{"first_value", "latest_value", "spread", "rel_spread"});
 }
 
 }  // namespace hubtarget
