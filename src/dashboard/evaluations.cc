@@ -131,8 +131,8 @@ std::vector<Values> Evaluations::write_target(const EvalTarget& target, Scored& 
     hub_.context.warn(fmt::format("{} has no scored forecast, so no table.", quote(target.name)));
     return {};
   }
-  const Frame scores =
-      combine_scores(std::exchange(scored.parts, {}), hub_.config.tasks(), ledger_);
+  Frame unsorted = Frame::concat(std::exchange(scored.parts, {}));
+  const Frame scores = combine_scores(std::move(unsorted), hub_.config.tasks(), ledger_);
   std::vector<Rows> rows_of_set;
   std::vector<bool> is_tabulated(scores.size());
   for (size_t set = 0; set < config_.sets.size(); ++set) {

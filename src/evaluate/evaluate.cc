@@ -4,6 +4,7 @@
 #include "evaluate/forecast_scorer.h"
 #include "evaluate/model_output.h"
 #include "evaluate/summary.h"
+#include "platform/platform.h"
 
 namespace hubtarget {
 namespace {
@@ -25,6 +26,34 @@ Frame best_first(const Frame& board) {
       Type::Logical, [](const Value& value) { return Value(value.is_null() ? 1 : 0); });
   return board.take(order_rows(
       Frame(board.size()).set("unranked", unranked).set("score", board[by_mean ? *score : skill])));
+}
+
+/// The scores of every file, in the files' order. They fill most of the command's memory, so there
+/// is a column only for the metrics of the output types that occur.
+Frame score_files(const ModelOutput& output, const ForecastScorer& scorer, const Truth& truth,
+                  const Tasks& tasks, Ledger& ledger) {
+  const Frame none = scorer.score(Frame::empty(output.fields()), truth, ledger);
+  FrameBuilder keys(none.select(score_keys(tasks) + Names{kShape}).fields());
+  std::map<std::string, Numbers> metrics;
+  output.read([&](const Frame& rows) -> Finish {
+    Ledger own;
+    Frame part = scorer.score(rows, truth, own);
+    return [&, own, part = std::move(part)] {
+      ledger.merge(own);
+      for (const std::string& metric : scorer.metrics_of(part["output_type"].compact().levels())) {
+        Numbers& all = metrics[metric];
+        all.resize(keys.size(), kNull);
+        all = std::move(all) + part[metric].numbers();
+      }
+      keys.add(part);
+    };
+  });
+  Frame scores = keys.finish();
+  for (auto& [metric, all] : metrics) {
+    all.resize(scores.size(), kNull);
+    scores.set(metric, Column(Type::Double, std::move(all)));
+  }
+  return scores;
 }
 
 }  // namespace
@@ -66,20 +95,14 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   if (contains(output.filter().columns(), "output_type_id"))
     fail_usage(
         "--where: a forecast is scored with all its levels, so output_type_id cannot be filtered.");
-  const Truth truth(hub, options.forecasts, output.filter(), cache);
-  truth.note_sources();
+  std::optional<Truth> truth(std::in_place, hub, options.forecasts, output.filter(), cache);
+  truth->note_sources();
 
   Ledger ledger;
-  std::vector<Frame> parts{scorer.score(Frame::empty(output.fields()), truth, ledger)};
-  output.read([&](const Frame& rows) -> Finish {
-    Ledger own;
-    Frame scores = scorer.score(rows, truth, own);
-    return [&, own, scores = std::move(scores)] {
-      ledger.merge(own);
-      parts.push_back(scores);
-    };
-  });
-  const Frame scores = combine_scores(std::move(parts), hub.config.tasks(), ledger);
+  Frame unsorted = score_files(output, scorer, *truth, hub.config.tasks(), ledger);
+  truth.reset();
+  platform::release_freed_memory();
+  const Frame scores = combine_scores(std::move(unsorted), hub.config.tasks(), ledger);
   ledger.report(hub.context, "Scored");
 
   const Names metrics = scorer.metrics_of(scores["output_type"].compact().levels());

@@ -152,20 +152,23 @@ Names score_keys(const Tasks& tasks) {
   return Names{"model_id"} + names_of(tasks.task_ids) + Names{"output_type", "scale"};
 }
 
-Frame combine_scores(std::vector<Frame> parts, const Tasks& tasks, Ledger& ledger) {
-  const Frame scores = Frame::concat(std::exchange(parts, {}));
+Frame combine_scores(Frame scores, const Tasks& tasks, Ledger& ledger) {
+  scores = sort_by(std::move(scores), score_keys(tasks));
   const Frame keys = scores.select(score_keys(tasks));
-  const Groups groups = group_rows(keys);
-  const GroupedRows members(groups);
-  Rows order = order_rows(keys);
-  std::erase_if(order, [&](int32_t row) {
-    if (members[groups.of_row[row]].size() == 1) return false;
-    ledger.leave_out(scores["model_id"].format(row),
+  const auto repeats_previous = [&](size_t row) {
+    return row > 0 && row < keys.size() &&
+           std::ranges::all_of(
+               keys.columns(), [&](const Column& column) { return column.same(row - 1, row); });
+  };
+  const Rows single = rows_if(keys.size(), [&](size_t row) {
+    if (!repeats_previous(row) && !repeats_previous(row + 1)) return true;
+    ledger.leave_out(keys["model_id"].format(row),
                      {"they are in more than one file", "Remove all but one."});
-    return true;
+    return false;
   });
-  ledger.use(std::ssize(order));
-  return scores.take(order);
+  ledger.use(std::ssize(single));
+  if (single.size() == scores.size()) return scores;
+  return std::move(scores).take(single);
 }
 
 }  // namespace hubtarget

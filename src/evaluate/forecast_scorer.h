@@ -33,8 +33,8 @@ class ForecastScorer {
 
 /// The columns that identify a row of scores.
 Names score_keys(const Tasks& tasks);
-/// The scores of several files as one table, sorted by `score_keys`, and entered in the ledger. A
-/// forecast that is in two files cannot be scored as either. Requires a part.
-Frame combine_scores(std::vector<Frame> parts, const Tasks& tasks, Ledger& ledger);
+/// The scores of all files, sorted by `score_keys`, and entered in the ledger. A forecast that is
+/// in two files cannot be scored as either.
+Frame combine_scores(Frame scores, const Tasks& tasks, Ledger& ledger);
 
 }  // namespace hubtarget

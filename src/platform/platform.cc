@@ -76,4 +76,10 @@ void tune_allocator() {
 #endif
 }
 
+void release_freed_memory() {
+#ifdef HUBTARGET_LINUX_CALLS
+  ::malloc_trim(0);
+#endif
+}
+
 }  // namespace hubtarget::platform

@@ -24,5 +24,8 @@ std::filesystem::path program_file(const std::string& name);
 /// Suits the allocator to work in batches. This affects the whole process, so it is for a program
 /// to call, and not for the library.
 void tune_allocator();
+/// Returns freed memory to the system. It is worth the time between two steps of a large job, since
+/// the next rarely fits into the gaps that the last has left.
+void release_freed_memory();
 
 }  // namespace hubtarget::platform
