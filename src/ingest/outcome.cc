@@ -1,6 +1,18 @@
 #include "ingest/outcome.h"
 
 namespace hubtarget {
+namespace {
+
+/// In a versioned hub, a series that the release lacks altogether stays known as it was.
+Cells replaced_cells(const TargetHistory& stored, const ReleaseEdit& edit) {
+  if (!stored.schema().versioned()) return edit.known;
+  const std::vector<bool> is_held = stored.mask_of_rows(edit.rows);
+  return edit.known.take(rows_if(edit.known.units.size(), [&](size_t i) {
+    return is_held[stored.history().series_of(edit.known.units[i])];
+  }));
+}
+
+}  // namespace
 
 Frame largest_revisions(const Frame& revisions) {
   constexpr size_t kShown = 10;
@@ -22,30 +34,23 @@ ReleaseOutcome outcome_of(const TargetHistory& stored, const ReleaseEdit& edit) 
   if (!edit.changes) return outcome;
   outcome.status = edit.replaces ? ReleaseStatus::Replaced : ReleaseStatus::Added;
 
-  const Frame known = stored.observations(edit.known);
+  const Frame known = stored.observations(replaced_cells(stored, edit));
   const Rows counterpart = match_rows(rows, known, schema.unit);
   const Column before = known["observation"].take(counterpart).plain();
   const Column after = rows["observation"].plain().with_type(Type::Double);
-  std::vector<bool> stays(known.size());
   Rows revised;
   Numbers differences;
   for (int32_t row = 0; std::cmp_less(row, rows.size()); ++row) {
     std::optional<double> old_value;
-    if (counterpart[row] >= 0) {
-      old_value = before.numbers()[row];
-      stays[counterpart[row]] = true;
-    }
+    if (counterpart[row] >= 0) old_value = before.numbers()[row];
     const Change change = classify(old_value, after.numbers()[row]);
     outcome.changes.add(change);
     if (change != Change::Revised || before.is_null(row)) continue;
     revised.push_back(row);
     differences.push_back(significant(after.numbers()[row] - before.numbers()[row], 12));
   }
-  // In a versioned hub, a series that the release lacks altogether stays known as it was.
-  const Frame gone = known.take(rows_if(known.size(), [&](size_t row) { return !stays[row]; }));
-  for (const int32_t row : match_rows(gone, rows, schema.series_columns())) {
-    if (row >= 0 || !schema.versioned()) outcome.changes.add(Change::Withdrawn);
-  }
+  for (size_t kept = matched(counterpart).size(); kept < known.size(); ++kept)
+    outcome.changes.add(Change::Withdrawn);
   outcome.largest_revisions =
       largest_revisions(rows.select(schema.key_columns())
                             .take(revised)

@@ -21,9 +21,7 @@ void compare(ReleaseReview& review, const TargetHistory& stored, const Cells& kn
   const History& history = stored.history();
   for (const int32_t version : known.versions)
     review.previous_day = std::max(review.previous_day, history.day_of(version));
-  Codes held = history.find_series(distinct_rows(rows.select(stored.schema().series_columns())));
-  std::erase(held, -1);
-  const std::vector<bool> is_held = stored.mask_of(held);
+  const std::vector<bool> is_held = stored.mask_of_rows(rows);
   review.earlier = stored.observations(known.take(rows_if(known.units.size(), [&](size_t i) {
     return history.day_of(known.versions[i]) == review.previous_day ||
            is_held[history.series_of(known.units[i])];

@@ -25,6 +25,12 @@ std::vector<bool> TargetHistory::mask_of(const Rows& series) const {
   return mask;
 }
 
+std::vector<bool> TargetHistory::mask_of_rows(const Frame& rows) const {
+  Codes series = history_.find_series(distinct_rows(rows.select(schema().series_columns())));
+  std::erase(series, -1);
+  return mask_of(series);
+}
+
 void TargetHistory::require_whole_from(Day day) const {
   if (day < history_.whole_from()) throw EarlierVersionsNeeded();
 }

@@ -29,8 +29,9 @@ class TargetHistory {
   Rows series_in(const Cover& cover) const;
   /// The series columns of some series.
   Frame keys_of(const Rows& series) const { return all_keys_.take(series); }
-  /// For each series of the history, whether it is among `series`.
+  /// For each series of the history, whether it is among `series`, or has any of `rows`.
   std::vector<bool> mask_of(const Rows& series) const;
+  std::vector<bool> mask_of_rows(const Frame& rows) const;
 
   /// The days of the versions that hold any of the target, oldest first. Of those before
   /// `History::whole_from`, only the last is sure to be listed.

@@ -8,6 +8,7 @@
 #include "ingest/stored_days.h"
 #include "ingest/stored_series.h"
 #include "ingest/summary.h"
+#include "platform/platform.h"
 #include "targets/oracle.h"
 #include "validate/dataset_checks.h"
 
@@ -111,6 +112,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))
     fail_data("{}", describe_refusals(plan, /*could_skip=*/!plan.accepted.empty()));
   report(plan.findings, hub.context);
+  platform::release_freed_memory();
 
   // The time series is staged while the oracle is derived, checked and staged. Nothing that is
   // staged is seen until the commit.

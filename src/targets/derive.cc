@@ -4,6 +4,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
+#include "platform/platform.h"
 #include "targets/levels.h"
 #include "targets/strata.h"
 #include "targets/task_grid.h"
@@ -29,24 +30,26 @@ class TargetOracle {
     units_ = dates_.oracle_units(points_);
     by_unit_ = group_rows(units_);
     evaluate();
-
-    std::vector<Frame> parts{Frame::empty(schema_.fields())};
+    // The working columns are larger than the result, so each goes as soon as it can.
     const GroupedRows by_task(points_.task, tasks_.model_tasks.size());
+    const bool tasks_overlap = by_unit_.size() < points_.size();
+    const OutcomeTally tally = tally_outcomes(result);
+    points_ = {};
+    by_unit_.first_row = Rows();
+
+    FrameBuilder parts(schema_.fields(), units_.size());
     for (const size_t task : definition_.target->tasks) {
       Rows known(by_task[task].begin(), by_task[task].end());
       std::erase_if(known, [&](int32_t row) { return outcomes_.cause[row] != Cause::None; });
       for (const Output& output : tasks_.model_tasks[task].outputs)
         add_rows(output, known, parts, result);
     }
-    summarise(result, left_out);
-    // The working columns are as large as the result, so they go before it is joined.
-    const bool tasks_overlap = by_unit_.size() < points_.size();
-    points_ = {};
+    summarise(tally, result, left_out);
     units_ = {};
     by_unit_ = {};
     outcomes_ = {};
-    const Frame rows = Frame::concat(std::exchange(parts, {}));
-    return sort_by(tasks_overlap ? without_repeats(rows) : rows, schema_.sort_columns(tasks_));
+    return sort_by(tasks_overlap ? without_repeats(parts.finish()) : parts.finish(),
+                   schema_.sort_columns(tasks_));
   }
 
  private:
@@ -102,15 +105,17 @@ class TargetOracle {
       for (const std::string& column : shape.columns + tasks_.target_columns)
         add_once(fields, Field{column, tasks_.spec(column).type});
     }
-    std::vector<Frame> ids;
+    const auto expected = static_cast<size_t>(size);
+    FrameBuilder ids(fields, expected);
+    for (auto* column : {&points_.task, &points_.date, &points_.round}) column->reserve(expected);
     for (const TaskGrid& grid : grids) {
       const Points part = grid.slice(0, static_cast<size_t>(grid.size()));
-      ids.push_back(part.ids.conform(fields));
+      ids.add(part.ids.conform(fields));
       points_.task = std::move(points_.task) + part.task;
       points_.date = std::move(points_.date) + part.date;
       points_.round = std::move(points_.round) + part.round;
     }
-    points_.ids = Frame::concat(ids);
+    points_.ids = ids.finish();
     const Strata strata(hub_.config, definition_);
     std::vector<bool> is_foreign(tasks_.model_tasks.size());
     for (const size_t task : definition_.target->tasks)
@@ -172,7 +177,7 @@ class TargetOracle {
     return frame.conform(schema_.fields());
   }
 
-  void add_rows(const Output& output, const Rows& known, std::vector<Frame>& parts,
+  void add_rows(const Output& output, const Rows& known, FrameBuilder& parts,
                 DerivedOracle& result) {
     const std::string label = quote(definition_.target->label);
     const bool typed = schema_.has("output_type");
@@ -187,9 +192,9 @@ class TargetOracle {
             "Round them, or declare a double.",
             kTasksPath, label);
       }
-      parts.push_back(frame_of(known, output.type,
-                               Column::constant(tasks_.output_type_id_type, Value(), known.size()),
-                               values));
+      parts.add(frame_of(known, output.type,
+                         Column::constant(tasks_.output_type_id_type, Value(), known.size()),
+                         values));
       return;
     }
     const auto levels = read_levels(output, definition_);
@@ -205,7 +210,7 @@ class TargetOracle {
                            name_of(output.type), label, describe(definition_.type)));
     } else {
       result.covered.emplace(definition_.target, output.type);
-      parts.push_back(level_rows(output, *levels, known));
+      parts.add(level_rows(output, *levels, known));
     }
   }
 
@@ -256,8 +261,7 @@ class TargetOracle {
     return distinct;
   }
 
-  void summarise(DerivedOracle& result, std::vector<Values>& left_out) {
-    std::map<std::string, double> counts;
+  OutcomeTally tally_outcomes(DerivedOracle& result) const {
     OutcomeTally tally(hub_.config, definition_);
     const Frame series =
         points_.ids.conform(observations_.series().select(observations_.strata()).fields());
@@ -268,6 +272,11 @@ class TargetOracle {
     }
     if (!frozen_early.empty())
       result.frozen_early[definition_.target->label] = units_.take(frozen_early);
+    return tally;
+  }
+
+  void summarise(const OutcomeTally& tally, DerivedOracle& result, std::vector<Values>& left_out) {
+    std::map<std::string, double> counts;
     for (const auto& [cause, count] : tally.unknown)
       counts[std::string(describe(cause))] = static_cast<double>(count);
     counts[std::string(describe(Cause::OtherStratum))] += foreign_;
@@ -382,6 +391,17 @@ DerivedOracle derive_oracle(const Observations& observations) {
   result.rows = Frame::concat(parts);
   result.left_out = Frame::of({{"target"}, {"units", Type::Double}, {"cause"}}, left_out);
   return result;
+}
+
+void derive_and_read(const Context& context, size_t units, const std::function<void()>& derive,
+                     const std::function<void()>& read) {
+  constexpr size_t kLargeHistory = 1'000'000;
+  if (units < kLargeHistory) return run_side_by_side(context, read, derive);
+  for (const auto* step : {&derive, &read}) {
+    platform::release_freed_memory();
+    (*step)();
+  }
+  platform::release_freed_memory();
 }
 
 }  // namespace hubtarget

@@ -29,4 +29,9 @@ struct DerivedOracle {
 /// unit lacks.
 DerivedOracle derive_oracle(const Observations& observations);
 
+/// Runs the steps that derive an oracle and that read the stored one. For a large history they run
+/// one after the other, since both at once would need a third more memory.
+void derive_and_read(const Context& context, size_t units, const std::function<void()>& derive,
+                     const std::function<void()>& read);
+
 }  // namespace hubtarget

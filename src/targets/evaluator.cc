@@ -326,9 +326,10 @@ namespace {
 /// Windows and totals multiply the points, so they are taken a slice at a time.
 Outcomes evaluate_in_slices(const Observations& observations, const TargetDefinition& definition,
                             size_t count, const std::function<TargetScope(const Rows&)>& scope_of) {
-  const size_t slice = definition.cost > 50 ? 1U << 11U : 1U << 18U;
+  const size_t slice = definition.cost > 50 ? 1U << 11U : 1U << 16U;
   Outcomes all;
   std::vector<Column> values;
+  all.as_of.reserve(count);
   run_in_order(observations.hub().context, std::max<size_t>(1, (count + slice - 1) / slice),
                [&](size_t i) -> Finish {
                  TargetScope scope =

@@ -29,8 +29,9 @@ ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache*
 
 OracleRewrite::OracleRewrite(const Observations& observations, bool force)
     : hub_(observations.hub()), schema_(hub_.config.schema(kOracle)), stored_(schema_) {
-  run_side_by_side(
-      hub_.context, [&] { read_stored(force); }, [&] { derived_ = derive_oracle(observations); });
+  derive_and_read(
+      hub_.context, observations.history().unit_count(),
+      [&] { derived_ = derive_oracle(observations); }, [&] { read_stored(force); });
   for (const std::string& warning : derived_.warnings) hub_.context.warn(warning);
   // An outage cannot be undone, so it is worth a warning only when its rows are new.
   for (const auto& [target, units] : derived_.frozen_early) {
@@ -88,11 +89,11 @@ void OracleRewrite::compare() {
               ? fresh
               : sort_by(Frame::concat({fresh, old.take(kept)}), schema_.sort_columns(tasks));
 
+  const Rows counterpart =
+      match_rows(comparable_keys(fresh), comparable_keys(old), schema_.key_columns());
   enum Count : uint8_t { Total, Added, Changed, Removed, Kept };
   const Column labels = Column::concat({tasks.labels_of(fresh), tasks.labels_of(old)}).compact();
   std::vector<std::array<int64_t, 5>> counts(labels.levels().size());
-  const Rows counterpart =
-      match_rows(comparable_keys(fresh), comparable_keys(old), schema_.key_columns());
   const Column new_values = fresh["oracle_value"].plain();
   const Column old_values = old["oracle_value"].plain();
   std::vector<bool> matched(old.size());

@@ -178,14 +178,14 @@ void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
   const bool compares =
       history && subject_.definitions != nullptr &&
       !(contains(skip, "oracle_matches_time_series") && contains(skip, "oracle_covers_tasks"));
-  bool whole = false;
   const auto derive_from_history = [&] {
-    derive(history);
+    if (compares) derive(history);
     // Comparing two large oracles needs the room.
     history.reset();
   };
+  StoredRows& stored = oracle_.emplace(*subject_.schema);
+  bool whole = false;
   const auto read = [&] {
-    StoredRows& stored = oracle_.emplace(*subject_.schema);
     whole = scan_stored(subject_.dataset.all_files(), [&](Batch batch) -> Finish {
       Finish record = inspect_oracle(batch);
       return [&stored, batch = std::move(batch), record = std::move(record)] {
@@ -193,11 +193,16 @@ void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
         stored.add(batch);
       };
     });
-    study_oracle(stored);
   };
-  if (compares) run_side_by_side(subject_.hub.context, read, derive_from_history);
-  else read();
-  if (whole && derived_) compare_oracle(*derived_);
+  derive_and_read(subject_.hub.context, history ? history->unit_count() : 0, derive_from_history,
+                  read);
+  stored.seal();
+  subject_.oracle = &stored;
+  run_side_by_side(
+      subject_.hub.context, [&] { study_oracle(stored); },
+      [&] {
+        if (whole && derived_) compare_oracle(*derived_);
+      });
 }
 
 void DatasetChecks::derive(const std::shared_ptr<const History>& history) {
@@ -208,9 +213,7 @@ void DatasetChecks::derive(const std::shared_ptr<const History>& history) {
   }
 }
 
-void DatasetChecks::study_oracle(StoredRows& oracle) {
-  oracle.seal();
-  subject_.oracle = &oracle;
+void DatasetChecks::study_oracle(const StoredRows& oracle) {
   subject_.repeats = find_repeats(oracle, *subject_.schema);
   subject_.distributions = find_distributions(oracle.rows(), *subject_.schema, subject_.hub);
 }
@@ -239,6 +242,8 @@ void DatasetChecks::check_oracle(const Frame& rows) {
   inspect_oracle(batch)();
   StoredRows& stored = oracle_.emplace(*subject_.schema);
   stored.add(batch);
+  stored.seal();
+  subject_.oracle = &stored;
   study_oracle(stored);
 }
 

@@ -36,7 +36,7 @@ class DatasetChecks {
   Finish inspect(const Batch& batch, const Groups& groups, const Frame& keys);
   Finish inspect_oracle(const Batch& batch);
   void derive(const std::shared_ptr<const History>& history);
-  void study_oracle(StoredRows& oracle);
+  void study_oracle(const StoredRows& oracle);
   void compare_oracle(const DerivedOracle& derived);
   CheckResult result(const Check& check, Finding& finding) const;
 

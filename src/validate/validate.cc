@@ -62,27 +62,31 @@ Validation validate(const OpenHub& hub, const ValidateOptions& options,
        hubverse_objections(hub.config, hub.config.target_data_text()))
     config.message += " Note: " + objection;
 
-  Validation validation{{config}};
-  std::shared_ptr<const History> history;
-  {
-    DatasetChecks time_series(hub, DatasetKind::TimeSeries, options, definitions);
-    Names extras;
-    if (definitions != nullptr) {
-      extras = definitions->extra_columns();
-      extras = extras + without(exported_extras(hub.config), extras);
-    }
-    history = time_series.read_time_series(extras,
-                                           hub.store.dataset(DatasetKind::TimeSeries).all_files());
-    if (contains(kinds, DatasetKind::TimeSeries))
-      validation.checks = validation.checks + time_series.finish();
+  Names extras;
+  if (definitions != nullptr) {
+    extras = definitions->extra_columns();
+    extras = extras + without(exported_extras(hub.config), extras);
   }
+  std::optional<DatasetChecks> time_series(std::in_place, hub, DatasetKind::TimeSeries, options,
+                                           definitions);
+  std::shared_ptr<const History> history =
+      time_series->read_time_series(extras, hub.store.dataset(DatasetKind::TimeSeries).all_files());
   if (history_out != nullptr) *history_out = history;
-  if (contains(kinds, DatasetKind::Oracle)) {
+
+  std::vector<CheckResult> of_time_series;
+  std::vector<CheckResult> of_oracle;
+  const auto finish_time_series = [&] {
+    if (contains(kinds, DatasetKind::TimeSeries)) of_time_series = time_series->finish();
+    time_series.reset();
+  };
+  const auto check_oracle = [&] {
+    if (!contains(kinds, DatasetKind::Oracle)) return;
     DatasetChecks oracle(hub, DatasetKind::Oracle, options, definitions);
     oracle.read_oracle(std::move(history));
-    validation.checks = validation.checks + oracle.finish();
-  }
-  return validation;
+    of_oracle = oracle.finish();
+  };
+  run_side_by_side(hub.context, finish_time_series, check_oracle);
+  return {std::vector{config} + of_time_series + of_oracle};
 }
 
 }  // namespace hubtarget
