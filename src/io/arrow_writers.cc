@@ -32,15 +32,23 @@ class NumberBuffer final : public arrow::Buffer {
   Column owner_;
 };
 
-template <class Builder, class Convert>
-std::shared_ptr<arrow::Array> build(size_t first, size_t end, const Convert& convert) {
-  Builder builder;
-  built(builder.Reserve(static_cast<int64_t>(end - first)));
-  for (size_t row = first; row < end; ++row) {
-    if (const auto value = convert(row)) builder.UnsafeAppend(*value);
-    else builder.UnsafeAppendNull();
+/// An array of `Array`'s type with `cell(row)` in each row that `is_null(row)` does not rule out.
+template <class Array, class IsNull, class Cell>
+std::shared_ptr<arrow::Array> build(size_t size, const IsNull& is_null, const Cell& cell) {
+  std::vector<typename Array::value_type> cells(size);
+  std::vector<uint8_t> valid((size + 7) / 8, UINT8_MAX);
+  int64_t nulls = 0;
+  for (size_t row = 0; row < size; ++row) {
+    if (is_null(row)) {
+      valid[row / 8] ^= 1U << (row % 8);
+      ++nulls;
+    } else {
+      cells[row] = cell(row);
+    }
   }
-  return check(builder.Finish(), "building a table");
+  return std::make_shared<Array>(size, arrow::Buffer::FromVector(std::move(cells)),
+                                 nulls == 0 ? nullptr : arrow::Buffer::FromVector(std::move(valid)),
+                                 nulls);
 }
 
 std::shared_ptr<arrow::Array> build_text(const Values& levels, std::span<const int32_t> codes) {
@@ -52,53 +60,61 @@ std::shared_ptr<arrow::Array> build_text(const Values& levels, std::span<const i
 }
 
 /// Parquet takes a dictionary array as it is, which saves hashing every cell again.
-std::shared_ptr<arrow::Array> build_dictionary(const Column& whole, size_t first, size_t end) {
-  const Column column = whole.take(row_range(first, end)).compact();
-  const Rows used = rows_if(column.levels().size(),
-                            [&](size_t code) { return !column.levels()[code].is_null(); });
-  std::vector<std::optional<int32_t>> index(column.levels().size());
+std::shared_ptr<arrow::Array> build_dictionary(const Values& levels,
+                                               std::span<const int32_t> codes) {
+  Codes index(levels.size(), -1);
+  for (const int32_t code : codes) index[code] = 0;
+  const Rows used = rows_if(
+      levels.size(), [&](size_t code) { return index[code] == 0 && !levels[code].is_null(); });
+  std::ranges::fill(index, -1);
   for (size_t i = 0; i < used.size(); ++i) index[used[i]] = static_cast<int32_t>(i);
-  const auto indices = build<arrow::Int32Builder>(
-      0, column.size(), [&](size_t row) { return index[column.codes()[row]]; });
+  const auto indices = build<arrow::Int32Array>(
+      codes.size(), [&](size_t row) { return index[codes[row]] < 0; },
+      [&](size_t row) { return index[codes[row]]; });
   return std::make_shared<arrow::DictionaryArray>(arrow::dictionary(arrow::int32(), arrow::utf8()),
-                                                  indices, build_text(column.levels(), used));
+                                                  indices, build_text(levels, used));
 }
 
-std::shared_ptr<arrow::Array> to_array(const std::string& name, const Column& column, size_t first,
-                                       size_t end, bool dictionary) {
-  if (column.type() == Type::Text) {
-    return dictionary
-               ? build_dictionary(column, first, end)
-               : build_text(column.levels(), std::span(column.codes()).subspan(first, end - first));
-  }
-  const auto number = [&](size_t row) {
-    const double value = column.number(row);
-    return std::isnan(value) ? std::nullopt : std::optional(value);
-  };
-  const auto whole = [&](size_t row) -> std::optional<int32_t> {
-    const double value = column.number(row);
-    if (std::isnan(value)) return std::nullopt;
-    if (!is_whole(value) || std::abs(value) > INT32_MAX) {
+std::shared_ptr<arrow::Array> build_logicals(std::span<const double> numbers) {
+  arrow::BooleanBuilder builder;
+  for (const double number : numbers)
+    built(std::isnan(number) ? builder.AppendNull() : builder.Append(number != 0));
+  return check(builder.Finish(), "building a table");
+}
+
+/// `column` is plain.
+std::shared_ptr<arrow::Array> build_numbers(const std::string& name, const Column& column,
+                                            size_t first, size_t size) {
+  const auto numbers = std::span(column.numbers()).subspan(first, size);
+  const auto is_null = [&](size_t row) { return std::isnan(numbers[row]); };
+  const auto whole = [&](size_t row) {
+    const double value = numbers[row];
+    if (std::abs(value) > INT32_MAX || static_cast<int32_t>(value) != value) {
       fail_data(
           "{} is {}, which does not fit the hub's integer type. Declare the column as double.",
           printable(name), format_number(value));
     }
     return static_cast<int32_t>(value);
   };
-  if (column.type() == Type::Integer) return build<arrow::Int32Builder>(first, end, whole);
-  if (column.type() == Type::Date) return build<arrow::Date32Builder>(first, end, whole);
-  if (column.type() == Type::Logical) {
-    return build<arrow::BooleanBuilder>(first, end, [&](size_t row) {
-      return column.is_null(row) ? std::nullopt : std::optional(column.number(row) != 0);
-    });
-  }
-  const bool can_lend =
-      !column.is_coded() &&
-      std::ranges::none_of(std::span(column.numbers()).subspan(first, end - first),
-                           [](double x) { return std::isnan(x); });
-  if (!can_lend || first == end) return build<arrow::DoubleBuilder>(first, end, number);
-  return std::make_shared<arrow::DoubleArray>(
-      end - first, std::make_shared<NumberBuffer>(column, first, end - first));
+  if (column.type() == Type::Integer) return build<arrow::Int32Array>(size, is_null, whole);
+  if (column.type() == Type::Date) return build<arrow::Date32Array>(size, is_null, whole);
+  if (column.type() == Type::Logical) return build_logicals(numbers);
+  if (size == 0 || std::ranges::any_of(numbers, [](double x) { return std::isnan(x); }))
+    return build<arrow::DoubleArray>(size, is_null, [&](size_t row) { return numbers[row]; });
+  return std::make_shared<arrow::DoubleArray>(size,
+                                              std::make_shared<NumberBuffer>(column, first, size));
+}
+
+std::shared_ptr<arrow::Array> to_array(const std::string& name, const Column& column, size_t first,
+                                       size_t end, bool dictionary) {
+  if (!column.is_coded()) return build_numbers(name, column, first, end - first);
+  const auto codes = std::span(column.codes()).subspan(first, end - first);
+  if (column.type() == Type::Text)
+    return dictionary ? build_dictionary(column.levels(), codes)
+                      : build_text(column.levels(), codes);
+  Numbers by_level;
+  for (const Value& level : column.levels()) by_level.push_back(level.number());
+  return build_numbers(name, {column.type(), gather(by_level, codes)}, 0, codes.size());
 }
 
 /// Calls `receive` at least once.

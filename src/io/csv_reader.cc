@@ -144,6 +144,7 @@ class CsvReader final : public TableReader {
     bool any_ragged = false;
     auto options = arrow::csv::ParseOptions::Defaults();
     options.delimiter = delimiter;
+    options.quoting = block.text.find('"') != std::string_view::npos;
     options.invalid_row_handler = [&](const arrow::csv::InvalidRow&) {
       any_ragged = true;
       return arrow::csv::InvalidRowResult::Skip;

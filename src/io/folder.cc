@@ -36,9 +36,9 @@ class LocalFolder final : public Folder {
 
   std::vector<FolderEntry> list(const std::string& path, bool recursive) const override {
     std::vector<FolderEntry> entries;
-    std::set<fs::path> visited;
+    std::set<std::string> visited;
     if (const auto top = find(path); top && top->is_folder)
-      walk(path, recursive ? limits::kFolderDepth : 0, recursive, visited, entries);
+      walk(path, resolve(path), recursive ? limits::kFolderDepth : 0, recursive, visited, entries);
     std::ranges::sort(entries, {}, &FolderEntry::path);
     return entries;
   }
@@ -73,9 +73,11 @@ class LocalFolder final : public Folder {
                        fmt::format("{} {} {}", info.st_ino, info.st_size, changed)};
   }
 
-  void walk(const std::string& path, int depth, bool recursive, std::set<fs::path>& visited,
-            std::vector<FolderEntry>& entries) const {
-    if (depth < 0 || !visited.insert(resolve(path)).second) {
+  /// `real` is the folder's `resolve`. That asks about every level of a path, so it is called
+  /// only for links.
+  void walk(const std::string& path, const fs::path& real, int depth, bool recursive,
+            std::set<std::string>& visited, std::vector<FolderEntry>& entries) const {
+    if (depth < 0 || !visited.insert(real).second) {
       fail_data("{}: folders nest more than {} deep here, or a link repeats one. Remove it.",
                 printable(path), limits::kFolderDepth);
     }
@@ -85,11 +87,15 @@ class LocalFolder final : public Folder {
       const std::string name = item->path().filename();
       if (name == ".git") continue;
       const std::string child = path.empty() ? name : fmt::format("{}/{}", path, name);
-      if (item->is_symlink()) resolve(child);
+      const fs::path real_child = item->is_symlink() ? resolve(child) : real / name;
       const auto entry = entry_at(child);
       if (!entry) fail_data("{}: this link leads nowhere. Remove it.", printable(child));
-      if (recursive && entry->is_folder) walk(child, depth - 1, true, visited, entries);
-      else entries.push_back(*entry);
+      if (recursive && entry->is_folder) {
+        require_inside(name, child);
+        walk(child, real_child, depth - 1, true, visited, entries);
+      } else {
+        entries.push_back(*entry);
+      }
     }
     if (error) fail_environment("{}: cannot list it: {}.", printable(path), error.message());
   }
