@@ -32,6 +32,7 @@ Frame best_first(const Frame& board) {
 /// is a column only for the metrics of the output types that occur.
 Frame score_files(const ModelOutput& output, const ForecastScorer& scorer, const Truth& truth,
                   const Tasks& tasks, Ledger& ledger) {
+  constexpr size_t kLongColumn = 100'000;
   const Frame none = scorer.score(Frame::empty(output.fields()), truth, ledger);
   FrameBuilder keys(none.select(score_keys(tasks) + Names{kShape}).fields());
   std::map<std::string, Numbers> metrics;
@@ -42,8 +43,11 @@ Frame score_files(const ModelOutput& output, const ForecastScorer& scorer, const
       ledger.merge(own);
       for (const std::string& metric : scorer.metrics_of(part["output_type"].compact().levels())) {
         Numbers& all = metrics[metric];
+        const size_t room = all.capacity();
         all.resize(keys.size(), kNull);
         all = std::move(all) + part[metric].numbers();
+        // What a long column leaves when it grows is too small for the next one.
+        if (all.capacity() > room && room > kLongColumn) platform::release_freed_memory();
       }
       keys.add(part);
     };
@@ -103,6 +107,7 @@ Frame score(const OpenHub& hub, const ScoreOptions& options, HistoryCache* cache
   truth.reset();
   platform::release_freed_memory();
   const Frame scores = combine_scores(std::move(unsorted), hub.config.tasks(), ledger);
+  platform::release_freed_memory();
   ledger.report(hub.context, "Scored");
 
   const Names metrics = scorer.metrics_of(scores["output_type"].compact().levels());
