@@ -80,6 +80,11 @@ Frame keys_of(const Cells& cells, const History& history, const Schema& schema) 
 
 }  // namespace
 
+bool exports_time_series(const HubConfig& config) {
+  return std::ranges::count(config.definitions().exports, DatasetKind::TimeSeries,
+                            &ExportDefinition::dataset) > 0;
+}
+
 Names exported_extras(const HubConfig& config) {
   Names used;
   for (const ExportDefinition& definition : config.definitions().exports) {

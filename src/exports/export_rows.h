@@ -16,6 +16,8 @@ struct ExportRows {
   Names warnings;
 };
 
+/// Whether any export is made from the time series.
+bool exports_time_series(const HubConfig& config);
 /// The extra columns of the time series that any export needs.
 Names exported_extras(const HubConfig& config);
 

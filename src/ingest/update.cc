@@ -71,27 +71,51 @@ bool renews_every_series(const UpdatePlan& plan, const History& edited) {
   return !contains(renewed, false);
 }
 
-Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const UpdatePlan& plan,
-                      const History& history) {
+Findings rows_left_out(const UpdatePlan& plan, const History& edited) {
+  if (edited.unplaced_row().empty() || renews_every_series(plan, edited)) return {};
+  return {{Severity::Warning,
+           edited.unplaced_row() + " The oracle is derived without it, so correct it."}};
+}
+
+Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle) {
   const ValidateOptions options;
   DatasetChecks checks(hub, DatasetKind::Oracle, options, &hub.config.definitions());
   checks.check_oracle(oracle.rows());
   Findings findings = findings_of(checks.finish(), "The oracle");
-  if (const std::string loss = oracle.large_removal(); !loss.empty()) {
+  if (const std::string loss = oracle.large_removal(); !loss.empty())
     findings.push_back({Severity::NeedsForce, loss, kLargeRemovalAdvice});
-  }
-  if (!history.unplaced_row().empty() && !renews_every_series(plan, history)) {
-    findings.push_back(
-        {Severity::Warning,
-         history.unplaced_row() + " The oracle is derived without it, so correct it."});
-  }
   return findings;
 }
 
+struct StagedOracle {
+  /// Its part of the summary.
+  Summary summary;
+  Findings findings;
+  std::optional<Frame> rows;
+};
+
+/// `transaction` is null in a dry run.
+StagedOracle stage_oracle(const OpenHub& hub, const IngestOptions& options, const UpdatePlan& plan,
+                          std::shared_ptr<const History> edited, Transaction* transaction) {
+  const Findings left_out = rows_left_out(plan, *edited);
+  const OracleRewrite oracle(Observations(hub, std::move(edited), kLatest), /*force=*/false);
+  StagedOracle staged{.rows = oracle.rows()};
+  run_side_by_side(
+      hub.context,
+      [&] {
+        staged.findings = check_oracle(hub, oracle) + left_out;
+        require_accepted(staged.findings, options);
+      },
+      [&] { staged.summary.changed = oracle.write(transaction, options.layout); });
+  report(staged.findings, hub.context);
+  staged.summary.headline = " " + oracle.summarise(staged.summary, /*examples=*/false);
+  return staged;
+}
+
 /// Returns their part of the summary. `transaction` is null in a dry run.
-Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const History& history,
+Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const History* history,
                       const std::optional<Frame>& oracle, Transaction* transaction) {
-  const ExportRewrite exports(hub, &history, oracle ? &*oracle : nullptr, options.from);
+  const ExportRewrite exports(hub, history, oracle ? &*oracle : nullptr, options.from);
   Findings findings;
   for (const std::string& fault : exports.faults())
     findings.push_back({Severity::NeedsForce, fault, kExportFaultAdvice});
@@ -105,8 +129,7 @@ Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const Hi
 Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases releases,
                      bool with_oracle, Reviews* reviews) {
   const DatasetWriter writer(hub, kTimeSeries, options.layout);
-  const PlannedSeries planned =
-      read_and_plan(hub, options, releases.releases, with_oracle, reviews);
+  PlannedSeries planned = read_and_plan(hub, options, releases.releases, with_oracle, reviews);
   const StoredSeries& stored = planned.stored;
   const UpdatePlan& plan = planned.plan;
   if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))
@@ -117,29 +140,27 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   // The time series is staged while the oracle is derived, checked and staged. Nothing that is
   // staged is seen until the commit.
   const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
+  // The history is the largest thing in memory, so it goes with the last step that needs it.
+  std::shared_ptr<const History> for_series = std::move(planned.stored.history);
+  std::shared_ptr<const History> for_oracle = for_series;
+  const auto for_exports = exports_time_series(hub.config) ? for_series : nullptr;
   bool series_changes = false;
-  const auto stage_time_series = [&] {
-    const DatasetEdit edit = edit_for(hub, plan, *stored.history, planned.last_stored);
-    series_changes = !edit.empty();
-    if (transaction && series_changes) writer.apply(*transaction, edit, plan.balance);
-  };
-  Findings oracle_findings;
-  Summary of_oracle;
-  std::optional<Frame> oracle_rows;
-  const auto stage_oracle = [&] {
-    if (!with_oracle) return;
-    const OracleRewrite oracle(Observations(hub, stored.history, kLatest), /*force=*/false);
-    oracle_findings = check_oracle(hub, oracle, plan, *stored.history);
-    require_accepted(oracle_findings, options);
-    report(oracle_findings, hub.context);
-    of_oracle.headline = " " + oracle.summarise(of_oracle, /*examples=*/false);
-    of_oracle.changed = oracle.write(transaction.get(), options.layout);
-    oracle_rows = oracle.rows();
-  };
-  run_side_by_side(hub.context, stage_oracle, stage_time_series);
-
+  StagedOracle oracle;
+  run_side_by_side(
+      hub.context,
+      [&] {
+        if (with_oracle)
+          oracle = stage_oracle(hub, options, plan, std::move(for_oracle), transaction.get());
+      },
+      [&] {
+        const DatasetEdit edit = edit_for(hub, plan, *for_series, planned.last_stored);
+        for_series.reset();
+        series_changes = !edit.empty();
+        if (transaction && series_changes) writer.apply(*transaction, edit, plan.balance);
+      });
+  const Summary& of_oracle = oracle.summary;
   const Summary of_exports =
-      stage_exports(hub, options, *stored.history, oracle_rows, transaction.get());
+      stage_exports(hub, options, for_exports.get(), oracle.rows, transaction.get());
 
   // Deriving and writing warn for themselves, since other commands share them.
   Findings warnings;
@@ -153,7 +174,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   summary.changed = series_changes || of_oracle.changed || of_exports.changed;
   summary.sections = std::move(summary.sections) + of_oracle.sections + of_exports.sections;
   summary.sections.push_back(validation_section(
-      plan.findings + oracle_findings, with_oracle ? stored.checks : std::vector<CheckResult>()));
+      plan.findings + oracle.findings, with_oracle ? stored.checks : std::vector<CheckResult>()));
   summary.sections.push_back(skipped_section(plan));
   summary.written = transaction && summary.changed;
   if (!summary.written)

@@ -13,9 +13,8 @@ constexpr size_t kExamples = 10;
 /// Those of the time series too, so that one command mends any stale export.
 ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache* cache,
                           bool force) {
-  const auto& exports = hub.config.definitions().exports;
   std::shared_ptr<const History> history;
-  if (std::ranges::count(exports, DatasetKind::TimeSeries, &ExportDefinition::dataset) > 0)
+  if (exports_time_series(hub.config))
     history = load_history(hub, {.extras = exported_extras(hub.config)}, cache);
   ExportRewrite rewrite(hub, history.get(), &oracle);
   for (const std::string& fault : rewrite.faults()) {
@@ -27,18 +26,24 @@ ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache*
 
 }  // namespace
 
-OracleRewrite::OracleRewrite(const Observations& observations, bool force)
+OracleRewrite::OracleRewrite(Observations observations, bool force)
     : hub_(observations.hub()), schema_(hub_.config.schema(kOracle)), stored_(schema_) {
+  const bool is_latest = observations.as_of() == kLatest;
+  std::vector<const TargetDefinition*> underived;
+  for (const TargetDefinition& definition : hub_.config.definitions().targets) {
+    if (!observations.can_derive(definition)) underived.push_back(&definition);
+  }
   derive_and_read(
       hub_.context, observations.history().unit_count(),
-      [&] { derived_ = derive_oracle(observations); }, [&] { read_stored(force); });
+      [&] { derived_ = derive_oracle(Observations(std::move(observations))); },
+      [&] { read_stored(force); });
   for (const std::string& warning : derived_.warnings) hub_.context.warn(warning);
   // An outage cannot be undone, so it is worth a warning only when its rows are new.
   for (const auto& [target, units] : derived_.frozen_early) {
     const Rows added = unmatched(match_rows(units, stored_.rows(), units.names()));
     if (!added.empty()) hub_.context.warn(frozen_early_warning(target, std::ssize(added)));
   }
-  cover_later_targets(observations);
+  if (!is_latest) cover_later_targets(underived);
   compare();
 }
 
@@ -67,15 +72,13 @@ void OracleRewrite::read_stored(bool force) {
 
 /// A target whose series begins after `as_of` can be derived, as having no values yet. Keeping its
 /// stored rows would put later knowledge into an earlier oracle.
-void OracleRewrite::cover_later_targets(const Observations& observations) {
-  if (observations.as_of() == kLatest ||
-      !contains(derived_.covers(stored_.rows(), hub_.config.tasks()), false))
-    return;
+void OracleRewrite::cover_later_targets(const std::vector<const TargetDefinition*>& underived) {
+  if (!contains(derived_.covers(stored_.rows(), hub_.config.tasks()), false)) return;
   const Observations latest = Observations::load(hub_, kLatest, nullptr);
-  for (const TargetDefinition& definition : hub_.config.definitions().targets) {
-    if (observations.can_derive(definition) || !latest.can_derive(definition)) continue;
-    derived_.covered.emplace(definition.target, std::nullopt);
-    for (const OutputType type : kOutputTypes) derived_.covered.emplace(definition.target, type);
+  for (const TargetDefinition* definition : underived) {
+    if (!latest.can_derive(*definition)) continue;
+    derived_.covered.emplace(definition->target, std::nullopt);
+    for (const OutputType type : kOutputTypes) derived_.covered.emplace(definition->target, type);
   }
 }
 
@@ -197,10 +200,10 @@ std::string OracleRewrite::summarise(Summary& summary, bool examples) const {
 Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* cache,
                const FrameSink& sink) {
   hub.config.tasks();
-  const Observations observations =
+  Observations observations =
       Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache);
   if (options.check) hub.store.dataset(kOracle).require_readable();
-  const OracleRewrite rewrite(observations, options.force);
+  const OracleRewrite rewrite(std::move(observations), options.force);
   Summary summary;
   summary.headline = rewrite.summarise(summary, options.check);
   summary.changed = rewrite.differs();

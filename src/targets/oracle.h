@@ -14,7 +14,8 @@ inline const char* const kLargeRemovalAdvice =
 class OracleRewrite {
  public:
   /// Reads the stored oracle. With `force`, one that does not fit the config is set aside whole.
-  OracleRewrite(const Observations& observations, bool force);
+  /// It lets `observations` go once it has derived the rows, since comparing needs the room.
+  OracleRewrite(Observations observations, bool force);
 
   /// The derived rows, and the stored rows of what cannot be derived.
   const Frame& rows() const { return rows_; }
@@ -31,7 +32,7 @@ class OracleRewrite {
 
  private:
   void read_stored(bool force);
-  void cover_later_targets(const Observations& observations);
+  void cover_later_targets(const std::vector<const TargetDefinition*>& underived);
   void compare();
 
   const OpenHub& hub_;
