@@ -170,7 +170,7 @@ std::string list_series(const HubConfig& config, const Frame& series) {
   const Frame strata =
       series.select(without(config.time_series().series_columns(), config.tasks().target_columns));
   Names names;
-  for (size_t row = 0; row < strata.size(); ++row) {
+  for (const int32_t row : order_rows(strata)) {
     Names levels;
     for (const Column& column : strata.columns()) levels.push_back(column.format(row));
     names.push_back(join(levels, "/"));

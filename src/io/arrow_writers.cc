@@ -59,15 +59,17 @@ std::shared_ptr<arrow::Array> build_text(const Values& levels, std::span<const i
   return check(builder.Finish(), "building a table");
 }
 
-/// Parquet takes a dictionary array as it is, which saves hashing every cell again.
+/// Parquet takes a dictionary array as it is, which saves hashing every cell again. Its entries
+/// are in the order of the rows, so that equal rows give equal bytes whatever their levels.
 std::shared_ptr<arrow::Array> build_dictionary(const Values& levels,
                                                std::span<const int32_t> codes) {
   Codes index(levels.size(), -1);
-  for (const int32_t code : codes) index[code] = 0;
-  const Rows used = rows_if(
-      levels.size(), [&](size_t code) { return index[code] == 0 && !levels[code].is_null(); });
-  std::ranges::fill(index, -1);
-  for (size_t i = 0; i < used.size(); ++i) index[used[i]] = static_cast<int32_t>(i);
+  Rows used;
+  for (const int32_t code : codes) {
+    if (index[code] >= 0 || levels[code].is_null()) continue;
+    index[code] = static_cast<int32_t>(used.size());
+    used.push_back(code);
+  }
   const auto indices = build<arrow::Int32Array>(
       codes.size(), [&](size_t row) { return index[codes[row]] < 0; },
       [&](size_t row) { return index[codes[row]]; });
