@@ -41,8 +41,6 @@ class Conversion {
           .write_over(*transaction, old_, [this](const FrameSink& sink) { repair(sink); });
       verify(*transaction);
     }
-    for (const std::string& respelling : repairs_.respellings)
-      hub_.context.warn(fmt::format("{}: {}, which it becomes.", printable(old_.path), respelling));
   }
 
   /// Before `run`, this may be false for want of knowledge.
@@ -86,6 +84,11 @@ class Conversion {
           [&] {
             if (is_wanted) sink(rows);
           });
+    }
+    if (!std::exchange(has_warned_, true)) {
+      for (const std::string& respelling : repairs_.respellings)
+        hub_.context.warn(
+            fmt::format("{}: {}, which it becomes.", printable(old_.path), respelling));
     }
     repairs_.require_decided();
     if (repaired_.rows == 0 && layout_.kind == Layout::Kind::Partitioned)
@@ -159,6 +162,7 @@ class Conversion {
   Repairs repairs_;
   /// Of the rows that stay.
   Checksum repaired_;
+  bool has_warned_ = false;
 };
 
 }  // namespace

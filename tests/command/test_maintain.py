@@ -174,3 +174,11 @@ def test_validate_and_convert_agree_on_what_a_repeat_is(make_hub, second, is_rep
     detail = hub.checks(status=1)["target_tbl_rows_unique"]["examples"][-1]["detail"]
     assert ("which repeats" in detail) == is_repeat
     hub.run("convert", status=0 if is_repeat else 1)
+
+
+def test_a_conflict_that_a_restored_code_causes_comes_with_its_warning(hub):
+    rows = [[WEEKS[0], place, "cases", len(place), "2024-12-25"] for place in ("01", "1")]
+    hub.write("target-data/time-series.csv", as_csv(rows, HEADER + ",as_of"))
+    said = hub.fails("convert")
+    assert 'location is "1" where tasks.json has "01"' in said
+    assert "1 conflicting row" in said
