@@ -266,10 +266,7 @@ void DatasetWriter::require_balance(Transaction& transaction, const Names& creat
   const auto staged = Folder::open(transaction.staging_root(), {});
   int64_t after = 0;
   for (const std::string& path : paths) {
-    // A link is staged as it is, and leads to its file only from the hub itself.
-    const bool is_live = !transaction.replaces(path) ||
-                         std::filesystem::is_symlink(transaction.staging_root() / path);
-    const auto file = is_live ? hub_.store.folder().file_at(path) : staged->file_at(path);
+    const auto file = (transaction.replaces(path) ? *staged : hub_.store.folder()).file_at(path);
     if (!file) continue;
     after += dataset_.layout.kind == Layout::Kind::Csv ? count_csv_rows(*file)
                                                        : count_parquet_rows(*file);

@@ -183,6 +183,9 @@ bool Transaction::exists(const std::string& path) const {
 }
 
 bool Transaction::replaces(const std::string& path) {
+  for (fs::path part = path; !part.empty(); part = part.parent_path()) {
+    if (fs::is_symlink(staging_root() / part)) return false;
+  }
   const std::scoped_lock lock(mutex_);
   return lies_in(path, staged_);
 }

@@ -47,7 +47,8 @@ class Transaction {
   /// These two require `path` to be inside a staged folder.
   void remove(const std::string& path);
   bool exists(const std::string& path) const;
-  /// Whether `path` is staged, or lies in a folder that is.
+  /// Whether the file at `path` is to be looked for under `staging_root`. It is not if it lies
+  /// outside what is staged, or behind a link, which leads to it only from the hub itself.
   bool replaces(const std::string& path);
   /// The folder under which staged paths lie, as if it were the hub.
   std::filesystem::path staging_root() const;
