@@ -21,7 +21,6 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 from shape import REVISION_COLUMNS, Shape, arrow_type
 
-
 # As many as hubtarget takes.
 THREADS = len(os.sched_getaffinity(0))
 

@@ -26,50 +26,16 @@ class FileSearch {
         series_(schema_.fields(whole_)) {}
 
   /// Each file must have its version in its path.
-  std::set<const DataFile*> run(std::vector<const DataFile*> newest_first) {
-    const ScanOptions options{.columns = whole_ + Names{"as_of"},
-                              .files = std::move(newest_first),
-                              .skip =
-                                  [this](const PossibleValues& possible) {
-                                    return excludes(filter_, schema_, possible) ||
-                                           is_replaced(possible);
-                                  },
-                              .report = [this](const FileReport& file) { begin(file); }};
-    scan(hub_, DatasetKind::TimeSeries, options, [this](const Batch& batch) -> Finish {
-      if (!batch.faults.empty()) return [this] { needed_.insert(file_); };
-      return [this, series = filter_.apply(distinct_rows(batch.rows.select(whole_)))] {
-        if (settle(series, version_of(*file_, schema_))) needed_.insert(file_);
-      };
-    });
+  std::set<const DataFile*> run(const std::vector<const DataFile*>& newest_first) {
+    search(newest_first);
+    // `is_replaced` runs ahead of `settle`, so it is chance whether a fault is met in a part that
+    // is replaced. A fault counts only if it is met again once all is settled.
+    for (const DataFile* file : std::exchange(faulty_, {})) search({file});
+    needed_.insert(faulty_.begin(), faulty_.end());
     return needed_;
   }
 
- private:
-  void begin(const FileReport& report) {
-    file_ = report.file;
-    if (!report.unreadable.empty() ||
-        !without(report.schema.missing, schema_.extra_columns()).empty())
-      needed_.insert(file_);
-  }
-
-  /// Returns whether any of these series needs the version.
-  bool settle(const Frame& series, Day version) {
-    const std::vector<Day> earliest = needs_.since(series);
-    const std::scoped_lock lock(mutex_);
-    const Codes numbers = series_.add(series);
-    settled_by_.resize(series_.size(), kNoDay);
-    bool is_needed = false;
-    for (size_t row = 0; row < numbers.size(); ++row) {
-      Day& settled_by = settled_by_[numbers[row]];
-      if (settled_by > version) continue;
-      is_needed = true;
-      if (version <= earliest[row]) settled_by = version;
-    }
-    return is_needed;
-  }
-
-  /// Whether paths and dictionaries show, with no row decoded, that every series is settled. This
-  /// runs ahead of `settle`, so it may miss a chance, which changes no result.
+  /// Whether paths and dictionaries show, with no row decoded, that every series is settled.
   bool is_replaced(const PossibleValues& possible) {
     const std::optional<Values> version = possible(*schema_.find("as_of"));
     const std::scoped_lock lock(mutex_);
@@ -89,6 +55,47 @@ class FileSearch {
     });
   }
 
+ private:
+  void search(const std::vector<const DataFile*>& files) {
+    const ScanOptions options{.columns = whole_ + Names{"as_of"},
+                              .files = files,
+                              .skip =
+                                  [this](const PossibleValues& possible) {
+                                    return excludes(filter_, schema_, possible) ||
+                                           is_replaced(possible);
+                                  },
+                              .report = [this](const FileReport& file) { begin(file); }};
+    scan(hub_, DatasetKind::TimeSeries, options, [this](const Batch& batch) -> Finish {
+      if (!batch.faults.empty()) return [this] { faulty_.insert(file_); };
+      return [this, series = filter_.apply(distinct_rows(batch.rows.select(whole_)))] {
+        if (settle(series, version_of(*file_, schema_))) needed_.insert(file_);
+      };
+    });
+  }
+
+  void begin(const FileReport& report) {
+    file_ = report.file;
+    if (!report.unreadable.empty() ||
+        !without(report.schema.missing, schema_.extra_columns()).empty())
+      faulty_.insert(file_);
+  }
+
+  /// Returns whether any of these series needs the version.
+  bool settle(const Frame& series, Day version) {
+    const std::vector<Day> earliest = needs_.since(series);
+    const std::scoped_lock lock(mutex_);
+    const Codes numbers = series_.add(series);
+    settled_by_.resize(series_.size(), kNoDay);
+    bool is_needed = false;
+    for (size_t row = 0; row < numbers.size(); ++row) {
+      Day& settled_by = settled_by_[numbers[row]];
+      if (settled_by > version) continue;
+      is_needed = true;
+      if (version <= earliest[row]) settled_by = version;
+    }
+    return is_needed;
+  }
+
   const OpenHub& hub_;
   const HistoryNeeds& needs_;
   const Schema& schema_;
@@ -97,6 +104,7 @@ class FileSearch {
   /// The file whose batches are arriving.
   const DataFile* file_ = nullptr;
   std::set<const DataFile*> needed_;
+  std::set<const DataFile*> faulty_;
 
   std::mutex mutex_;
   // Both are guarded by `mutex_`.
@@ -118,22 +126,24 @@ Names HistoryNeeds::whole_columns(const HubConfig& config) const {
   return resolve == Resolve::Target ? among(columns, config.tasks().target_columns) : columns;
 }
 
-std::vector<const DataFile*> needed_files(const OpenHub& hub, const HistoryNeeds& needs) {
+NeededParts needed_parts(const OpenHub& hub, const HistoryNeeds& needs) {
   const Schema& schema = hub.config.time_series();
   std::vector<const DataFile*> files = hub.store.dataset(DatasetKind::TimeSeries).all_files();
-  if (!needs.since || needs.resolve == Resolve::Row || !schema.versioned()) return files;
+  if (!needs.since || needs.resolve == Resolve::Row || !schema.versioned()) return {files};
 
   std::multimap<Day, const DataFile*, std::greater<>> by_version;
   for (const DataFile* file : files) by_version.emplace(version_of(*file, schema), file);
-  if (by_version.contains(kNoDay)) return files;
+  if (by_version.contains(kNoDay)) return {files};
   std::vector<const DataFile*> newest_first;
   for (const auto& [version, file] : by_version) {
     if (version <= needs.until) newest_first.push_back(file);
   }
-  if (newest_first.size() <= 1) return newest_first;
-  const std::set<const DataFile*> needed = FileSearch(hub, needs).run(std::move(newest_first));
+  if (newest_first.size() <= 1) return {newest_first};
+  const auto search = std::make_shared<FileSearch>(hub, needs);
+  const std::set<const DataFile*> needed = search->run(newest_first);
   std::erase_if(files, [&](const DataFile* file) { return !needed.contains(file); });
-  return files;
+  return {files,
+          [search](const PossibleValues& possible) { return search->is_replaced(possible); }};
 }
 
 bool excludes(const Filter& filter, const Schema& schema, const PossibleValues& possible) {

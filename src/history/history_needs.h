@@ -29,10 +29,18 @@ struct HistoryNeeds {
   Names whole_columns(const HubConfig& config) const;
 };
 
-/// The files of the time series that hold anything that is needed, in their order. Unless the
-/// dataset is partitioned by `as_of`, that is all of them. A file in which a fault is seen is among
-/// them, so that its reader reports it.
-std::vector<const DataFile*> needed_files(const OpenHub& hub, const HistoryNeeds& needs);
+struct NeededParts {
+  /// In the dataset's order.
+  std::vector<const DataFile*> files;
+  /// Whether newer versions have replaced all of a row group in those files. It refers to the
+  /// needs.
+  SkipTest is_replaced = [](const PossibleValues&) { return false; };
+};
+
+/// The files of the time series that hold anything that is needed. Unless the dataset is
+/// partitioned by `as_of`, that is all of them. A file whose series cannot be told for a fault is
+/// among them, so that its reader reports the fault.
+NeededParts needed_parts(const OpenHub& hub, const HistoryNeeds& needs);
 
 /// Whether a part of a dataset can hold no row that passes `filter`.
 bool excludes(const Filter& filter, const Schema& schema, const PossibleValues& possible);

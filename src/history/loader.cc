@@ -38,11 +38,13 @@ std::shared_ptr<const History> read_history(const OpenHub& hub, const HistoryNee
   const Schema& schema = hub.config.time_series();
   const auto history = std::make_shared<History>(schema, needs.extras);
   const Filter filter = needs.filter.on(needs.whole_columns(hub.config));
+  const NeededParts needed = needed_parts(hub, needs);
   const ScanOptions options{.columns = schema.key_columns() + history->value_columns(),
-                            .files = needed_files(hub, needs),
+                            .files = needed.files,
                             .skip = [&](const PossibleValues& possible) {
                               return is_too_new(needs.until, schema, possible) ||
-                                     excludes(filter, schema, possible);
+                                     excludes(filter, schema, possible) ||
+                                     needed.is_replaced(possible);
                             }};
   scan(hub, kTimeSeries, options, [&](Batch batch) -> Finish {
     require_versions(batch);

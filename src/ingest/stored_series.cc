@@ -62,7 +62,7 @@ StoredSeries read_stored_series(const OpenHub& hub, const std::vector<Release>& 
     for (Day& day : days) day = std::min(day, first - 1);
     return days;
   };
-  return read_files(hub, needed_files(hub, {.since = since}), first);
+  return read_files(hub, needed_parts(hub, {.since = since}).files, first);
 }
 
 }  // namespace hubtarget

@@ -244,3 +244,13 @@ def test_a_round_is_not_late_before_its_first_version(make_hub):
     ]
     hub.write("target-data/time-series.csv", as_csv(rows, HEADER + ",as_of,reference_date"))
     assert set(pick(hub.table("revisions", "--completeness", "--settle-days=7"), "share")) == {"1"}
+
+
+def test_revisions_of_more_units_than_make_one_part(hub):
+    dates = days("1990-01-01", 700, step=1)
+    rows = [[date, f"p{place:02}", "cases", 1] for place in range(100) for date in dates]
+    store(hub, {"2024-12-11": rows, "2024-12-18": [[*rows[-1][:3], 3]]})
+    table = hub.table("revisions")
+    assert pick(table, "target_end_date", "location") == [(row[0], row[1]) for row in rows]
+    assert pick(table[-2:], "n_revisions", "latest_value") == [("0", "1"), ("1", "3")]
+    assert pick(hub.table("revisions", "--outliers=0.5"), "location") == ["p99"]

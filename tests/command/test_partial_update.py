@@ -31,6 +31,16 @@ def with_versions(hub, count):
     return hub
 
 
+def write_version(hub, day, rows, **options):
+    """`rows` have a place, a target and a value, and may have an as_of of their own."""
+    file = versions_folder(hub) / f"as_of={day}/part-0.parquet"
+    file.parent.mkdir(parents=True)
+    names = ["location", "target", "observation", "as_of"]
+    table = dict(zip(names, zip(*rows, strict=True), strict=False))
+    table["target_end_date"] = pa.array([WEEKS[0]] * len(rows)).cast(pa.date32())
+    pq.write_table(pa.table(table), file, **options)
+
+
 def garble_values(file):
     """Leaves the footer and the other columns as they are."""
     metadata = pq.read_metadata(file)
@@ -79,15 +89,8 @@ def test_a_version_in_several_files_is_read_whole(make_hub):
 def test_a_series_that_only_an_old_version_has_stays_in_the_oracle(make_hub, use_dictionary):
     hub = make_hub(task("cases", location=PLACES))
     for week, places in enumerate([PLACES, PLACES, PLACES[:3], PLACES[:3], PLACES[:3]]):
-        file = versions_folder(hub) / f"as_of={DAYS[week]}/part-0.parquet"
-        file.parent.mkdir(parents=True)
-        table = {
-            "target_end_date": pa.array([WEEKS[0]] * len(places)).cast(pa.date32()),
-            "location": places,
-            "target": ["cases"] * len(places),
-            "observation": [float(week)] * len(places),
-        }
-        pq.write_table(pa.table(table), file, use_dictionary=use_dictionary)
+        rows = [(place, "cases", float(week)) for place in places]
+        write_version(hub, DAYS[week], rows, use_dictionary=use_dictionary)
     said = hub.add([[WEEKS[0], place, "cases", 5] for place in PLACES[:3]], DAYS[5]).stderr
     assert "Left 3 of the 5 stored files" in said
     oracle = hub.table("get", "--dataset=oracle-output")
@@ -194,3 +197,62 @@ def test_a_frozen_oracle_gets_the_versions_of_its_freezes(tmp_path, after):
         twins.update(content, day, "--force", "--replace", "--partition-by=as_of,reference_date")
     assert len(twins.hubs[0].table("get", "--dataset=oracle-output")) >= 16
     assert (twins.partial_reads > 0) == (after == "round")
+
+
+def test_a_new_version_leaves_the_other_folders_in_place(make_hub):
+    hub = with_versions(make_hub(), 2)
+    before = {folder: folder.stat().st_ino for folder in versions_folder(hub).iterdir()}
+    hub.add(release(), "2024-12-25")
+    assert {folder: folder.stat().st_ino for folder in before} == before
+    assert hub.known() == sorted(release())
+
+
+def test_equal_bytes_of_another_type_are_not_taken_for_the_same_column(make_hub):
+    hub = make_hub()
+    for day, kind in [(DAYS[0], pa.date32()), (DAYS[1], pa.int32())]:
+        file = versions_folder(hub) / f"as_of={day}/part-0.parquet"
+        file.parent.mkdir(parents=True)
+        table = {
+            "target_end_date": pa.array([20057], pa.int32()).cast(kind),
+            "location": ["01"],
+            "target": ["cases"],
+            "observation": [1.0],
+        }
+        pq.write_table(pa.table(table), file, write_statistics=False)
+    said = hub.fails("get", "--all-versions", "--threads=1")
+    assert f"as_of={DAYS[1]}" in said
+    assert "not a date" in said
+
+
+def test_a_fault_in_a_replaced_version_never_counts(make_hub):
+    hub = make_hub()
+    for day in DAYS:
+        write_version(hub, day, [("01", "cases", 1.0, DAYS[0] if day == DAYS[-2] else day)])
+    for _ in range(20):
+        assert hub.known("--threads=4") == [[WEEKS[0], "01", "cases", 1]]
+
+
+def test_a_query_passes_over_a_replaced_row_group_of_a_file_that_it_needs(make_hub):
+    hub = make_hub(task("cases"), task("deaths"))
+    write_version(hub, DAYS[0], [("01", "cases", "oops"), ("01", "deaths", "2")], row_group_size=1)
+    write_version(hub, DAYS[1], [("01", "cases", "3")])
+    assert [row[2:] for row in hub.known()] == [["cases", 3], ["deaths", 2]]
+
+
+def test_the_order_in_which_series_were_first_stored_changes_no_byte(tmp_path):
+    source = "sources:\n  x: {file: x.csv, target: cases, kind: changes}\n"
+    twins = Twins(tmp_path, [task("cases")], config(), source)
+    for day, places in [(DAYS[0], ["US"]), (DAYS[1], ["01", "25"]), (DAYS[2], ["01"])]:
+        rows = [[WEEKS[0], place, "cases", DAYS.index(day)] for place in places]
+        twins.update(as_csv(rows), day, "--source=x", "--layout=partitioned")
+    assert twins.partial_reads == 1
+
+
+def test_a_version_behind_a_link_is_counted(make_hub):
+    hub = with_versions(make_hub(), 2)
+    folder = versions_folder(hub) / "as_of=2024-12-11"
+    folder.rename(hub.path / "store")
+    folder.symlink_to("../../store")
+    hub.add(release(weeks=1, add=1), "2024-12-04", "--replace")
+    assert hub.known("--as-of=2024-12-04") == sorted(release(weeks=1, add=1))
+    assert hub.known() == sorted(release(weeks=2))
