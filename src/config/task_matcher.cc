@@ -3,6 +3,18 @@
 #include <bit>
 
 namespace hubtarget {
+namespace {
+
+/// The tasks below `count` whose bits are set.
+std::vector<size_t> tasks_in(std::span<const uint64_t> set, size_t count) {
+  std::vector<size_t> tasks;
+  for (size_t task = 0; task < count; ++task) {
+    if (((set[task / 64] >> (task % 64)) & 1U) != 0) tasks.push_back(task);
+  }
+  return tasks;
+}
+
+}  // namespace
 
 TaskMatcher::TaskMatcher(const Tasks& tasks)
     : tasks_(tasks.model_tasks.size()), words_((tasks_ + 63) / 64) {
@@ -84,10 +96,14 @@ std::vector<size_t> TaskMatcher::all(const Frame& rows, size_t row) const {
     const size_t slot = bits.values.find(rows[name].at(row)) + 1;
     for (size_t word = 0; word < words_; ++word) shared[word] &= bits.words[slot * words_ + word];
   }
-  std::vector<size_t> tasks;
-  for (size_t task = 0; task < tasks_; ++task) {
-    if (((shared[task / 64] >> (task % 64)) & 1U) != 0) tasks.push_back(task);
-  }
+  return tasks_in(shared, tasks_);
+}
+
+std::vector<std::vector<size_t>> TaskMatcher::all(const Frame& rows) const {
+  const std::vector<uint64_t> sets = task_sets(rows);
+  std::vector<std::vector<size_t>> tasks(rows.size());
+  for (size_t row = 0; row < tasks.size(); ++row)
+    tasks[row] = tasks_in(std::span(sets).subspan(row * words_, words_), tasks_);
   return tasks;
 }
 

@@ -21,6 +21,8 @@ class TaskMatcher {
                                     const std::string& column, const Column& values) const;
   /// Every model task that allows one row.
   std::vector<size_t> all(const Frame& rows, size_t row) const;
+  /// The same for each row.
+  std::vector<std::vector<size_t>> all(const Frame& rows) const;
 
  private:
   struct Bits {

@@ -40,13 +40,15 @@ std::vector<Distribution> find_distributions(const Frame& rows, const Schema& sc
   if (!rows.has("output_type_id")) return distributions;
   const Rows levelled = rows["output_type"].rows_where(names_type_with_levels);
   const Frame units = rows.select(schema.unit + Names{"output_type"}).take(levelled);
-  const GroupedRows members(group_rows(units));
+  const Groups groups = group_rows(units);
+  const GroupedRows members(groups);
+  const auto tasks = hub.config.matcher().all(units.take(groups.first_row));
+  const Column& types = units["output_type"];
   for (size_t group = 0; group < members.size(); ++group) {
     Distribution distribution{gather(levelled, members[group]), {}};
-    const int32_t first = members[group][0];
-    for (const size_t task : hub.config.matcher().all(units, first))
-      distribution.outputs.push_back(hub.config.tasks().model_tasks[task].output(
-          output_type_named(units["output_type"].at(first))));
+    const auto type = output_type_named(types.at(groups.first_row[group]));
+    for (const size_t task : tasks[group])
+      distribution.outputs.push_back(hub.config.tasks().model_tasks[task].output(type));
     if (!distribution.outputs.empty()) distributions.push_back(std::move(distribution));
   }
   return distributions;

@@ -6,16 +6,23 @@ namespace {
 
 void check_output_type_ids(const Subject& subject, Finding& finding) {
   const Frame& frame = subject.oracle->rows();
-  if (!frame.has("output_type_id")) finding.skipped = "The oracle has no output type columns.";
+  if (!frame.has("output_type_id")) {
+    finding.skipped = "The oracle has no output type columns.";
+    return;
+  }
+  const Column ids = frame["output_type_id"].coded();
+  // For each output type of a task, the level that each distinct ID names, once it is looked up.
+  std::map<const Output*, std::vector<std::optional<int32_t>>> levels_by_id;
   for (const Distribution& distribution : subject.distributions) {
     // Rounds may differ in their levels, and the unit must have all those of one.
     Names lacking;
     for (const Output* output : distribution.outputs) {
-      const Column& ids = frame["output_type_id"];
+      auto& levels = levels_by_id.try_emplace(output, ids.levels().size()).first->second;
       std::vector<bool> present(output->levels.size());
       for (const int32_t row : distribution.rows) {
-        if (const int32_t level = output->find_level(level_id(ids, row)); level >= 0)
-          present[level] = true;
+        std::optional<int32_t>& level = levels[ids.codes()[row]];
+        if (!level) level = output->find_level(level_id(ids, row));
+        if (*level >= 0) present[*level] = true;
       }
       lacking.clear();
       for (const int32_t level : rows_if(present.size(), [&](size_t i) { return !present[i]; }))
