@@ -68,14 +68,11 @@ def linked_copy(hub: Path, name: str) -> Path:
             shutil.copy(source, copy)
 
     shutil.rmtree(SCRATCH / name, ignore_errors=True)
-    return Path(
-        shutil.copytree(
-            hub,
-            SCRATCH / name,
-            copy_function=link,
-            ignore=shutil.ignore_patterns(".git", "model-output"),
-        )
-    )
+    ignored = shutil.ignore_patterns(".git", "model-output")
+    shutil.copytree(hub, SCRATCH / name, copy_function=link, ignore=ignored)
+    # Otherwise the job's first sync would also wait for this copy.
+    os.sync()
+    return SCRATCH / name
 
 
 def warm(hub: Path) -> None:

@@ -31,10 +31,11 @@ def bare_read(shape: Shape, job: str) -> Callable[[], object]:
     if job in ("validate", "update", "convert", "score"):
         files = files + shape.oracle.files
     columns = [*shape.time_series.columns, *shape.oracle.columns, "reference_date", "value"]
+    # A tool need not convert an ID in every row of a forecast, so a floor converts none.
+    wanted = ["value"] if job == "score" else None
     types = pyarrow.csv.ConvertOptions(
         column_types={column: arrow_type(column) for column in columns},
-        # A tool can skip most forecasts once their lines are parsed, so a floor converts no ID.
-        include_columns=["value"] if job == "score" else [],
+        include_columns=wanted or [],
         include_missing_columns=job == "score",
     )
     few = len(files) < 10
@@ -45,7 +46,7 @@ def bare_read(shape: Shape, job: str) -> Callable[[], object]:
                 path, pyarrow.csv.ReadOptions(use_threads=few), convert_options=types
             )
         else:
-            pq.ParquetFile(path).read(use_threads=few)
+            pq.ParquetFile(path).read(wanted, use_threads=few)
 
     return lambda: list(ThreadPoolExecutor(1 if few else THREADS).map(read, files))
 
