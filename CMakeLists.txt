@@ -58,7 +58,7 @@ list(REMOVE_ITEM loose_sources src/platform/platform.cc)
 
 add_library(hubtarget SHARED ${assets_source})
 if(HUBTARGET_UNITY)
-  add_unit(PATHS config formula upstream io/json. io/yaml LIGHT)
+  add_unit(PATHS config formula upstream io/formats/json. io/formats/yaml LIGHT)
   add_unit(PATHS base table io)
   add_unit(PATHS storage history validate)
   add_unit(PATHS targets exports evaluate)

@@ -3,7 +3,7 @@
 #include "base/errors.h"
 #include "evaluate/evaluate.h"
 #include "hubtarget/hub.h"
-#include "io/frame_writer.h"
+#include "io/formats/frame_writer.h"
 
 namespace hubtarget {
 namespace {

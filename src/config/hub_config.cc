@@ -3,8 +3,8 @@
 #include "base/errors.h"
 #include "base/input_limits.h"
 #include "base/lazy.h"
-#include "config/admin.h"
-#include "io/dialect.h"
+#include "config/hubverse/admin.h"
+#include "io/messy/dialect.h"
 
 namespace hubtarget {
 

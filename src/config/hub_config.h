@@ -4,15 +4,11 @@
 #include <filesystem>
 
 #include "base/context.h"
-#include "config/definitions.h"
-#include "config/task_matcher.h"
+#include "config/definitions/definitions.h"
+#include "config/hubverse/paths.h"
+#include "config/hubverse/task_matcher.h"
 
 namespace hubtarget {
-
-inline const char* const kAdminPath = "hub-config/admin.json";
-inline const char* const kTasksPath = "hub-config/tasks.json";
-inline const char* const kTargetDataPath = "hub-config/target-data.json";
-inline const char* const kDefinitionsPath = "hub-config/target-definitions.yml";
 
 /// No answer ever changes, and any thread may ask at any time. A file is read when it is first
 /// needed, so that a command is not stopped by a fault in a file that it does not use. Copies share

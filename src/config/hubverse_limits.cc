@@ -1,7 +1,7 @@
 #include "config/hubverse_limits.h"
 
 #include "base/errors.h"
-#include "io/json.h"
+#include "io/formats/json.h"
 
 namespace hubtarget {
 namespace {

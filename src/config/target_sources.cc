@@ -1,6 +1,6 @@
 #include "config/target_sources.h"
 
-#include "config/row_scope.h"
+#include "config/definitions/row_scope.h"
 
 namespace hubtarget {
 namespace {

@@ -3,7 +3,7 @@
 #include "base/errors.h"
 #include "dashboard/unlisted.h"
 #include "evaluate/model_output.h"
-#include "io/json_text.h"
+#include "io/formats/json_text.h"
 #include "table/grouping.h"
 
 namespace hubtarget {

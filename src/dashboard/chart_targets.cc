@@ -3,7 +3,7 @@
 #include "base/errors.h"
 #include "dashboard/observed_lines.h"
 #include "evaluate/shares.h"
-#include "io/json_text.h"
+#include "io/formats/json_text.h"
 
 namespace hubtarget {
 namespace {

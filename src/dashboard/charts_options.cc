@@ -1,6 +1,6 @@
 #include "dashboard/charts_options.h"
 
-#include "io/json_text.h"
+#include "io/formats/json_text.h"
 #include "table/grouping.h"
 
 namespace hubtarget {

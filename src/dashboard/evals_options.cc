@@ -1,6 +1,6 @@
 // predevals-options.json: the config in the form of its newest schema, with each target's columns.
 #include "dashboard/evals_config.h"
-#include "io/json_text.h"
+#include "io/formats/json_text.h"
 
 namespace hubtarget {
 namespace {

@@ -4,7 +4,7 @@
 #include "dashboard/score_table.h"
 #include "dashboard/unlisted.h"
 #include "evaluate/model_output.h"
-#include "io/frame_writer.h"
+#include "io/formats/frame_writer.h"
 
 namespace hubtarget {
 namespace {

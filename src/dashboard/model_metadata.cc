@@ -2,7 +2,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "config/admin.h"
+#include "config/hubverse/admin.h"
 #include "dashboard/settings.h"
 
 namespace hubtarget {

@@ -4,7 +4,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "io/raw_table.h"
+#include "io/messy/raw_table.h"
 #include "targets/evaluator.h"
 
 namespace hubtarget {

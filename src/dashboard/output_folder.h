@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "io/folder.h"
+#include "io/files/folder.h"
 #include "storage/transaction.h"
 #include "table/frame.h"
 

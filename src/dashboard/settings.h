@@ -1,9 +1,9 @@
 // What a dashboard's two config files have in common.
 #pragma once
 
-#include "config/task_values.h"
+#include "config/hubverse/task_values.h"
 #include "hubtarget/options.h"
-#include "io/yaml.h"
+#include "io/formats/yaml.h"
 
 namespace hubtarget {
 

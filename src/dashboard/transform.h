@@ -2,7 +2,7 @@
 #pragma once
 
 #include "evaluate/scores.h"
-#include "io/yaml.h"
+#include "io/formats/yaml.h"
 
 namespace hubtarget {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/tasks.h"
+#include "config/hubverse/tasks.h"
 #include "evaluate/ledger.h"
 
 namespace hubtarget {

@@ -1,10 +1,10 @@
 #include "evaluate/model_output.h"
 
 #include "base/errors.h"
-#include "config/admin.h"
-#include "io/arrow_import.h"
-#include "io/csv_reader.h"
-#include "io/parquet_reader.h"
+#include "config/hubverse/admin.h"
+#include "io/formats/arrow_import.h"
+#include "io/formats/csv_reader.h"
+#include "io/formats/parquet_reader.h"
 #include "table/grouping.h"
 
 namespace hubtarget {

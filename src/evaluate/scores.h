@@ -4,7 +4,7 @@
 #include <functional>
 #include <span>
 
-#include "config/output_type.h"
+#include "config/hubverse/output_type.h"
 #include "table/column.h"
 
 namespace hubtarget {

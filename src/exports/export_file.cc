@@ -1,8 +1,8 @@
 #include "exports/export_file.h"
 
 #include "base/errors.h"
-#include "io/csv_reader.h"
-#include "io/parquet_reader.h"
+#include "io/formats/csv_reader.h"
+#include "io/formats/parquet_reader.h"
 
 namespace hubtarget {
 namespace {

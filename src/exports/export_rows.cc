@@ -1,7 +1,7 @@
 #include "exports/export_rows.h"
 
 #include "base/errors.h"
-#include "config/row_scope.h"
+#include "config/definitions/row_scope.h"
 #include "history/point_in_time.h"
 
 namespace hubtarget {

@@ -1,7 +1,7 @@
 #include "exports/exports.h"
 
 #include "base/errors.h"
-#include "io/frame_writer.h"
+#include "io/formats/frame_writer.h"
 
 namespace hubtarget {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "config/schema.h"
+#include "config/hubverse/schema.h"
 #include "history/unit_index.h"
 #include "history/unit_set.h"
 #include "history/value_log.h"

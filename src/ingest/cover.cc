@@ -1,6 +1,6 @@
 #include "ingest/cover.h"
 
-#include "config/row_scope.h"
+#include "config/definitions/row_scope.h"
 #include "table/grouping.h"
 
 namespace hubtarget {

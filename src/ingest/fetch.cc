@@ -3,8 +3,8 @@
 #include "base/errors.h"
 #include "base/input_limits.h"
 #include "ingest/guard.h"
-#include "io/arrow_import.h"
-#include "io/dialect.h"
+#include "io/formats/arrow_import.h"
+#include "io/messy/dialect.h"
 
 namespace hubtarget {
 namespace {

@@ -1,7 +1,7 @@
 #include "ingest/findings.h"
 
 #include "base/errors.h"
-#include "io/table_reader.h"
+#include "io/formats/table_reader.h"
 
 namespace hubtarget {
 namespace {

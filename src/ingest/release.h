@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/source_definition.h"
+#include "config/definitions/source_definition.h"
 #include "ingest/findings.h"
 
 namespace hubtarget {

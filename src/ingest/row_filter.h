@@ -3,7 +3,7 @@
 
 #include "config/hub_config.h"
 #include "ingest/findings.h"
-#include "io/raw_table.h"
+#include "io/messy/raw_table.h"
 
 namespace hubtarget {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/lazy.h"
-#include "io/raw_table.h"
+#include "io/messy/raw_table.h"
 
 namespace hubtarget {
 

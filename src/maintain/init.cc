@@ -1,6 +1,6 @@
 #include "base/errors.h"
 #include "config/hubverse_limits.h"
-#include "io/yaml.h"
+#include "io/formats/yaml.h"
 #include "maintain/maintain.h"
 #include "storage/scan.h"
 #include "targets/strata.h"

@@ -4,7 +4,7 @@
 #include "evaluate/model_output.h"
 #include "evaluate/scores.h"
 #include "evaluate/truth.h"
-#include "io/json_text.h"
+#include "io/formats/json_text.h"
 #include "report/opening.h"
 #include "report/report.h"
 

@@ -1,7 +1,7 @@
 #include "report/html.h"
 
 #include "base/errors.h"
-#include "config/admin.h"
+#include "config/hubverse/admin.h"
 #include "report/assets.h"
 
 namespace hubtarget {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/folder.h"
-#include "io/json_text.h"
+#include "io/files/folder.h"
+#include "io/formats/json_text.h"
 
 namespace hubtarget {
 

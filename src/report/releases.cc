@@ -2,7 +2,7 @@
 
 #include "base/errors.h"
 #include "config/target_sources.h"
-#include "io/json_text.h"
+#include "io/formats/json_text.h"
 #include "report/suspicion.h"
 
 namespace hubtarget {

@@ -2,7 +2,7 @@
 #include "base/errors.h"
 #include "history/queries.h"
 #include "history/revisions.h"
-#include "io/json_text.h"
+#include "io/formats/json_text.h"
 #include "report/report.h"
 
 namespace hubtarget {

@@ -1,7 +1,7 @@
 #include "storage/csv_edit.h"
 
 #include "base/input_limits.h"
-#include "io/csv_records.h"
+#include "io/formats/csv_records.h"
 
 namespace hubtarget {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/context.h"
-#include "config/schema.h"
-#include "io/frame_writer.h"
+#include "config/hubverse/schema.h"
+#include "io/formats/frame_writer.h"
 
 namespace hubtarget {
 

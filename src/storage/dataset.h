@@ -1,7 +1,7 @@
 #pragma once
 
-#include "config/schema.h"
-#include "io/folder.h"
+#include "config/hubverse/schema.h"
+#include "io/files/folder.h"
 #include "storage/partition_path.h"
 
 namespace hubtarget {

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "base/errors.h"
-#include "io/csv_records.h"
-#include "io/parquet_reader.h"
+#include "io/formats/csv_records.h"
+#include "io/formats/parquet_reader.h"
 #include "storage/csv_edit.h"
 #include "table/grouping.h"
 

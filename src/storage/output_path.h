@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/folder.h"
+#include "io/files/folder.h"
 
 namespace hubtarget {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/table_reader.h"
+#include "io/formats/table_reader.h"
 
 namespace hubtarget {
 

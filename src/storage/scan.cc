@@ -1,7 +1,7 @@
 #include "storage/scan.h"
 
 #include "base/errors.h"
-#include "io/parquet_reader.h"
+#include "io/formats/parquet_reader.h"
 
 namespace hubtarget {
 namespace {

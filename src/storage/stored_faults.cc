@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/spellings.h"
+#include "io/messy/spellings.h"
 
 namespace hubtarget {
 

@@ -1,7 +1,7 @@
 // Faults of stored rows that several commands must judge alike.
 #pragma once
 
-#include "config/schema.h"
+#include "config/hubverse/schema.h"
 #include "table/grouping.h"
 
 namespace hubtarget {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/context.h"
-#include "io/output_file.h"
+#include "io/files/output_file.h"
 
 namespace hubtarget {
 

@@ -1,5 +1,5 @@
 #include "base/errors.h"
-#include "io/frame_writer.h"
+#include "io/formats/frame_writer.h"
 #include "targets/listing.h"
 
 namespace hubtarget {

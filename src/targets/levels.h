@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/definitions.h"
+#include "config/definitions/definitions.h"
 
 namespace hubtarget {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "config/task_values.h"
+#include "config/hubverse/task_values.h"
 #include "targets/task_dates.h"
 
 namespace hubtarget {

@@ -1,7 +1,7 @@
 #include "targets/task_dates.h"
 
 #include "base/errors.h"
-#include "config/row_scope.h"
+#include "config/definitions/row_scope.h"
 
 namespace hubtarget {
 

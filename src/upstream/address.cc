@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/url.h"
+#include "io/files/url.h"
 
 namespace hubtarget {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/raw_table.h"
+#include "io/messy/raw_table.h"
 #include "upstream/http.h"
 
 namespace hubtarget {

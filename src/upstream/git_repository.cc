@@ -13,7 +13,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "io/file.h"
+#include "io/files/file.h"
 #include "platform/platform.h"
 #include "upstream/address.h"
 

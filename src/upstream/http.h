@@ -5,7 +5,7 @@
 
 #include "base/context.h"
 #include "base/time_zone.h"
-#include "io/file.h"
+#include "io/files/file.h"
 #include "upstream/address.h"
 #include "upstream/secrets.h"
 

@@ -1,7 +1,7 @@
 // Where a source lives. Each kind has a file in kinds/, and origin.cc lists them.
 #pragma once
 
-#include "io/folder.h"
+#include "io/files/folder.h"
 #include "upstream/dating.h"
 
 namespace hubtarget {

@@ -1,7 +1,7 @@
 // Tokens and passwords, which the definitions name and the environment holds.
 #pragma once
 
-#include "io/yaml.h"
+#include "io/formats/yaml.h"
 
 namespace hubtarget {
 

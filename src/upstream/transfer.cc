@@ -7,7 +7,7 @@
 #include "base/errors.h"
 #include "base/input_limits.h"
 #include "base/number.h"
-#include "io/network_settings.h"
+#include "io/files/network_settings.h"
 
 namespace hubtarget {
 namespace {

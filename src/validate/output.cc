@@ -3,8 +3,8 @@
 
 #include "base/errors.h"
 #include "hubtarget/results.h"
-#include "io/frame_writer.h"
-#include "io/table_reader.h"
+#include "io/formats/frame_writer.h"
+#include "io/formats/table_reader.h"
 
 namespace hubtarget {
 namespace {

@@ -1,6 +1,6 @@
 // Our records are Arrow's rows. An edit of a CSV dataset finds a row's bytes by our count of
 // records, and its values by Arrow's, so a disagreement would remove the wrong line.
-#include "io/csv_records.h"
+#include "io/formats/csv_records.h"
 
 #include <arrow/csv/parser.h>
 

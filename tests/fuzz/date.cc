@@ -1,6 +1,6 @@
 // Whatever is read as a date or an epiweek is a day of the calendar, and writes back as that day.
 #include "fuzz.h"
-#include "io/spellings.h"
+#include "io/messy/spellings.h"
 
 using namespace hubtarget;
 

@@ -1,9 +1,9 @@
 // Any bytes decode to UTF-8 and get a header inside the text, or are refused with a message.
-#include "io/dialect.h"
+#include "io/messy/dialect.h"
 
 #include "fuzz.h"
 #include "hubtarget/error.h"
-#include "io/csv_records.h"
+#include "io/formats/csv_records.h"
 
 using namespace hubtarget;
 

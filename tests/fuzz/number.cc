@@ -1,6 +1,6 @@
 // The quick number parser agrees with the general one, and every number writes back as itself.
 #include "fuzz.h"
-#include "io/spellings.h"
+#include "io/messy/spellings.h"
 
 using namespace hubtarget;
 

@@ -4,7 +4,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "io/json.h"
+#include "io/formats/json.h"
 #include "table/grouping.h"
 
 namespace hubtarget::kinds {

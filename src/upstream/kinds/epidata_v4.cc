@@ -1,6 +1,6 @@
 // Version 4 of the Epidata API: its covidcast endpoint.
 #include "base/errors.h"
-#include "io/json.h"
+#include "io/formats/json.h"
 #include "upstream/kinds/epidata.h"
 #include "upstream/kinds/epidata_rows.h"
 

@@ -1,8 +1,8 @@
 // A dataset of a Socrata portal, such as data.cdc.gov, through its SODA 2 API.
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "io/csv_records.h"
-#include "io/json_records.h"
+#include "io/formats/csv_records.h"
+#include "io/formats/json_records.h"
 #include "upstream/origin.h"
 
 namespace hubtarget::kinds {

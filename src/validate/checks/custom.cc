@@ -1,5 +1,5 @@
 #include "base/errors.h"
-#include "config/row_scope.h"
+#include "config/definitions/row_scope.h"
 #include "validate/check.h"
 
 namespace hubtarget::checks {

@@ -1,0 +1,11 @@
+// Where a hub keeps its config files.
+#pragma once
+
+namespace hubtarget {
+
+inline const char* const kAdminPath = "hub-config/admin.json";
+inline const char* const kTasksPath = "hub-config/tasks.json";
+inline const char* const kTargetDataPath = "hub-config/target-data.json";
+inline const char* const kDefinitionsPath = "hub-config/target-definitions.yml";
+
+}  // namespace hubtarget

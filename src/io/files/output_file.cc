@@ -1,0 +1,92 @@
+#include "io/files/output_file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <utility>
+
+#include "base/errors.h"
+#include "base/text.h"
+
+namespace hubtarget {
+
+namespace fs = std::filesystem;
+
+OutputFile::OutputFile(int descriptor, std::string name)
+    : descriptor_(descriptor), name_(std::move(name)) {
+  if (descriptor_ < 0) fail();
+}
+
+OutputFile::OutputFile(OutputFile&& other) noexcept
+    : descriptor_(std::exchange(other.descriptor_, -1)),
+      name_(std::move(other.name_)),
+      durable_(other.durable_),
+      temporary_(std::exchange(other.temporary_, {})),
+      destination_(std::move(other.destination_)) {}
+
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+  if (!temporary_.empty()) ::unlink(temporary_.c_str());
+}
+
+OutputFile OutputFile::replacing(const std::string& path) {
+  if (path == "-") return {::dup(STDOUT_FILENO), "standard output"};
+  std::error_code error;
+  // Devices are written in place, and so is whatever a name such as /dev/stdout stands for.
+  if (path.starts_with("/dev/") || path.starts_with("/proc/") ||
+      (fs::exists(path, error) && !fs::is_regular_file(path, error))) {
+    if (!path.starts_with("/dev/shm/"))
+      return {::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC), path};
+  }
+  fs::path destination = fs::weakly_canonical(path, error);
+  if (error) destination = path;
+  static std::atomic<int> serial = 0;
+  const fs::path temporary =
+      destination.parent_path() / fmt::format(".hubtarget-{}-{}.tmp", ::getpid(), serial++);
+  OutputFile file(::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), path);
+  file.temporary_ = temporary;
+  file.destination_ = destination;
+  if (fs::exists(destination, error))
+    fs::permissions(temporary, fs::status(destination, error).permissions(), error);
+  return file;
+}
+
+void OutputFile::write_whole(const std::string& path, std::string_view text) {
+  OutputFile file = replacing(path);
+  file.write(text);
+  file.close();
+}
+
+OutputFile OutputFile::staged(const fs::path& path, const std::string& name, bool durable) {
+  OutputFile file(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), name);
+  file.durable_ = durable;
+  return file;
+}
+
+void OutputFile::write(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    if (written < 0 && errno == EINTR) throw Interrupted();
+    if (written < 0) fail();
+    bytes.remove_prefix(written);
+  }
+}
+
+void OutputFile::close() {
+  if (durable_ && ::fsync(descriptor_) != 0) fail();
+  if (::close(std::exchange(descriptor_, -1)) != 0) fail();
+  if (!temporary_.empty() && ::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
+  temporary_.clear();
+}
+
+bool OutputFile::is_terminal() const { return ::isatty(descriptor_) != 0; }
+
+void OutputFile::fail() const {
+  const std::string cause = std::generic_category().message(errno);
+  fail_environment("{}: cannot write it: {}. Mend that and run the command again.",
+                   printable(name_), cause);
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,146 @@
+#include "io/messy/spellings.h"
+
+#include <array>
+
+#include "base/text.h"
+
+namespace hubtarget {
+namespace {
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  for (size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+    text.replace(at, from.size(), to);
+}
+
+/// `text` less a time of day, or nothing if that time is not midnight.
+std::optional<std::string_view> without_midnight(std::string_view text) {
+  const size_t colon = text.find(':');
+  if (colon == std::string_view::npos) return text;
+  const size_t gap = text.find_last_of(" T", colon);
+  if (gap == std::string_view::npos) return std::nullopt;
+  std::string time = upper(text.substr(gap + 1));
+  if (time.starts_with("12:") && time.ends_with("AM")) time = time.substr(2, time.size() - 4);
+  const std::string_view zone =
+      trim(std::string_view(time).substr(std::min(time.find_first_not_of("0:."), time.size())));
+  const bool offset = !zone.empty() && (zone[0] == '+' || zone[0] == '-') &&
+                      zone.find_first_not_of("0123456789:", 1) == std::string_view::npos;
+  if (!zone.empty() && !offset && zone != "Z" && zone != "UTC" && zone != "GMT" && zone != "AM")
+    return std::nullopt;
+  return text.substr(0, gap);
+}
+
+/// From 1, or 0 if `word` is not the start of one of `names`.
+template <size_t N>
+int number_named(const std::string& word, const std::array<std::string_view, N>& names) {
+  const auto found = std::ranges::find_if(
+      names, [&](std::string_view name) { return word.size() >= 3 && name.starts_with(word); });
+  return found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
+}
+
+struct DateParts {
+  Names numbers;
+  int named_month = 0;
+};
+
+std::optional<DateParts> split_date(std::string_view date) {
+  static constexpr std::array<std::string_view, 12> kMonths{
+      "january", "february", "march",     "april",   "may",      "june",
+      "july",    "august",   "september", "october", "november", "december"};
+  static constexpr std::array<std::string_view, 7> kWeekdays{
+      "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"};
+  std::string text = lower(date);
+  std::ranges::replace_if(text, [](char c) { return contains(std::string_view("/.-,"), c); }, ' ');
+  DateParts parts;
+  for (const std::string& word : split(text, ' ')) {
+    if (all_digits(word) && word.size() <= 4) parts.numbers.push_back(word);
+    else if (all_digits(word) && word.size() == 8)
+      parts.numbers.insert(parts.numbers.end(),
+                           {word.substr(0, 4), word.substr(4, 2), word.substr(6)});
+    else if (number_named(word, kMonths) > 0 && parts.named_month == 0)
+      parts.named_month = number_named(word, kMonths);
+    else if (!word.empty() && number_named(word, kWeekdays) == 0) return std::nullopt;
+  }
+  return parts;
+}
+
+std::string loose_form(std::string_view text) {
+  std::string form = lower(text);
+  replace_all(form, "\xC2\xA0", " ");
+  // Latin-1 capitals, such as the Ñ of DOÑA ANA.
+  for (size_t i = 0; i + 1 < form.size(); ++i) {
+    const auto next = static_cast<unsigned char>(form[i + 1]);
+    if (form[i] == '\xC3' && next >= 0x80 && next <= 0x9E && next != 0x97)
+      form[i + 1] = static_cast<char>(next + 0x20);
+  }
+  form = join(without(split(form, ' '), {""}), " ");
+  if (form.ends_with(".0") && all_digits(std::string_view(form).substr(0, form.size() - 2)))
+    form.resize(form.size() - 2);
+  if (all_digits(form)) form.erase(0, std::min(form.find_first_not_of('0'), form.size() - 1));
+  return form;
+}
+
+}  // namespace
+
+std::optional<double> parse_written_number(std::string_view text, char decimal_mark) {
+  const auto finite = [](std::optional<double> number) {
+    return number && std::isfinite(*number) ? number : std::nullopt;
+  };
+  if (decimal_mark == '.') {
+    if (const auto number = parse_number(text)) return finite(number);
+  }
+  std::string plain(text);
+  for (const std::string_view space :
+       {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x99", "'"})
+    replace_all(plain, space, " ");
+  replace_all(plain, "\xE2\x88\x92", "-");
+  const size_t start = plain.starts_with('-') || plain.starts_with('+') ? 1 : 0;
+  const size_t end = std::min(plain.find(decimal_mark), plain.size());
+  std::string whole = plain.substr(start, end - start);
+  const char other_mark = decimal_mark == '.' ? ',' : '.';
+  if (const size_t at = whole.find_first_of({other_mark, ' '}); at != std::string::npos) {
+    const Names groups = split(whole, whole[at]);
+    if (!all_digits(groups[0]) || groups[0].size() > 3 || groups[0][0] == '0') return std::nullopt;
+    if (std::any_of(groups.begin() + 1, groups.end(), [](const std::string& group) {
+          return group.size() != 3 || !all_digits(group);
+        }))
+      return std::nullopt;
+    whole = join(groups, "");
+  }
+  return finite(parse_number(plain.substr(0, start) + whole +
+                             (end < plain.size() ? "." + plain.substr(end + 1) : "")));
+}
+
+std::optional<Day> parse_written_date(std::string_view text, DateOrder order) {
+  if (const auto day = parse_iso_date(text)) return day;
+  const auto date = without_midnight(text);
+  const auto parts = date ? split_date(*date) : std::nullopt;
+  if (!parts || parts->numbers.size() != (parts->named_month > 0 ? 2U : 3U)) return std::nullopt;
+  Names numbers = parts->numbers;
+  const bool year_first =
+      numbers.front().size() == 4 || (order == DateOrder::YearFirst && numbers.back().size() < 4);
+  const std::string year_text = year_first ? numbers.front() : numbers.back();
+  numbers.erase(year_first ? numbers.begin() : numbers.end() - 1);
+  if (year_text.size() != 4 && year_text.size() != 2) return std::nullopt;
+  int year = std::stoi(year_text);
+  if (year_text.size() == 2) year += year < 69 ? 2000 : 1900;  // as POSIX and R do
+  if (parts->named_month > 0) return make_day(year, parts->named_month, std::stoi(numbers[0]));
+  if (!year_first && order == DateOrder::DayFirst) std::swap(numbers[0], numbers[1]);
+  return make_day(year, std::stoi(numbers[0]), std::stoi(numbers[1]));
+}
+
+ListedValues::ListedValues(const Values& listed) {
+  for (const Value& value : listed) {
+    if (!value.is_text() || exact_.contains(value)) continue;
+    exact_.add(value);
+    const auto [entry, is_new] = loose_.try_emplace(loose_form(value.text()), value.text());
+    if (!is_new) entry->second.reset();
+  }
+}
+
+std::optional<std::string> ListedValues::find(std::string_view text) const {
+  if (exact_.contains(Value(std::string(text)))) return std::string(text);
+  const auto entry = loose_.find(loose_form(text));
+  return entry == loose_.end() ? std::nullopt : entry->second;
+}
+
+}  // namespace hubtarget
