@@ -29,10 +29,9 @@ struct HubConfig::Files {
   Parsed<Tasks> read_tasks() const {
     auto text = read(kTasksPath, limits::kJsonBytes);
     if (!text) {
-      fail_data(
-          "{}: there is no such file, so this is not a hub. Run the command in the hub's top "
-          "folder, or give its path.",
-          kTasksPath);
+      fail_at({kTasksPath},
+              "there is no such file, so this is not a hub. Run the command in the hub's top "
+              "folder, or give its path.");
     }
     return {text, Tasks::parse(kTasksPath, *text)};
   }
@@ -71,8 +70,8 @@ struct HubConfig::Files {
                     ? read(kDefinitionsPath, limits::kDefinitionsBytes)
                     : File::given(given, limits::kDefinitionsBytes).read(limits::kDefinitionsBytes);
     if (!text && folder.local_root() && folder.find("hub-config/target-definitions.yaml")) {
-      fail_data(
-          "hub-config/target-definitions.yaml: this file is not read. Rename it to end in .yml.");
+      fail_at({"hub-config/target-definitions.yaml"},
+              "this file is not read. Rename it to end in .yml.");
     }
     if (!text) return text;
     Names ignored;
@@ -96,8 +95,7 @@ struct HubConfig::Derived {
 
   const Schema& dated_time_series() const {
     const Schema& found = time_series.get();
-    if (found.date_column.empty())
-      fail_data("{}: {}", printable(found.inferred_from), found.date_problem);
+    if (found.date_column.empty()) fail_at({found.inferred_from}, "{}", found.date_problem);
     return found;
   }
 

@@ -41,8 +41,9 @@ void require_levels(const Yaml& root, const Tasks& tasks, const ChartTarget& ent
     for (const double level : kChartLevels) {
       if (tasks.model_tasks[task].output(OutputType::Quantile)->find_level(Value(level)) >= 0)
         continue;
-      fail_data("{}: the charts need the quantile level {}, which tasks.json lacks for {}. Add it.",
-                printable(root.file()), format_number(level), quote(entry.target->label));
+      fail_at({root.file()},
+              "the charts need the quantile level {}, which tasks.json lacks for {}. Add it.",
+              format_number(level), quote(entry.target->label));
     }
   }
 }
@@ -56,8 +57,8 @@ Frame charts_of(const Tasks& tasks, const ChartTarget& entry, const Names& fixed
     const Values values = listed_by(tasks, entry.tasks, task_id);
     if (std::ranges::all_of(values, &Value::is_null)) continue;
     if (charts.size() * values.size() > limits::kCharts)
-      fail_data("{}: the task IDs of {} make more than the limit of {} charts.", kTasksPath,
-                quote(entry.target->label), with_commas(limits::kCharts));
+      fail_at({kTasksPath}, "the task IDs of {} make more than the limit of {} charts.",
+              quote(entry.target->label), with_commas(limits::kCharts));
     charts = Frame::cross(
         charts, Frame(values.size()).set(task_id, Column::of(tasks.spec(task_id).type, values)));
   }
@@ -71,8 +72,9 @@ void require_distinct_files(const std::vector<ChartTarget>& targets) {
       const std::string owner = quote(entry.target->label) + " " + entry.charts.describe(chart);
       for (const std::string& name : entry.file_names(chart, 0)) {
         if (const auto [other, is_new] = owners.try_emplace(name, owner); !is_new) {
-          fail_data("{}: the dashboard would load one file for both {} and {}. Rename one of them.",
-                    kTasksPath, other->second, owner);
+          fail_at({kTasksPath},
+                  "the dashboard would load one file for both {} and {}. Rename one of them.",
+                  other->second, owner);
         }
       }
     }

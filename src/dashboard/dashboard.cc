@@ -52,8 +52,9 @@ Summary dashboard(const OpenHub& hub, const DashboardOptions& options, HistoryCa
   const std::optional<Yaml> evals_file = read_config(options, kEvalsConfig);
   const std::optional<Yaml> charts_file = read_config(options, kChartsConfig);
   if (!evals_file && !charts_file)
-    fail_data("{}: it has neither {} nor {}. Give the folder of the dashboard's repository.",
-              printable(options.config), kEvalsConfig, kChartsConfig);
+    fail_at({options.config},
+            "it has neither {} nor {}. Give the folder of the dashboard's repository.",
+            kEvalsConfig, kChartsConfig);
   const JoinOptions all{.model_output = options.model_output,
                         .skip_unreadable = options.skip_unreadable};
   const ModelOutput model_output(hub, all);

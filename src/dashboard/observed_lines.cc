@@ -107,15 +107,14 @@ std::optional<ObservedLines> legacy_lines(const OpenHub& hub, const ChartsConfig
   const std::string path = "target-data/" + config.legacy_file;
   const auto file = hub.store.folder().file_at(path);
   if (!file)
-    fail_data("{}: there is no such file, and no time series. Correct `target_data_file_name`.",
-              printable(path));
+    fail_at({path}, "there is no such file, and no time series. Correct `target_data_file_name`.");
   const Names required = Names{"date", "value"} + entry.charts.names();
   const RawTable table =
       RawTable::read(*file, required + tasks.target_columns, {}, limits::kSourceBytes);
   Frame rows(table.size());
   for (const std::string& column : required + tasks.target_columns) {
     if (!table.has(column) && contains(required, column))
-      fail_data("{}: it has no column {}. Add it.", table.header_place().text(), quote(column));
+      fail_at(table.header_place(), "it has no column {}. Add it.", quote(column));
     if (!table.has(column)) continue;
     if (const std::optional<Type> type = tasks.type_of(column); type && column != "date")
       rows.set(column, table.get(column, *type, {.listed = &tasks.listed.at(column).values()}));
@@ -137,8 +136,8 @@ std::optional<ObservedLines> legacy_lines(const OpenHub& hub, const ChartsConfig
       line.values.push_back(value);
       line.cause = Cause::None;
     } else if (!agree(value, line.values.back())) {
-      fail_data("{}: {} conflicts with an earlier row. Remove one.", table.place(row).text(),
-                rows.describe(row));
+      fail_at(table.place(row), "{} conflicts with an earlier row. Remove one.",
+              rows.describe(row));
     }
   }
   for (ObservedLine& line : lines) {

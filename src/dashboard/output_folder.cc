@@ -19,8 +19,7 @@ OutputFolder::OutputFolder(const std::string& root, const Names& top_folders, bo
     const fs::path folder = fs::path(root) / name;
     if (const auto status = fs::symlink_status(folder, error);
         fs::exists(status) && !fs::is_directory(status))
-      fail_data("{}: it is a file or a link, where a folder belongs. Remove it.",
-                printable(folder.string()));
+      fail_at({folder.string()}, "it is a file or a link, where a folder belongs. Remove it.");
   }
   if (dry_run && !fs::exists(root, error)) return;
   if (!dry_run) {
@@ -45,8 +44,7 @@ void OutputFolder::record(const std::string& path, Fate fate) {
 
 void OutputFolder::put(const std::string& path, const std::string& text) {
   const std::optional<FolderEntry> old = old_ ? old_->find(path) : std::nullopt;
-  if (old && old->is_folder)
-    fail_data("{}: a folder is where this file belongs. Remove it.", printable(path));
+  if (old && old->is_folder) fail_at({path}, "a folder is where this file belongs. Remove it.");
   if (old && old->size == std::ssize(text) && old_->file(*old).read(limits::kSourceBytes) == text)
     return record(path, Fate::Unchanged);
   record(path, old ? Fate::Replaced : Fate::Added);

@@ -28,7 +28,7 @@ auto opener_for(const std::string& name) -> std::unique_ptr<TableReader> (*)(con
   // Named like a submission, so it must not be passed over in silence.
   if (!parse_iso_date(small.substr(0, 10))) return nullptr;
   return [](const File& file) -> std::unique_ptr<TableReader> {
-    fail_data("{}: it is not CSV, Parquet or Arrow. Convert it.", printable(file.name()));
+    fail_at({file.name()}, "it is not CSV, Parquet or Arrow. Convert it.");
   };
 }
 
@@ -122,8 +122,7 @@ void ModelOutput::list_files() {
       continue;
     const auto partition = parse_partition(join(Names(parts.begin(), parts.end() - 1), "/"));
     if (!partition)
-      fail_data("{}: a key of its path is empty or repeats. Rename the folder.",
-                printable(entry.path));
+      fail_at({entry.path}, "a key of its path is empty or repeats. Rename the folder.");
     const Value* key = find_key(*partition, "model_id");
     std::string model;
     if (key != nullptr) model = format_value(*key, Type::Text);
@@ -182,8 +181,8 @@ Frame ModelOutput::read_part(TableReader& reader, const std::string& file, const
     if (contains(stored, spec.name)) specs.push_back(spec);
     else if (!path &&
              (contains(Names{"model_id", "output_type", "value"}, spec.name) || always_used()))
-      fail_data("{}: it has no column {}.{} Add it.", printable(file), quote(spec.name),
-                did_you_mean(spec.name, stored));
+      fail_at({file}, "it has no column {}.{} Add it.", quote(spec.name),
+              did_you_mean(spec.name, stored));
   }
   const Fields runs = run_fields(hub_.config.tasks());
   for (const Field& field : runs) {
@@ -227,8 +226,8 @@ void ModelOutput::read(const std::function<Finish(const Frame&)>& work) const {
     return run_in_order(hub_.context, 1, [&](size_t) { return work(rows); });
   }
   if (!has_files_) {
-    fail_data("{}: there is no model output. Give its folder with --model-output.",
-              printable(elsewhere_ ? options_.model_output : declared_folder(hub_.store.folder())));
+    fail_at({elsewhere_ ? options_.model_output : declared_folder(hub_.store.folder())},
+            "there is no model output. Give its folder with --model-output.");
   }
   Names unreadable;
   run_in_order(hub_.context, files_.size(), [&](size_t i) -> Finish {

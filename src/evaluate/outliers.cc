@@ -36,8 +36,9 @@ Outliers::Outliers(const OpenHub& hub, const File& file)
     units_.set(date_column_,
                table.get(table.has(date_column_) ? date_column_ : "date", Type::Date));
   if (units_.names().empty()) {
-    fail_data("{}: the outlier list has none of the unit's columns ({}). Name its columns so.",
-              table.header_place().text(), list_of(hub.config.time_series().unit));
+    fail_at(table.header_place(),
+            "the outlier list has none of the unit's columns ({}). Name its columns so.",
+            list_of(hub.config.time_series().unit));
   }
   Names used = units_.names() + Names{table.has(date_column_) ? date_column_ : "date"};
   std::ranges::transform(used, used.begin(), fold_name);

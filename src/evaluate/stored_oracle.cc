@@ -44,11 +44,11 @@ Numbers StoredOracle::values_of(const Target& target) const {
 int32_t StoredOracle::row_of(int32_t entry) const {
   if (entry < 0) return -1;
   if (const int32_t rival = rivals_[entry]; rival >= 0) {
-    fail_data(
-        "{}: {} is {} here, but {} at {}. Remove one, or rewrite the oracle with `hubtarget "
-        "oracle`.",
-        stored_.place(rival).text(), stored_.rows().select(schema_.unit).describe(rival),
-        values_.format(rival), values_.format(rows_[entry]), stored_.place(rows_[entry]).text());
+    fail_at(
+        stored_.place(rival),
+        "{} is {} here, but {} at {}. Remove one, or rewrite the oracle with `hubtarget oracle`.",
+        stored_.rows().select(schema_.unit).describe(rival), values_.format(rival),
+        values_.format(rows_[entry]), stored_.place(rows_[entry]).text());
   }
   return rows_[entry];
 }

@@ -37,11 +37,11 @@ void require_plain_path(const Folder& hub, const std::string& path) {
     prefix += (prefix.empty() ? "" : "/") + step;
     std::error_code unknown;
     if (hub.local_root() && std::filesystem::is_symlink(*hub.local_root() / prefix, unknown))
-      fail_data("{}: this is a link, and an export follows none. Remove it.", printable(prefix));
+      fail_at({prefix}, "this is a link, and an export follows none. Remove it.");
     const auto entry = hub.find(prefix);
     if (entry && entry->is_folder == (prefix == path)) {
-      fail_data("{}: this is a {}, so the export {} cannot be written. Move it.", printable(prefix),
-                entry->is_folder ? "folder" : "file", printable(path));
+      fail_at({prefix}, "this is a {}, so the export {} cannot be written. Move it.",
+              entry->is_folder ? "folder" : "file", printable(path));
     }
   }
 }
@@ -56,8 +56,8 @@ StoredExport read_stored(const File& file, const Fields& fields) {
   const auto reader = file.name().ends_with(".csv") ? open_csv(file) : open_parquet(file);
   const Names header = reader->column_names();
   if (!std::ranges::is_permutation(header, names_of(fields))) {
-    fail_data("{}: its columns are {}, and the export's are {}.", printable(file.name()),
-              list_of(header), list_of(names_of(fields)));
+    fail_at({file.name()}, "its columns are {}, and the export's are {}.", list_of(header),
+            list_of(names_of(fields)));
   }
   ColumnSpecs specs;
   for (const Field& field : fields) specs.push_back({field.name, field.type});
@@ -86,8 +86,9 @@ void require_distinct_keys(const ExportDefinition& definition, const Frame& rows
   const Groups groups = group_rows(keys);
   for (int32_t row = 0; std::cmp_less(row, keys.size()); ++row) {
     if (groups.first_row[groups.of_row[row]] == row) continue;
-    fail_data("{}: several rows have {}. Add to `upsert` the columns that tell them apart.",
-              printable(definition.paths[0]), keys.describe(row));
+    fail_at({definition.paths[0]},
+            "several rows have {}. Add to `upsert` the columns that tell them apart.",
+            keys.describe(row));
   }
 }
 
@@ -107,7 +108,7 @@ ExportFile compare(const Folder& hub, const ExportDefinition& definition, const 
       fail_data("{} Its rows are to be kept, so it must be readable.", error.what());
     result.stored_rows = 0;
     result.is_comparable = false;
-    result.difference = "it cannot be read as this export: " + split_place(error.what()).second;
+    result.difference = "it cannot be read as this export: " + PlacedError::of(error).problem();
     if (result.difference.ends_with('.')) result.difference.pop_back();
     return result;
   }

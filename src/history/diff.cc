@@ -85,9 +85,9 @@ Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) 
     return !relevant[version] || history->day_of(version) > after;
   });
   if (versions.size() < (options.before.empty() ? 2U : 1U)) {
-    fail_data("{}: there {} to compare. Choose other dates or rows.",
-              printable(hub.store.dataset(DatasetKind::TimeSeries).path),
-              versions.empty() ? "is no version" : "is only one version");
+    fail_at({hub.store.dataset(DatasetKind::TimeSeries).path},
+            "there {} to compare. Choose other dates or rows.",
+            versions.empty() ? "is no version" : "is only one version");
   }
   if (options.after.empty())
     after = std::max(history->day_of(versions.back()), options.before.empty() ? kNoDay : before);

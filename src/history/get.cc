@@ -18,8 +18,7 @@ Day round_deadline(const Tasks& tasks, const std::string& id) {
     for (const std::string& one : ids) add_once(known, one);
     if (!contains(ids, id)) continue;
     if (!round.due)
-      fail_data("{}: round {} has no submissions_due. Add it, or use --as-of.", kTasksPath,
-                quote(id));
+      fail_at({kTasksPath}, "round {} has no submissions_due. Add it, or use --as-of.", quote(id));
     if (round.due_relative_to.empty()) return round.deadline(kNoDay);
     std::optional<Day> base =
         round.due_relative_to == round.variable ? parse_iso_date(id) : std::nullopt;
@@ -28,9 +27,9 @@ Day round_deadline(const Tasks& tasks, const std::string& id) {
         tasks.type_of(other->first) == Type::Date)
       base = other->second.values()[0].day();
     if (!base || *base == kNoDay)
-      fail_data(
-          "{}: the deadline of round {} is relative to {}, which is not one date. Use --as-of.",
-          kTasksPath, quote(id), quote(round.due_relative_to));
+      fail_at({kTasksPath},
+              "the deadline of round {} is relative to {}, which is not one date. Use --as-of.",
+              quote(id), quote(round.due_relative_to));
     return round.deadline(*base);
   }
   fail_usage("--round: there is no round {}.{}", quote(id), suggest(id, known));

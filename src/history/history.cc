@@ -190,13 +190,12 @@ void History::require_one_value(int32_t version, int32_t unit, size_t column) co
     return text ? quote(texts_.values()[static_cast<size_t>(value)].text())
                 : format_value(Value(value), values_[column].type);
   };
-  fail_data(
-      "{}: {} has two values of {}{}: {} here and {} in an earlier row. Remove one; `hubtarget "
-      "validate` lists every such "
-      "row, and `hubtarget convert --keep` resolves them.",
-      conflict->second.place.text(), units({unit}).describe(0), printable(values_[column].name),
-      versioned_ ? " in the version of " + format_date(day_of(version)) : "",
-      shown(conflict->second.other), shown(logs_[column].at(unit, day_of(version))));
+  fail_at(conflict->second.place,
+          "{} has two values of {}{}: {} here and {} in an earlier row. Remove one; `hubtarget "
+          "validate` lists every such row, and `hubtarget convert --keep` resolves them.",
+          units({unit}).describe(0), printable(values_[column].name),
+          versioned_ ? " in the version of " + format_date(day_of(version)) : "",
+          shown(conflict->second.other), shown(logs_[column].at(unit, day_of(version))));
 }
 
 void History::require_no_conflict(int32_t unit) const {

@@ -75,8 +75,7 @@ class FileSearch {
 
   void begin(const FileReport& report) {
     file_ = report.file;
-    if (!report.unreadable.empty() ||
-        !without(report.schema.missing, schema_.extra_columns()).empty())
+    if (report.unreadable || !without(report.schema.missing, schema_.extra_columns()).empty())
       faulty_.insert(file_);
   }
 

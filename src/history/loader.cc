@@ -104,11 +104,9 @@ void require_versioned(const OpenHub& hub) {
   const Dataset& dataset = hub.store.dataset(kTimeSeries);
   dataset.require_readable();
   if (!hub.config.time_series().versioned()) {
-    fail_data(
-        "{}: it has no as_of column, so what was known on a day cannot be told. Rebuild its "
-        "versions from git with "
-        "`hubtarget ingest --git-path`, or leave the date out.",
-        printable(dataset.path));
+    fail_at({dataset.path},
+            "it has no as_of column, so what was known on a day cannot be told. Rebuild its "
+            "versions from git with `hubtarget ingest --git-path`, or leave the date out.");
   }
 }
 
@@ -125,9 +123,9 @@ void require_known_on(const OpenHub& hub, const History& history, Day day) {
   const Day first =
       versions.empty() ? kLatest : std::min_element(versions.begin(), versions.end())->day();
   if (day >= first) return;
-  fail_data("{}: nothing was known on {}: {}. Give a later date.",
-            printable(hub.store.dataset(kTimeSeries).path), format_date(day),
-            versions.empty() ? "it has no rows" : "the first version is of " + format_date(first));
+  fail_at({hub.store.dataset(kTimeSeries).path}, "nothing was known on {}: {}. Give a later date.",
+          format_date(day),
+          versions.empty() ? "it has no rows" : "the first version is of " + format_date(first));
 }
 
 }  // namespace hubtarget

@@ -44,8 +44,9 @@ bool is_dated_by_rule(const HubConfig& config, const Fetched& fetched,
   if (!fetched.dating || &source != fetched.choice.source.get()) return false;
   if (!SourceScope(config, source, table).has("as_of")) return true;
   if (!source.dating) return false;
-  fail_data("{}: it has a column as_of, and the source {} has an `as_of` too. Remove one.",
-            table.header_place().text(), quote(source.name));
+  fail_at(table.header_place(),
+          "it has a column as_of, and the source {} has an `as_of` too. Remove one.",
+          quote(source.name));
 }
 
 /// Maps a table whose day follows from its last date with a value.
@@ -56,8 +57,8 @@ MappedRows map_by_last_date(const HubConfig& config, Release& release, const Raw
   Frame& rows = mapped.rows.rows;
   release.as_of = shift(last_date(rows, schema), days_later, TimeUnit::Daily);
   if (release.as_of == kNoDay && rows.size() > 0)
-    fail_data("{}: it has no value with a date, so it cannot be dated. Give --as-of DATE.",
-              printable(release.origin));
+    fail_at({release.origin},
+            "it has no value with a date, so it cannot be dated. Give --as-of DATE.");
   if (schema.versioned())
     rows.set("as_of", Column::constant(Type::Date, Value(from_day(release.as_of)), rows.size()));
   return mapped;

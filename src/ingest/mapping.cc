@@ -69,9 +69,9 @@ class Mapper {
     if (source_names_targets() || (table_has_targets() && schema_has_targets()))
       return {{source_.target, origin}};
     if (tasks_.implied_target() == nullptr) {
-      fail_data(
-          "{}: nothing says which target this is. Add a column {}, or give --target or --source.",
-          table_.header_place().text(), list_of(tasks_.target_columns));
+      fail_at(table_.header_place(),
+              "nothing says which target this is. Add a column {}, or give --target or --source.",
+              list_of(tasks_.target_columns));
     }
     return {{tasks_.implied_target()->label, origin}};
   }
@@ -172,10 +172,10 @@ class Mapper {
       return tasks_.find_target(label.text()) != nullptr && label.text() != target;
     });
     if (others.empty()) return;
-    fail_data(
-        "{}: the row is of the target {}, but the release is read as {}. Leave the target out, or "
-        "filter the rows.",
-        table_.place(others[0]).text(), quote(own.format(others[0])), quote(target));
+    fail_at(table_.place(others[0]),
+            "the row is of the target {}, but the release is read as {}. Leave the target out, or "
+            "filter the rows.",
+            quote(own.format(others[0])), quote(target));
   }
 
   Column versions(Day as_of) {
@@ -193,12 +193,11 @@ class Mapper {
         [&](const Value& day) { return day.is_null() || (as_of != kNoDay && day.day() != as_of); });
     if (wrong.empty()) return own;
     if (own.is_null(wrong[0]))
-      fail_data("{}: as_of is missing. Give each row its release date.",
-                table_.place(wrong[0]).text());
-    fail_data(
-        "{}: as_of is {}, but the release is dated {}. Leave --as-of out to use the column, or "
-        "remove the column.",
-        table_.place(wrong[0]).text(), own.format(wrong[0]), format_date(as_of));
+      fail_at(table_.place(wrong[0]), "as_of is missing. Give each row its release date.");
+    fail_at(table_.place(wrong[0]),
+            "as_of is {}, but the release is dated {}. Leave --as-of out to use the column, or "
+            "remove the column.",
+            own.format(wrong[0]), format_date(as_of));
   }
 
   void warn_of_misses(const Frame& rows) {

@@ -84,14 +84,12 @@ void require_storable(const Subject& subject, const SourceRows& rows) {
   for (size_t row = 0; row < rows.size(); ++row) {
     const double value = values.numbers()[row];
     if (std::isinf(value))
-      fail_data("{}: the sum of this row and others is infinite. Correct it.",
-                rows.place(row).text());
+      fail_at(rows.place(row), "the sum of this row and others is infinite. Correct it.");
     if (whole && !std::isnan(value) && !is_whole(value)) {
-      fail_data(
-          "{}: {} comes to {}, but the hub's config makes it a whole number. Give the source "
-          "`round: 0`.",
-          rows.place(row).text(), rows.rows.select(subject.schema.unit).describe(row),
-          format_number(value));
+      fail_at(rows.place(row),
+              "{} comes to {}, but the hub's config makes it a whole number. Give the source "
+              "`round: 0`.",
+              rows.rows.select(subject.schema.unit).describe(row), format_number(value));
     }
   }
 }
@@ -101,11 +99,11 @@ void require_covered(const Subject& subject, const SourceRows& rows) {
   const auto outside = std::ranges::find(covered, false);
   if (outside == covered.end()) return;
   const size_t row = outside - covered.begin();
-  fail_data(
-      "{}: {} is outside what the source {} covers. Widen its `covers`, or leave such rows out "
-      "with its `filter`.",
-      rows.place(row).text(), rows.rows.select(subject.schema.series_columns()).describe(row),
-      quote(subject.source.name));
+  fail_at(rows.place(row),
+          "{} is outside what the source {} covers. Widen its `covers`, or leave such rows out "
+          "with its `filter`.",
+          rows.rows.select(subject.schema.series_columns()).describe(row),
+          quote(subject.source.name));
 }
 
 }  // namespace

@@ -100,11 +100,10 @@ void SourceScope::require_key(const std::string& name) {
   if (formula == nullptr) return;
   const Rows missing = column(name).rows_where(&Value::is_null);
   if (missing.empty()) return;
-  fail_data(
-      "{}: `{}` gives no {} where {}. Add it to the look-up table, or leave such rows out with "
-      "the source's `filter` or `unlisted: drop`.",
-      table_.place(missing[0]).text(), printable(print_formula(*formula)), printable(name),
-      inputs_of(name, missing[0]));
+  fail_at(table_.place(missing[0]),
+          "`{}` gives no {} where {}. Add it to the look-up table, or leave such rows out with the "
+          "source's `filter` or `unlisted: drop`.",
+          printable(print_formula(*formula)), printable(name), inputs_of(name, missing[0]));
 }
 
 std::string SourceScope::legacy_name(const std::string& column) const {
@@ -126,12 +125,11 @@ Column SourceScope::as_spec(const Column& column, const ColumnSpec& spec) const 
   std::vector<Fault> faults;
   Column result = convert_column(column, spec, faults);
   if (!faults.empty())
-    fail_data("{}: {} Correct the source's formula.", table_.place(faults[0].row).text(),
-              faults[0].problem);
+    fail_at(table_.place(faults[0].row), "{} Correct the source's formula.", faults[0].problem);
   if (!is_numeric(spec.type)) return result;
   for (size_t row = 0; row < result.size(); ++row) {
     if (std::isinf(result.number(row)))
-      fail_data("{}: {} is infinite. Correct it.", table_.place(row).text(), printable(spec.name));
+      fail_at(table_.place(row), "{} is infinite. Correct it.", printable(spec.name));
   }
   return result;
 }
@@ -151,10 +149,9 @@ void SourceScope::require_column(const std::string& name, const std::string& pur
   } else {
     advice = fmt::format("Say which source this is with --source: {}.", list_of(sources));
   }
-  fail_data("{}: there is no column {}{}.{} The columns are: {}. {}", table_.header_place().text(),
-            quote(name), purpose == name ? "" : " for " + printable(purpose),
-            did_you_mean(name, table_.header()),
-            list_of(without(table_.header(), table_.unnamed()) + table_.unnamed()), advice);
+  fail_at(table_.header_place(), "there is no column {}{}.{} The columns are: {}. {}", quote(name),
+          purpose == name ? "" : " for " + printable(purpose), did_you_mean(name, table_.header()),
+          list_of(without(table_.header(), table_.unnamed()) + table_.unnamed()), advice);
 }
 
 Column SourceScope::named(const Expr& name) {
@@ -175,8 +172,8 @@ Column SourceScope::named(const Expr& name) {
 
 Column SourceScope::dates() {
   if (contains(open_, schema_.date_column))
-    fail_data("{}: the date of the source {} cannot depend on its own season.",
-              printable(config_.definitions_name()), quote(source_.name));
+    fail_at({config_.definitions_name()},
+            "the date of the source {} cannot depend on its own season.", quote(source_.name));
   return column(schema_.date_column);
 }
 

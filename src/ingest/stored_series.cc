@@ -42,7 +42,7 @@ StoredSeries read_files(const OpenHub& hub, const std::vector<const DataFile*>& 
   stored.checks = checks.finish();
   if (stored.history) return stored;
   require_accepted(findings_of(stored.checks, "The stored time series"), {});
-  fail_data("{}: it cannot be read. `hubtarget validate` says why.", printable(dataset.path));
+  fail_at({dataset.path}, "it cannot be read. `hubtarget validate` says why.");
 }
 
 }  // namespace

@@ -20,8 +20,7 @@ namespace hubtarget {
                            message.find("google::cloud") != std::string::npos ||
                            message.starts_with("Out of memory");
   if (environment) fail_environment("{}: cannot read it: {}", printable(file), printable(message));
-  fail_data("{}: the file is damaged or cut short ({}). Get a whole copy.", printable(file),
-            printable(message));
+  fail_at({file}, "the file is damaged or cut short ({}). Get a whole copy.", printable(message));
 }
 
 inline void check_read(const arrow::Status& status, const std::string& file) {

@@ -92,8 +92,7 @@ class Conversion {
     }
     repairs_.require_decided();
     if (repaired_.rows == 0 && layout_.kind == Layout::Kind::Partitioned)
-      fail_data("{}: it has no rows, so it cannot be partitioned. Choose another layout.",
-                printable(old_.path));
+      fail_at({old_.path}, "it has no rows, so it cannot be partitioned. Choose another layout.");
   }
 
   std::optional<Frame> next_slice() {
@@ -114,10 +113,9 @@ class Conversion {
            return [&read_back, part = Checksum::of(batch.rows)] { read_back.add(part); };
          });
     if (read_back == repaired_) return;
-    fail_data(
-        "{}: the converted rows do not read back as they were, so nothing was changed. Choose "
-        "another layout.",
-        printable(old_.path));
+    fail_at({old_.path},
+            "the converted rows do not read back as they were, so nothing was changed. Choose "
+            "another layout.");
   }
 
   void inspect(const Batch& batch) {
@@ -126,18 +124,19 @@ class Conversion {
   }
 
   void inspect(const FileReport& file) {
-    if (!file.unreadable.empty()) throw DataError(file.unreadable);
+    if (file.unreadable) throw PlacedError(*file.unreadable);
     const Names lacking =
         without(file.schema.missing,
                 schema_.kind == DatasetKind::TimeSeries ? schema_.extra_columns() : Names());
     if (!lacking.empty())
-      fail_data("{}: it lacks {}, which cannot be made up. Correct the file or the config.",
-                printable(file.file->entry.path), list_of(lacking));
+      fail_at({file.file->entry.path},
+              "it lacks {}, which cannot be made up. Correct the file or the config.",
+              list_of(lacking));
     if (!file.schema.unexpected.empty()) {
-      fail_data(
-          "{}: converting would lose {}, which the config does not declare. Declare it in {}, or "
-          "remove it.",
-          printable(file.file->entry.path), list_of(file.schema.unexpected), kTargetDataPath);
+      fail_at({file.file->entry.path},
+              "converting would lose {}, which the config does not declare. Declare it in {}, or "
+              "remove it.",
+              list_of(file.schema.unexpected), kTargetDataPath);
     }
     if (!file.schema.missing.empty() || file.file->hides_compression(hub_.store.folder()))
       is_malformed_ = true;

@@ -18,8 +18,8 @@ void require_room(const Folder& hub, const FolderEntry& stray) {
                        hub.file(*there).read_as_stored(limits::kSourceBytes) ==
                            hub.file(stray).read_as_stored(limits::kSourceBytes);
   if (is_copy) return;
-  fail_data("{}: it is no data, and would move to {}, but that exists. Move it yourself.",
-            printable(stray.path), printable(there->path));
+  fail_at({stray.path}, "it is no data, and would move to {}, but that exists. Move it yourself.",
+          printable(there->path));
 }
 
 }  // namespace
@@ -52,8 +52,9 @@ StrayFiles::StrayFiles(const OpenHub& hub, const Dataset& dataset) : hub_(hub.st
 
 void StrayFiles::require_none_kept(const Dataset& dataset) const {
   if (kept_.empty()) return;
-  fail_data("{}: another layout would leave {} behind. Move that out, and run the command again.",
-            printable(dataset.path), list_of(kept_));
+  fail_at({dataset.path},
+          "another layout would leave {} behind. Move that out, and run the command again.",
+          list_of(kept_));
 }
 
 void StrayFiles::move_out(Transaction& transaction) const {

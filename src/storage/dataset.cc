@@ -168,11 +168,11 @@ bool Dataset::readable() const {
 
 void Dataset::require_readable() const {
   for (const LayoutProblem& problem : problems) {
-    if (!problem.readable) fail_data("{}: {}", printable(problem.file), problem.message);
+    if (!problem.readable) fail_at({problem.file}, "{}", problem.message);
   }
   if (files.empty()) {
-    fail_data("target-data: the hub has no {} dataset. Make one with `hubtarget {}`.",
-              name_of(kind), kind == DatasetKind::TimeSeries ? "update" : "oracle");
+    fail_at({"target-data"}, "the hub has no {} dataset. Make one with `hubtarget {}`.",
+            name_of(kind), kind == DatasetKind::TimeSeries ? "update" : "oracle");
   }
 }
 

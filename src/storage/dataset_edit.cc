@@ -131,7 +131,7 @@ DatasetEdit edit_series(const OpenHub& hub, const Frame& removed, const Frame& a
   ScanOptions options{.columns = keys};
   // Cells that cannot be read are kept as they are, so their faults do not matter here.
   options.report = [](const FileReport& file) {
-    if (!file.unreadable.empty()) throw DataError(file.unreadable);
+    if (file.unreadable) throw PlacedError(*file.unreadable);
   };
   options.skip = [&](const PossibleValues& possible) {
     const auto held = possible(*schema.find("as_of"));

@@ -18,8 +18,8 @@ void remove_emptied_folder(Transaction& transaction, const std::string& path) {
   for (const fs::directory_entry& left : fs::recursive_directory_iterator(root / path)) {
     if ((left.is_directory() && !left.is_symlink()) || left.path().filename() == ".DS_Store")
       continue;
-    fail_data("{}: this is no data. Move it out, and run the command again.",
-              printable(left.path().lexically_relative(root).string()));
+    fail_at({left.path().lexically_relative(root).string()},
+            "this is no data. Move it out, and run the command again.");
   }
   transaction.remove(path);
 }
@@ -42,7 +42,7 @@ DatasetWriter::DatasetWriter(const OpenHub& hub, const Schema& schema, const Lay
 DatasetWriter::DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutOptions& layout)
     : hub_(hub), dataset_(hub.store.dataset(kind)) {
   for (const LayoutProblem& problem : dataset_.problems)
-    fail_data("{}: {}", printable(problem.file), problem.message);
+    fail_at({problem.file}, "{}", problem.message);
   schema_ = hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks());
   if (dataset_.files.empty()) {
     // An empty folder of the dataset's name is an invitation to partition.
@@ -71,24 +71,24 @@ DatasetWriter::DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutO
 }
 
 void DatasetWriter::require_writable() const {
-  const std::string file = printable(dataset_.files[0].entry.path);
+  const std::string& file = dataset_.files[0].entry.path;
   if (!schema_.missing.empty() || !schema_.unexpected.empty()) {
     const bool lacks = !schema_.missing.empty();
-    fail_data(
-        "{}: it {} {}, so it does not match the config. Correct hub-config/target-data.json, or "
-        "the file{}.",
-        file, lacks ? "lacks" : "has the undeclared column",
-        list_of(lacks ? schema_.missing : schema_.unexpected),
-        schema_.kind == DatasetKind::Oracle ? "; `hubtarget oracle --force` replaces it" : "");
+    fail_at({file},
+            "it {} {}, so it does not match the config. Correct hub-config/target-data.json, or "
+            "the file{}.",
+            lacks ? "lacks" : "has the undeclared column",
+            list_of(lacks ? schema_.missing : schema_.unexpected),
+            schema_.kind == DatasetKind::Oracle ? "; `hubtarget oracle --force` replaces it" : "");
   }
   const auto reader = dataset_.files[0].open(hub_.store.folder());
   for (const StoredColumn& column : reader->columns()) {
     const bool foreign =
         !column.type && !column.physical_type.empty() && column.physical_type != "null";
     if (foreign)
-      fail_data(
-          "{}: {} is stored as {}, which new rows cannot match. Run `hubtarget convert` first.",
-          file, printable(column.name), printable(column.physical_type));
+      fail_at({file},
+              "{} is stored as {}, which new rows cannot match. Run `hubtarget convert` first.",
+              printable(column.name), printable(column.physical_type));
   }
 }
 
@@ -230,10 +230,10 @@ void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
   Schema bound = schema_;
   bound.bind(columns, hub_.config.tasks());
   if (!bound.unexpected.empty()) {
-    fail_data(
-        "{}: rewriting it would lose {}, which the config does not declare. Declare it in {}, or "
-        "remove it.",
-        printable(file.entry.path), list_of(bound.unexpected), kTargetDataPath);
+    fail_at({file.entry.path},
+            "rewriting it would lose {}, which the config does not declare. Declare it in {}, or "
+            "remove it.",
+            list_of(bound.unexpected), kTargetDataPath);
   }
   const bool keeps_rows =
       std::ssize(removed) < count_parquet_rows(hub_.store.folder().file(file.entry));

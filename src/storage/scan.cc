@@ -39,7 +39,7 @@ class Scan::Scanner {
       } catch (const DataError& error) {
         if (!options_.report) throw;
         reader_.reset();
-        return [finish = report({files_[opened_ - 1], error.what()})] { return finish; };
+        return [finish = report({files_[opened_ - 1], PlacedError::of(error)})] { return finish; };
       }
     }
   }
@@ -85,11 +85,11 @@ class Scan::Scanner {
                 schema_.kind == DatasetKind::TimeSeries ? schema_.extra_columns() : Names{"as_of"});
     if (!options_.report) {
       if (lacking.empty()) return nullptr;
-      fail_data("{}: it has no column {}.{} Its columns must be {}.",
-                Place{file.entry.path, file.is_parquet ? 0 : 1}.text(), quote(lacking[0]),
-                did_you_mean(lacking[0], bound_.unexpected), list_of(names_of(schema_.fields())));
+      fail_at(Place{file.entry.path, file.is_parquet ? 0 : 1},
+              "it has no column {}.{} Its columns must be {}.", quote(lacking[0]),
+              did_you_mean(lacking[0], bound_.unexpected), list_of(names_of(schema_.fields())));
     }
-    Finish header = report({&file, "", reader_->columns(), bound_});
+    Finish header = report({&file, std::nullopt, reader_->columns(), bound_});
     if (!without(lacking, {schema_.value_column()}).empty()) reader_.reset();
     return [header = std::move(header)] { return header; };
   }
@@ -102,7 +102,7 @@ class Scan::Scanner {
         batch = decode();
       } catch (const DataError& error) {
         if (!options_.report) throw;
-        return report({file, error.what()});
+        return report({file, PlacedError::of(error)});
       }
       add_path_values(batch, path_values);
       batch.rows = batch.rows.conform(fields_);
@@ -163,7 +163,7 @@ StoredRows StoredRows::read(const OpenHub& hub, DatasetKind kind) {
 
 void StoredRows::add(Batch batch) {
   if (size() + batch.rows.size() > INT32_MAX)
-    fail_data("{}: the dataset has too many rows to hold in memory.", printable(batch.start.file));
+    fail_at({batch.start.file}, "the dataset has too many rows to hold in memory.");
   builder_.add(std::exchange(batch.rows, Frame()));
   ends_.push_back(size());
   batches_.push_back(std::move(batch));
@@ -200,8 +200,8 @@ void require_versions(const Batch& batch) {
   if (!batch.rows.has("as_of")) return;
   const Rows undated = batch.rows["as_of"].rows_where(&Value::is_null);
   if (!undated.empty())
-    fail_data("{}: as_of is empty, so the row belongs to no version. Give it its date.",
-              batch.place(undated[0]).text());
+    fail_at(batch.place(undated[0]),
+            "as_of is empty, so the row belongs to no version. Give it its date.");
 }
 
 }  // namespace hubtarget

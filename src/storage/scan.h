@@ -10,8 +10,8 @@ namespace hubtarget {
 /// What validation wants to know about a file, beyond its rows.
 struct FileReport {
   const DataFile* file = nullptr;
-  /// Why it, or the rest of it, cannot be read; otherwise empty, and the next two are set.
-  std::string unreadable;
+  /// Why it, or the rest of it, cannot be read; otherwise nothing, and the next two are set.
+  std::optional<PlacedError> unreadable;
   std::vector<StoredColumn> columns;
   /// The dataset's schema, bound to this file.
   Schema schema;

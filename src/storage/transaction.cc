@@ -53,8 +53,7 @@ void require_no_link_above(const fs::path& staged, const std::string& path) {
   // A relative link may lead nowhere from the staging folder.
   std::error_code dangling;
   if (fs::canonical(staged.parent_path(), dangling) != staged.parent_path())
-    fail_data("{}: a folder on this path is a link. Replace it with the folder itself.",
-              printable(path));
+    fail_at({path}, "a folder on this path is a link. Replace it with the folder itself.");
 }
 
 /// Leaves alone the paths under `to` that are `kept`.

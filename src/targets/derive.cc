@@ -55,11 +55,10 @@ class TargetOracle {
  private:
   void require_room(double rows) const {
     if (rows > static_cast<double>(budget_)) {
-      fail_data(
-          "{}: with {}, the oracle would be past the limit of {} rows. Take task IDs that do not "
-          "bear on the observation out of its "
-          "observable_unit.",
-          kTasksPath, quote(definition_.target->label), with_commas(limits::kOracleRows));
+      fail_at({kTasksPath},
+              "with {}, the oracle would be past the limit of {} rows. Take task IDs that do not "
+              "bear on the observation out of its observable_unit.",
+              quote(definition_.target->label), with_commas(limits::kOracleRows));
     }
   }
 
@@ -140,14 +139,14 @@ class TargetOracle {
 
   [[noreturn]] void fail_collision(const std::string& cause, const std::string& column,
                                    bool season_helps) const {
-    fail_data(
-        "{}: {} depends on {}, which the oracle's observable unit lacks, so its rows would "
-        "collide. Add {} to \"observable_unit\" under "
-        "\"oracle-output\"{}.",
-        kTargetDataPath, quote(definition_.target->label), cause, quote(column),
-        season_helps ? ", or name the one season that the oracle holds with `oracle_season` in the "
-                       "target's definition"
-                     : "");
+    fail_at({kTargetDataPath},
+            "{} depends on {}, which the oracle's observable unit lacks, so its rows would "
+            "collide. Add {} to \"observable_unit\" under \"oracle-output\"{}.",
+            quote(definition_.target->label), cause, quote(column),
+            season_helps
+                ? ", or name the one season that the oracle holds with `oracle_season` in the "
+                  "target's definition"
+                : "");
   }
 
   void require_one_value_a_unit(const Frame& inputs, const Groups& by_input) const {
@@ -187,10 +186,10 @@ class TargetOracle {
       if (!typed && std::exchange(last_untyped_, known) == known) return;
       const Column values = outcomes_.value.take(known).plain();
       if (tasks_.value_type == Type::Integer && !std::ranges::all_of(values.numbers(), is_whole)) {
-        fail_data(
-            "{}: {} has values that are not whole, but every output type's value is an integer. "
-            "Round them, or declare a double.",
-            kTasksPath, label);
+        fail_at({kTasksPath},
+                "{} has values that are not whole, but every output type's value is an integer. "
+                "Round them, or declare a double.",
+                label);
       }
       parts.add(frame_of(known, output.type,
                          Column::constant(tasks_.output_type_id_type, Value(), known.size()),
@@ -343,10 +342,9 @@ DerivedOracle derive_oracle(const Observations& observations) {
   const OpenHub& hub = observations.hub();
   const Schema& schema = hub.config.schema(DatasetKind::Oracle);
   if (schema.versioned() && !hub.config.time_series().versioned()) {
-    fail_data(
-        "{}: the oracle is versioned but the time series is not, so its as_of cannot be known. "
-        "Version both, or set \"versioned\": false under \"oracle-output\".",
-        kTargetDataPath);
+    fail_at({kTargetDataPath},
+            "the oracle is versioned but the time series is not, so its as_of cannot be known. "
+            "Version both, or set \"versioned\": false under \"oracle-output\".");
   }
   DerivedOracle result;
   std::vector<Frame> parts{Frame::empty(schema.fields())};

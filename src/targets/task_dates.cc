@@ -44,10 +44,10 @@ bool TaskDates::takes_default(const ModelTask& task) const {
 
 void TaskDates::require_known() const {
   if (known() || (!definition_.over.empty() && !definition_.uses_horizons)) return;
-  fail_data(
-      "{}: no task ID holds the target date of {}. Give it as a formula, such as `target_date: "
-      "{}`.",
-      printable(config_.definitions_name()), quote(definition_.target->label),
+  fail_at(
+      {config_.definitions_name()},
+      "no task ID holds the target date of {}. Give it as a formula, such as `target_date: {}`.",
+      quote(definition_.target->label),
       printable(default_target_date(config_.tasks(), *definition_.target)));
 }
 
@@ -163,10 +163,10 @@ std::vector<Day> TaskDates::deadlines(const Points& points, const Codes& tasks) 
     const Round& round = config_.tasks().rounds[task.round];
     const bool has_base = config_.tasks().type_of(round.due_relative_to) == Type::Date;
     if (!round.due || (!has_base && !round.due_relative_to.empty())) {
-      fail_data(
-          "{}: a round of {} has no submissions_due that gives a date. Add one, or leave "
-          "--skip-observed out.",
-          kTasksPath, quote(definition_.target->label));
+      fail_at({kTasksPath},
+              "a round of {} has no submissions_due that gives a date. Add one, or leave "
+              "--skip-observed out.",
+              quote(definition_.target->label));
     }
     days[row] = round.deadline(has_base ? points.ids[round.due_relative_to].day(row) : kNoDay);
   }

@@ -58,9 +58,9 @@ Frame TaskGrid::agreeing(const Names& columns, const Filter& filter) {
   for (const std::string& column : without(columns, {dates_.column()})) {
     const Frame values = values_of(column, filter);
     if (std::cmp_greater(others.size() * values.size(), limits::kOracleRows)) {
-      fail_data(
-          "{}: {} has more rounds and horizons than the limit of {}. Narrow them with --where.",
-          kTasksPath, quote(definition_.target->label), with_commas(limits::kOracleRows));
+      fail_at({kTasksPath},
+              "{} has more rounds and horizons than the limit of {}. Narrow them with --where.",
+              quote(definition_.target->label), with_commas(limits::kOracleRows));
     }
     others = Frame::cross(others, values);
   }
@@ -146,13 +146,12 @@ void require_dated(const Observations& observations, const TargetDefinition& def
   const TaskDates dates(observations.hub().config, definition);
   dates.require_known();
   if (const auto days = days_out_of_step(observations, definition)) {
-    fail_data(
-        "{}: no task ID holds the target date of {}, and {} is no date of its series. Give it as a "
-        "formula, such as `target_date: {} - {}`.",
-        printable(observations.hub().config.definitions_name()), quote(definition.target->label),
-        printable(dates.rule()),
-        printable(default_target_date(observations.hub().config.tasks(), *definition.target)),
-        -*days);
+    fail_at({observations.hub().config.definitions_name()},
+            "no task ID holds the target date of {}, and {} is no date of its series. Give it as a "
+            "formula, such as `target_date: {} - {}`.",
+            quote(definition.target->label), printable(dates.rule()),
+            printable(default_target_date(observations.hub().config.tasks(), *definition.target)),
+            -*days);
   }
 }
 

@@ -138,9 +138,9 @@ Column TargetScope::over_window(const Expr& call) {
       const int first = periods_between(anchor, range.from - 1, unit) + 1;
       const int last = periods_between(anchor, range.to, unit);
       if (last - first >= limits::kWindowPeriods) {
-        fail_data("{}: the window of {} is longer than the limit of {} periods. Shorten it.",
-                  printable(observations_.hub().config.definitions_name()),
-                  quote(definition_->target->label), limits::kWindowPeriods);
+        fail_at({observations_.hub().config.definitions_name()},
+                "the window of {} is longer than the limit of {} periods. Shorten it.",
+                quote(definition_->target->label), limits::kWindowPeriods);
       }
       for (int period = first; period <= last; ++period)
         dates.push_back(shift(anchor, period, unit));

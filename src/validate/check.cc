@@ -7,6 +7,13 @@ constexpr size_t kExamples = 6;
 
 }  // namespace
 
+CheckExample example_at(const Place& place, std::string detail) {
+  CheckExample example{.file = place.file, .detail = std::move(detail)};
+  if (place.is_line) example.line = place.position;
+  else example.row = place.position;
+  return example;
+}
+
 bool Finding::wants_example() const { return all_examples_ || examples.size() < kExamples; }
 
 void Finding::keep(CheckExample example) {
@@ -17,9 +24,7 @@ void Finding::keep(CheckExample example) {
 
 void Finding::add(const Place& place, const std::function<std::string()>& detail, int64_t count) {
   this->count += count;
-  if (wants_example())
-    keep({place.file, place.is_line ? place.position : 0, place.is_line ? 0 : place.position,
-          detail()});
+  if (wants_example()) keep(example_at(place, detail()));
 }
 
 void Finding::add_rows(const Batch& batch, const Rows& rows, const Describe& describe_row) {

@@ -26,6 +26,8 @@ struct CheckedRows {
   bool is_faulty(size_t row) const { return !faulty.empty() && faulty[row]; }
 };
 
+CheckExample example_at(const Place& place, std::string detail);
+
 /// What one check has found so far.
 class Finding {
  public:

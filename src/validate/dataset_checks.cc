@@ -88,7 +88,7 @@ bool DatasetChecks::find_schema() {
     subject_.schema = &subject_.hub.config.schema(subject_.kind);
   } catch (const DataError& error) {
     if (subject_.dataset.files.empty()) throw;
-    report({subject_.dataset.files.data(), error.what()});
+    report({subject_.dataset.files.data(), PlacedError::of(error)});
   }
   return subject_.schema != nullptr;
 }
@@ -98,7 +98,7 @@ void DatasetChecks::report(const FileReport& file) {
   const Names needed = subject_.schema == nullptr ? Names()
                                                   : subject_.schema->key_columns() +
                                                         Names{subject_.schema->value_column()};
-  if (!file.unreadable.empty() || without(needed, file.schema.missing) != needed) complete_ = false;
+  if (file.unreadable || without(needed, file.schema.missing) != needed) complete_ = false;
   else saw_rows_ = true;
   for (size_t i = 0; i < checks_.size(); ++i) {
     if (checks_[i].on_file) checks_[i].on_file(subject_, file, findings_[i]);

@@ -12,11 +12,11 @@ bool loads(CheckResult& result, const std::function<void()>& load) {
     load();
     return true;
   } catch (const DataError& error) {
-    const auto [place, problem] = split_place(error.what());
+    const PlacedError fault = PlacedError::of(error);
     result.status = CheckStatus::Fail;
     result.message = "The config has a fault.";
     ++result.count;
-    result.examples.push_back({place.file, place.position, 0, problem});
+    result.examples.push_back(example_at(fault.place(), fault.problem()));
     return false;
   }
 }

@@ -299,3 +299,11 @@ def test_github_annotations(full):
         f"::error file={full.path / SERIES},line=2,title=target_tbl_values::1 row"
     )
     assert '%0Atarget-data/time-series.csv:2: location is "100%25"' in first
+
+
+def test_a_config_fault_keeps_its_place_whatever_the_file_is_called(hub, tmp_path):
+    definitions = tmp_path / "draft: 2.yml"
+    definitions.write_text("version: 1\nsauces: {}\n")
+    (example,) = hub.checks("--definitions", definitions, status=1)["valid_config"]["examples"]
+    assert (example["file"], example["line"]) == (str(definitions), 2)
+    assert "draft" not in example["detail"]

@@ -156,8 +156,7 @@ Column LookupTable::read_column(const std::string& column, Type type,
   for (size_t part = 0; part < parts_.size(); ++part)
     rows += parts.emplace_back(read_part(part, {column}).get(column, type, hints)).size();
   if (rows != index_.size())
-    fail_data("{}: a row has {} but no key. Give it one, or remove it.", printable(parts_[0].path),
-              quote(column));
+    fail_at({parts_[0].path}, "a row has {} but no key. Give it one, or remove it.", quote(column));
   return Column::concat(parts);
 }
 

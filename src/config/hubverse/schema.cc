@@ -1,6 +1,7 @@
 #include "config/hubverse/schema.h"
 
 #include "base/errors.h"
+#include "config/hubverse/paths.h"
 
 namespace hubtarget {
 namespace {
@@ -179,11 +180,10 @@ Schema infer_schema(DatasetKind kind, const std::vector<StoredColumn>& stored, c
 Schema new_time_series_schema(const Tasks& tasks, const Names& strata, bool versioned) {
   const Names dates = tasks.target_date_columns();
   if (dates.size() > 1) {
-    fail_data(
-        "hub-config/tasks.json: several task IDs could hold the date of observation ({}). Declare "
-        "date_col and observable_unit in "
-        "hub-config/target-data.json.",
-        list_of(dates));
+    fail_at({kTasksPath},
+            "several task IDs could hold the date of observation ({}). Declare date_col and "
+            "observable_unit in hub-config/target-data.json.",
+            list_of(dates));
   }
   Names unit = without(strata, tasks.target_columns);
   unit.insert(unit.end(), tasks.target_columns.begin(), tasks.target_columns.end());

@@ -79,11 +79,11 @@ SourceRows agreeing(const Subject& subject, const SourceRows& rows, const Groups
   });
   if (!conflicts.empty()) {
     const int32_t row = conflicts[0];
-    fail_data(
-        "{}: {} has {} here, but {} at {}. {} in all. Correct the source, select one row with its "
-        "`filter`, or say with `combine` that such rows are summed or averaged.",
-        rows.place(row).text(), unit_of(row), values.describe(row), values.describe(first_of(row)),
-        rows.place(first_of(row)).text(), count_of(std::ssize(conflicts), "conflicting row"));
+    fail_at(rows.place(row),
+            "{} has {} here, but {} at {}. {} in all. Correct the source, select one row with its "
+            "`filter`, or say with `combine` that such rows are summed or averaged.",
+            unit_of(row), values.describe(row), values.describe(first_of(row)),
+            rows.place(first_of(row)).text(), count_of(std::ssize(conflicts), "conflicting row"));
   }
   if (subject.source.combine != Combine::Agree) {
     const int32_t row = repeats[0];

@@ -11,14 +11,14 @@ namespace {
 void require_totallable(const Subject& subject, const SourceRows& parts, const std::string& column,
                         const Value& level) {
   if (!subject.schema.has(column)) {
-    fail_data("{}: the time series has no column {} to total over.",
-              printable(subject.config.definitions_name()), quote(column));
+    fail_at({subject.config.definitions_name()}, "the time series has no column {} to total over.",
+            quote(column));
   }
   const Rows given = parts.rows[column].rows_where([&](const Value& one) { return one == level; });
   if (given.empty()) return;
-  fail_data(
-      "{}: the source has {} {} already, which `totals` computes. Remove one, or filter it out.",
-      parts.place(given[0]).text(), printable(column), quote(parts.rows[column].format(given[0])));
+  fail_at(parts.place(given[0]),
+          "the source has {} {} already, which `totals` computes. Remove one, or filter it out.",
+          printable(column), quote(parts.rows[column].format(given[0])));
 }
 
 /// For each family of series, which differ only in `column`: the levels that its total needs.

@@ -39,8 +39,9 @@ class ZeroFiller {
  private:
   Frame cross(const Frame& outer, const Frame& inner) const {
     if (std::cmp_greater(outer.size() * inner.size(), limits::kOracleRows)) {
-      fail_data("{}: `fill_zeros` would make more than the limit of {} rows. Check the dates.",
-                printable(source_rows_.place(0).file), with_commas(limits::kOracleRows));
+      fail_at({source_rows_.place(0).file},
+              "`fill_zeros` would make more than the limit of {} rows. Check the dates.",
+              with_commas(limits::kOracleRows));
     }
     return Frame::cross(outer, inner);
   }
@@ -146,11 +147,10 @@ SourceRows with_zeros(const Subject& subject, const SourceRows& rows) {
   if (subject.source.fill_zeros == FillZeros::Listed && subject.target != nullptr &&
       Cover(subject.config, subject.source, subject.target->label, {}).kind() ==
           Cover::Kind::Held) {
-    fail_data(
-        "{}: the source {} fills zeros for all that the tasks list, but {} has other sources. Say "
-        "which series are its own with `covers`.",
-        printable(subject.config.definitions_name()), quote(subject.source.name),
-        quote(subject.target->label));
+    fail_at({subject.config.definitions_name()},
+            "the source {} fills zeros for all that the tasks list, but {} has other sources. Say "
+            "which series are its own with `covers`.",
+            quote(subject.source.name), quote(subject.target->label));
   }
   // An unlisted row says nothing of which dates the listed ones were reported for.
   const std::vector<bool> unlisted = subject.unlisted(rows.rows);

@@ -43,9 +43,9 @@ bool starts_as_gzip(arrow::io::RandomAccessFile& file, const std::string& name) 
 }  // namespace
 
 void fail_too_large(const std::string& name, int64_t limit) {
-  fail_data(
-      "{}: it is larger than the limit of {} MiB. Check that it is the right file, or split it.",
-      printable(name), limit / limits::kMiB);
+  fail_at({name},
+          "it is larger than the limit of {} MiB. Check that it is the right file, or split it.",
+          limit / limits::kMiB);
 }
 
 File File::local(const std::string& path, const std::string& name) {
@@ -91,10 +91,9 @@ std::shared_ptr<arrow::io::RandomAccessFile> File::open() const {
   const auto start = check_read(file->Read(kLargestPointer), name_);
   check_read(file->Seek(0), name_);
   if (std::string_view(*start).starts_with("version https://git-lfs.github.com/spec/")) {
-    fail_data(
-        "{}: this is a Git LFS pointer, and not the file that it stands for. In a clone, run `git "
-        "lfs pull`, or check out with `lfs: true`; from elsewhere, get the file itself.",
-        printable(name_));
+    fail_at({name_},
+            "this is a Git LFS pointer, and not the file that it stands for. In a clone, run `git "
+            "lfs pull`, or check out with `lfs: true`; from elsewhere, get the file itself.");
   }
   return file;
 }
@@ -124,7 +123,7 @@ std::string decompress(std::string bytes, const std::string& coding, const std::
       {"br", arrow::Compression::BROTLI},
       {"zstd", arrow::Compression::ZSTD}};
   if (!codings.contains(coding))
-    fail_data("{}: its content coding {} is unknown.", printable(name), quote(coding));
+    fail_at({name}, "its content coding {} is unknown.", quote(coding));
   const auto codec = check(arrow::util::Codec::Create(codings.at(coding)), coding);
   const auto packed =
       std::make_shared<arrow::io::BufferReader>(arrow::Buffer::FromString(std::move(bytes)));

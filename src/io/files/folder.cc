@@ -52,7 +52,7 @@ class LocalFolder final : public Folder {
     std::error_code error;
     fs::path real = fs::weakly_canonical(root_ / path, error);
     if (error == std::errc::too_many_symbolic_link_levels)
-      fail_data("{}: this link leads to itself. Remove it.", printable(path));
+      fail_at({path}, "this link leads to itself. Remove it.");
     if (error) fail_environment("{}: {}.", printable(path), error.message());
     require_inside(real.lexically_relative(root_), path);
     return real;
@@ -65,7 +65,7 @@ class LocalFolder final : public Folder {
       fail_environment("{}: {}.", printable(path), std::generic_category().message(errno));
     }
     if (!S_ISDIR(info.st_mode) && !S_ISREG(info.st_mode))
-      fail_data("{}: this is neither a file nor a folder. Remove it.", printable(path));
+      fail_at({path}, "this is neither a file nor a folder. Remove it.");
     std::error_code ignored;
     const auto changed =
         static_cast<int64_t>(fs::last_write_time(root_ / path, ignored).time_since_epoch().count());
@@ -78,8 +78,8 @@ class LocalFolder final : public Folder {
   void walk(const std::string& path, const fs::path& real, int depth, bool recursive,
             std::set<std::string>& visited, std::vector<FolderEntry>& entries) const {
     if (depth < 0 || !visited.insert(real).second) {
-      fail_data("{}: folders nest more than {} deep here, or a link repeats one. Remove it.",
-                printable(path), limits::kFolderDepth);
+      fail_at({path}, "folders nest more than {} deep here, or a link repeats one. Remove it.",
+              limits::kFolderDepth);
     }
     std::error_code error;
     for (fs::directory_iterator item(root_ / path, error), end; !error && item != end;
@@ -89,7 +89,7 @@ class LocalFolder final : public Folder {
       const std::string child = path.empty() ? name : fmt::format("{}/{}", path, name);
       const fs::path real_child = item->is_symlink() ? resolve(child) : real / name;
       const auto entry = entry_at(child);
-      if (!entry) fail_data("{}: this link leads nowhere. Remove it.", printable(child));
+      if (!entry) fail_at({child}, "this link leads nowhere. Remove it.");
       if (recursive && entry->is_folder) {
         require_inside(name, child);
         walk(child, real_child, depth - 1, true, visited, entries);
@@ -126,8 +126,8 @@ void Folder::require_inside(const fs::path& relative, const std::string& shown) 
   if (normal.is_absolute() || std::ranges::any_of(normal, [](const fs::path& part) {
         return part == ".." || lower(part.string()) == ".git";
       })) {
-    fail_data("{}: this path or link leads outside the hub's files. Copy the file into the hub.",
-              printable(shown));
+    fail_at({shown},
+            "this path or link leads outside the hub's files. Copy the file into the hub.");
   }
 }
 

@@ -95,9 +95,9 @@ class Importer {
                                      const std::shared_ptr<arrow::DataType>& type) const {
     auto result = arrow::compute::Cast(array, type);
     if (!result.ok()) {
-      fail_data("{}: column {} of type {} cannot be read as {}: {}. Store it in that type.",
-                printable(file_), quote(spec_.stored_name()), printable(array.type()->ToString()),
-                describe(spec_.type), printable(result.status().message()));
+      fail_at({file_}, "column {} of type {} cannot be read as {}: {}. Store it in that type.",
+              quote(spec_.stored_name()), printable(array.type()->ToString()), describe(spec_.type),
+              printable(result.status().message()));
     }
     return *result;
   }

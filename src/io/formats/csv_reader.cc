@@ -94,10 +94,9 @@ void place_records(const CsvBlock& block, char delimiter, size_t columns, bool a
                                       char delimiter) {
   size_t end = 0;
   while (const auto length = record_length(block.text.substr(end), delimiter)) end += *length;
-  fail_data(
-      "{}:{}: a quote here is never closed, so the file may be cut short. Get a whole copy, or "
-      "close the quote.",
-      printable(file), block.first_line + count_line_breaks(block.text.substr(0, end)));
+  fail_at({file, block.first_line + count_line_breaks(block.text.substr(0, end))},
+          "a quote here is never closed, so the file may be cut short. Get a whole copy, or close "
+          "the quote.");
 }
 
 class CsvReader final : public TableReader {
@@ -118,11 +117,10 @@ class CsvReader final : public TableReader {
       }
     }
     if (is_empty_record(header))
-      fail_data("{}: the file is empty. A table needs at least its header.", printable(name_));
+      fail_at({name_}, "the file is empty. A table needs at least its header.");
     if (!is_utf8(header) || contains(header, '\0')) {
-      fail_data(
-          "{}:1: this is not UTF-8 text. Save it as UTF-8 CSV, or read it with `hubtarget ingest`.",
-          printable(name_));
+      fail_at({name_, 1},
+              "this is not UTF-8 text. Save it as UTF-8 CSV, or read it with `hubtarget ingest`.");
     }
     const Names names = shape.names.empty() ? parse_record(header, delimiter_) : shape.names;
     require_sound_header(name_, names);

@@ -135,10 +135,9 @@ std::optional<CsvBlock> CsvBlocks::next() {
     const std::string_view text(buffer->data_as<char>(), carried + size);
     if (std::cmp_greater(record_length(text, delimiter_).value_or(text.size()),
                          limits::kLineBytes)) {
-      fail_data(
-          "{}:{}: this line is longer than the limit of 1 MiB. Look for a quote that is never "
-          "closed.",
-          printable(name_), line_);
+      fail_at(
+          {name_, line_},
+          "this line is longer than the limit of 1 MiB. Look for a quote that is never closed.");
     }
     const bool has_mark = bytes_read_ == std::ssize(text) && text.starts_with(kByteOrderMark);
     const size_t mark = has_mark ? kByteOrderMark.size() : 0;

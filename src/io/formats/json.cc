@@ -45,8 +45,8 @@ class Walker final : public Node::json_sax_t {
   bool key(string_t& name) override {
     levels_.back().step = name;
     if (std::cmp_greater(++levels_.back().count, limits::kColumns)) {
-      fail_data("{}:{}: an object has more than the limit of {} keys. Remove some.",
-                printable(file_), line(), limits::kColumns);
+      fail_at({file_, line()}, "an object has more than the limit of {} keys. Remove some.",
+              limits::kColumns);
     }
     return true;
   }
@@ -55,11 +55,10 @@ class Walker final : public Node::json_sax_t {
                    const Node::exception& error) override {
     const std::string what = error.what();
     const size_t detail = what.find("syntax error");
-    fail_data(
-        "{}:{}: this is not valid JSON ({}). Look for a missing or extra comma, quote or bracket "
-        "at or before this line.",
-        printable(file_), line(),
-        printable(what.substr(detail == std::string::npos ? 0 : detail, 160)));
+    fail_at({file_, line()},
+            "this is not valid JSON ({}). Look for a missing or extra comma, quote or bracket at "
+            "or before this line.",
+            printable(what.substr(detail == std::string::npos ? 0 : detail, 160)));
   }
 
  private:
@@ -82,8 +81,8 @@ class Walker final : public Node::json_sax_t {
     if (!value()) return false;
     levels_.push_back({is_array});
     if (std::cmp_greater(levels_.size(), limits::kNesting)) {
-      fail_data("{}:{}: this nests deeper than the limit of {}. Flatten it.", printable(file_),
-                line(), limits::kNesting);
+      fail_at({file_, line()}, "this nests deeper than the limit of {}. Flatten it.",
+              limits::kNesting);
     }
     return true;
   }
@@ -125,8 +124,8 @@ bool has_comments(std::string_view json) {
 Json Json::parse(const std::string& file, std::string text) {
   if (const std::string encoding = marked_encoding(text);
       encoding != "UTF-8" && !encoding.empty()) {
-    fail_data("{}:1: it is saved as {}, and the hubverse's tools need UTF-8. Save it as UTF-8.",
-              printable(file), encoding);
+    fail_at({file, 1}, "it is saved as {}, and the hubverse's tools need UTF-8. Save it as UTF-8.",
+            encoding);
   }
   const Walker within_limits(file, text, std::nullopt);
   Node root = Node::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true);
@@ -137,8 +136,8 @@ Json Json::parse(const std::string& file, std::string text) {
 
 void Json::fail(const std::string& message) const {
   const int64_t line = Walker(document_->file, document_->text, path_).line();
-  fail_data("{}:{}: {}{}", printable(document_->file), line,
-            path_.empty() ? "" : printable(path_.substr(1)) + ": ", message);
+  fail_at({document_->file, line}, "{}{}", path_.empty() ? "" : printable(path_.substr(1)) + ": ",
+          message);
 }
 
 void Json::require(bool holds, std::string_view kind) const {

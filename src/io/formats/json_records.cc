@@ -136,8 +136,8 @@ class RecordReader final : public nlohmann::json::json_sax_t {
 
   [[noreturn]] void fail(const std::string& problem) {
     const auto read = static_cast<size_t>(in_.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in));
-    fail_data("{}:{}: {}", printable(file_),
-              count_line_breaks(in_.view().substr(0, read == 0 ? 0 : read - 1)) + 1, problem);
+    fail_at({file_, count_line_breaks(in_.view().substr(0, read == 0 ? 0 : read - 1)) + 1}, "{}",
+            problem);
   }
 
   void note_list_of_objects() {
@@ -198,14 +198,13 @@ class RecordReader final : public nlohmann::json::json_sax_t {
     const bool is_envelope = path_.empty() && records_ == 1 && !lists_of_objects_.empty() &&
                              in_.view()[in_.view().find_first_not_of(kSpace)] == '{';
     if (is_envelope) {
-      fail_data("{}: its records are nested, under {}. To read them, {}", printable(file_),
-                list_of(lists_of_objects_), kAdvice);
+      fail_at({file_}, "its records are nested, under {}. To read them, {}",
+              list_of(lists_of_objects_), kAdvice);
     }
     if (has_met_path_) return;
-    fail_data("{}: it has no records under {}.{}", printable(file_), quote(path_),
-              lists_of_objects_.empty()
-                  ? " Correct the path, and check that this is the right file."
-                  : suggest(path_, lists_of_objects_));
+    fail_at({file_}, "it has no records under {}.{}", quote(path_),
+            lists_of_objects_.empty() ? " Correct the path, and check that this is the right file."
+                                      : suggest(path_, lists_of_objects_));
   }
 
   static constexpr std::string_view kAdvice =

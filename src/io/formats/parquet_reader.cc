@@ -54,8 +54,8 @@ struct OpenFile {
   int leaf(const ColumnSpec& spec) const {
     const int index = metadata->schema()->ColumnIndex(spec.stored_name());
     if (index < 0)
-      fail_data("{}: column {} holds lists or records. Store one value in each cell.",
-                printable(name), quote(spec.stored_name()));
+      fail_at({name}, "column {} holds lists or records. Store one value in each cell.",
+              quote(spec.stored_name()));
     return index;
   }
 

@@ -36,28 +36,11 @@ Fields fields_of(const ColumnSpecs& specs) {
   return fields;
 }
 
-std::string Place::text() const {
-  if (position == 0) return printable(file);
-  return fmt::format("{}{}{}", printable(file), is_line ? ":" : ", row ", position);
-}
-
-std::pair<Place, std::string> split_place(const std::string& message) {
-  const size_t end = message.find(": ");
-  if (end == std::string::npos) return {Place(), message};
-  Place place{message.substr(0, end)};
-  const size_t colon = place.file.rfind(':');
-  if (colon != std::string::npos && end - colon < 12 && all_digits(place.file.substr(colon + 1))) {
-    place.position = std::stoll(place.file.substr(colon + 1));
-    place.file.resize(colon);
-  }
-  return {place, message.substr(end + 2)};
-}
-
 void Batch::require_clean(std::string_view advice) const {
   if (faults.empty()) return;
   const Fault& first = *std::ranges::min_element(
       faults, {}, [&](const Fault& fault) { return place(fault).position; });
-  fail_data("{}: {} {}", place(first).text(), first.problem, advice);
+  fail_at(place(first), "{} {}", first.problem, advice);
 }
 
 Batch Batch::take(std::span<const int32_t> wanted) const {
@@ -97,14 +80,13 @@ Batch TableReader::read_all(const ColumnSpecs& specs) {
 
 void require_sound_header(const std::string& file, const Names& names) {
   if (names.size() > limits::kColumns) {
-    fail_data("{}: it has {} columns, and the limit is {}. Keep only those that are needed.",
-              printable(file), names.size(), limits::kColumns);
+    fail_at({file}, "it has {} columns, and the limit is {}. Keep only those that are needed.",
+            names.size(), limits::kColumns);
   }
   std::set<std::string_view> seen;
   for (const std::string& name : names) {
     if (!seen.insert(name).second)
-      fail_data("{}: two columns are named {}. Remove or rename one.", printable(file),
-                quote(name));
+      fail_at({file}, "two columns are named {}. Remove or rename one.", quote(name));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include "base/place.h"
 #include "io/files/file.h"
 #include "table/frame.h"
 
@@ -48,21 +49,6 @@ struct StoredColumn {
   /// "dictionary" or "string_view", if a Parquet file tells Arrow's readers to give its text so.
   std::string text_form;
 };
-
-/// A place in a file.
-struct Place {
-  std::string file;
-  /// From 1: a line of a text file, or else a row. 0 for the whole file.
-  int64_t position = 0;
-  bool is_line = true;
-
-  /// "file:12" or "file, row 12", safe to print.
-  std::string text() const;
-};
-
-/// Takes apart a message that starts with `Place::text` and a colon. If it does not, the place is
-/// empty.
-std::pair<Place, std::string> split_place(const std::string& message);
 
 /// A cell that is not of its column's type, which the batch holds as null, or a line that is no
 /// row.

@@ -17,8 +17,8 @@ namespace {
   column = std::min(column, shown.size());
   const size_t start = column > 100 ? column - 60 : 0;
   const size_t indent = display_width(printable(shown.substr(start, column - start)));
-  fail_data("{}:{}: {}\n  | {}\n  | {}^", printable(file), line, message,
-            printable(shown.substr(start, 160)), std::string(indent, ' '));
+  fail_at({file, line}, "{}\n  | {}\n  | {}^", message, printable(shown.substr(start, 160)),
+          std::string(indent, ' '));
 }
 
 }  // namespace
@@ -99,28 +99,31 @@ Yaml Yaml::parse(const std::string& file, const std::string& text) {
     // yaml-cpp words its own limit of nesting as "bad file".
     const std::string cause =
         error.msg == "bad file" ? "it nests past the limit" : printable(error.msg);
-    place.fail_at({std::max(error.mark.line, 0), std::max(error.mark.column, 0)},
-                  fmt::format("This is not valid YAML ({}). Check the indentation, and put quotes "
-                              "around text that has \": \" or starts with a symbol.",
-                              cause));
+    place.fail_at_mark(
+        {std::max(error.mark.line, 0), std::max(error.mark.column, 0)},
+        fmt::format("This is not valid YAML ({}). Check the indentation, and put quotes "
+                    "around text that has \": \" or starts with a symbol.",
+                    cause));
   }
 }
 
 const std::string& Yaml::file() const { return source_->file; }
 
-void Yaml::fail_at(Mark mark, const std::string& message) const {
+void Yaml::fail_at_mark(Mark mark, const std::string& message) const {
   const size_t line = std::min<size_t>(mark.line, source_->lines.size() - 1);
   fail_with_caret(file(), static_cast<int>(line) + 1, message, source_->lines[line], mark.column);
 }
 
 void Yaml::fail(const std::string& message, size_t offset) const {
-  if (offset == 0 || std::cmp_greater_equal(at_.line, source_->lines.size())) fail_at(at_, message);
+  if (offset == 0 || std::cmp_greater_equal(at_.line, source_->lines.size()))
+    fail_at_mark(at_, message);
   const size_t start = source_->lines[at_.line].find(text_, at_.column);
-  if (start != std::string::npos) fail_at({at_.line, static_cast<int>(start + offset)}, message);
+  if (start != std::string::npos)
+    fail_at_mark({at_.line, static_cast<int>(start + offset)}, message);
   fail_with_caret(file(), line(), message, text_, offset);
 }
 
-void Yaml::fail_key(const std::string& message) const { fail_at(key_at_, message); }
+void Yaml::fail_key(const std::string& message) const { fail_at_mark(key_at_, message); }
 
 const std::vector<Yaml>& Yaml::members() const {
   if (!is_map() && !is_null()) fail("Expected `name: value` pairs here.");

@@ -58,7 +58,7 @@ class Yaml {
     int line = 0;
     int column = 0;
   };
-  [[noreturn]] void fail_at(Mark mark, const std::string& message) const;
+  [[noreturn]] void fail_at_mark(Mark mark, const std::string& message) const;
 
   std::shared_ptr<const Source> source_;
   Kind kind_ = Kind::Null;

@@ -29,10 +29,10 @@ std::string transcode(std::string& bytes, const std::string& encoding, const std
   const bool failed = iconv(handle, &in, &in_left, &out, &out_left) == static_cast<size_t>(-1);
   text.resize(text.size() - out_left);
   if (failed) {
-    fail_data(
-        "{}:{}: this is not valid {}, or the file is cut short. Give its encoding with --encoding, "
-        "or save it as UTF-8.",
-        printable(file), count_line_breaks(text) + 1, printable(encoding));
+    fail_at({file, count_line_breaks(text) + 1},
+            "this is not valid {}, or the file is cut short. Give its encoding with --encoding, or "
+            "save it as UTF-8.",
+            printable(encoding));
   }
   return text;
 }
@@ -94,10 +94,9 @@ bool looks_misread(std::string_view text) {
 std::string decode_text(std::string bytes, const std::string& file, const FormatOptions& format,
                         Names& notes) {
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    fail_data(
-        "{}: this is an Excel workbook or a zip archive. In Excel, use Save As with the format "
-        "\"CSV UTF-8\"; or unzip it.",
-        printable(file));
+    fail_at({file},
+            "this is an Excel workbook or a zip archive. In Excel, use Save As with the format "
+            "\"CSV UTF-8\"; or unzip it.");
   }
   std::string encoding = marked_encoding(bytes);
   if (bytes.starts_with(kByteOrderMark)) notes.emplace_back("a byte-order mark");
@@ -111,16 +110,13 @@ std::string decode_text(std::string bytes, const std::string& file, const Format
   while (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark
   if (const size_t zero = text.find('\0'); zero != std::string::npos) {
-    fail_data(
-        "{}:{}: there is a zero byte here, so this is not a text table, or it is damaged. Give "
-        "CSV, "
-        "JSON or Parquet.",
-        printable(file), count_line_breaks(std::string_view(text).substr(0, zero)) + 1);
+    fail_at({file, count_line_breaks(std::string_view(text).substr(0, zero)) + 1},
+            "there is a zero byte here, so this is not a text table, or it is damaged. Give CSV, "
+            "JSON or Parquet.");
   }
   const std::string start = lower(trim(std::string_view(text).substr(0, 200)));
   if (start.starts_with("<!doctype") || start.starts_with("<html") || start.starts_with("<?xml")) {
-    fail_data("{}:1: this is a web page or XML, not a table. Give the address of the raw data.",
-              printable(file));
+    fail_at({file, 1}, "this is a web page or XML, not a table. Give the address of the raw data.");
   }
   return text;
 }
@@ -156,8 +152,7 @@ Dialect detect_dialect(std::string_view text, const std::string& file, const Nam
     offset += end + (rest.substr(end).starts_with("\r\n") ? 2 : 1);
   }
   if (best.names.empty())
-    fail_data("{}: the file is empty. Check that the download or export finished.",
-              printable(file));
+    fail_at({file}, "the file is empty. Check that the download or export finished.");
   for (std::string& name : best.names) name = std::string(trim(name));
   if (best.delimiter != ',')
     notes.push_back(best.delimiter == '\t' ? "tabs between fields"

@@ -70,8 +70,8 @@ class RawTable::Interpreter {
   [[noreturn]] void fail(const Rows& levels, std::string_view problem) const {
     const auto row = std::ranges::find_if(
         found_.codes(), [&](int32_t code) { return std::ranges::binary_search(levels, code); });
-    fail_data("{}: {} is {}, {}", table_.place(row - found_.codes().begin()).text(),
-              printable(name_), quote(trim(found_.format(row - found_.codes().begin()))), problem);
+    fail_at(table_.place(row - found_.codes().begin()), "{} is {}, {}", printable(name_),
+            quote(trim(found_.format(row - found_.codes().begin()))), problem);
   }
 
   void note(const std::string& what) const {

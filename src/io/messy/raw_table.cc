@@ -153,16 +153,16 @@ RawTable RawTable::read_pages(const std::string& name, const std::vector<File>& 
     const bool has_other_columns =
         !without(page.header_, all.header_).empty() || !without(all.header_, page.header_).empty();
     if (page.is_sparse_ != all.is_sparse_ || (has_other_columns && !all.is_sparse_)) {
-      fail_data(
-          "{}: its columns are not those of the first page, which are: {}. Each page needs the "
-          "header.",
-          page.header_place_.text(), list_of(all.header_));
+      fail_at(
+          page.header_place_,
+          "its columns are not those of the first page, which are: {}. Each page needs the header.",
+          list_of(all.header_));
     }
     if (page.size() > 0 && all.size() > 0 && without(page.header_, all.header_) == page.header_) {
-      fail_data(
-          "{}: it has none of the first page's keys, but {}, so it may be an error. Try again "
-          "later.",
-          printable(page.name()), list_of(page.header_));
+      fail_at(
+          {page.name()},
+          "it has none of the first page's keys, but {}, so it may be an error. Try again later.",
+          list_of(page.header_));
     }
     for (const std::string& key : page.header_) add_once(all.header_, key);
     parts.push_back(page.cells_.rows);
@@ -179,8 +179,8 @@ std::optional<std::string> RawTable::stored_name(const std::string& column) cons
   std::erase_if(alike,
                 [&](const std::string& name) { return fold_name(name) != fold_name(column); });
   if (alike.size() > 1)
-    fail_data("{}: the columns {} could each be {}. Rename all but one.", header_place_.text(),
-              list_of(alike), quote(column));
+    fail_at(header_place_, "the columns {} could each be {}. Rename all but one.", list_of(alike),
+            quote(column));
   return alike.empty() ? std::nullopt : std::optional(alike[0]);
 }
 

@@ -112,8 +112,9 @@ void EpidataRows::read_reports(const Fetch& fetch) {
     const auto time = cell.is_null() ? std::nullopt : parse_instant(cell.text());
     if (!time) {
       const Rows faulty = cells.rows_where([&](const Value& other) { return other == cell; });
-      fail_data("{}: {} is {}, which is neither a date nor a time in ISO 8601. Correct it.",
-                table_.place(faulty[0]).text(), column, quote(cells.format(faulty[0])));
+      fail_at(table_.place(faulty[0]),
+              "{} is {}, which is neither a date nor a time in ISO 8601. Correct it.", column,
+              quote(cells.format(faulty[0])));
     }
     // The API writes a bare date as midnight in UTC, which is not the evening before.
     const bool is_date = *time % kSecondsPerDay == 0;
@@ -168,8 +169,7 @@ Codes EpidataRows::units() const {
 }
 
 std::shared_ptr<const EpidataRows::Archive> EpidataRows::archive() const {
-  if (reports_.size() != size())
-    fail_data("{}: its rows do not say when they were reported.", printable(name_));
+  if (reports_.size() != size()) fail_at({name_}, "its rows do not say when they were reported.");
   Archive archive{name_, table_, reports_, units(), row_range(0, size())};
   std::ranges::stable_sort(archive.order, {}, [&](int32_t row) { return reports_[row]; });
   const Column values = table_.has("value") ? table_.get("value", Type::Text) : Column();
@@ -179,9 +179,9 @@ std::shared_ptr<const EpidataRows::Archive> EpidataRows::archive() const {
     if (before < 0 || reports_[before] != reports_[row] || values.size() == 0 ||
         values.same(before, row))
       continue;
-    fail_data("{}: the value is {}, but {} has {} for the same unit and report. Remove one.",
-              table_.place(row).text(), quote(values.format(row)), table_.place(before).text(),
-              quote(values.format(before)));
+    fail_at(table_.place(row),
+            "the value is {}, but {} has {} for the same unit and report. Remove one.",
+            quote(values.format(row)), table_.place(before).text(), quote(values.format(before)));
   }
   return std::make_shared<const Archive>(std::move(archive));
 }

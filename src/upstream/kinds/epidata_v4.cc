@@ -201,10 +201,10 @@ class EpidataV4 final : public Origin {
   EpidataRows rows_of(const std::vector<Values>& fetched, const std::string& name,
                       const Fetch& fetch) const {
     if (fetched.empty()) {
-      fail_data(
-          "{}: the API has no results for this source and these dates. Check the source's "
-          "`epidata` settings. {}",
-          printable(name), kMoveToV5);
+      fail_at({name},
+              "the API has no results for this source and these dates. Check the source's "
+              "`epidata` settings. {}",
+              kMoveToV5);
     }
     const Frame rows = Frame::of(reply_fields(), fetched);
     const RawTable table({.rows = rows, .start = {name, 1, false}}, rows.names(), {});

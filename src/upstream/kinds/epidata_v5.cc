@@ -49,9 +49,9 @@ class EpidataV5 final : public Origin {
     if (!fill_method_.empty())
       rows->keep_only("fill_method", {fill_method_, "fill_" + fill_method_});
     if (rows->size() == 0) {
-      fail_data(
-          "{}: it has no row of the signal {} by {} that the source asks for. Check the file.",
-          printable(saved.name), quote(settings_.signal), quote(settings_.geo_type));
+      fail_at({saved.name},
+              "it has no row of the signal {} by {} that the source asks for. Check the file.",
+              quote(settings_.signal), quote(settings_.geo_type));
     }
     return rows->as_saved({settings_.first_issue, settings_.last_version()}, fetch);
   }
@@ -91,10 +91,9 @@ class EpidataV5 final : public Origin {
   EpidataRows require(const std::string& route, const Query& own, const Fetch& fetch) const {
     auto rows = request(route, own, fetch);
     if (!rows) {
-      fail_data(
-          "{}: the API has no results for this source and these dates. Check the source's "
-          "`epidata` settings.",
-          printable(public_address(settings_.endpoint)));
+      fail_at({public_address(settings_.endpoint)},
+              "the API has no results for this source and these dates. Check the source's "
+              "`epidata` settings.");
     }
     return *std::move(rows);
   }

@@ -137,8 +137,8 @@ std::vector<Delivery> versions_of(const GitFile& file, const Fetch& fetch) {
     }
   }
   if (commits.empty()) {
-    fail_data("{}: no commit has the file {}. Give its path in the repository.",
-              printable(repository->name()), quote(file.path));
+    fail_at({repository->name()}, "no commit has the file {}. Give its path in the repository.",
+            quote(file.path));
   }
   if (last_of_day.empty()) {
     fetch.context.note(fmt::format("{}: no commit of {} is of {} or later.",

@@ -153,10 +153,10 @@ class Resource {
     }
     HttpReply reply = get(query_);
     if (count_rows(reply.body, request_.name) >= limit) {
-      fail_data(
-          "{}: the reply fills the limit of {}, so it may be cut short, and $query cannot be "
-          "paged. Use $select and $where instead, or a larger LIMIT.",
-          printable(request_.name), count_of(limit, "row"));
+      fail_at({request_.name},
+              "the reply fills the limit of {}, so it may be cut short, and $query cannot be "
+              "paged. Use $select and $where instead, or a larger LIMIT.",
+              count_of(limit, "row"));
     }
     Pages pages(request_.name);
     pages.add(std::move(reply));

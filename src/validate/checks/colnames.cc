@@ -5,7 +5,7 @@ namespace hubtarget::checks {
 namespace {
 
 void check_column_names(const Subject& subject, const FileReport& file, Finding& finding) {
-  if (!file.unreadable.empty()) return;
+  if (file.unreadable) return;
   const Schema& schema = file.schema;
   const auto add = [&](const std::string& detail) {
     finding.add({file.file->entry.path, file.file->is_parquet ? 0 : 1}, [&] { return detail; });

@@ -12,10 +12,10 @@ Check file_read() {
               "`hubtarget ingest`.",
           .on_file =
               [](const Subject& /*subject*/, const FileReport& file, Finding& finding) {
-                if (file.unreadable.empty()) return;
-                const auto [place, problem] = split_place(file.unreadable);
-                finding.add({file.file->entry.path, place.position, place.is_line},
-                            [text = problem] { return text; });
+                if (!file.unreadable) return;
+                Place place = file.unreadable->place();
+                place.file = file.file->entry.path;
+                finding.add(place, [&] { return file.unreadable->problem(); });
               },
           .on_rows =
               [](const Subject& /*subject*/, const CheckedRows& rows, Finding& finding) {

@@ -22,7 +22,7 @@ void note_partition_keys(const FileReport& file, Finding& finding) {
 }
 
 void check_data_file(const Subject& subject, const FileReport& file, Finding& finding) {
-  if (!file.unreadable.empty()) return;
+  if (file.unreadable) return;
   note_partition_keys(file, finding);
   if (!file.file->hides_compression(subject.hub.store.folder())) return;
   finding.add({file.file->entry.path}, [] {
