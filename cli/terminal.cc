@@ -44,6 +44,10 @@ Terminal::Terminal() : next_progress_(std::chrono::steady_clock::now() + 400ms) 
 }
 
 void Terminal::attach(HubOptions& options, bool quiet) {
+  // The R package runs this command for its users, and says so here.
+  const char* caller = std::getenv("HUBTARGET_CALLER");  // NOLINT(concurrency-mt-unsafe)
+  if (caller != nullptr && std::string_view(caller) == "R")
+    options.option_spelling = OptionSpelling::R;
   options.interrupted = [] { return stop_signal != 0; };
   options.on_message = [this, quiet](MessageLevel level, const std::string& text) {
     if (level == MessageLevel::Warning) print(labelled("warning", "1;33", text));

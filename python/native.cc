@@ -218,6 +218,7 @@ void bind_hub(nb::module_& m) {
       .def("__init__",
            [](Hub* hub, const std::string& address, HubOptions options) {
              options.keep_history = true;
+             options.option_spelling = OptionSpelling::Python;
              options.interrupted = interrupted;
              options.on_message = [](MessageLevel level, const std::string& text) {
                pending_messages().emplace_back(level == MessageLevel::Warning, text);

@@ -22,6 +22,9 @@ using Where = std::map<std::string, std::vector<std::string>>;
 
 enum class MessageLevel : uint8_t { Note, Warning };
 
+/// How messages name an option: `--as-of` and `--force`, or as the keyword arguments of a language.
+enum class OptionSpelling : uint8_t { Flags, Python, R };
+
 struct HubOptions {
   /// Replaces hub-config/target-definitions.yml.
   std::string definitions;
@@ -42,6 +45,8 @@ struct HubOptions {
   std::function<void(std::string_view step, int64_t done, int64_t total)> on_progress;
   /// Asked often; returning true ends the command with `Interrupted`.
   std::function<bool()> interrupted;
+
+  OptionSpelling option_spelling = OptionSpelling::Flags;
 };
 
 /// How to store a dataset.

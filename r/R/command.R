@@ -20,7 +20,8 @@ run <- function(command, hub, arguments, verdict = FALSE) {
   if (!is.character(hub) || length(hub) != 1 || is.na(hub)) fail("hub must be one folder or address.", 2L)
   hub <- as_path(hub)
   if (startsWith(hub, "-")) hub <- file.path(".", hub)
-  done <- processx::run(command_path(), c(command, hub, as_flags(arguments)), error_on_status = FALSE, encoding = "UTF-8")
+  done <- processx::run(command_path(), c(command, hub, as_flags(arguments)), error_on_status = FALSE, encoding = "UTF-8",
+                        env = c("current", HUBTARGET_CALLER = "R"))
   lines <- strsplit(done$stderr, "\n", fixed = TRUE)[[1]]
   for (line in lines[startsWith(lines, "note: ")]) message(substring(line, 7))
   for (line in lines[startsWith(lines, "warning: ")]) {

@@ -27,6 +27,7 @@ struct Hub::State {
   /// the machine.
   template <class Command>
   auto run(Access access, const Command& command) {
+    const SpellingScope spelling(options.option_spelling);
     try {
       const Context context(options);
       const HubStore store(address, context, access);
@@ -45,6 +46,7 @@ struct Hub::State {
   }
 
   Summary ingest(const IngestOptions& ingest_options, bool with_oracle) {
+    const SpellingScope spelling(options.option_spelling);
     const LocalInputs inputs = open_local_inputs(ingest_options);
     return run(access_for(!ingest_options.dry_run), [&](const OpenHub& hub) {
       return with_release_page(hub, ingest_options, [&](Reviews* reviews) {

@@ -52,7 +52,9 @@ std::optional<Day> parse_iso_date(std::string_view text) {
 
 Day date_option(std::string_view flag, std::string_view text) {
   const auto day = parse_iso_date(text);
-  if (!day) fail_usage("{} is {}, which is not a date. Write it as YYYY-MM-DD.", flag, quote(text));
+  if (!day)
+    fail_usage("{} is {}, which is not a date. Write it as YYYY-MM-DD.", spell_options(flag),
+               quote(text));
   return *day;
 }
 

@@ -9,6 +9,8 @@
 #include <system_error>
 #include <vector>
 
+#include "base/option_spelling.h"
+
 namespace hubtarget {
 namespace {
 
@@ -41,6 +43,7 @@ class Pipeline {
     while (!exhausted_ && context_.take_thread()) {
       try {
         helpers_.emplace_back([this] {
+          const SpellingScope spelling(context_.options().option_spelling);
           work(/*recruits=*/false);
           context_.return_thread();
         });

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "base/option_spelling.h"
+
 namespace hubtarget {
 namespace {
 
@@ -84,7 +86,7 @@ Reason ForecastReader::check_values(std::span<const int32_t> rows) const {
     return {};
   if (is_natural_) return faulty("a value is missing or infinite");
   return {"a value is missing, or has no logarithm or square root",
-          "Check them, or give a larger --offset."};
+          spell_options("Check them, or give a larger --offset.")};
 }
 
 Rows ForecastReader::sorted_by_id(std::span<const int32_t> rows) const {

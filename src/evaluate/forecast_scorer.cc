@@ -72,7 +72,7 @@ ForecastScorer::ForecastScorer(const OpenHub& hub, const ScoreOptions& options)
         "The log scale needs --offset, which is added first: 1 is usual for counts, and 0 adds "
         "nothing.");
   if (options.offset && scales_ == Names{"natural"})
-    fail_usage("--offset applies to --scale log or sqrt.");
+    fail_usage("--offset applies to --scale log or --scale sqrt.");
   if (!(options.min_share >= 0 && options.min_share <= 1))
     fail_usage("--min-share is {}. Give a share from 0 to 1, such as 0.75.",
                format_number(options.min_share));
@@ -123,10 +123,10 @@ Frame ForecastScorer::score(const Frame& rows, const Truth& truth, Ledger& ledge
       const auto type = output_type_named(types.levels()[types.codes()[entry[0]]]);
       const bool lacks_scale = has_levels(type) && scales_[scale] != "natural";
       if (lacks_scale && contains(scales_, "natural")) continue;
-      const Reason reason =
-          lacks_scale
-              ? Reason{"pmf and cdf output has only the natural scale", "Add it to --scale."}
-              : read_entry(reader, matched, entry, type, joint_, forecast);
+      const Reason reason = lacks_scale
+                                ? Reason{"pmf and cdf output has only the natural scale",
+                                         spell_options("Add it to --scale.")}
+                                : read_entry(reader, matched, entry, type, joint_, forecast);
       if (!reason.empty()) {
         ledger.leave_out(keys["model_id"].format(entry[0]), reason);
         continue;

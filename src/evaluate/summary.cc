@@ -100,10 +100,10 @@ void warn_of_unlike(const Frame& scores, const Groups& tasks, const Groups& like
   for (const auto& [type, names] : models) {
     context.warn(
         type == OutputType::Sample
-            ? fmt::format("Some vectors of {} have other dimensions than other models' for the "
-                          "same task. Relative skill compares only equal ones, and mean scores "
-                          "cannot be compared. Choose common dimensions with --where.",
-                          list_of(names))
+            ? format_message("Some vectors of {} have other dimensions than other models' for the "
+                             "same task. Relative skill compares only equal ones, and mean scores "
+                             "cannot be compared. Choose common dimensions with --where.",
+                             list_of(names))
             : fmt::format("Some forecasts of {} have other {} levels than other models' for the "
                           "same task, so their scores and relative skills do not compare like with "
                           "like. `score --where` can leave such models out.",

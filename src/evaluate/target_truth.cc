@@ -65,7 +65,7 @@ struct TargetTruth::Answers {
       return stored.value().reasons[forecast];
     if (!derived->knows(forecast)) return derived->reasons[forecast];
     return {"the stored oracle lacks a value that the time series gives",
-            "Run `hubtarget oracle`, or give --as-of."};
+            spell_options("Run `hubtarget oracle`, or give --as-of.")};
   }
 
   Reason doubt_stored(const Question& question, size_t forecast) const {
@@ -112,11 +112,11 @@ TargetTruth::TargetTruth(const OpenHub& hub, const TargetDefinition& definition,
         "Define it, or add the round's ID to the oracle's unit."};
   } else {
     hopeless_ = {"their target is not in the oracle and cannot be derived",
-                 "Add its series or its definition, or filter with --where."};
+                 spell_options("Add its series or its definition, or filter with --where.")};
   }
   if (hopeless_.empty() && evidence.skips_observed && !derives_)
     hopeless_ = {"the time series cannot say whether their target was observed at the deadline",
-                 "Define the target, or leave --skip-observed out."};
+                 spell_options("Define the target, or leave --skip-observed out.")};
 }
 
 bool TargetTruth::trusts_stored() const {

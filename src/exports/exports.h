@@ -1,6 +1,7 @@
 // Brings a hub's exports up to date with datasets that are about to be written.
 #pragma once
 
+#include "base/option_spelling.h"
 #include "exports/export_file.h"
 #include "hubtarget/results.h"
 #include "storage/open_hub.h"
@@ -8,8 +9,9 @@
 namespace hubtarget {
 
 /// What to do about `ExportRewrite::faults`.
-inline const char* const kExportFaultAdvice =
-    "To go on and leave the export as it is, give --force.";
+inline std::string export_fault_advice() {
+  return spell_options("To go on and leave the export as it is, give --force.");
+}
 
 class ExportRewrite {
  public:

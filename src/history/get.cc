@@ -168,10 +168,10 @@ class Getter {
       hub_.context.note(
           fmt::format("Left out {} whose lag has not passed yet.", count_of(to_come, "row")));
     if (past_last_version > 0) {
-      hub_.context.warn(
-          fmt::format("The lag of {} ends after the last version, so they hold the latest value. "
-                      "Limit the dates with --end.",
-                      count_of(past_last_version, "row")));
+      hub_.context.warn(format_message(
+          "The lag of {} ends after the last version, so they hold the latest value. "
+          "Limit the dates with --end.",
+          count_of(past_last_version, "row")));
     }
     return cells;
   }

@@ -249,10 +249,10 @@ void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache
     const size_t all = units.size();
     units = settled_units(*history, hub.config.tasks(), units, options.settle_days);
     hub.context.note(
-        fmt::format("Summarising {}. Left out {} dated before their target's first version, or "
-                    "within {} days of its last (--settle-days).",
-                    count_of(std::ssize(units), "unit"),
-                    with_commas(static_cast<int64_t>(all - units.size())), options.settle_days));
+        format_message("Summarising {}. Left out {} dated before their target's first version, or "
+                       "within {} days of its last (--settle-days).",
+                       count_of(std::ssize(units), "unit"),
+                       with_commas(static_cast<int64_t>(all - units.size())), options.settle_days));
   }
   for (const int32_t unit : units) history->require_no_conflict(unit);
   if (options.completeness) {

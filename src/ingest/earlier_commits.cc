@@ -52,7 +52,7 @@ class DayOfCommits {
       Release all = alone != nullptr ? *alone : earlier[0];
       for (const Release& one : earlier) fill_from(one, all, hub_.config);
       if (!options_.replace && was_left_out(earlier, alone, all)) {
-        hub_.context.warn(fmt::format(
+        hub_.context.warn(format_message(
             "{} is not in the hub, which has only the last commit of {}. --replace adds it.",
             earlier[0].subject(), format_date(last_.delivery.as_of)));
         continue;

@@ -53,7 +53,7 @@ std::string refusal(const Findings& findings, const IngestOptions& options) {
     if (is_warning(finding.severity, options)) warnings.push_back(finding.text);
     else faults.push_back(join(without({finding.text, finding.advice}, {""}), " "));
   }
-  if (!warnings.empty()) warnings.back() += " --strict refuses a warning.";
+  if (!warnings.empty()) warnings.back() += spell_options(" --strict refuses a warning.");
   return join(faults + warnings, "\n  ");
 }
 

@@ -94,10 +94,11 @@ bool equals_carried_copy(const GuardInput& input) {
 UpdateFinding Succession::loss(const std::string& fault, std::string_view other_remedy) const {
   const std::string text = fmt::format("{} {} {}.", subject, fault, against);
   if (is_out_of_order)
-    return {Severity::Warning, text + " If it was cut short, ingest it again with --replace."};
+    return {Severity::Warning,
+            text + spell_options(" If it was cut short, ingest it again with --replace.")};
   return {Severity::NeedsForce, text,
-          fmt::format("It may be cut short or out of date. If it is right, give --force{}.",
-                      other_remedy)};
+          format_message("It may be cut short or out of date. If it is right, give --force{}.",
+                         other_remedy)};
 }
 
 TimeUnit GuardInput::period() const {

@@ -55,10 +55,10 @@ void approve_attributes(Unshaped& table, const IngestOptions& options, Releases&
     if (!approved) {
       table.release.findings.push_back(
           {Severity::Error,
-           fmt::format("{}: {} has no date and is no target, so this is an attribute row, which "
-                       "hubValidations rejects. To store it all the same, give "
-                       "--approve-attribute {}.",
-                       table.rows.place(row).text(), quote(name), quote(name))});
+           format_message("{}: {} has no date and is no target, so this is an attribute row, which "
+                          "hubValidations rejects. To store it all the same, give "
+                          "--approve-attribute {}.",
+                          table.rows.place(row).text(), quote(name), quote(name))});
       return;
     }
     const std::string file = result.config.definitions_name();
@@ -107,9 +107,10 @@ std::vector<Unshaped> group_releases(const HubConfig& config, const std::vector<
       if (!is_new && release.source->adds_up_repeats() && is_dated_by_last_date(release)) {
         findings.push_back(
             {Severity::Error,
-             fmt::format("{} ends on the same date as {}, so it may be a part of that release or a "
-                         "revision of it. Load each release with --from and --as-of.",
-                         release.subject(), printable(entry->second.release.origin))});
+             format_message(
+                 "{} ends on the same date as {}, so it may be a part of that release or a "
+                 "revision of it. Load each release with --from and --as-of.",
+                 release.subject(), printable(entry->second.release.origin))});
       }
       entry->second.rows.push_back(std::move(rows));
     }

@@ -147,7 +147,7 @@ void SourceScope::require_column(const std::string& name, const std::string& pur
     advice = fmt::format("Rename the column, or map it under `sources` in {}.",
                          printable(config_.definitions_name()));
   } else {
-    advice = fmt::format("Say which source this is with --source: {}.", list_of(sources));
+    advice = format_message("Say which source this is with --source: {}.", list_of(sources));
   }
   fail_at(table_.header_place(), "there is no column {}{}.{} The columns are: {}. {}", quote(name),
           purpose == name ? "" : " for " + printable(purpose), did_you_mean(name, table_.header()),

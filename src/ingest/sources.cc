@@ -118,19 +118,20 @@ Findings bypassed_sources(const HubConfig& config, const RawTable& table, const 
       add_once(names, source->name);
       const std::string step = unapplied_step(*source, table, config);
       if (step.empty()) continue;
-      return {{Severity::Error,
-               fmt::format("{}: it would be stored as it is, but the source {} applies {} to its "
-                           "observations. Name its source with --source. If a column was renamed, "
-                           "correct the source's `columns`.",
-                           table.header_place().text(), quote(source->name), step)}};
+      return {
+          {Severity::Error,
+           format_message("{}: it would be stored as it is, but the source {} applies {} to its "
+                          "observations. Name its source with --source. If a column was renamed, "
+                          "correct the source's `columns`.",
+                          table.header_place().text(), quote(source->name), step)}};
     }
   }
   if (names.empty()) return {};
   return {
       {Severity::Warning,
-       fmt::format("{}: it is read in the hub's own columns, and no source is applied to it. If "
-                   "it comes from one, give --source: {}.",
-                   printable(table.name()), list_of(names))}};
+       format_message("{}: it is read in the hub's own columns, and no source is applied to it. If "
+                      "it comes from one, give --source: {}.",
+                      printable(table.name()), list_of(names))}};
 }
 
 }  // namespace hubtarget

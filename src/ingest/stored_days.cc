@@ -95,7 +95,7 @@ void warn_of_unknown_version(Release& release, const std::vector<Release>& relea
     return;
   release.findings.push_back(
       {Severity::Warning,
-       fmt::format(
+       format_message(
            "{} is dated {}, and the hub has other values for its day in UTC, {}. If those "
            "came from this commit, they stay: replace them with --from, --as-of and --replace.",
            release.subject(), format_date(release.as_of), format_date(utc_day))});

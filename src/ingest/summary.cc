@@ -116,7 +116,7 @@ std::string describe_refusals(const UpdatePlan& plan, bool could_skip) {
   if (const size_t all = plan.refused.size() + plan.accepted.size(); all > 1) {
     ending =
         fmt::format("Refused {} of {} releases, and nothing was written.{}", plan.refused.size(),
-                    all, could_skip ? " --skip-refused loads the others." : "");
+                    all, could_skip ? spell_options(" --skip-refused loads the others.") : "");
   }
   return fmt::format("{}\n  {}", join(causes, "\n"), ending);
 }
@@ -133,9 +133,9 @@ Names skip_warnings(const UpdatePlan& plan) {
              later.source->kind != ReleaseKind::Snapshot;
     });
     if (refused.leaves_stale) {
-      text +=
+      text += spell_options(
           " Its stored version, and those completed from that, keep the values that this run "
-          "corrects in earlier ones. Ingest their releases again with --replace.";
+          "corrects in earlier ones. Ingest their releases again with --replace.");
     } else if (is_built_on) {
       text += " The source's later versions are completed without it.";
     }

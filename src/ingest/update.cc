@@ -83,7 +83,7 @@ Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle) {
   checks.check_oracle(oracle.rows());
   Findings findings = findings_of(checks.finish(), "The oracle");
   if (const std::string loss = oracle.large_removal(); !loss.empty())
-    findings.push_back({Severity::NeedsForce, loss, kLargeRemovalAdvice});
+    findings.push_back({Severity::NeedsForce, loss, large_removal_advice()});
   return findings;
 }
 
@@ -118,7 +118,7 @@ Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const Hi
   const ExportRewrite exports(hub, history, oracle ? &*oracle : nullptr, options.from);
   Findings findings;
   for (const std::string& fault : exports.faults())
-    findings.push_back({Severity::NeedsForce, fault, kExportFaultAdvice});
+    findings.push_back({Severity::NeedsForce, fault, export_fault_advice()});
   require_accepted(findings, options);
   report(findings, hub.context);
   Summary summary{.changed = exports.write(transaction)};

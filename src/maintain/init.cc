@@ -201,8 +201,9 @@ Summary init(const OpenHub& opened, const InitOptions& options) {
       hub.context.warn(objection);
   }
   if (!tasks.has_series_target()) hub.context.note(kNoSeriesTarget);
-  summary.headline = summary.changed ? "Review the config, and then run `hubtarget validate`."
-                                     : "The hub has both files already. --force writes them anew.";
+  summary.headline =
+      summary.changed ? "Review the config, and then run `hubtarget validate`."
+                      : spell_options("The hub has both files already. --force writes them anew.");
   summary.sections = {{"files", "Files", Table(Frame::of({{"file"}, {"status"}}, files))},
                       {"to_define", "Targets still to define",
                        Table(Frame::of({{"target"}, {"type"}}, target_rows))}};

@@ -57,10 +57,10 @@ DatasetWriter::DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutO
   }
   if (const auto chosen = Layout::chosen(layout, schema_, hub.config.tasks());
       chosen && chosen->kind != dataset_.layout.kind) {
-    hub.context.warn(
-        fmt::format("{} keeps its layout, since --layout applies to new datasets. Change it with "
-                    "`hubtarget convert`.",
-                    dataset_.path));
+    hub.context.warn(format_message(
+        "{} keeps its layout, since --layout applies to new datasets. Change it with "
+        "`hubtarget convert`.",
+        dataset_.path));
   }
   path_ = dataset_.path;
   const DataFile& first = dataset_.files[0];

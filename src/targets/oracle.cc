@@ -18,7 +18,7 @@ ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache*
     history = load_history(hub, {.extras = exported_extras(hub.config)}, cache);
   ExportRewrite rewrite(hub, history.get(), &oracle);
   for (const std::string& fault : rewrite.faults()) {
-    if (!force) fail_data("{} {}", fault, kExportFaultAdvice);
+    if (!force) fail_data("{} {}", fault, export_fault_advice());
     hub.context.warn(fault);
   }
   return rewrite;
@@ -214,7 +214,7 @@ Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* c
                                        : "The stored oracle matches the time series.";
   } else if (!sink) {
     if (const std::string loss = rewrite.large_removal(); !loss.empty() && !options.force)
-      fail_data("{} {}", loss, kLargeRemovalAdvice);
+      fail_data("{} {}", loss, large_removal_advice());
     const ExportRewrite exports = all_exports(hub, rewrite.rows(), cache, options.force);
     summary.headline += exports.summarise(summary);
     const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();

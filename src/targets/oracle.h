@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/option_spelling.h"
 #include "hubtarget/results.h"
 #include "storage/dataset_writer.h"
 #include "targets/derive.h"
@@ -7,8 +8,10 @@
 namespace hubtarget {
 
 /// What to do about `OracleRewrite::large_removal`.
-inline const char* const kLargeRemovalAdvice =
-    "See which with `hubtarget oracle --check`; if that is meant, give --force.";
+inline std::string large_removal_advice() {
+  return spell_options(
+      "See which with `hubtarget oracle --check`; if that is meant, give --force.");
+}
 
 /// A derived oracle set against the stored one.
 class OracleRewrite {

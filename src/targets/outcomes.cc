@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/option_spelling.h"
 #include "targets/task_dates.h"
 
 namespace hubtarget {
@@ -45,7 +46,7 @@ bool is_of_cadence(Cause cause) {
 
 std::string advice(Cause cause) {
   switch (cause) {
-    case Cause::NoSeries: return "Add the series, or filter with --where.";
+    case Cause::NoSeries: return spell_options("Add the series, or filter with --where.");
     case Cause::NotYet:
     case Cause::Unfinished:
     case Cause::NotFrozen:

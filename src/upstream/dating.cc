@@ -130,10 +130,11 @@ FoundDay date_in_name(const std::string& path, const std::string& date_order) {
     if (!is_ambiguous)
       return {.fault = fmt::format("{}: its name has several dates: {}.", printable(shown),
                                    list_of(dates))};
-    return {.fault = fmt::format("{}: the date in its name is ambiguous: {}. Say which part comes "
-                                 "first with --date-order (`format: {{date_order: ...}}` in the "
-                                 "definitions).",
-                                 printable(shown), join(dates, " or "))};
+    return {.fault =
+                format_message("{}: the date in its name is ambiguous: {}. Say which part comes "
+                               "first with --date-order (`format: {{date_order: ...}}` in the "
+                               "definitions).",
+                               printable(shown), join(dates, " or "))};
   }
   return {.fault = fmt::format("{}: its name has no date.", printable(shown))};
 }

@@ -95,10 +95,10 @@ class Session {
     if (link.empty()) return std::nullopt;
     auto next = WebAddress::parse(link, reply.address.text);
     if (!next || (next->origin != home_.origin && next->origin != reply.address.origin))
-      fail(
+      fail(spell_options(
           "its next page is on another origin, which is not followed, so the release would be "
           "incomplete. Give an address on that origin, or download the pages and give them with "
-          "--from.");
+          "--from."));
     require_no_secret_leaves(*next);
     return next;
   }

@@ -1,6 +1,7 @@
 """A `Hub` that keeps the time series answers as a fresh one does."""
 
 import random
+import re
 import subprocess
 import warnings
 
@@ -67,6 +68,14 @@ def cached_answer(hub, method, options):
             return None
 
 
+def as_in_python(stderr):
+    """The command's warnings, with their flags as keywords."""
+    text = stderr.replace("warning: ", "")
+    return re.sub(
+        r"--(where|end|as-of)(?=[.,])", lambda flag: f"`{flag[1].replace('-', '_')}`", text
+    )
+
+
 def fresh_answer(hub, method, options):
     """The command reads only what the query needs."""
     flags = [
@@ -82,7 +91,7 @@ def fresh_answer(hub, method, options):
     )
     if done.returncode != 0:
         return None
-    return pq.read_table(path).to_pylist(), done.stderr.replace("warning: ", "").splitlines()
+    return pq.read_table(path).to_pylist(), as_in_python(done.stderr).splitlines()
 
 
 @pytest.mark.parametrize("seed", range(9))

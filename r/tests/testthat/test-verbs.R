@@ -99,6 +99,12 @@ test_that("other wrong arguments are usage errors, and further flags pass throug
   expect_error(hub_get(c(hub, hub)), "one folder", class = "hubtarget_usage_error")
   expect_error(hub_score(hub, forecasts = hub), "model_output", class = "hubtarget_usage_error")
   expect_error(hub_update(hub, mean), "class function", class = "hubtarget_usage_error")
-  expect_error(hub_dashboard(hub), "--config", class = "hubtarget_usage_error")
+  expect_error(hub_dashboard(hub), "with `config`", class = "hubtarget_usage_error")
   expect_identical(hub_get(hub, "as-of" = "2025-01-08", quiet = TRUE)$observation, c(0.1 + 0.2, NA))
+})
+
+test_that("messages name arguments as R spells them", {
+  hub <- make_hub()
+  release <- data.frame(target_end_date = "2025-01-04", location = c("01", "NA"), observation = 5)
+  expect_error(hub_update(hub, release, as_of = "2025-01-15"), "give replace = TRUE; otherwise check `as_of`", fixed = TRUE)
 })

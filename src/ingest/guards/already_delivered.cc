@@ -33,13 +33,14 @@ Findings already_delivered(const GuardInput& input) {
   }
   const bool shares_series =
       !matched(match_rows(input.release().series, stored, schema.series_columns())).empty();
-  std::string advice = "If this release corrects it, give --replace; otherwise check --as-of.";
+  std::string advice =
+      spell_options("If this release corrects it, give --replace; otherwise check --as-of.");
   if (input.own.cover.kind() != Cover::Kind::Whole) {
     advice += " If two sources give the same series, load them in one run.";
   } else if (!shares_series) {
-    advice =
+    advice = spell_options(
         "It has other series, which --replace would remove. If another source gives those, declare "
-        "both under `sources`; otherwise check --as-of.";
+        "both under `sources`; otherwise check --as-of.");
   }
   return {
       {Severity::NeedsReplace,

@@ -36,11 +36,13 @@ Findings forgotten_parts(const GuardInput& input) {
            !contains(input.edit.removed, series);
   });
   if (forgotten.empty()) return {};
-  return {{Severity::NeedsForce,
-           fmt::format("{} removes the last rows of {}, so later totals will not include that.",
-                       input.release().subject(),
-                       list_series(input.hub.config, input.stored.keys_of(forgotten))),
-           "If that is right, give --force. The source's `covers` can say which levels it has."}};
+  return {
+      {Severity::NeedsForce,
+       fmt::format("{} removes the last rows of {}, so later totals will not include that.",
+                   input.release().subject(),
+                   list_series(input.hub.config, input.stored.keys_of(forgotten))),
+       spell_options(
+           "If that is right, give --force. The source's `covers` can say which levels it has.")}};
 }
 
 /// A later version that was stored first could not know of this release's levels.
@@ -58,12 +60,12 @@ Findings partial_later_totals(const GuardInput& input) {
       Rows short_of = matched(match_rows(totals, valued, series_columns));
       std::erase_if(short_of, [&](int32_t row) { return version.is_open(total_series[row]); });
       if (short_of.empty()) continue;
-      return {
-          {Severity::Warning,
-           fmt::format("{} has {}, which the totals in the stored version of {} leave out. "
-                       "Ingest that release and the later ones again with --replace.",
-                       input.release().subject(),
-                       list_series(input.hub.config, lacking.take(short_of)), format_date(day))}};
+      return {{Severity::Warning,
+               format_message("{} has {}, which the totals in the stored version of {} leave out. "
+                              "Ingest that release and the later ones again with --replace.",
+                              input.release().subject(),
+                              list_series(input.hub.config, lacking.take(short_of)),
+                              format_date(day))}};
     }
   }
   return {};

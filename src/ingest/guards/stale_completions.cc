@@ -89,7 +89,7 @@ Findings stale_completions(const GuardInput& input) {
     if (is_stale) stale_days.push_back(format_date(day));
   }
   if (stale_days.empty()) return {};
-  const std::string text = fmt::format(
+  const std::string text = format_message(
       "{} changes data that the {} may have been completed from. If so, they were completed "
       "without "
       "this release, and keep the old values until their releases are ingested again with "
@@ -101,9 +101,9 @@ Findings stale_completions(const GuardInput& input) {
         {Severity::Warning,
          text + (is_guess ? " If only this source has these series, say so with `covers`." : "")}};
   }
-  return {
-      {Severity::NeedsForce, text,
-       "Give them in this run too, with --replace; or give --force, and load them afterwards."}};
+  return {{Severity::NeedsForce, text,
+           spell_options("Give them in this run too, with --replace; or give --force, and load "
+                         "them afterwards.")}};
 }
 
 }  // namespace hubtarget::guards

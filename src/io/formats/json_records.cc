@@ -185,7 +185,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
       cells.is_kept = contains(wanted_, fold_name(place_));
       if (keys_.size() > limits::kColumns)
         fail(fmt::format("the records have more than the limit of {} keys. If they are nested, {}",
-                         limits::kColumns, kAdvice));
+                         limits::kColumns, path_advice()));
     }
     if (!cells.is_kept) return;
     if (std::ssize(cells.codes) > records_)
@@ -199,7 +199,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
                              in_.view()[in_.view().find_first_not_of(kSpace)] == '{';
     if (is_envelope) {
       fail_at({file_}, "its records are nested, under {}. To read them, {}",
-              list_of(lists_of_objects_), kAdvice);
+              list_of(lists_of_objects_), path_advice());
     }
     if (has_met_path_) return;
     fail_at({file_}, "it has no records under {}.{}", quote(path_),
@@ -207,8 +207,10 @@ class RecordReader final : public nlohmann::json::json_sax_t {
                                       : suggest(path_, lists_of_objects_));
   }
 
-  static constexpr std::string_view kAdvice =
-      "give their path with --records (`format: {records: ...}` in the definitions).";
+  static std::string path_advice() {
+    return spell_options(
+        "give their path with --records (`format: {records: ...}` in the definitions).");
+  }
 
   std::istringstream in_;
   const std::string& file_;

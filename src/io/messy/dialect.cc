@@ -104,7 +104,7 @@ std::string decode_text(std::string bytes, const std::string& file, const Format
   if (encoding.empty()) encoding = format.encoding;
   if (encoding.empty() && !is_utf8(bytes)) {
     encoding = "windows-1252";
-    notes.emplace_back(kAssumedCodePage);
+    notes.emplace_back(assumed_code_page_note());
   }
   std::string text = encoding.empty() ? std::move(bytes) : transcode(bytes, encoding, file);
   while (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());

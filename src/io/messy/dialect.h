@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "base/option_spelling.h"
 #include "base/text.h"
 #include "hubtarget/options.h"
 
@@ -12,8 +13,10 @@ namespace hubtarget {
 void require_valid(const FormatOptions& format);
 
 /// The note that `decode_text` adds when nothing says how text that is not UTF-8 is encoded.
-inline const char* const kAssumedCodePage =
-    "text that is not UTF-8, taken for windows-1252 (if names look wrong, give --encoding)";
+inline std::string assumed_code_page_note() {
+  return spell_options(
+      "text that is not UTF-8, taken for windows-1252 (if names look wrong, give --encoding)");
+}
 /// Whether text that was taken for windows-1252 reads like another script, or like UTF-8 misread.
 bool looks_misread(std::string_view text);
 

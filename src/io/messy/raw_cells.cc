@@ -92,7 +92,7 @@ class RawTable::Interpreter {
     const ListedValues listed(hints_.listed != nullptr ? *hints_.listed : Values());
     Values levels;
     bool restored_any = false;
-    const bool assumed_code_page = contains(*table_.notes_, kAssumedCodePage);
+    const bool assumed_code_page = contains(*table_.notes_, assumed_code_page_note());
     for (size_t level = 0; level < cells_.size(); ++level) {
       const std::string& cell = cells_[level];
       if (!is_utf8(cell)) fail({static_cast<int32_t>(level)}, "which is not UTF-8. Correct it.");
@@ -100,8 +100,9 @@ class RawTable::Interpreter {
           hints_.listed != nullptr ? listed.find(cell).value_or(cell) : cell;
       if (assumed_code_page && looks_misread(restored) && !listed.find(cell)) {
         fail({static_cast<int32_t>(level)},
-             "if the file is in windows-1252, which is unlikely. Give its encoding with --encoding "
-             "(`format: {encoding: ...}` in the definitions), or save it as UTF-8.");
+             spell_options("if the file is in windows-1252, which is unlikely. Give its encoding "
+                           "with --encoding "
+                           "(`format: {encoding: ...}` in the definitions), or save it as UTF-8."));
       }
       if (restored != cell && !std::exchange(restored_any, true))
         note(fmt::format("{} as {} and the like", quote(cell), quote(restored)));
@@ -143,9 +144,10 @@ class RawTable::Interpreter {
     if (!has_comma && table_.delimiter_ == ';' && groups_thousands('.')) return ',';
     if (!has_comma && table_.delimiter_ != ';' && !groups_thousands('.')) return '.';
     fail(unclear,
-         "which is ambiguous: the mark may group thousands or start decimals. Say which mark "
-         "starts decimals with "
-         "--decimal point or --decimal comma (`format: {decimal: ...}` in the definitions).");
+         spell_options(
+             "which is ambiguous: the mark may group thousands or start decimals. Say which mark "
+             "starts decimals with "
+             "--decimal point or --decimal comma (`format: {decimal: ...}` in the definitions)."));
   }
 
   Column numbers() const {
@@ -200,8 +202,9 @@ class RawTable::Interpreter {
     const bool has_dashes = contains(cells_[unclear[0]], '-');
     if (year_last.refused.empty() && (closer || (as_close && !has_dashes))) return;
     fail(unclear,
-         "which is ambiguous: the year may come first. Say which with --date-order year-first, "
-         "day-first or month-first (`format: {date_order: ...}` in the definitions).");
+         spell_options(
+             "which is ambiguous: the year may come first. Say which with --date-order year-first, "
+             "day-first or month-first (`format: {date_order: ...}` in the definitions)."));
   }
 
   Column dates() const {
@@ -224,9 +227,11 @@ class RawTable::Interpreter {
     if (order.empty() && !unclear.empty() && month_first.refused.empty() &&
         day_first.refused.empty()) {
       fail(unclear,
-           "which is ambiguous: the month or the day may come first. Say which with --date-order "
-           "month-first or "
-           "--date-order day-first (`format: {date_order: ...}` in the definitions).");
+           spell_options(
+               "which is ambiguous: the month or the day may come first. Say which with "
+               "--date-order "
+               "month-first or "
+               "--date-order day-first (`format: {date_order: ...}` in the definitions)."));
     }
     if (order.empty()) order = fewer_faults_day_first ? "day-first" : "month-first";
     if (!unclear.empty()) note(order + " dates");

@@ -48,8 +48,9 @@ std::vector<Check> rows_unique() {
       {.name = "target_tbl_rows_unique",
        .passed = "No file repeats a unit.",
        .noun = "surplus row",
-       .problem = "the unit is in the file already. `hubtarget convert` drops exact repeats, and "
-                  "with --keep resolves conflicts.",
+       .problem = spell_options(
+           "the unit is in the file already. `hubtarget convert` drops exact repeats, and "
+           "with --keep resolves conflicts."),
        .at_end = [](const Subject& subject, Finding& finding) { report(subject, true, finding); }},
       {.name = "target_dataset_rows_unique",
        .passed = "The dataset repeats no unit.",

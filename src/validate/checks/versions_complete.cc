@@ -82,9 +82,9 @@ Check versions_complete() {
           .advisory = true,
           .passed = "Each version has all that the one before had.",
           .noun = "version",
-          .problem =
+          .problem = spell_options(
               "lacking series or dates that the one before had. If a release was cut short, ingest "
-              "it again with --replace.",
+              "it again with --replace."),
           .at_end = check_versions};
 }
 
