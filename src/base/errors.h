@@ -5,6 +5,7 @@
 
 #include <utility>
 
+#include "base/assert.h"
 #include "base/option_spelling.h"
 #include "base/place.h"
 #include "hubtarget/error.h"

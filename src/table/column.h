@@ -7,12 +7,15 @@
 #include <unordered_map>
 #include <vector>
 
+#include "base/assert.h"
 #include "base/value.h"
 
 namespace hubtarget {
 
 using Codes = std::vector<int32_t>;
+/// Positions in a table, from 0. Where a function says so, one may be kNoRow.
 using Rows = std::vector<int32_t>;
+inline constexpr int32_t kNoRow = -1;
 using Numbers = std::vector<double>;
 using Values = std::vector<Value>;
 
