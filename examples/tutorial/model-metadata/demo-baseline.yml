@@ -1,0 +1,1 @@
+designated_model: true
