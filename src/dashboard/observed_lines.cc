@@ -42,28 +42,27 @@ SeriesLines::SeriesLines(const Observations& observations, const TargetDefinitio
        listed_by(observations.hub().config.tasks(), entry.tasks, config.date_column)) {
     if (!date.is_null()) phases.insert(phase_of(date.day(), period));
   }
-  std::vector<bool> is_source(units_.size());
-  for (const int32_t series : observations.series_of(*definition.series[0]))
-    is_source[series] = true;
-  for (int32_t unit = 0; unit < history.unit_count(); ++unit) {
-    const int32_t series = history.series_of(unit);
+  const PerSeries<bool> is_source = history.mask_of(observations.series_of(*definition.series[0]));
+  for (const UnitId unit : history.all_units()) {
+    const SeriesId series = history.series_of(unit);
     const Day date = history.date_of(unit);
     if (!is_source[series] || date == kNoDay) continue;
     if (phases.contains(phase_of(date, period)) ||
         observations.cadences().at(series, date, period) != Cadence::Finer)
       units_[series].push_back(unit);
   }
-  for (Rows& units : units_)
-    std::ranges::sort(units, {}, [&](int32_t unit) { return history.date_of(unit); });
+  for (UnitIds& units : units_)
+    std::ranges::sort(units, {}, [&](UnitId unit) { return history.date_of(unit); });
 }
 
-std::vector<Day> SeriesLines::dates_of(int32_t series, Day round) const {
+std::vector<Day> SeriesLines::dates_of(SeriesId series, Day round) const {
   const History& history = observations_.history();
-  const int32_t version = series < 0 ? -1 : history.newest_of(history.versions_of(series), round);
-  if (version < 0) return {};
+  if (!series) return {};
+  const VersionId version = history.newest_version(series, round);
+  if (!version) return {};
   history.require_readable(version, series);
   std::vector<Day> dates;
-  for (const int32_t unit : units_[series]) {
+  for (const UnitId unit : units_[series]) {
     if (history.holds(version, unit)) dates.push_back(history.date_of(unit));
   }
   return dates;
@@ -77,7 +76,7 @@ ObservedLines SeriesLines::known_on(Day round) const {
           .set_all(tasks.target_frame(*entry_.target, count))
           .set(config_.round_column, Column::constant(Type::Date, Value(round), count))
           .conform(tasks.task_ids);
-  const Codes series = observations_.find(*definition_.series[0], charts);
+  const SeriesIds series = observations_.find(*definition_.series[0], charts);
   ObservedLines lines(count);
   Rows chart_of;
   Points points;

@@ -30,14 +30,14 @@ class SeriesLines {
 
  private:
   /// The dates of the version that was known, less those that end no period of the target.
-  std::vector<Day> dates_of(int32_t series, Day round) const;
+  std::vector<Day> dates_of(SeriesId series, Day round) const;
 
   const Observations& observations_;
   const TargetDefinition& definition_;
   const ChartsConfig& config_;
   const ChartTarget& entry_;
-  /// For each series of the history, by date.
-  std::vector<Rows> units_;
+  /// By date.
+  PerSeries<UnitIds> units_;
 };
 
 /// Whatever the config draws. A file with no target column could then be of any of them.

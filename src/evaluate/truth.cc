@@ -148,7 +148,7 @@ void Truth::match_target(const TargetTruth& truth, const Rows& forecasts,
     matched.doubts.emplace_back(forecasts[forecast], std::move(reason));
 }
 
-bool Truth::measures_alike(const Matched& matched, size_t forecast, int32_t series,
+bool Truth::measures_alike(const Matched& matched, size_t forecast, SeriesId series,
                            const Observations& observations) const {
   const TargetTruth& truth = targets_.at(matched.target[forecast]);
   const std::optional<TimeUnit> unit =

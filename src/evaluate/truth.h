@@ -48,7 +48,7 @@ class Truth {
   /// `rows` must pass the filter.
   Matched match(const Frame& rows) const;
   /// Whether a series of the forecast's target has the forecast's scale, stratum and period.
-  bool measures_alike(const Matched& matched, size_t forecast, int32_t series,
+  bool measures_alike(const Matched& matched, size_t forecast, SeriesId series,
                       const Observations& observations) const;
 
  private:

@@ -60,21 +60,12 @@ class RowMaker {
   Names warnings_;
 };
 
-Cells newest_cells(const History& history, const PointInTime& rule) {
-  Cells cells;
-  for (int32_t unit = 0; unit < history.unit_count(); ++unit) {
-    const int32_t version = rule.version_of(unit, kLatest);
-    if (version >= 0) cells.add(version, unit);
-  }
-  return cells;
-}
-
 /// The unit columns and any `as_of`.
 Frame keys_of(const Cells& cells, const History& history, const Schema& schema) {
   Frame keys = history.units(cells.units);
   if (!schema.versioned()) return keys;
   std::vector<Day> days;
-  for (const int32_t version : cells.versions) days.push_back(history.day_of(version));
+  for (const VersionId version : cells.versions) days.push_back(history.day_of(version));
   return keys.set("as_of", Column::of_days(days));
 }
 
@@ -97,18 +88,17 @@ Names exported_extras(const HubConfig& config) {
 ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
                        const History& history) {
   RowMaker maker(config, definition);
-  Cells cells = newest_cells(history, {history, resolve_named(definition.resolve), config.tasks()});
+  const PointInTime rule(history, resolve_named(definition.resolve), config.tasks());
+  Cells cells = rule.cells_on(history.all_units(), kLatest);
   // Where the keys alone decide, a faulty value that the filter leaves out is never asked for.
   const Names asked = names_in(definition.filter);
   const bool keys_decide = without(asked, history.value_columns()) == asked;
   if (keys_decide) cells = cells.take(maker.filter(keys_of(cells, history, config.time_series())));
 
-  for (size_t i = 0; i < cells.units.size(); ++i)
-    history.require_readable(cells.versions[i], history.series_of(cells.units[i]));
+  history.require_readable(cells);
   Frame rows = keys_of(cells, history, config.time_series());
   for (const std::string& column : history.value_columns()) {
-    if (contains(definition.inputs(), column))
-      rows.set(column, history.values(column, cells.versions, cells.units));
+    if (contains(definition.inputs(), column)) rows.set(column, history.values(column, cells));
   }
   ExportRows made = maker.make(keys_decide ? rows : rows.take(maker.filter(rows)));
   if (!history.unplaced_row().empty()) {

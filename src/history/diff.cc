@@ -21,19 +21,19 @@ Frame summarise(const Frame& changes, const Frame& units, const Tasks& tasks) {
   return Frame::of(Fields{{"target", Type::Text}} + ChangeCounts::fields(), rows);
 }
 
-Frame changes_between(const History& history, const PointInTime& rule, const Rows& units,
+Frame changes_between(const History& history, const PointInTime& rule, const UnitIds& units,
                       Day before, Day after, double tolerance) {
-  Rows changed;
+  UnitIds changed;
   Codes kinds;
   Numbers old_values;
   Numbers new_values;
   Numbers differences;
-  for (const int32_t unit : units) {
-    const int32_t old_version = rule.version_of(unit, before);
-    const int32_t new_version = rule.version_of(unit, after);
+  for (const UnitId unit : units) {
+    const VersionId old_version = rule.version_of(unit, before);
+    const VersionId new_version = rule.version_of(unit, after);
     if (old_version == new_version) continue;
-    const auto value_in = [&](int32_t version) {
-      return version < 0 ? std::nullopt : std::optional(history.observation(version, unit));
+    const auto value_in = [&](VersionId version) {
+      return version ? std::optional(history.observation(version, unit)) : std::nullopt;
     };
     const auto old_value = value_in(old_version);
     const auto new_value = value_in(new_version);
@@ -73,17 +73,11 @@ Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) 
       cache);
   require_known_on(hub, *history, after);
   require_known_on(hub, *history, before);
-  const Rows units = select_units(*history, schema, filter, false);
+  const UnitIds units = select_units(*history, schema, filter, false);
 
   // The default is the last two versions that hold any of the selected series.
-  std::vector<bool> relevant(history->versions().size());
-  for (const int32_t series : filter.matching(history->series())) {
-    for (const int32_t version : history->versions_of(series)) relevant[version] = true;
-  }
-  Rows versions = history->versions();
-  std::erase_if(versions, [&](int32_t version) {
-    return !relevant[version] || history->day_of(version) > after;
-  });
+  VersionIds versions = history->versions_of_any(series_at(filter.matching(history->series())));
+  std::erase_if(versions, [&](VersionId version) { return history->day_of(version) > after; });
   if (versions.size() < (options.before.empty() ? 2U : 1U)) {
     fail_at({hub.store.dataset(DatasetKind::TimeSeries).path},
             "there {} to compare. Choose other dates or rows.",

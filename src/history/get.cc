@@ -108,19 +108,15 @@ class Getter {
     require_known_on(hub_, *history, day);
 
     const PointInTime rule(*history, resolve_, hub_.config.tasks());
-    Rows units = select_units(*history, schema, filter_.on(schema.unit), options_.lag.has_value());
-    std::erase_if(units, [&](int32_t unit) { return !in_range(history->date_of(unit)); });
-    Cells cells;
-    if (options_.lag) cells = at_lag(*history, rule, units, *options_.lag);
-    for (const int32_t unit : options_.lag ? Rows() : units) {
-      if (const int32_t version = rule.version_of(unit, day); version >= 0)
-        cells.add(version, unit);
-    }
+    UnitIds units =
+        select_units(*history, schema, filter_.on(schema.unit), options_.lag.has_value());
+    std::erase_if(units, [&](UnitId unit) { return !in_range(history->date_of(unit)); });
+    const Cells cells =
+        options_.lag ? at_lag(*history, rule, units, *options_.lag) : rule.cells_on(units, day);
     const Rows order =
         order_rows(history->units(cells.units)
                        .select(without(schema.sort_columns(hub_.config.tasks()), {"as_of"})));
-    Frame rows =
-        filter_.apply(history->rows(gather(cells.versions, order), gather(cells.units, order)));
+    Frame rows = filter_.apply(history->rows(cells.take(order)));
     Names columns = names_of(schema.fields());
     std::erase_if(columns, [&](const std::string& column) { return !rows.has(column); });
     report_versions(rows);
@@ -143,19 +139,20 @@ class Getter {
     return options_.columns.empty() ? rows : rows.select(options_.columns);
   }
 
-  Cells at_lag(const History& history, const PointInTime& rule, const Rows& units, int lag) const {
+  Cells at_lag(const History& history, const PointInTime& rule, const UnitIds& units,
+               int lag) const {
     Cells cells;
     int64_t to_come = 0;
     int64_t past_last_version = 0;
     const Day now = hub_.config.time_zone().today();
     // Of the selected series only, since the history may or may not hold others.
     Day last_version = kNoDay;
-    for (const int32_t series : filter_.matching(history.series()))
+    for (const SeriesId series : series_at(filter_.matching(history.series())))
       last_version = std::max(last_version, history.day_of(history.versions_of(series).back()));
-    for (const int32_t unit : units) {
+    for (const UnitId unit : units) {
       const Day day = history.date_of(unit) + lag;
-      const int32_t version = rule.version_of(unit, day);
-      if (version < 0) continue;
+      const VersionId version = rule.version_of(unit, day);
+      if (!version) continue;
       const bool after_last = day > last_version;
       if (after_last && day > now) {
         ++to_come;
@@ -231,17 +228,15 @@ void get(const OpenHub& hub, const GetOptions& options, HistoryCache* cache,
   Getter(hub, options).run(cache, sink);
 }
 
-Rows select_units(const History& history, const Schema& schema, const Filter& filter,
-                  bool dated_only) {
+UnitIds select_units(const History& history, const Schema& schema, const Filter& filter,
+                     bool dated_only) {
   for (const std::string& column : without(filter.columns(), schema.unit)) {
     fail_usage("--where: this command selects units, and {} is not part of one. Choose from: {}.",
                quote(column), list_of(schema.unit));
   }
-  std::vector<bool> wanted(history.series_count());
-  for (const int32_t series : filter.matching(history.series())) wanted[series] = true;
+  const PerSeries<bool> wanted = history.mask_of(series_at(filter.matching(history.series())));
   const Filter dates = filter.on({schema.date_column});
-  return rows_if(history.unit_count(), [&](size_t row) {
-    const auto unit = static_cast<int32_t>(row);
+  return history.all_units().where([&](UnitId unit) {
     const Day date = history.date_of(unit);
     return wanted[history.series_of(unit)] && (!dated_only || date != kNoDay) &&
            (dates.empty() || dates.allows(schema.date_column, Value(from_day(date))));

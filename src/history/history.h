@@ -1,8 +1,10 @@
+// The time series with all its versions, in memory.
 #pragma once
 
 #include <map>
 
 #include "config/hubverse/schema.h"
+#include "history/ids.h"
 #include "history/unit_index.h"
 #include "history/unit_set.h"
 #include "history/value_log.h"
@@ -15,11 +17,39 @@ inline constexpr Day kUnversioned = kFirstDay - 1;
 /// A day after every version.
 inline constexpr Day kLatest = kLastDay + 1;
 
+/// A unit in a version.
+struct Cell {
+  VersionId version;
+  UnitId unit;
+};
+
+/// Cells side by side, as `History` takes them to make columns.
+struct Cells {
+  VersionIds versions;
+  UnitIds units;
+
+  size_t size() const { return units.size(); }
+  bool empty() const { return units.empty(); }
+  Cell operator[](size_t row) const { return {versions[row], units[row]}; }
+  void add(VersionId version, UnitId unit) {
+    versions.push_back(version);
+    units.push_back(unit);
+  }
+  Cells take(std::span<const int32_t> rows) const {
+    return {gather(versions, rows), gather(units, rows)};
+  }
+  /// Those for which `test`, which is given a `Cell`, holds.
+  template <class Test>
+  Cells where(const Test& test) const {
+    return take(rows_if(size(), [&](size_t row) { return test((*this)[row]); }));
+  }
+};
+
 /// A time series with all its versions, in memory that follows its units and changes: one bit for
 /// each stored row, and a value only where it differs from the version before.
 ///
 /// A *series* is an observable unit less its date. Series, units and versions are numbered from 0
-/// in order of arrival, and -1 is none. Const methods are safe to call from several threads.
+/// in order of arrival. Const methods are safe to call from several threads.
 class History {
  public:
   /// `extras` are the columns to keep besides the observation.
@@ -37,7 +67,7 @@ class History {
   /// version.
   void add(const Prepared& rows);
   /// Forgets what these series hold in a version.
-  void remove(const Rows& series, int32_t version);
+  void remove(const SeriesIds& series, VersionId version);
 
   /// Every version from this day on is here whole, as is what was known the day before. Earlier
   /// versions may be missing, or lack series. kNoDay unless an update has set it.
@@ -45,83 +75,130 @@ class History {
   void set_whole_from(Day day) { whole_from_ = day; }
 
   /// Oldest first.
-  const Rows& versions() const { return version_order_; }
-  Day day_of(int32_t version) const { return version_days_[version]; }
-  int32_t find_version(Day day) const;
-  /// The newest of `versions`, which are oldest first, on or before `day`.
-  int32_t newest_of(const Rows& versions, Day day) const;
+  const VersionIds& versions() const { return version_order_; }
+  Day day_of(VersionId version) const { return version_days_[version]; }
+  /// The version of that very day, or none.
+  VersionId find_version(Day day) const;
+  /// The newest of `versions`, which are oldest first, on or before `day`; or none.
+  VersionId newest_of(const VersionIds& versions, Day day) const;
+  /// The newest version on or before `day` that contains the series, or none.
+  VersionId newest_version(SeriesId series, Day day) const {
+    return newest_of(versions_of(series), day);
+  }
 
   int32_t series_count() const { return series_.size(); }
-  /// Row i holds series i.
+  IdRange<SeriesId> all_series() const { return IdRange<SeriesId>(series_count()); }
+  /// The series columns, with a row for each series.
   Frame series() const { return series_.tuples(); }
-  Codes find_series(const Frame& rows) const { return series_.find(rows); }
+  /// The series of each row, or none where the history lacks it.
+  SeriesIds find_series(const Frame& rows) const { return series_at(series_.find(rows)); }
+  /// For each series, whether it is among `series`.
+  PerSeries<bool> mask_of(const SeriesIds& series) const;
   /// The versions that contain a series, oldest first.
-  const Rows& versions_of(int32_t series) const { return series_versions_[series]; }
-  /// For each level of a coded column with a row for each series: the versions that contain any of
-  /// its series.
-  std::vector<Rows> versions_by(const Column& group_of_series) const;
+  const VersionIds& versions_of(SeriesId series) const { return series_versions_[series]; }
+  /// The versions that contain any of them, oldest first.
+  VersionIds versions_of_any(const SeriesIds& series) const;
+  /// `versions_of_any` for each level of a coded column that has a row for each series.
+  std::vector<VersionIds> versions_by(const Column& group_of_series) const;
 
   int32_t unit_count() const { return units_.size(); }
-  int32_t series_of(int32_t unit) const { return units_.series_of(unit); }
+  IdRange<UnitId> all_units() const { return IdRange<UnitId>(unit_count()); }
+  SeriesId series_of(UnitId unit) const { return units_.series_of(unit); }
   /// kNoDay for an attribute.
-  Day date_of(int32_t unit) const { return units_.date_of(unit); }
-  /// `guess` only makes it faster when right.
-  int32_t find_unit(int32_t series, Day date, int32_t guess = -1) const {
+  Day date_of(UnitId unit) const { return units_.date_of(unit); }
+  /// None if no version ever had it. `guess` only makes it faster when right.
+  UnitId find_unit(SeriesId series, Day date, UnitId guess = UnitId::none()) const {
     return units_.find(series, date, guess);
   }
-  bool holds(int32_t version, int32_t unit) const { return held_[version].contains(unit); }
-  const UnitSet& held_by(int32_t version) const { return held_[version]; }
+  /// As `find_unit`, but none too if the version does not hold it.
+  UnitId find_held(VersionId version, SeriesId series, Day date,
+                   UnitId guess = UnitId::none()) const {
+    const UnitId unit = find_unit(series, date, guess);
+    return unit && holds(version, unit) ? unit : UnitId::none();
+  }
+  bool holds(VersionId version, UnitId unit) const { return held_[version].contains(unit); }
+  const UnitSet& held_by(VersionId version) const { return held_[version]; }
 
   /// The observation of a unit that the version holds. Two values there are a DataError: never pick
   /// one.
-  double observation(int32_t version, int32_t unit) const {
-    if (!conflicts_.empty()) require_one_value(version, unit, 0);
-    return logs_[0].at(unit, day_of(version));
+  double observation(VersionId version, UnitId unit) const {
+    if (!conflicts_.empty()) require_one_value(version, unit, kObservation);
+    return first_observation(version, unit);
   }
   /// As `observation`, giving the first of two values. Only for describing a dataset that may be
   /// faulty.
-  double first_observation(int32_t version, int32_t unit) const {
-    return logs_[0].at(unit, day_of(version));
+  double first_observation(VersionId version, UnitId unit) const {
+    HUBTARGET_DEBUG_ASSERT(holds(version, unit));
+    return observations().at(unit, day_of(version));
   }
-  const ValueLog& observations() const { return logs_[0]; }
-  bool has_conflict(int32_t version, int32_t unit) const {
-    return conflicts_.contains({pack(unit, version), 0});
+  const ValueLog& observations() const { return logs_[kObservation]; }
+  bool has_conflict(VersionId version, UnitId unit) const {
+    return conflicts_.contains({unit, version, kObservation});
   }
+  /// For each unit, whether any version has two observations for it.
+  PerUnit<bool> conflicting_units() const;
   /// Throws DataError if any version has two observations for the unit.
-  void require_no_conflict(int32_t unit) const;
+  void require_no_conflict(UnitId unit) const;
   /// Throws DataError if the series has a cell in that version that could not be read.
-  void require_readable(int32_t version, int32_t series) const;
+  void require_readable(VersionId version, SeriesId series) const;
+  void require_readable(const Cells& cells) const;
 
   /// The series that have a conflict in a version, or a cell that could not be read.
-  std::vector<bool> faulty_series(int32_t version) const;
+  PerSeries<bool> faulty_series(VersionId version) const;
 
   /// The observation and the extras.
   Names value_columns() const { return names_of(values_); }
-  /// One of `value_columns` for units in versions; null where the version is -1.
-  Column values(const std::string& column, const Rows& versions, const Rows& units) const;
+  /// One of `value_columns`; null where a cell's version is none.
+  Column values(const std::string& column, const Cells& cells) const;
   /// The unit columns.
-  Frame units(const Rows& units) const;
+  Frame units(const UnitIds& units) const;
   /// The unit columns, `value_columns` and any `as_of`.
-  Frame rows(const Rows& versions, const Rows& units) const;
+  Frame rows(const Cells& cells) const;
 
   /// The stored lines and rows that were added, whether or not they could be read.
   int64_t rows_added() const { return rows_added_; }
   /// The rows of a series in a version beyond one for each unit.
-  int64_t surplus_rows(int32_t version, int32_t series) const;
+  int64_t surplus_rows(VersionId version, SeriesId series) const;
   /// The place and fault of the first row whose series or version cannot be told, or empty. Any
   /// series may lack that row in any version.
   const std::string& unplaced_row() const { return unplaced_row_; }
 
-  /// Units that a version holds more than once, as pack(unit, version).
-  const KeyIndex& repeated() const { return repeated_; }
+  /// Whether a version has been given a unit more than once, with the same values or not.
+  bool has_repeats() const { return repeated_.size() > 0; }
+  bool is_repeated(VersionId version, UnitId unit) const {
+    return repeated_.find(pack(unit.row(), version.row())) >= 0;
+  }
 
  private:
-  int32_t add_version(Day day);
+  /// The position of the observation in `values_` and `logs_`.
+  static constexpr size_t kObservation = 0;
+
+  /// What the groups of a `Prepared` are of. The version is none, and the day kNoDay, for a group
+  /// with no `as_of`.
+  struct GroupKeys {
+    SeriesIds series;
+    VersionIds versions;
+    std::vector<Day> days;
+  };
+  /// The units of a batch's rows.
+  struct RowUnits {
+    /// None for a row with no version, and for one of `repeats`.
+    UnitIds units;
+    /// For each row, the newest day that its unit had been given before.
+    std::vector<Day> newest_before;
+    /// The rows whose unit their version held already.
+    std::vector<std::pair<size_t, UnitId>> repeats;
+  };
+
+  VersionId add_version(Day day);
+  GroupKeys add_groups(const Frame& keys);
+  void add_faults(const Prepared& rows, const GroupKeys& keys);
+  UnitIds add_units(const Prepared& rows, const GroupKeys& keys);
+  RowUnits mark_held(const Prepared& rows, const GroupKeys& keys, UnitIds units);
+  void log_column(size_t column, const Prepared& rows, const GroupKeys& keys,
+                  const RowUnits& placed);
   Column encode(size_t column, const Column& values);
-  /// For these two, `series` and `versions` are by group.
-  void add_faults(const Prepared& rows, const Codes& series, const Codes& versions);
-  void add_cells(const Prepared& rows, const Codes& series, const Codes& versions);
-  void require_one_value(int32_t version, int32_t unit, size_t column) const;
+  void require_one_value(VersionId version, UnitId unit, size_t column) const;
 
   std::string date_column_;
   bool versioned_;
@@ -129,27 +206,39 @@ class History {
   Fields values_;
 
   Day whole_from_ = kNoDay;
-  std::vector<Day> version_days_;
-  Rows version_order_;
-  std::vector<UnitSet> held_;
+  PerVersion<Day> version_days_;
+  VersionIds version_order_;
+  PerVersion<UnitSet> held_;
   TupleIndex series_;
-  std::vector<Rows> series_versions_;
+  PerSeries<VersionIds> series_versions_;
   UnitIndex units_;
-  std::vector<Day> newest_;
+  /// The day of the newest version that has been given the unit.
+  PerUnit<Day> newest_;
   /// For each of `values_`. Text is logged as its number in `texts_`.
   std::vector<ValueLog> logs_;
   Dictionary texts_;
 
+  /// The unit comes first, so that its conflicts lie together.
+  struct ConflictKey {
+    UnitId unit;
+    VersionId version;
+    size_t column;
+    auto operator<=>(const ConflictKey&) const = default;
+  };
   struct Conflict {
     Place place;
     double other;
   };
+  struct SeriesInVersion {
+    SeriesId series;
+    VersionId version;
+    auto operator<=>(const SeriesInVersion&) const = default;
+  };
   KeyIndex repeated_;
-  /// By pack(unit, version) and column.
-  std::map<std::pair<uint64_t, size_t>, Conflict> conflicts_;
-  /// By pack(series, version).
-  std::map<uint64_t, std::string> unreadable_;
-  std::map<uint64_t, int64_t> surplus_;
+  std::map<ConflictKey, Conflict> conflicts_;
+  /// The place and problem of the first cell that could not be read.
+  std::map<SeriesInVersion, std::string> unreadable_;
+  std::map<SeriesInVersion, int64_t> surplus_;
   std::string unplaced_row_;
   int64_t rows_added_ = 0;
 };

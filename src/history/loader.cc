@@ -118,7 +118,7 @@ Day as_of_option(const OpenHub& hub, std::string_view flag, const std::string& t
 }
 
 void require_known_on(const OpenHub& hub, const History& history, Day day) {
-  if (day == kLatest || history.newest_of(history.versions(), day) >= 0) return;
+  if (day == kLatest || history.newest_of(history.versions(), day)) return;
   const Values versions = distinct_values(hub, kTimeSeries, "as_of");
   const Day first =
       versions.empty() ? kLatest : std::min_element(versions.begin(), versions.end())->day();

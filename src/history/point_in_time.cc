@@ -12,33 +12,35 @@ constexpr std::array kCounted{Change::Added, Change::Revised, Change::BecameMiss
 
 Resolve resolve_named(const std::string& option) {
   if (option.empty() || option == "series") return Resolve::Series;
-  if (option != "row" && option != "target")
-    fail_usage("--resolve is {}. Choose series, row or target.", quote(option));
-  return option == "row" ? Resolve::Row : Resolve::Target;
+  if (option == "row") return Resolve::Row;
+  if (option == "target") return Resolve::Target;
+  fail_usage("--resolve is {}. Choose series, row or target.", quote(option));
 }
 
 PointInTime::PointInTime(const History& history, Resolve resolve, const Tasks& tasks)
     : history_(history), resolve_(resolve) {
   if (resolve != Resolve::Target) return;
   const Column targets = tasks.labels_of(history.series());
-  target_of_ = targets.codes();
+  target_of_ = PerSeries<int32_t>(targets.codes());
   target_versions_ = history.versions_by(targets);
 }
 
-int32_t PointInTime::version_of(int32_t unit, Day day) const {
-  const int32_t series = history_.series_of(unit);
-  const Rows& versions = resolve_ == Resolve::Target ? target_versions_[target_of_[series]]
-                                                     : history_.versions_of(series);
-  int32_t version = history_.newest_of(versions, day);
-  while (version >= 0 && !history_.holds(version, unit)) {
-    version =
-        resolve_ == Resolve::Row ? history_.newest_of(versions, history_.day_of(version) - 1) : -1;
+VersionId PointInTime::version_of(UnitId unit, Day day) const {
+  const SeriesId series = history_.series_of(unit);
+  const VersionIds& versions = resolve_ == Resolve::Target ? target_versions_[target_of_[series]]
+                                                           : history_.versions_of(series);
+  VersionId version = history_.newest_of(versions, day);
+  while (version && !history_.holds(version, unit)) {
+    // A version that speaks for a whole series or target has withdrawn what it lacks.
+    if (resolve_ != Resolve::Row) return VersionId::none();
+    version = history_.newest_of(versions, history_.day_of(version) - 1);
   }
   return version;
 }
 
 Change classify(std::optional<double> before, std::optional<double> after, double tolerance) {
-  if (!before || !after) return before ? Change::Withdrawn : after ? Change::Added : Change::None;
+  if (!before) return after ? Change::Added : Change::None;
+  if (!after) return Change::Withdrawn;
   if (agree(*before, *after) || std::abs(*before - *after) <= tolerance) return Change::None;
   return std::isnan(*after) ? Change::BecameMissing : Change::Revised;
 }

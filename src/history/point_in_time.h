@@ -10,33 +10,29 @@ enum class Resolve : uint8_t { Series, Row, Target };
 /// Reads `--resolve`; throws UsageError.
 Resolve resolve_named(const std::string& option);
 
-/// Units, each with the version that gives its value.
-struct Cells {
-  Rows versions;
-  Rows units;
-  void add(int32_t version, int32_t unit) {
-    versions.push_back(version);
-    units.push_back(unit);
-  }
-  Cells take(std::span<const int32_t> rows) const {
-    return {gather(versions, rows), gather(units, rows)};
-  }
-};
-
 class PointInTime {
  public:
   PointInTime(const History& history, Resolve resolve, const Tasks& tasks);
 
-  /// The version that gives the unit's value on `day`, or -1 if the unit was not known or was
+  /// The version that gives the unit's value on `day`, or none if the unit was not known or was
   /// withdrawn.
-  int32_t version_of(int32_t unit, Day day) const;
+  VersionId version_of(UnitId unit, Day day) const;
+  /// Those of `units` that have a `version_of`, each with it.
+  template <class Units>
+  Cells cells_on(const Units& units, Day day) const {
+    Cells cells;
+    for (const UnitId unit : units) {
+      if (const VersionId version = version_of(unit, day)) cells.add(version, unit);
+    }
+    return cells;
+  }
 
  private:
   const History& history_;
   Resolve resolve_;
   /// For Resolve::Target: each series' target, and each target's versions.
-  Codes target_of_;
-  std::vector<Rows> target_versions_;
+  PerSeries<int32_t> target_of_;
+  std::vector<VersionIds> target_versions_;
 };
 
 enum class Change : uint8_t { None, Added, Revised, BecameMissing, Withdrawn };
@@ -46,7 +42,7 @@ Change classify(std::optional<double> before, std::optional<double> after, doubl
 /// How many rows changed in each way.
 struct ChangeCounts {
   std::array<int64_t, 5> by_change{};
-  void add(Change change) { ++by_change[static_cast<size_t>(change)]; }
+  void add(Change change, int64_t rows = 1) { by_change[static_cast<size_t>(change)] += rows; }
   int64_t operator[](Change change) const { return by_change[static_cast<size_t>(change)]; }
 
   static Fields fields();

@@ -13,9 +13,9 @@ void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache
 
 /// The units that pass `filter`, less attribute rows if `dated_only`. A filter on a column outside
 /// the unit is a UsageError.
-Rows select_units(const History& history, const Schema& schema, const Filter& filter,
-                  bool dated_only);
+UnitIds select_units(const History& history, const Schema& schema, const Filter& filter,
+                     bool dated_only);
 /// A row for each version and target, with its changes from what was known the day before.
-Frame summarise_versions(const History& history, const Tasks& tasks, const Rows& units);
+Frame summarise_versions(const History& history, const Tasks& tasks, const UnitIds& units);
 
 }  // namespace hubtarget

@@ -44,13 +44,13 @@ std::array<double, 11> describe_course(const std::vector<Report>& reports, Day d
 }
 
 /// A row for each of `units` that ever had a value.
-Frame describe_units(const History& history, std::span<const int32_t> units, double within) {
+Frame describe_units(const History& history, std::span<const UnitId> units, double within) {
   std::vector<Numbers> columns(revision_fields().size());
   for (Numbers& column : columns) column.reserve(units.size());
-  Rows valued;
+  UnitIds valued;
   Reports reports(history);
   Numbers scratch;
-  for (const int32_t unit : units) {
+  for (const UnitId unit : units) {
     const std::vector<Report>& course = reports.of(unit);
     if (course.empty()) continue;
     valued.push_back(unit);
@@ -64,7 +64,7 @@ Frame describe_units(const History& history, std::span<const int32_t> units, dou
 }
 
 /// `describe_units` in parts, since the table is larger than the history.
-void describe_in_parts(const History& history, std::span<const int32_t> units, double within,
+void describe_in_parts(const History& history, std::span<const UnitId> units, double within,
                        const Context& context, const FrameSink& sink) {
   constexpr size_t kPart = 1U << 16U;
   sink(describe_units(history, {}, within));
@@ -128,10 +128,10 @@ Column cohorts_of(const History& history, const Tasks& tasks) {
 
 }  // namespace
 
-const std::vector<Report>& Reports::of(int32_t unit) {
+const std::vector<Report>& Reports::of(UnitId unit) {
   reports_.clear();
   history_.observations().changes(unit, changes_);
-  const Rows& versions = history_.versions_of(history_.series_of(unit));
+  const VersionIds& versions = history_.versions_of(history_.series_of(unit));
   auto version = versions.begin();
   for (size_t i = 0; i < changes_.size(); ++i) {
     const Day end = i + 1 < changes_.size() ? changes_[i + 1].since : kLatest;
@@ -148,12 +148,13 @@ const std::vector<Report>& Reports::of(int32_t unit) {
   return reports_;
 }
 
-Rows settled_units(const History& history, const Tasks& tasks, const Rows& units, int settle_days) {
+UnitIds settled_units(const History& history, const Tasks& tasks, const UnitIds& units,
+                      int settle_days) {
   const Column targets = tasks.labels_of(history.series());
-  const std::vector<Rows> by_target = history.versions_by(targets);
-  Rows settled = units;
-  std::erase_if(settled, [&](int32_t unit) {
-    const Rows& versions = by_target[targets.codes()[history.series_of(unit)]];
+  const std::vector<VersionIds> by_target = history.versions_by(targets);
+  UnitIds settled = units;
+  std::erase_if(settled, [&](UnitId unit) {
+    const VersionIds& versions = by_target[targets.codes()[history.series_of(unit).row()]];
     const int64_t date = history.date_of(unit);
     return versions.empty() || date < history.day_of(versions.front()) ||
            date + settle_days > history.day_of(versions.back());
@@ -161,36 +162,36 @@ Rows settled_units(const History& history, const Tasks& tasks, const Rows& units
   return settled;
 }
 
-Frame unit_revisions(const History& history, const Rows& units, double within,
+Frame unit_revisions(const History& history, const UnitIds& units, double within,
                      const Context& context) {
   FrameBuilder all(describe_units(history, {}, within).fields(), units.size());
   describe_in_parts(history, units, within, context, [&](const Frame& part) { all.add(part); });
   return all.finish();
 }
 
-Frame completeness_curve(const History& history, const Tasks& tasks, const Rows& units,
+Frame completeness_curve(const History& history, const Tasks& tasks, const UnitIds& units,
                          const Names& by, int max_lag) {
   constexpr std::array kLevels{0.1, 0.25, 0.5, 0.75, 0.9};
   const Frame keys = history.units(units).select(by);
   const Groups groups = group_rows(keys);
   const GroupedRows members(groups);
   const Column cohorts = cohorts_of(history, tasks);
-  const std::vector<Rows> by_cohort = history.versions_by(cohorts);
+  const std::vector<VersionIds> by_cohort = history.versions_by(cohorts);
   Reports reports(history);
   std::vector<Values> rows;
   Rows key_rows;
   for (size_t group = 0; group < groups.size(); ++group) {
     std::vector<Course> courses;
     std::set<int> lags;
-    for (const int32_t unit : gather(units, members[group])) {
+    for (const UnitId unit : gather(units, members[group])) {
       const Day date = history.date_of(unit);
-      const int32_t series = history.series_of(unit);
-      const Rows& versions = by_cohort[cohorts.codes()[series]];
+      const SeriesId series = history.series_of(unit);
+      const VersionIds& versions = by_cohort[cohorts.codes()[series.row()]];
       Course course{reports.of(unit), history.day_of(versions.front()) - date,
                     history.day_of(history.versions_of(series).back()) - date};
       if (course.reports.empty()) continue;
       for (Report& report : course.reports) report.day -= date;
-      for (const int32_t version : versions) {
+      for (const VersionId version : versions) {
         const int lag = history.day_of(version) - date;
         if (lag >= std::min(0, course.reports[0].day) && lag <= std::min(max_lag, course.last_lag))
           lags.insert(lag);
@@ -242,7 +243,7 @@ void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache
   // What has settled depends on the versions of a whole target, whichever series are selected.
   const auto history = load_history(
       hub, {.filter = summary ? filter.on(hub.config.tasks().target_columns) : filter}, cache);
-  Rows units = select_units(*history, schema, filter, true);
+  UnitIds units = select_units(*history, schema, filter, true);
   units = gather(units, order_rows(history->units(units).select(
                             without(schema.sort_columns(hub.config.tasks()), {"as_of"}))));
   if (summary) {
@@ -254,7 +255,7 @@ void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache
                        count_of(std::ssize(units), "unit"),
                        with_commas(static_cast<int64_t>(all - units.size())), options.settle_days));
   }
-  for (const int32_t unit : units) history->require_no_conflict(unit);
+  for (const UnitId unit : units) history->require_no_conflict(unit);
   if (options.completeness) {
     Names by = options.by;
     for (const std::string& column : by.empty() ? hub.config.tasks().target_columns : Names()) {

@@ -1,8 +1,11 @@
+// The units that one version holds.
 #pragma once
 
 #include <bit>
 #include <cstdint>
 #include <vector>
+
+#include "history/ids.h"
 
 namespace hubtarget {
 
@@ -10,10 +13,10 @@ namespace hubtarget {
 /// those of one version lie close together, even where old series have ended.
 class UnitSet {
  public:
-  bool contains(int32_t unit) const { return (word(word_of(unit)) & bit_of(unit)) != 0; }
+  bool contains(UnitId unit) const { return (word(word_of(unit)) & bit_of(unit)) != 0; }
 
   /// Makes room for the units from `lowest` to `highest`.
-  void reserve(int32_t lowest, int32_t highest) {
+  void reserve(UnitId lowest, UnitId highest) {
     if (words_.empty()) first_ = word_of(lowest);
     if (word_of(lowest) < first_) {
       words_.insert(words_.begin(), first_ - word_of(lowest), 0);
@@ -22,31 +25,38 @@ class UnitSet {
     if (word_of(highest) - first_ >= words_.size()) words_.resize(word_of(highest) - first_ + 1);
   }
   /// Returns whether it is new. Requires room for it.
-  bool insert(int32_t unit) {
+  bool insert(UnitId unit) {
+    HUBTARGET_DEBUG_ASSERT(word_of(unit) - first_ < words_.size());
     uint64_t& own = words_[word_of(unit) - first_];
     const bool is_new = (own & bit_of(unit)) == 0;
     own |= bit_of(unit);
     return is_new;
   }
   /// Requires `contains`.
-  void erase(int32_t unit) { words_[word_of(unit) - first_] ^= bit_of(unit); }
+  void erase(UnitId unit) {
+    HUBTARGET_DEBUG_ASSERT(contains(unit));
+    words_[word_of(unit) - first_] ^= bit_of(unit);
+  }
 
   /// Visits the units that `other` lacks, in ascending order.
   template <class Visit>
   void for_each_not_in(const UnitSet& other, const Visit& visit) const {
     for (size_t index = first_; index < first_ + words_.size(); ++index) {
       for (uint64_t bits = word(index) & ~other.word(index); bits != 0; bits &= bits - 1)
-        visit(static_cast<int32_t>(index * 64) + std::countr_zero(bits));
+        visit(UnitId(static_cast<int32_t>(index * 64) + std::countr_zero(bits)));
     }
   }
 
  private:
-  static size_t word_of(int32_t unit) { return static_cast<size_t>(unit) / 64; }
-  static uint64_t bit_of(int32_t unit) { return uint64_t{1} << (static_cast<uint32_t>(unit) % 64); }
+  static size_t word_of(UnitId unit) { return static_cast<size_t>(unit.row()) / 64; }
+  static uint64_t bit_of(UnitId unit) {
+    return uint64_t{1} << (static_cast<uint32_t>(unit.row()) % 64);
+  }
   uint64_t word(size_t index) const {
     return index >= first_ && index - first_ < words_.size() ? words_[index - first_] : 0;
   }
 
+  /// The index of the first word that is kept.
   size_t first_ = 0;
   std::vector<uint64_t> words_;
 };

@@ -1,3 +1,4 @@
+// Keeps a unit's value only where it changed.
 #pragma once
 
 #include <cstdint>
@@ -6,6 +7,7 @@
 
 #include "base/calendar.h"
 #include "base/number.h"
+#include "history/ids.h"
 
 namespace hubtarget {
 
@@ -17,31 +19,32 @@ class ValueLog {
   struct Change {
     double value;
     Day since;
-    /// The change before it, or -1.
+    /// The position in `earlier_` of the change before it, or kFirst.
     int32_t previous;
   };
+  static constexpr int32_t kFirst = -1;
 
   void resize(size_t units) { latest_.resize(units); }
 
   /// `newest` is the newest day that the unit has been given before, or kNoDay.
-  void set(int32_t unit, Day day, double value, Day newest) {
+  void set(UnitId unit, Day day, double value, Day newest) {
     Change& latest = latest_[unit];
-    if (newest == kNoDay) latest = {value, day, -1};
+    if (newest == kNoDay) latest = {value, day, kFirst};
     else if (day <= newest) insert(latest, day, value, newest);
     else if (!same_number(latest.value, value)) supersede(latest, day, value);
   }
 
   /// Meaningful only on the day of a version that holds the unit.
-  double at(int32_t unit, Day day) const {
+  double at(UnitId unit, Day day) const {
     const Change* change = &latest_[unit];
-    while (change->since > day && change->previous >= 0) change = &earlier_[change->previous];
+    while (change->since > day && change->previous != kFirst) change = &earlier_[change->previous];
     return change->value;
   }
 
   /// The unit's changes, oldest first. Some may fall between versions, or repeat a value.
-  void changes(int32_t unit, std::vector<Change>& out) const {
+  void changes(UnitId unit, std::vector<Change>& out) const {
     out.assign(1, latest_[unit]);
-    while (out.back().previous >= 0) out.push_back(earlier_[out.back().previous]);
+    while (out.back().previous != kFirst) out.push_back(earlier_[out.back().previous]);
     std::ranges::reverse(out);
   }
 
@@ -51,10 +54,12 @@ class ValueLog {
     change = {value, day, static_cast<int32_t>(earlier_.size() - 1)};
   }
 
+  /// For a version that arrives after a later one. It is rare, and stays out of the loop that calls
+  /// `set`.
   [[gnu::noinline]] void insert(Change& latest, Day day, double value, Day newest) {
     Change* change = &latest;
     Day next_change = newest + 1;
-    while (change->since > day && change->previous >= 0) {
+    while (change->since > day && change->previous != kFirst) {
       next_change = change->since;
       change = &earlier_[change->previous];
     }
@@ -62,7 +67,7 @@ class ValueLog {
       change->since = std::min(change->since, day);
     } else if (change->since > day) {
       change->previous = static_cast<int32_t>(earlier_.size());
-      earlier_.push_back({value, day, -1});
+      earlier_.push_back({value, day, kFirst});
     } else {
       // Later versions that shared the old value must keep it, so it resumes on the next day.
       const double old = change->value;
@@ -72,7 +77,7 @@ class ValueLog {
     }
   }
 
-  std::vector<Change> latest_;
+  PerUnit<Change> latest_;
   std::deque<Change> earlier_;
 };
 

@@ -14,23 +14,23 @@ struct Tally {
 
 }  // namespace
 
-Frame summarise_versions(const History& history, const Tasks& tasks, const Rows& units) {
+Frame summarise_versions(const History& history, const Tasks& tasks, const UnitIds& units) {
   const Column targets = tasks.labels_of(history.series());
-  std::vector<std::vector<Tally>> tallies(targets.levels().size(),
-                                          std::vector<Tally>(history.versions().size()));
-  std::vector<bool> counted(history.series_count());
-  const bool any_repeat = history.repeated().size() > 0;
+  std::vector<PerVersion<Tally>> tallies(targets.levels().size(),
+                                         PerVersion<Tally>(history.versions().size()));
+  PerSeries<bool> counted(history.series_count());
+  const bool any_repeat = history.has_repeats();
   std::vector<ValueLog::Change> changes;
-  for (const int32_t unit : units) {
-    const int32_t series = history.series_of(unit);
+  for (const UnitId unit : units) {
+    const SeriesId series = history.series_of(unit);
     const Day date = history.date_of(unit);
     const int series_is_new = counted[series] ? 0 : 1;
     counted[series] = true;
-    std::vector<Tally>& by_version = tallies[targets.codes()[series]];
+    PerVersion<Tally>& by_version = tallies[targets.codes()[series.row()]];
     history.observations().changes(unit, changes);
     size_t current = 0;
     std::optional<double> before;
-    for (const int32_t version : history.versions_of(series)) {
+    for (const VersionId version : history.versions_of(series)) {
       Tally& tally = by_version[version];
       while (current + 1 < changes.size() && changes[current + 1].since <= history.day_of(version))
         ++current;
@@ -47,7 +47,7 @@ Frame summarise_versions(const History& history, const Tasks& tasks, const Rows&
   }
   std::vector<Values> rows;
   for (size_t target = 0; target < tallies.size(); ++target) {
-    for (const int32_t version : history.versions()) {
+    for (const VersionId version : history.versions()) {
       const Tally& tally = tallies[target][version];
       if (tally.series == 0) continue;
       rows.push_back(

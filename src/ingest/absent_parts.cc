@@ -15,47 +15,46 @@ class StoredTotal {
     total_ = history_.find_series(with_level(part, column, level))[0];
     const Names family = without(part.names(), {column});
     const Frame held = release.series.take(matched(match_rows(release.series, part, family)));
-    for (const int32_t series : history_.find_series(held)) {
-      if (series >= 0 && series != total_) held_parts_.push_back(series);
+    for (const SeriesId series : history_.find_series(held)) {
+      if (series && series != total_) held_parts_.push_back(series);
     }
   }
 
   /// The total's units that have a value in the version of `day`.
   Cells values_on(Day day) const {
-    if (total_ < 0) return {};
-    const Cells cells = stored_.held_on({total_}, day);
-    return cells.take(rows_if(cells.units.size(), [&](size_t i) {
-      return !std::isnan(history_.first_observation(cells.versions[i], cells.units[i]));
-    }));
+    if (!total_) return {};
+    return stored_.held_on({total_}, day).where([&](Cell cell) {
+      return !std::isnan(history_.first_observation(cell.version, cell.unit));
+    });
   }
 
   /// Whether the total, when it last had values, was too small to include the series beside the
   /// parts that the release still has. Most dates on which the series counts must show it, since an
   /// adopted hub's old totals may have blemishes.
-  bool was_too_small_for(int32_t series, Day day) const {
+  bool was_too_small_for(SeriesId series, Day day) const {
     const Cells totals = nearest_values(day);
     int too_small = 0;
     int large_enough = 0;
     bool never_beside_it = true;
-    for (size_t i = 0; i < totals.units.size(); ++i) {
-      const int32_t version = totals.versions[i];
+    for (size_t i = 0; i < totals.size(); ++i) {
+      const VersionId version = totals.versions[i];
       const Day date = history_.date_of(totals.units[i]);
       const double total = history_.first_observation(version, totals.units[i]);
       double parts = value_of(series, date, version);
       if (std::isnan(parts)) continue;
       never_beside_it = false;
       if (parts == 0) continue;
-      for (const int32_t held : held_parts_) {
+      for (const SeriesId held : held_parts_) {
         if (const double value = value_of(held, date, version); !std::isnan(value)) parts += value;
       }
       if (parts > total + slack(total)) ++too_small;
       else ++large_enough;
     }
     // A part has a value wherever its total has, so a series that has none there is no part.
-    return too_small > large_enough || (never_beside_it && !totals.units.empty());
+    return too_small > large_enough || (never_beside_it && !totals.empty());
   }
 
-  bool is_stored() const { return total_ >= 0; }
+  bool is_stored() const { return bool{total_}; }
 
  private:
   /// Each of the parts and the total may have been rounded by half a step.
@@ -63,10 +62,9 @@ class StoredTotal {
     return 1e-12 * std::abs(total) + rounding_ * static_cast<double>(held_parts_.size() + 2) / 2;
   }
 
-  double value_of(int32_t series, Day date, int32_t version) const {
-    const int32_t unit = history_.find_unit(series, date);
-    if (unit < 0 || !history_.holds(version, unit)) return kNull;
-    return history_.first_observation(version, unit);
+  double value_of(SeriesId series, Day date, VersionId version) const {
+    const UnitId unit = history_.find_held(version, series, date);
+    return unit ? history_.first_observation(version, unit) : kNull;
   }
 
   /// From the newest version up to `day` that has any, or else from the first after it.
@@ -74,20 +72,20 @@ class StoredTotal {
     std::vector<Day> days = stored_.days();
     std::reverse(days.begin(), std::ranges::upper_bound(days, day));
     for (const Day one : days) {
-      if (Cells cells = values_on(one); !cells.units.empty()) return cells;
+      if (Cells cells = values_on(one); !cells.empty()) return cells;
     }
     return {};
   }
 
   const TargetHistory& stored_;
   const History& history_;
-  int32_t total_ = -1;
-  Rows held_parts_;
+  SeriesId total_;
+  SeriesIds held_parts_;
   double rounding_ = 0;
 };
 
 /// The listed series that the release lacks, that are no totals, and that add to one which it has.
-Rows candidates(const TargetHistory& stored, const Release& release) {
+SeriesIds candidates(const TargetHistory& stored, const Release& release) {
   const Frame keys = stored.keys_of(stored.series());
   const Rows held = match_rows(keys, release.series, keys.names());
   const Codes task = stored.config().matcher().first(keys);
@@ -107,7 +105,7 @@ Rows candidates(const TargetHistory& stored, const Release& release) {
                 }));
 }
 
-bool is_part(const TargetHistory& stored, const Release& release, int32_t series, Day day) {
+bool is_part(const TargetHistory& stored, const Release& release, SeriesId series, Day day) {
   const Frame keys = stored.keys_of({series});
   const Owner owner = owners_of(stored.config(), *release.source, release.target, keys).front();
   if (owner == Owner::Another) return false;
@@ -115,7 +113,7 @@ bool is_part(const TargetHistory& stored, const Release& release, int32_t series
   return std::ranges::any_of(release.source->totals, [&](const auto& declared) {
     const StoredTotal total(stored, release, keys, declared);
     // A version that was stored before the level existed stays as it is when it is read again.
-    if (appears_later && !total.values_on(day).units.empty()) return false;
+    if (appears_later && !total.values_on(day).empty()) return false;
     return owner == Owner::This || (total.is_stored() && !total.was_too_small_for(series, day));
   });
 }
@@ -126,17 +124,17 @@ Frame with_level(Frame series, const std::string& column, const Value& level) {
   return series.set(column, Column::constant(series[column].type(), level, series.size()));
 }
 
-Rows absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover,
-                  Day day) {
+SeriesIds absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover,
+                       Day day) {
   // A declared cover says itself which levels there are, and shaping has held the totals to it.
   if (release.source->totals.empty() || cover.kind() == Cover::Kind::Declared) return {};
-  Rows absent = candidates(stored, release);
-  std::erase_if(absent, [&](int32_t series) { return !is_part(stored, release, series, day); });
+  SeriesIds absent = candidates(stored, release);
+  std::erase_if(absent, [&](SeriesId series) { return !is_part(stored, release, series, day); });
   return absent;
 }
 
 BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
-                           const Rows& absent) {
+                           const SeriesIds& absent) {
   const Schema& schema = stored.schema();
   if (absent.empty()) return {release.rows, release.partial_totals.take(Rows{})};
   Frame lacking = stored.keys_of(absent);

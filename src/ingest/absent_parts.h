@@ -11,7 +11,8 @@ Frame with_level(Frame series, const std::string& column, const Value& level);
 
 /// The stored series that the release's totals should include, and that it lacks. `day` is that of
 /// its version.
-Rows absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover, Day day);
+SeriesIds absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover,
+                       Day day);
 
 struct BlankedTotals {
   Frame rows;
@@ -19,6 +20,7 @@ struct BlankedTotals {
   Frame partial;
 };
 /// The release's rows, with NA for every total that one of `absent` is a part of.
-BlankedTotals blank_totals(const TargetHistory& stored, const Release& release, const Rows& absent);
+BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
+                           const SeriesIds& absent);
 
 }  // namespace hubtarget

@@ -3,9 +3,7 @@
 namespace hubtarget {
 namespace {
 
-bool has(const std::vector<bool>& mask, int32_t series) {
-  return series >= 0 && std::cmp_less(series, mask.size()) && mask[series];
-}
+bool has(const PerSeries<bool>& mask, SeriesId series) { return mask.has(series) && mask[series]; }
 
 }  // namespace
 
@@ -15,13 +13,13 @@ CarriedSeries::CarriedSeries(const TargetHistory& stored, Day first_day) {
     Version& version = versions_[day];
     version.changed = stored.changed_on(day);
     version.held.resize(version.changed.size());
-    for (const int32_t series : stored.series())
-      version.held[series] = stored.newest_day(series, day) == day;
+    for (const SeriesId series : stored.series())
+      version.held[series] = stored.holds_on(series, day);
   }
 }
 
 CarriedSeries::InCover CarriedSeries::in_cover(Day day, Cover::Kind kind,
-                                               const Rows& series) const {
+                                               const SeriesIds& series) const {
   InCover result;
   if (kind == Cover::Kind::Whole) {
     result.delivered_whole_ = true;
@@ -30,8 +28,8 @@ CarriedSeries::InCover CarriedSeries::in_cover(Day day, Cover::Kind kind,
   const Version& version = versions_.at(day);
   result.held_ = version.held;
   result.changed_ = version.changed;
-  const auto is_held = [&](int32_t one) { return has(version.held, one); };
-  const auto is_changed = [&](int32_t one) { return has(version.changed, one); };
+  const auto is_held = [&](SeriesId one) { return has(version.held, one); };
+  const auto is_changed = [&](SeriesId one) { return has(version.changed, one); };
   const bool holds_other_series =
       std::ranges::count(version.held, true) > std::ranges::count_if(series, is_held);
   // A declared cover is delivered at once, so a series that is absent from it was withdrawn.
@@ -41,12 +39,12 @@ CarriedSeries::InCover CarriedSeries::in_cover(Day day, Cover::Kind kind,
   return result;
 }
 
-bool CarriedSeries::InCover::is_open(int32_t series) const {
+bool CarriedSeries::InCover::is_open(SeriesId series) const {
   if (delivered_whole_) return false;
   return !has(held_, series) || (repeats(series) && another_source_spoke_);
 }
 
-bool CarriedSeries::InCover::repeats(int32_t series) const {
+bool CarriedSeries::InCover::repeats(SeriesId series) const {
   return has(held_, series) && !has(changed_, series);
 }
 

@@ -21,32 +21,32 @@ class CarriedSeries {
   class InCover {
    public:
     /// Whether nobody delivered the series that day, so that the version has at most a copy of it.
-    /// -1 is a series that the history lacks.
+    /// None stands for a series that the history lacks.
     ///
     ///   the cover is whole, or is declared and has a change or is all there is   no
     ///   else, the version lacks the series                                       yes
     ///   else, the series changed                                                 no
     ///   else, the version has a change, or a series outside the cover            yes
     ///   else (it only repeats this cover, so this source made it)                no
-    bool is_open(int32_t series) const;
+    bool is_open(SeriesId series) const;
     /// Whether it is there, and the same as in its version before.
-    bool repeats(int32_t series) const;
+    bool repeats(SeriesId series) const;
 
    private:
     friend CarriedSeries;
-    std::vector<bool> held_;
-    std::vector<bool> changed_;
+    PerSeries<bool> held_;
+    PerSeries<bool> changed_;
     bool delivered_whole_ = false;
     bool another_source_spoke_ = false;
   };
   /// `series` are those of the cover. `day` is that of a version that holds the target.
-  InCover in_cover(Day day, Cover::Kind kind, const Rows& series) const;
+  InCover in_cover(Day day, Cover::Kind kind, const SeriesIds& series) const;
 
  private:
   struct Version {
-    /// By series. Series that are added to the history later lie beyond their ends.
-    std::vector<bool> held;
-    std::vector<bool> changed;
+    /// These lack the series that are added to the history later.
+    PerSeries<bool> held;
+    PerSeries<bool> changed;
   };
   std::map<Day, Version> versions_;
 };

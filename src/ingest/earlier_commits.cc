@@ -68,7 +68,7 @@ class DayOfCommits {
     const std::string fault = refusal(release.findings, {});
     if (fault.empty() && release.rows.size() > 0)
       earlier_[release.target].push_back(std::move(release));
-    if (fault.empty() || history_.find_version(last_.delivery.as_of) >= 0) return;
+    if (fault.empty() || history_.find_version(last_.delivery.as_of)) return;
     hub_.context.warn(
         fmt::format("{}\n  This commit is left out, since {} follows it on the same day.", fault,
                     printable(last_.delivery.name)));

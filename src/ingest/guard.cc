@@ -32,14 +32,13 @@ Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
 void find_previous(GuardInput& input) {
   const History& history = input.stored.history();
   const Cells& known = input.own.known;
-  for (const int32_t version : known.versions)
+  for (const VersionId version : known.versions)
     input.previous_day = std::max(input.previous_day, history.day_of(version));
   // A series that the previous version already lacked is not lost again, unless the release shows
   // that it is still the source's.
   const bool takes_all = input.own.cover.kind() == Cover::Kind::Held;
-  input.previous = input.stored.observations(known.take(rows_if(known.units.size(), [&](size_t i) {
-    return takes_all || history.day_of(known.versions[i]) == input.previous_day;
-  })));
+  input.previous = input.stored.observations(known.where(
+      [&](Cell cell) { return takes_all || history.day_of(cell.version) == input.previous_day; }));
 }
 
 std::optional<Succession> after_previous(const GuardInput& input) {
@@ -65,7 +64,7 @@ std::optional<Succession> before_next(const GuardInput& input) {
   for (const Day day : input.later_days()) {
     if (input.comes_again_by(day)) return std::nullopt;
     const auto version = input.stored_version(day);
-    const Codes series = input.stored.history().find_series(own.rows);
+    const SeriesIds series = input.stored.history().find_series(own.rows);
     const Rows delivered =
         rows_if(series.size(), [&](size_t row) { return !version.is_open(series[row]); });
     if (delivered.empty()) continue;
@@ -86,7 +85,7 @@ std::optional<Succession> before_next(const GuardInput& input) {
 bool equals_carried_copy(const GuardInput& input) {
   const ReleaseEdit& own = input.own;
   const auto version = input.stored_version(input.edit.version);
-  return std::ranges::all_of(own.series, [&](int32_t series) { return version.is_open(series); });
+  return std::ranges::all_of(own.series, [&](SeriesId series) { return version.is_open(series); });
 }
 
 }  // namespace

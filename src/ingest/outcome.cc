@@ -6,10 +6,9 @@ namespace {
 /// In a versioned hub, a series that the release lacks altogether stays known as it was.
 Cells replaced_cells(const TargetHistory& stored, const ReleaseEdit& edit) {
   if (!stored.schema().versioned()) return edit.known;
-  const std::vector<bool> is_held = stored.mask_of_rows(edit.rows);
-  return edit.known.take(rows_if(edit.known.units.size(), [&](size_t i) {
-    return is_held[stored.history().series_of(edit.known.units[i])];
-  }));
+  const PerSeries<bool> is_held = stored.mask_of_rows(edit.rows);
+  return edit.known.where(
+      [&](Cell cell) { return is_held[stored.history().series_of(cell.unit)]; });
 }
 
 }  // namespace
@@ -49,8 +48,7 @@ ReleaseOutcome outcome_of(const TargetHistory& stored, const ReleaseEdit& edit) 
     revised.push_back(row);
     differences.push_back(significant(after.numbers()[row] - before.numbers()[row], 12));
   }
-  for (size_t kept = matched(counterpart).size(); kept < known.size(); ++kept)
-    outcome.changes.add(Change::Withdrawn);
+  outcome.changes.add(Change::Withdrawn, std::ssize(known) - std::ssize(matched(counterpart)));
   outcome.largest_revisions =
       largest_revisions(rows.select(schema.key_columns())
                             .take(revised)

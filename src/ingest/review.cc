@@ -19,13 +19,13 @@ ReleaseReview review_of(const Release& release, const Findings& findings, bool i
 void compare(ReleaseReview& review, const TargetHistory& stored, const Cells& known,
              const Frame& rows) {
   const History& history = stored.history();
-  for (const int32_t version : known.versions)
+  for (const VersionId version : known.versions)
     review.previous_day = std::max(review.previous_day, history.day_of(version));
-  const std::vector<bool> is_held = stored.mask_of_rows(rows);
-  review.earlier = stored.observations(known.take(rows_if(known.units.size(), [&](size_t i) {
-    return history.day_of(known.versions[i]) == review.previous_day ||
-           is_held[history.series_of(known.units[i])];
-  })));
+  const PerSeries<bool> is_held = stored.mask_of_rows(rows);
+  review.earlier = stored.observations(known.where([&](Cell cell) {
+    return history.day_of(cell.version) == review.previous_day ||
+           is_held[history.series_of(cell.unit)];
+  }));
   review.later = rows;
 }
 

@@ -31,18 +31,17 @@ DatasetEdit unversioned_edit(const OpenHub& hub, const UpdatePlan& plan, const H
   for (const Frame& part : plan.removed + plan.added)
     parts.push_back(distinct_rows(part.select(schema.series_columns())));
   const Frame touched = Frame::concat(parts);
-  std::vector<bool> is_touched(edited.series_count());
-  for (const int32_t series : edited.find_series(touched)) is_touched[series] = true;
-  const int32_t version = edited.find_version(kUnversioned);
-  const Rows units = rows_if(edited.unit_count(), [&](size_t index) {
-    const auto unit = static_cast<int32_t>(index);
-    return is_touched[edited.series_of(unit)] && edited.holds(version, unit);
-  });
+  const PerSeries<bool> is_touched = edited.mask_of(edited.find_series(touched));
+  const VersionId version = edited.find_version(kUnversioned);
+  Cells cells;
+  for (const UnitId unit : edited.all_units()) {
+    if (is_touched[edited.series_of(unit)] && edited.holds(version, unit)) cells.add(version, unit);
+  }
 
   const StoredRows stored = StoredRows::read(hub, DatasetKind::TimeSeries);
   const Frame kept =
       stored.rows().take(unmatched(match_rows(stored.rows(), touched, touched.names())));
-  const Frame rows = Frame::concat({kept, edited.rows(Rows(units.size(), version), units)});
+  const Frame rows = Frame::concat({kept, edited.rows(cells)});
   return edit_rows(hub, DatasetKind::TimeSeries, stored,
                    sort_by(rows, schema.sort_columns(hub.config.tasks())));
 }
@@ -53,11 +52,10 @@ Frame last_series(const HubConfig& config, const History& stored) {
   const Schema& schema = config.time_series();
   const Names keys = series_order(config);
   if (!schema.versioned() || stored.versions().empty()) return Frame::empty(schema.fields(keys));
-  const int32_t newest = stored.versions().back();
-  Frame series = stored.series().take(rows_if(stored.series_count(), [&](size_t one) {
-    const Rows& versions = stored.versions_of(static_cast<int32_t>(one));
-    return !versions.empty() && versions.back() == newest;
-  }));
+  const VersionId newest = stored.versions().back();
+  const SeriesIds in_newest = stored.all_series().where(
+      [&](SeriesId series) { return stored.newest_version(series, kLatest) == newest; });
+  Frame series = stored.series().take(as_rows(in_newest));
   series.set("as_of", Column::constant(Type::Date, Value(stored.day_of(newest)), series.size()));
   return series.select(keys).take(Rows{order_rows(series.select(keys)).back()});
 }

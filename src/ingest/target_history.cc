@@ -4,101 +4,93 @@ namespace hubtarget {
 
 TargetHistory::TargetHistory(const HubConfig& config, const History& history, std::string target)
     : config_(config), history_(history), target_(std::move(target)), all_keys_(history.series()) {
-  series_ = config.tasks().labels_of(all_keys_).rows_where(
-      [&](const Value& label) { return label.text() == target_; });
-  std::vector<bool> holds_target(history.versions().size());
-  for (const int32_t one : series_) {
-    for (const int32_t version : history.versions_of(one)) holds_target[version] = true;
-  }
-  for (const int32_t version : history.versions()) {
-    if (holds_target[version]) days_.push_back(history.day_of(version));
-  }
+  series_ = series_at(config.tasks().labels_of(all_keys_).rows_where(
+      [&](const Value& label) { return label.text() == target_; }));
+  for (const VersionId version : history.versions_of_any(series_))
+    days_.push_back(history.day_of(version));
 }
 
-Rows TargetHistory::series_in(const Cover& cover) const {
+SeriesIds TargetHistory::series_in(const Cover& cover) const {
   return gather(series_, cover.rows_in(keys_of(series_)));
 }
 
-std::vector<bool> TargetHistory::mask_of(const Rows& series) const {
-  std::vector<bool> mask(history_.series_count());
-  for (const int32_t one : series) mask[one] = true;
-  return mask;
-}
-
-std::vector<bool> TargetHistory::mask_of_rows(const Frame& rows) const {
-  Codes series = history_.find_series(distinct_rows(rows.select(schema().series_columns())));
-  std::erase(series, -1);
-  return mask_of(series);
+PerSeries<bool> TargetHistory::mask_of_rows(const Frame& rows) const {
+  SeriesIds series = history_.find_series(distinct_rows(rows.select(schema().series_columns())));
+  std::erase(series, SeriesId::none());
+  return history_.mask_of(series);
 }
 
 void TargetHistory::require_whole_from(Day day) const {
   if (day < history_.whole_from()) throw EarlierVersionsNeeded();
 }
 
-Day TargetHistory::newest_day(int32_t series, Day day) const {
+Day TargetHistory::newest_day(SeriesId series, Day day) const {
   require_whole_from(day + 1);
-  const int32_t version = history_.newest_of(history_.versions_of(series), day);
-  return version < 0 ? kNoDay : history_.day_of(version);
+  const VersionId version = history_.newest_version(series, day);
+  return version ? history_.day_of(version) : kNoDay;
 }
 
-Cells TargetHistory::cells_of(const Rows& series,
-                              const std::function<int32_t(int32_t)>& version_of) const {
-  Rows versions(history_.series_count(), -1);
-  for (const int32_t one : series) versions[one] = version_of(one);
+Cells TargetHistory::cells_of(const SeriesIds& series,
+                              const std::function<VersionId(SeriesId)>& version_of) const {
+  PerSeries<VersionId> versions(history_.series_count());
+  for (const SeriesId one : series) versions[one] = version_of(one);
   Cells cells;
-  if (std::ranges::count(versions, -1) == std::ssize(versions)) return cells;
-  for (int32_t unit = 0; unit < history_.unit_count(); ++unit) {
-    const int32_t version = versions[history_.series_of(unit)];
-    if (version >= 0 && history_.holds(version, unit)) cells.add(version, unit);
+  const bool has_any =
+      std::ranges::any_of(series, [&](SeriesId one) { return bool{versions[one]}; });
+  if (!has_any) return cells;
+  for (const UnitId unit : history_.all_units()) {
+    const VersionId version = versions[history_.series_of(unit)];
+    if (version && history_.holds(version, unit)) cells.add(version, unit);
   }
   return cells;
 }
 
-Cells TargetHistory::held_on(const Rows& series, Day day) const {
+Cells TargetHistory::held_on(const SeriesIds& series, Day day) const {
   require_whole_from(day);
-  const int32_t version = history_.find_version(day);
-  return cells_of(series, [&](int32_t) { return version; });
+  const VersionId version = history_.find_version(day);
+  return cells_of(series, [&](SeriesId /*series*/) { return version; });
 }
 
-Cells TargetHistory::known_on(const Rows& series, Day day) const {
+Cells TargetHistory::known_on(const SeriesIds& series, Day day) const {
   require_whole_from(day + 1);
-  return cells_of(series,
-                  [&](int32_t one) { return history_.newest_of(history_.versions_of(one), day); });
+  return cells_of(series, [&](SeriesId one) { return history_.newest_version(one, day); });
 }
 
-std::vector<bool> TargetHistory::changed_on(Day day) const {
+PerSeries<bool> TargetHistory::changed_on(Day day) const {
   require_whole_from(day);
-  const int32_t version = history_.find_version(day);
-  std::vector<bool> changed(history_.series_count());
-  Rows compared_with(history_.series_count(), -1);
-  for (const int32_t one : series_) {
-    if (newest_day(one, day) != day) continue;
-    compared_with[one] = history_.newest_of(history_.versions_of(one), day - 1);
-    changed[one] = compared_with[one] < 0;
+  const VersionId version = history_.find_version(day);
+  PerSeries<bool> changed(history_.series_count());
+  PerSeries<VersionId> compared_with(history_.series_count());
+  for (const SeriesId series : series_) {
+    if (!holds_on(series, day)) continue;
+    compared_with[series] = history_.newest_version(series, day - 1);
+    changed[series] = !compared_with[series];
   }
-  for (int32_t unit = 0; unit < history_.unit_count(); ++unit) {
-    const int32_t one = history_.series_of(unit);
-    const int32_t before = compared_with[one];
-    if (before < 0 || changed[one]) continue;
+  for (const UnitId unit : history_.all_units()) {
+    const SeriesId series = history_.series_of(unit);
+    const VersionId before = compared_with[series];
+    if (!before || changed[series]) continue;
     const bool is_held = history_.holds(version, unit);
-    changed[one] = is_held != history_.holds(before, unit) ||
-                   (is_held && !agree(history_.first_observation(version, unit),
-                                      history_.first_observation(before, unit)));
+    if (is_held != history_.holds(before, unit)) {
+      changed[series] = true;
+    } else if (is_held) {
+      changed[series] = !agree(history_.first_observation(version, unit),
+                               history_.first_observation(before, unit));
+    }
   }
   return changed;
 }
 
 Frame TargetHistory::observations(const Cells& cells) const {
-  Numbers values(cells.units.size());
+  Numbers values(cells.size());
   for (size_t row = 0; row < values.size(); ++row)
     values[row] = history_.first_observation(cells.versions[row], cells.units[row]);
   return history_.units(cells.units).set("observation", Column(Type::Double, std::move(values)));
 }
 
 Frame TargetHistory::copy_to(Day day, const Cells& cells) const {
-  for (size_t row = 0; row < cells.units.size(); ++row)
-    history_.require_readable(cells.versions[row], history_.series_of(cells.units[row]));
-  Frame rows = history_.rows(cells.versions, cells.units);
+  history_.require_readable(cells);
+  Frame rows = history_.rows(cells);
   if (schema().versioned())
     rows.set("as_of", Column::constant(Type::Date, Value(day), rows.size()));
   return rows.conform(schema().fields());

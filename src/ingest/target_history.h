@@ -13,7 +13,7 @@ struct EarlierVersionsNeeded : std::logic_error {
   EarlierVersionsNeeded() : std::logic_error("a version that was not read is needed") {}
 };
 
-/// Valid until the history changes. Series are the history's numbers. A question about a day throws
+/// Valid until the history changes. A question about a day throws
 /// `EarlierVersionsNeeded` if the versions that were read cannot answer it.
 class TargetHistory {
  public:
@@ -25,27 +25,29 @@ class TargetHistory {
   const History& history() const { return history_; }
   const std::string& target() const { return target_; }
 
-  const Rows& series() const { return series_; }
-  Rows series_in(const Cover& cover) const;
+  const SeriesIds& series() const { return series_; }
+  SeriesIds series_in(const Cover& cover) const;
   /// The series columns of some series.
-  Frame keys_of(const Rows& series) const { return all_keys_.take(series); }
-  /// For each series of the history, whether it is among `series`, or has any of `rows`.
-  std::vector<bool> mask_of(const Rows& series) const;
-  std::vector<bool> mask_of_rows(const Frame& rows) const;
+  Frame keys_of(const SeriesIds& series) const { return all_keys_.take(as_rows(series)); }
+  /// For each series of the history, whether it has any of `rows`.
+  PerSeries<bool> mask_of_rows(const Frame& rows) const;
 
   /// The days of the versions that hold any of the target, oldest first. Of those before
   /// `History::whole_from`, only the last is sure to be listed.
   const std::vector<Day>& days() const { return days_; }
   /// The day of the newest version on or before `day` that holds a series, or kNoDay.
-  Day newest_day(int32_t series, Day day) const;
+  Day newest_day(SeriesId series, Day day) const;
+
+  /// Whether the version of that very day holds the series.
+  bool holds_on(SeriesId series, Day day) const { return newest_day(series, day) == day; }
 
   /// The series' units in the version of that very day.
-  Cells held_on(const Rows& series, Day day) const;
+  Cells held_on(const SeriesIds& series, Day day) const;
   /// The series' units, each series from its newest version on or before `day`.
-  Cells known_on(const Rows& series, Day day) const;
+  Cells known_on(const SeriesIds& series, Day day) const;
   /// For each series of the history, whether the version of `day` holds it with other observations
   /// than its version before did.
-  std::vector<bool> changed_on(Day day) const;
+  PerSeries<bool> changed_on(Day day) const;
 
   /// The unit columns and observations, taking the first where a faulty version has two.
   Frame observations(const Cells& cells) const;
@@ -54,13 +56,14 @@ class TargetHistory {
 
  private:
   void require_whole_from(Day day) const;
-  Cells cells_of(const Rows& series, const std::function<int32_t(int32_t)>& version_of) const;
+  Cells cells_of(const SeriesIds& series,
+                 const std::function<VersionId(SeriesId)>& version_of) const;
 
   const HubConfig& config_;
   const History& history_;
   std::string target_;
   Frame all_keys_;
-  Rows series_;
+  SeriesIds series_;
   std::vector<Day> days_;
 };
 

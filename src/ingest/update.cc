@@ -59,13 +59,13 @@ std::string unread_files(const OpenHub& hub, const StoredSeries& stored) {
 /// Whether every series has its newest version from the plan, so that the oracle needs no stored
 /// row.
 bool renews_every_series(const UpdatePlan& plan, const History& edited) {
-  std::vector<bool> renewed(edited.series_count());
+  PerSeries<bool> renewed(edited.series_count());
   for (const Frame& rows : plan.added) {
     if (rows.size() == 0) continue;
-    const int32_t version =
+    const VersionId version =
         edited.find_version(rows.has("as_of") ? rows["as_of"].day(0) : kUnversioned);
-    for (const int32_t series : edited.find_series(rows)) {
-      if (edited.newest_of(edited.versions_of(series), kLatest) == version) renewed[series] = true;
+    for (const SeriesId series : edited.find_series(rows)) {
+      if (edited.newest_version(series, kLatest) == version) renewed[series] = true;
     }
   }
   return !contains(renewed, false);

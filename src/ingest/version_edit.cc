@@ -25,7 +25,7 @@ class VersionPlanner {
     std::vector<ReleaseEdit> restated;
     for (const Release* release : releases) {
       ReleaseEdit own = start(*release);
-      for (const int32_t series : own.series) covered_[series] = true;
+      for (const SeriesId series : own.series) covered_[series] = true;
       if (restates_stored(own)) restated.push_back(std::move(own));
       else edit_.releases.push_back(std::move(own));
     }
@@ -55,19 +55,23 @@ class VersionPlanner {
     return own;
   }
 
+  bool has_new_series(const Release& release) const {
+    return contains(history_.find_series(release.series), SeriesId::none());
+  }
+
   /// Whether a window or changes only repeat what some source has delivered that day.
   bool restates_stored(const ReleaseEdit& own) const {
     if (!is_stored_ || !schema_.versioned() || inputs_.complete_again ||
         own.source().kind == ReleaseKind::Snapshot || own.cover.kind() == Cover::Kind::Whole)
       return false;
     const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
-    if (std::ranges::any_of(own.series, [&](int32_t one) { return version.is_open(one); }))
+    if (std::ranges::any_of(own.series, [&](SeriesId one) { return version.is_open(one); }))
       return false;
     const Cells held = stored_.held_on(own.series, day_);
     const std::vector<bool> spoken =
         spoken_for(*own.release, own.cover, history_.units(held.units), schema_);
     const Cells compared = held.take(rows_if(spoken.size(), [&](size_t i) { return spoken[i]; }));
-    return !contains(history_.find_series(own.release->series), -1) &&
+    return !has_new_series(*own.release) &&
            !contains(differing_series(own.delivered, compared), true);
   }
 
@@ -75,9 +79,9 @@ class VersionPlanner {
     const Frame delivered = all_delivered();
     const Frame completed = all_completed();
     const Frame fresh = completed.size() == 0 ? delivered : Frame::concat({delivered, completed});
-    Rows series;
+    SeriesIds series;
     for (const ReleaseEdit& own : edit_.releases) series = std::move(series) + own.series;
-    const std::vector<bool> differs = differing_series(fresh, stored_.held_on(series, day_));
+    const PerSeries<bool> differs = differing_series(fresh, stored_.held_on(series, day_));
     edit_.delivered = rows_that_differ(delivered, differs);
     edit_.completed = rows_that_differ(completed, differs);
     remove(differs);
@@ -98,7 +102,7 @@ class VersionPlanner {
   }
 
   Frame all_completed() const {
-    Rows series;
+    SeriesIds series;
     for (const ReleaseEdit& own : edit_.releases) {
       if (own.source().kind == ReleaseKind::Snapshot) continue;
       require_every_row_placed();
@@ -124,23 +128,23 @@ class VersionPlanner {
 
   /// For each series of the history, whether `rows` have it otherwise than the stored `cells` do.
   /// A faulty series is never the same as a sound one.
-  std::vector<bool> differing_series(const Frame& rows, const Cells& cells) const {
-    std::vector<bool> differs(history_.series_count());
-    const std::vector<bool> faulty = history_.faulty_series(history_.find_version(day_));
+  PerSeries<bool> differing_series(const Frame& rows, const Cells& cells) const {
+    PerSeries<bool> differs(history_.series_count());
+    const PerSeries<bool> faulty = history_.faulty_series(history_.find_version(day_));
     Cells sound;
-    for (size_t i = 0; i < cells.units.size(); ++i) {
-      const int32_t series = history_.series_of(cells.units[i]);
+    for (size_t i = 0; i < cells.size(); ++i) {
+      const SeriesId series = history_.series_of(cells.units[i]);
       if (faulty[series]) differs[series] = true;
       else sound.add(cells.versions[i], cells.units[i]);
     }
-    const Frame old = history_.rows(sound.versions, sound.units);
+    const Frame old = history_.rows(sound);
     const Rows same =
         agreeing_rows(rows, old, match_rows(rows, old, schema_.unit), history_.value_columns());
-    const Codes series = history_.find_series(rows);
+    const SeriesIds series = history_.find_series(rows);
     std::vector<bool> stays(old.size());
     for (size_t row = 0; row < rows.size(); ++row) {
       if (same[row] >= 0) stays[same[row]] = true;
-      else if (series[row] >= 0) differs[series[row]] = true;
+      else if (series[row]) differs[series[row]] = true;
     }
     for (size_t row = 0; row < old.size(); ++row) {
       if (!stays[row]) differs[history_.series_of(sound.units[row])] = true;
@@ -148,78 +152,79 @@ class VersionPlanner {
     return differs;
   }
 
-  Frame rows_that_differ(const Frame& rows, const std::vector<bool>& differs) const {
+  Frame rows_that_differ(const Frame& rows, const PerSeries<bool>& differs) const {
     if (!is_stored_) return rows;
-    const Codes series = history_.find_series(rows);
+    const SeriesIds series = history_.find_series(rows);
     return rows.take(
-        rows_if(rows.size(), [&](size_t row) { return series[row] < 0 || differs[series[row]]; }));
+        rows_if(rows.size(), [&](size_t row) { return !series[row] || differs[series[row]]; }));
   }
 
   /// Removes those of the series that the stored version holds.
-  void remove(const std::vector<bool>& series) {
-    const Rows held = rows_if(series.size(), [&](size_t one) {
-      return series[one] && stored_.newest_day(static_cast<int32_t>(one), day_) == day_;
-    });
+  void remove(const PerSeries<bool>& unwanted) {
+    const SeriesIds held = history_.all_series().where(
+        [&](SeriesId series) { return unwanted[series] && stored_.holds_on(series, day_); });
     edit_.removed = std::move(edit_.removed) + held;
-    edit_.removed_rows += std::ssize(stored_.held_on(held, day_).units);
-    for (const int32_t one : held)
-      edit_.removed_rows += history_.surplus_rows(history_.find_version(day_), one);
+    edit_.removed_rows += std::ssize(stored_.held_on(held, day_));
+    for (const SeriesId series : held)
+      edit_.removed_rows += history_.surplus_rows(history_.find_version(day_), series);
   }
 
-  void judge(ReleaseEdit& own, const std::vector<bool>& differs) const {
-    Rows changed = own.series;
-    std::erase_if(changed, [&](int32_t series) { return !differs[series]; });
-    if (contains(history_.find_series(own.release->series), -1)) changed.push_back(-1);
+  void judge(ReleaseEdit& own, const PerSeries<bool>& differs) const {
+    SeriesIds changed = own.series;
+    std::erase_if(changed, [&](SeriesId series) { return !differs[series]; });
+    if (has_new_series(*own.release)) changed.push_back(SeriesId::none());
     own.changes = !changed.empty();
     if (!own.changes || !is_stored_) return;
     if (!schema_.versioned()) {
-      own.replaces = !own.known.units.empty();
+      own.replaces = !own.known.empty();
       return;
     }
     const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
-    own.replaces = !std::ranges::all_of(changed, [&](int32_t one) { return version.is_open(one); });
+    own.replaces =
+        !std::ranges::all_of(changed, [&](SeriesId one) { return version.is_open(one); });
   }
 
   /// Where the stored version has only copies of an earlier release's series, it gets what the
   /// version before it now has.
   void refresh_copies(Outflow outflow) {
-    std::erase_if(outflow.series, [&](int32_t series) { return covered_[series]; });
+    std::erase_if(outflow.series, [&](SeriesId series) { return covered_[series]; });
     if (is_stored_) {
       const auto version =
           inputs_.carried.in_cover(day_, outflow.cover.kind(), stored_.series_in(outflow.cover));
-      std::erase_if(outflow.series, [&](int32_t series) { return !version.is_open(series); });
+      std::erase_if(outflow.series, [&](SeriesId series) { return !version.is_open(series); });
       const Day previous = *(std::ranges::lower_bound(stored_.days(), day_) - 1);
       const Frame copies = stored_.copy_to(day_, stored_.held_on(outflow.series, previous));
-      const std::vector<bool> differs =
+      const PerSeries<bool> differs =
           differing_series(copies, stored_.held_on(outflow.series, day_));
       remove(differs);
       edit_.carried = Frame::concat({edit_.carried, rows_that_differ(copies, differs)});
       if (contains(differs, true)) edit_.refreshed.push_back(outflow.release);
-      for (const int32_t series : outflow.series) covered_[series] = true;
+      for (const SeriesId series : outflow.series) covered_[series] = true;
     }
     if (!outflow.series.empty()) edit_.outflows.push_back(std::move(outflow));
   }
 
   void carry_other_series() {
     require_every_row_placed();
-    const std::vector<bool> withdrawn = withdrawn_series();
-    Rows others = stored_.series();
-    std::erase_if(others, [&](int32_t series) {
-      return covered_[series] || withdrawn[series] || stored_.newest_day(series, day_) == day_;
+    const PerSeries<bool> withdrawn = withdrawn_series();
+    SeriesIds others = stored_.series();
+    std::erase_if(others, [&](SeriesId series) {
+      return covered_[series] || withdrawn[series] || stored_.holds_on(series, day_);
     });
     const Frame copies = stored_.copy_to(day_, stored_.known_on(others, day_before_));
     edit_.carried = Frame::concat({edit_.carried, copies});
   }
 
   /// The series that a source with a declared cover has left out of its newest version.
-  std::vector<bool> withdrawn_series() const {
-    std::vector<bool> withdrawn(history_.series_count());
+  PerSeries<bool> withdrawn_series() const {
+    PerSeries<bool> withdrawn(history_.series_count());
     for (const SourceDefinition* source : sources_of(stored_.config(), stored_.target())) {
       if (!source->covers) continue;
-      const Rows series = stored_.series_in(Cover(stored_.config(), *source, stored_.target(), {}));
+      const SeriesIds series =
+          stored_.series_in(Cover(stored_.config(), *source, stored_.target(), {}));
       Day newest = kNoDay;
-      for (const int32_t one : series) newest = std::max(newest, stored_.newest_day(one, day_));
-      for (const int32_t one : series) {
+      for (const SeriesId one : series) newest = std::max(newest, stored_.newest_day(one, day_));
+      for (const SeriesId one : series) {
         if (stored_.newest_day(one, day_) < newest) withdrawn[one] = true;
       }
     }
@@ -235,7 +240,7 @@ class VersionPlanner {
   /// Whether the history has a version of the target for the day.
   bool is_stored_;
   /// The series that the edit has settled so far.
-  std::vector<bool> covered_;
+  PerSeries<bool> covered_;
   VersionEdit edit_;
 };
 

@@ -11,7 +11,7 @@ struct ReleaseEdit {
   const Release* release;
   Cover cover;
   /// The history's series in the cover.
-  Rows series;
+  SeriesIds series;
   /// What was known of them before the release's day; in an unversioned hub, what is stored.
   Cells known;
 
@@ -20,7 +20,7 @@ struct ReleaseEdit {
   /// As `Release::partial_totals`, with those added.
   Frame partial_totals;
   /// The stored series that such totals lack.
-  Rows absent_parts;
+  SeriesIds absent_parts;
 
   /// The cover's rows in the new version.
   Frame rows;
@@ -36,7 +36,7 @@ struct ReleaseEdit {
 struct Outflow {
   const Release* release;
   Cover cover;
-  Rows series;
+  SeriesIds series;
 };
 
 struct VersionEdit {
@@ -45,7 +45,7 @@ struct VersionEdit {
   std::vector<ReleaseEdit> releases;
 
   /// The series whose stored rows go, and how many rows those are.
-  Rows removed;
+  SeriesIds removed;
   int64_t removed_rows = 0;
   /// The rows that come, by where they are from: today's releases; earlier versions, where a window
   /// or changes are silent; and earlier versions, for the series of other sources.

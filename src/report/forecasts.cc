@@ -76,7 +76,7 @@ class ForecastList {
         without(names_of(tasks_.task_ids), tasks_.target_columns + tasks_.round_columns() +
                                                tasks_.target_date_columns() + Names{"horizon"});
     const std::vector<Names> labels = page_.names.labels(matched.keys, strata);
-    const Codes series = page_.observations.history().find_series(
+    const SeriesIds series = page_.observations.history().find_series(
         matched.keys.conform(page_.observations.series().fields()));
     Names items;
     for (size_t i = 0; i < members.size(); ++i) {
@@ -92,7 +92,7 @@ class ForecastList {
           contents(matched, members[i], *type, task.output(type), matched.unmatched[i].empty());
       // A series on another scale, or of another stratum or period, would mislead behind it.
       const bool is_drawn_on_series =
-          series[i] >= 0 && truth_.measures_alike(matched, i, series[i], page_.observations);
+          series[i] && truth_.measures_alike(matched, i, series[i], page_.observations);
       items.push_back(
           json::array({shared.index(json_string(tasks_.targets[matched.target[i]].label)),
                        shared.index(json_string(name_of(*type))), shared.index(json_string(round)),

@@ -8,7 +8,7 @@ namespace {
 
 /// Series that come together, and what is known of their source.
 struct Supply {
-  Rows series;
+  SeriesIds series;
   /// Null if that cannot be told.
   const SourceDefinition* source;
 };
@@ -18,12 +18,12 @@ std::vector<Supply> supplies_of(const TargetHistory& stored) {
   const auto sources = sources_of(stored.config(), stored.target());
   if (sources.size() < 2) return {{stored.series(), sources.empty() ? nullptr : sources[0]}};
   std::vector<Supply> supplies;
-  Rows rest = stored.series();
+  SeriesIds rest = stored.series();
   for (const SourceDefinition* source : sources) {
     if (!source->covers) continue;
-    const Rows own = stored.series_in(Cover(stored.config(), *source, stored.target(), {}));
-    const std::vector<bool> is_own = stored.mask_of(own);
-    std::erase_if(rest, [&](int32_t series) { return is_own[series]; });
+    const SeriesIds own = stored.series_in(Cover(stored.config(), *source, stored.target(), {}));
+    const PerSeries<bool> is_own = stored.history().mask_of(own);
+    std::erase_if(rest, [&](SeriesId series) { return is_own[series]; });
     supplies.push_back({own, source});
   }
   supplies.push_back({rest, nullptr});
@@ -46,11 +46,11 @@ std::shared_ptr<const SourceDefinition> stand_in(const Supply& supply, bool is_s
 
 /// The position among the target's days of the last that changed any of `series`, or of the first.
 /// Later versions only carry them.
-size_t last_delivered(const TargetHistory& stored, const Rows& series) {
+size_t last_delivered(const TargetHistory& stored, const SeriesIds& series) {
   size_t last = stored.days().size() - 1;
   for (; last > 0; --last) {
-    const std::vector<bool> changed = stored.changed_on(stored.days()[last]);
-    if (std::ranges::any_of(series, [&](int32_t one) { return changed[one]; })) break;
+    const PerSeries<bool> changed = stored.changed_on(stored.days()[last]);
+    if (std::ranges::any_of(series, [&](SeriesId one) { return changed[one]; })) break;
   }
   return last;
 }
@@ -77,8 +77,8 @@ void review(const OpenHub& hub, const TargetHistory& stored, const Supply& suppl
   const size_t last = is_shared ? last_delivered(stored, supply.series) : stored.days().size() - 1;
   const Day day = stored.days()[last];
   const Day previous = stored.days()[last == 0 ? 0 : last - 1];
-  Rows series = supply.series;
-  std::erase_if(series, [&](int32_t one) { return stored.newest_day(one, day) < previous; });
+  SeriesIds series = supply.series;
+  std::erase_if(series, [&](SeriesId one) { return stored.newest_day(one, day) < previous; });
   Release release{.source = stand_in(supply, is_shared),
                   .as_of = day,
                   .target = stored.target(),

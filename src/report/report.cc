@@ -48,8 +48,8 @@ std::string targets_json(const OpenHub& hub) {
 
 /// Each target's row of `versions` for its newest version.
 Frame last_releases(const OpenHub& hub, const History& history) {
-  const Frame all =
-      summarise_versions(history, hub.config.tasks(), row_range(0, history.unit_count()));
+  const Frame all = summarise_versions(
+      history, hub.config.tasks(), history.all_units().where([](UnitId /*unit*/) { return true; }));
   const GroupedRows by_target(group_rows(all.select({"target"})));
   Rows last;
   for (size_t target = 0; target < by_target.size(); ++target)

@@ -16,7 +16,7 @@ struct PageSources {
   const Observations& observations;
   const Outliers& outliers;
   /// For each series of the history, its index on the page, or -1.
-  Codes on_page;
+  PerSeries<int32_t> on_page;
   /// Sentences on what the page leaves out.
   Names selection;
   StrataNames names;

@@ -17,11 +17,11 @@ constexpr size_t kLargest = 15;
 
 /// A series is `[version, [date, value, ...], [withdrawn dates]]` for each version that changes it.
 /// Versions go by their rank, and dates by their days since 1970.
-std::string changes_json(const History& history, int32_t series, const Rows& units,
-                         const Rows& rank_of, int64_t& conflicts) {
+std::string changes_json(const History& history, SeriesId series, const UnitIds& units,
+                         const PerVersion<int32_t>& rank_of, int64_t& conflicts) {
   std::vector<std::optional<double>> known(units.size());
   Names steps;
-  for (const int32_t version : history.versions_of(series)) {
+  for (const VersionId version : history.versions_of(series)) {
     Names set;
     Names withdrawn;
     for (size_t i = 0; i < units.size(); ++i) {
@@ -45,9 +45,9 @@ std::string changes_json(const History& history, int32_t series, const Rows& uni
 
 /// Targets take turns, so that a selection has some of each. Within one, the order is that of
 /// tasks.json.
-Rows in_page_order(const PageSources& page, const Rows& candidates) {
+SeriesIds in_page_order(const PageSources& page, const SeriesIds& candidates) {
   const Tasks& tasks = page.hub.config.tasks();
-  const Frame series = page.observations.series().take(candidates);
+  const Frame series = page.observations.keys_of(candidates);
   Frame keys(series.size());
   for (const std::string& column : page.observations.strata()) {
     keys.set(column, series[column].map(Type::Double, [&](const Value& value) {
@@ -83,7 +83,7 @@ std::string seasons_json(const PageSources& page, Day first, Day last) {
 
 std::string heat_map_json(const PageSources& page, const Frame& revised) {
   const std::string& date_column = page.hub.config.time_series().date_column;
-  const Codes series = page.observations.history().find_series(revised);
+  const SeriesIds series = page.observations.history().find_series(revised);
   Values dates = revised[date_column].compact().levels();
   std::sort(dates.begin(), dates.end());
   const bool cut_dates = dates.size() > kHeatMapDates;
@@ -135,37 +135,37 @@ Frame largest_revisions(const PageSources& page, const Frame& revised) {
 std::string series_json(PageSources& page) {
   const History& history = page.observations.history();
   const Schema& schema = page.hub.config.time_series();
-  const Rows all_units =
+  const UnitIds all_units =
       select_units(history, schema,
                    Filter(Filter::part_on(page.options.where, schema.fields()), schema.fields()),
                    /*dated_only=*/true);
-  Codes owners(all_units.size());
-  for (size_t i = 0; i < owners.size(); ++i) owners[i] = history.series_of(all_units[i]);
-  const GroupedRows by_series(owners, history.series_count());
-  const Rows candidates = in_page_order(
-      page, rows_if(by_series.size(), [&](size_t series) { return !by_series[series].empty(); }));
-  Rows rank_of(history.versions().size());
+  PerSeries<UnitIds> by_series(history.series_count());
+  for (const UnitId unit : all_units) by_series[history.series_of(unit)].push_back(unit);
+  const SeriesIds candidates = in_page_order(page, history.all_series().where([&](SeriesId series) {
+    return !by_series[series].empty();
+  }));
+  PerVersion<int32_t> rank_of(history.versions().size());
   Names versions;
-  for (const int32_t version : history.versions()) {
+  for (const VersionId version : history.versions()) {
     rank_of[version] = static_cast<int32_t>(versions.size());
     versions.push_back(json::date(history.day_of(version)));
   }
 
-  const Frame keys = page.observations.series().take(
-      std::span(candidates).first(std::min(candidates.size(), kMostSeries)));
+  const Frame keys = page.observations.keys_of(
+      gather(candidates, row_range(0, std::min(candidates.size(), kMostSeries))));
   const Column targets = page.hub.config.tasks().labels_of(keys);
   const std::vector<Names> labels = page.names.labels(keys, page.observations.strata());
-  page.on_page.assign(history.series_count(), -1);
+  page.on_page = PerSeries<int32_t>(history.series_count(), -1);
   Names items;
   size_t bytes = 0;
   int64_t conflicts = 0;
   DateRange span{kLatest, kNoDay};
   for (size_t i = 0; i < keys.size(); ++i) {
-    Rows units = gather(all_units, by_series[candidates[i]]);
-    std::ranges::sort(units, {}, [&](int32_t unit) { return history.date_of(unit); });
+    UnitIds units = by_series[candidates[i]];
+    std::ranges::sort(units, {}, [&](UnitId unit) { return history.date_of(unit); });
     const Frame rows = keys.take(Rows(units.size(), static_cast<int32_t>(i)));
     std::vector<Day> dates;
-    for (const int32_t unit : units) dates.push_back(history.date_of(unit));
+    for (const UnitId unit : units) dates.push_back(history.date_of(unit));
     const std::vector<bool> listed = page.outliers.lists(rows, dates);
     Names outliers;
     for (const int32_t row : rows_if(dates.size(), [&](size_t j) { return listed[j]; }))
@@ -198,17 +198,14 @@ std::string series_json(PageSources& page) {
 
 std::string revisions_json(const PageSources& page) {
   const History& history = page.observations.history();
-  std::vector<bool> conflicting(history.unit_count());
-  for (int32_t i = 0; i < history.repeated().size(); ++i) {
-    const uint64_t key = history.repeated().key(i);
-    if (history.has_conflict(low_half(key), high_half(key))) conflicting[high_half(key)] = true;
-  }
+  if (history.versions().size() <= 1) return json::array({});
+  const PerUnit<bool> conflicting = history.conflicting_units();
   const Column targets = page.hub.config.tasks().labels_of(page.observations.series());
-  std::vector<Rows> by_target(targets.levels().size());
-  for (int32_t unit = 0; history.versions().size() > 1 && unit < history.unit_count(); ++unit) {
+  std::vector<UnitIds> by_target(targets.levels().size());
+  for (const UnitId unit : history.all_units()) {
     if (page.on_page[history.series_of(unit)] >= 0 && history.date_of(unit) != kNoDay &&
         !conflicting[unit])
-      by_target[targets.codes()[history.series_of(unit)]].push_back(unit);
+      by_target[targets.codes()[history.series_of(unit).row()]].push_back(unit);
   }
   const RevisionsOptions defaults;
   Names items;
@@ -216,7 +213,7 @@ std::string revisions_json(const PageSources& page) {
     if (by_target[target].empty()) continue;
     // A young hub has no date that has settled for long, so it makes do with less.
     int settle_days = defaults.settle_days;
-    Rows settled;
+    UnitIds settled;
     while (
         (settled = settled_units(history, page.hub.config.tasks(), by_target[target], settle_days))
             .empty() &&

@@ -2,13 +2,12 @@
 
 namespace hubtarget {
 
-Cadences::Cadences(const History& history, Rows versions)
+Cadences::Cadences(const History& history, PerSeries<VersionId> versions)
     : history_(&history), versions_(std::move(versions)), spacings_(versions_.size()) {
-  for (int32_t unit = 0; unit < history.unit_count(); ++unit) {
-    const int32_t series = history.series_of(unit);
+  for (const UnitId unit : history.all_units()) {
+    const SeriesId series = history.series_of(unit);
     const Day date = history.date_of(unit);
-    if (date == kNoDay || versions_[series] < 0 || !history.holds(versions_[series], unit))
-      continue;
+    if (date == kNoDay || !versions_[series] || !history.holds(versions_[series], unit)) continue;
     Spacing& spacing = spacings_[series];
     if (spacing.dates++ > 0) {
       spacing.one_weekday = spacing.one_weekday && (date - spacing.last) % 7 == 0;
@@ -24,30 +23,29 @@ Cadences::Cadences(const History& history, Rows versions)
   }
 }
 
-bool Cadences::is_regular(int32_t series, TimeUnit period) const {
+bool Cadences::is_regular(SeriesId series, TimeUnit period) const {
   if (period == TimeUnit::Daily) return true;
   return period == TimeUnit::Weekly ? spacings_[series].one_weekday
                                     : spacings_[series].one_day_of_month;
 }
 
-bool Cadences::is_out_of_step(int32_t series, Day date, TimeUnit period) const {
+bool Cadences::is_out_of_step(SeriesId series, Day date, TimeUnit period) const {
   return is_regular(series, period) && last_date(series) != kNoDay &&
          phase_of(date, period) != phase_of(last_date(series), period);
 }
 
-bool Cadences::holds(int32_t series, Day date) const {
-  const int32_t unit = date == kNoDay ? -1 : history_->find_unit(series, date);
-  return unit >= 0 && history_->holds(versions_[series], unit);
+bool Cadences::holds(SeriesId series, Day date) const {
+  return date != kNoDay && history_->find_held(versions_[series], series, date);
 }
 
 /// Two dates, or a few that lie far apart, may be in step by chance.
-bool Cadences::comes_every(int32_t series, TimeUnit period) const {
+bool Cadences::comes_every(SeriesId series, TimeUnit period) const {
   const Spacing& spacing = spacings_[series];
   return is_regular(series, period) && spacing.dates >= 3 &&
          periods_between(spacing.first, spacing.last, period) < 2 * spacing.dates;
 }
 
-int Cadences::dates_within(int32_t series, Day date, TimeUnit period, int enough) const {
+int Cadences::dates_within(SeriesId series, Day date, TimeUnit period, int enough) const {
   int count = 0;
   for (Day day = std::max(shift(date, -1, period), kFirstDay) + 1;
        day < shift(date, 1, period) && count < enough; ++day)
@@ -55,7 +53,7 @@ int Cadences::dates_within(int32_t series, Day date, TimeUnit period, int enough
   return count;
 }
 
-bool Cadences::is_finer(int32_t series, Day date, TimeUnit period) const {
+bool Cadences::is_finer(SeriesId series, Day date, TimeUnit period) const {
   if (is_regular(series, period)) return false;
   // One date between the neighbouring periods is a stray, or a change of weekday.
   const auto is_crowded = [&](Day day) { return dates_within(series, day, period, 2) == 2; };
@@ -69,7 +67,7 @@ bool Cadences::is_finer(int32_t series, Day date, TimeUnit period) const {
 }
 
 /// Days can give way to weeks, and weeks to fortnights. Four such dates in a row are no accident.
-bool Cadences::is_coarser(int32_t series, Day date, TimeUnit period) const {
+bool Cadences::is_coarser(SeriesId series, Day date, TimeUnit period) const {
   if (period == TimeUnit::Monthly) return false;
   if (comes_every(series, TimeUnit::Monthly) ||
       (period == TimeUnit::Daily && comes_every(series, TimeUnit::Weekly)))
@@ -90,7 +88,7 @@ bool Cadences::is_coarser(int32_t series, Day date, TimeUnit period) const {
   return run == 4;
 }
 
-Cadence Cadences::at(int32_t series, Day date, TimeUnit period) const {
+Cadence Cadences::at(SeriesId series, Day date, TimeUnit period) const {
   if (is_coarser(series, date, period)) return Cadence::Coarser;
   return is_finer(series, date, period) ? Cadence::Finer : Cadence::Same;
 }

@@ -183,15 +183,15 @@ Column TargetScope::lag(const Expr& call) {
 /// a source computed is no part of it.
 Column TargetScope::total(const Expr& call) {
   const std::string& stratum = call.args[1].name;
-  Rows candidates = observations_.series_of(*definition_->series[0]);
+  SeriesIds candidates = observations_.series_of(*definition_->series[0]);
   const Values totals =
       computed_totals(observations_.hub().config, *definition_->series[0], stratum);
-  std::erase_if(candidates, [&](int32_t one) {
-    return contains(totals, observations_.series()[stratum].at(one));
+  std::erase_if(candidates, [&](SeriesId one) {
+    return contains(totals, observations_.series()[stratum].at(one.row()));
   });
   // A sum must not depend on the order in which the series were loaded.
-  candidates = gather(candidates, order_rows(observations_.series().take(candidates)));
-  const Frame series = observations_.series().take(candidates);
+  candidates = gather(candidates, order_rows(observations_.keys_of(candidates)));
+  const Frame series = observations_.keys_of(candidates);
   const Names others = without(observations_.strata(), {stratum});
   const Groups families = group_rows(series.select(others));
   const GroupedRows members(families);
@@ -205,7 +205,7 @@ Column TargetScope::total(const Expr& call) {
          family[row] < 0 ? std::span<const int32_t>() : members[family[row]]) {
       // A series that was first released later is no part of the total as it was known.
       const History& history = observations_.history();
-      if (history.newest_of(history.versions_of(candidates[sibling]), known_by_[row]) < 0) continue;
+      if (!history.newest_version(candidates[sibling], known_by_[row])) continue;
       parents.push_back(static_cast<int32_t>(row));
       siblings.push_back(sibling);
     }

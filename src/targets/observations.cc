@@ -9,10 +9,10 @@
 namespace hubtarget {
 namespace {
 
-Rows newest_versions(const History& history, Day as_of) {
-  Rows newest(history.series_count());
-  for (int32_t series = 0; series < history.series_count(); ++series)
-    newest[series] = history.newest_of(history.versions_of(series), as_of);
+PerSeries<VersionId> newest_versions(const History& history, Day as_of) {
+  PerSeries<VersionId> newest(history.series_count());
+  for (const SeriesId series : history.all_series())
+    newest[series] = history.newest_version(series, as_of);
   return newest;
 }
 
@@ -66,13 +66,12 @@ Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> hi
   if (as_of == kLatest && !history_->versions().empty())
     last_day_ = history_->day_of(history_->versions().back());
   const Column labels = hub.config.tasks().labels_of(series_);
-  for (int32_t series = 0; series < history_->series_count(); ++series) {
-    if (cadences_.version(series) >= 0)
-      by_label_[labels.levels()[labels.codes()[series]].text()].push_back(series);
+  for (const SeriesId series : history_->all_series()) {
+    if (cadences_.version(series)) by_label_[labels.at(series.row()).text()].push_back(series);
   }
   for (const auto& [label, own] : by_label_) {
     if (!has_several_sources(hub.config, label)) continue;
-    for (const int32_t series : own) can_be_carried_[series] = true;
+    for (const SeriesId series : own) can_be_carried_[series] = true;
   }
 }
 
@@ -98,10 +97,9 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
                               cache);
   require_known_on(hub, *history, as_of);
   Observations observations(hub, std::move(history), as_of);
-  Rows known = on_strata.matching(observations.series());
-  std::erase_if(known, [&](int32_t series) { return observations.cadences().version(series) < 0; });
-  for (const std::string& repair :
-       respell(observations.series().take(known), hub.config.tasks()).repairs)
+  SeriesIds known = series_at(on_strata.matching(observations.series()));
+  std::erase_if(known, [&](SeriesId series) { return !observations.cadences().version(series); });
+  for (const std::string& repair : respell(observations.keys_of(known), hub.config.tasks()).repairs)
     hub.context.warn(
         fmt::format("{}: {}, so no task gets those values. Run `hubtarget convert` to repair it.",
                     printable(dataset.path), repair));
@@ -110,7 +108,7 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
 
 Day Observations::last_date(const Target& target) const {
   Day last = kNoDay;
-  for (const int32_t series : series_of(target)) {
+  for (const SeriesId series : series_of(target)) {
     const Day version = history_->day_of(cadences_.version(series));
     last = std::max(last, std::min(cadences_.last_date_with_value(series),
                                    version == kUnversioned ? kLatest : version));
@@ -120,9 +118,9 @@ Day Observations::last_date(const Target& target) const {
 
 /// Another source's release carries a series into its version. Nothing stored says so, but the last
 /// date of a carried series is as it was.
-Day Observations::reported_on(int32_t version, int32_t unit) const {
+Day Observations::reported_on(VersionId version, UnitId unit) const {
   const Day day = history_->day_of(version);
-  const int32_t series = history_->series_of(unit);
+  const SeriesId series = history_->series_of(unit);
   if (!can_be_carried_[series] || history_->date_of(unit) != cadences_.last_date(series))
     return day;
   std::vector<ValueLog::Change> changes;
@@ -131,8 +129,8 @@ Day Observations::reported_on(int32_t version, int32_t unit) const {
   return changes.back().since;
 }
 
-const Rows& Observations::series_of(const Target& target) const {
-  static const Rows none;
+const SeriesIds& Observations::series_of(const Target& target) const {
+  static const SeriesIds none;
   const auto found = by_label_.find(target.label);
   return found == by_label_.end() ? none : found->second;
 }
@@ -148,9 +146,8 @@ std::string why_underivable(const TargetDefinition& definition) {
                                              : "it has no definition";
 }
 
-Codes Observations::find(const Target& target, const Frame& rows) const {
-  Codes found(rows.size(), -1);
-  if (series_of(target).empty()) return found;
+SeriesIds Observations::find(const Target& target, const Frame& rows) const {
+  if (series_of(target).empty()) return SeriesIds(rows.size());
   const Frame strata = rows.conform(series_.select(strata_).fields());
   const Groups groups = group_rows(strata);
   return gather(
@@ -159,27 +156,26 @@ Codes Observations::find(const Target& target, const Frame& rows) const {
       groups.of_row);
 }
 
-Codes Observations::find_attribute(const std::string& name, const Frame& rows) const {
-  Codes found(rows.size(), -1);
+SeriesIds Observations::find_attribute(const std::string& name, const Frame& rows) const {
+  SeriesIds found(rows.size());
   const auto own = by_label_.find(name);
   if (own == by_label_.end()) return found;
-  const Frame keys = series_.take(own->second);
+  const Frame keys = keys_of(own->second);
   Names given = strata_;
   std::erase_if(given, [&](const std::string& column) {
     return keys[column].rows_where(&Value::is_null).size() == keys.size();
   });
   const Rows matches = match_rows(rows.conform(keys.select(given).fields()), keys, given);
-  for (size_t row = 0; row < found.size(); ++row)
-    found[row] = matches[row] < 0 ? -1 : own->second[matches[row]];
+  for (size_t row = 0; row < found.size(); ++row) {
+    if (matches[row] != kNoRow) found[row] = own->second[matches[row]];
+  }
   return found;
 }
 
-Rows Observations::units_of(const Target& target) const {
-  std::vector<bool> own(series_.size());
-  for (const int32_t series : series_of(target)) own[series] = true;
-  return rows_if(history_->unit_count(), [&](size_t row) {
-    const auto unit = static_cast<int32_t>(row);
-    const int32_t series = history_->series_of(unit);
+UnitIds Observations::units_of(const Target& target) const {
+  const PerSeries<bool> own = history_->mask_of(series_of(target));
+  return history_->all_units().where([&](UnitId unit) {
+    const SeriesId series = history_->series_of(unit);
     return own[series] && history_->date_of(unit) != kNoDay &&
            history_->holds(cadences_.version(series), unit);
   });
@@ -187,7 +183,7 @@ Rows Observations::units_of(const Target& target) const {
 
 Numbers Observations::values_of(const Target& target) const {
   Numbers values;
-  for (const int32_t unit : units_of(target))
+  for (const UnitId unit : units_of(target))
     values.push_back(
         history_->first_observation(cadences_.version(history_->series_of(unit)), unit));
   return values;
@@ -196,7 +192,7 @@ Numbers Observations::values_of(const Target& target) const {
 Values Observations::dates_of(const Target& target) const {
   KeyIndex seen;
   Values dates;
-  for (const int32_t unit : units_of(target)) {
+  for (const UnitId unit : units_of(target)) {
     const Day date = history_->date_of(unit);
     if (seen.add(pack(0, date)) == std::ssize(dates)) dates.emplace_back(date);
   }

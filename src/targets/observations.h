@@ -24,30 +24,32 @@ class Observations {
   const Names& strata() const { return strata_; }
 
   /// The series of a target that were known.
-  const Rows& series_of(const Target& target) const;
-  /// Row i holds series i.
+  const SeriesIds& series_of(const Target& target) const;
+  /// As `History::series`.
   const Frame& series() const { return series_; }
+  /// The series columns of some series.
+  Frame keys_of(const SeriesIds& series) const { return series_.take(as_rows(series)); }
   /// Whether the time series holds every series that a definition reads.
   bool can_derive(const TargetDefinition& definition) const;
-  /// For each row of strata, the target's series, or -1.
-  Codes find(const Target& target, const Frame& rows) const;
+  /// For each row of strata, the target's series, or none.
+  SeriesIds find(const Target& target, const Frame& rows) const;
   /// For each row of strata, the series of an attribute. An attribute applies across the strata
   /// that it leaves null.
-  Codes find_attribute(const std::string& name, const Frame& rows) const;
+  SeriesIds find_attribute(const std::string& name, const Frame& rows) const;
   /// Of each series' newest version.
   const Cadences& cadences() const { return cadences_; }
   /// The last date with a value in any of the target's series, but none after its version; or
   /// kNoDay.
   Day last_date(const Target& target) const;
   /// The day on which the observation that a version has of a unit was delivered.
-  Day reported_on(int32_t version, int32_t unit) const;
+  Day reported_on(VersionId version, UnitId unit) const;
   /// Every observation of the target in its series' newest versions, with the first of any two.
   Numbers values_of(const Target& target) const;
   /// Every date that the target's series have in their newest versions, sorted.
   Values dates_of(const Target& target) const;
 
  private:
-  Rows units_of(const Target& target) const;
+  UnitIds units_of(const Target& target) const;
 
   const OpenHub& hub_;
   std::shared_ptr<const History> history_;
@@ -55,10 +57,10 @@ class Observations {
   Day last_day_;
   Names strata_;
   Frame series_;
-  std::map<std::string, Rows> by_label_;
+  std::map<std::string, SeriesIds> by_label_;
   Cadences cadences_;
   /// For each series, whether its target has several sources.
-  std::vector<bool> can_be_carried_;
+  PerSeries<bool> can_be_carried_;
 };
 
 /// The days of which `Observations` for `as_of` are asked, when the hub's targets are evaluated.

@@ -4,7 +4,7 @@
 
 namespace hubtarget {
 
-const Codes& TargetScope::own_series() {
+const SeriesIds& TargetScope::own_series() {
   return own_series_
              ? *own_series_
              : own_series_.emplace(observations_.find(*definition_->series[0], points_.ids));
@@ -16,14 +16,14 @@ Day TargetScope::last_date() {
 }
 
 /// The date is either a gap, or beyond the end of what the version has. `series` and `version` may
-/// be -1.
-void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day date) {
+/// be none.
+void TargetScope::note_absent(size_t row, SeriesId series, VersionId version, Day date) {
   const History& history = observations_.history();
   const Cadences& cadences = observations_.cadences();
   const TimeUnit period = definition_->series[0]->time_unit.value_or(definition_->period);
-  if (date == kNoDay) return blame(row, version < 0 ? Cause::NoSeries : Cause::NoDate);
+  if (date == kNoDay) return blame(row, !version ? Cause::NoSeries : Cause::NoDate);
   bool is_gap = false;
-  if (version < 0) {
+  if (!version) {
     blame(row, Cause::NoSeries);
     is_gap = date <= std::min(known_by_[row], last_date());
   } else if (cadences.is_out_of_step(series, date, period)) {
@@ -35,8 +35,7 @@ void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day d
     for (Day later = date + 1;
          !is_gap && later <= std::min(cadences.last_date(series), history.day_of(version));
          ++later) {
-      const int32_t unit = history.find_unit(series, later);
-      is_gap = unit >= 0 && history.holds(version, unit);
+      is_gap = bool{history.find_held(version, series, later)};
     }
     blame(row, is_gap ? Cause::NotReported : Cause::ReportedLate);
   }
@@ -45,7 +44,7 @@ void TargetScope::note_absent(size_t row, int32_t series, int32_t version, Day d
 }
 
 /// An NA for a period that has not ended, or after every value of its target, only holds its place.
-void TargetScope::note_present(size_t row, int32_t version, int32_t unit, bool is_null) {
+void TargetScope::note_present(size_t row, VersionId version, UnitId unit, bool is_null) {
   const History& history = observations_.history();
   const Day date = history.date_of(unit);
   if (date == kNoDay) return;
@@ -64,31 +63,33 @@ void TargetScope::note_present(size_t row, int32_t version, int32_t unit, bool i
   }
 }
 
-Column TargetScope::read(const std::string& label, const Codes& series,
+Column TargetScope::read(const std::string& label, const SeriesIds& series,
                          const std::vector<Day>& dates, const std::string& column) {
   const History& history = observations_.history();
-  Rows versions(size(), -1);
-  Rows units(size(), -1);
-  int32_t guess = 0;
+  Cells cells{VersionIds(size()), UnitIds(size())};
+  VersionIds& versions = cells.versions;
+  UnitIds& units = cells.units;
+  UnitId guess(0);
   for (size_t row = 0; row < size(); ++row) {
-    const int32_t version =
-        series[row] < 0 ? -1 : history.newest_of(history.versions_of(series[row]), known_by_[row]);
-    if (version >= 0) history.require_readable(version, series[row]);
-    const int32_t unit = version < 0 ? -1 : history.find_unit(series[row], dates[row], guess);
-    if (unit < 0 || !history.holds(version, unit)) {
+    const VersionId version =
+        series[row] ? history.newest_version(series[row], known_by_[row]) : VersionId::none();
+    if (version) history.require_readable(version, series[row]);
+    const UnitId unit =
+        version ? history.find_held(version, series[row], dates[row], guess) : UnitId::none();
+    if (!unit) {
       note_absent(row, series[row], version, dates[row]);
       continue;
     }
     versions[row] = version;
     units[row] = unit;
-    guess = unit + 1;
+    guess = unit.next();
     newest_[row] = std::max(newest_[row], history.day_of(version));
   }
-  Column values = history.values(column, versions, units);
+  Column values = history.values(column, cells);
   const bool is_observation = column == "observation";
   for (size_t row = 0; row < size(); ++row) {
     // An extra column, such as a population, may be there before the observation is.
-    if (units[row] >= 0 && is_observation)
+    if (units[row] && is_observation)
       note_present(row, versions[row], units[row], values.is_null(row));
     if (values.is_null(row)) blame(row, Cause::ReportedMissing);
     if (trace_ == nullptr) continue;
@@ -99,8 +100,8 @@ Column TargetScope::read(const std::string& label, const Codes& series,
         trace_->observations,
         Values{Value(strata.empty() ? label : fmt::format("{}, {}", label, strata)),
                Value(from_day(dates[row])), Value(column),
-               Value(versions[row] < 0 ? "not reported" : values.format(row)),
-               Value(versions[row] < 0 ? kNull : from_day(to_day(history.day_of(versions[row]))))});
+               Value(!versions[row] ? "not reported" : values.format(row)),
+               Value(!versions[row] ? kNull : from_day(to_day(history.day_of(versions[row]))))});
   }
   return values;
 }
@@ -112,8 +113,8 @@ Column TargetScope::extra_column(const Expr& name) {
     if (!unit || reader->aggregate.value_or(Aggregate::Last) == Aggregate::Last) continue;
     if (reader->from != nullptr && !reader->converts(*reader->from)) continue;
     for (size_t row = 0; row < size(); ++row) {
-      const int32_t series = own_series()[row];
-      if (series >= 0 && points_.date[row] != kNoDay &&
+      const SeriesId series = own_series()[row];
+      if (series && points_.date[row] != kNoDay &&
           observations_.cadences().at(series, points_.date[row], *unit) == Cadence::Finer)
         veto(row, Cause::DailyColumn);
     }
@@ -135,8 +136,8 @@ Cadence TargetScope::cadence_at(const TargetDefinition* other, size_t row) {
     if (!definition_->converts(*other)) return Cadence::Same;
     return other->target->time_unit < unit ? Cadence::Finer : Cadence::Coarser;
   }
-  const int32_t series = own_series()[row];
-  return series < 0 ? Cadence::Same : observations_.cadences().at(series, points_.date[row], *unit);
+  const SeriesId series = own_series()[row];
+  return !series ? Cadence::Same : observations_.cadences().at(series, points_.date[row], *unit);
 }
 
 bool TargetScope::is_weekly(const TargetDefinition* other, size_t row) {

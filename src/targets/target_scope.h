@@ -55,11 +55,11 @@ class TargetScope final : public Scope {
   Column total(const Expr& call);
 
   // In series_reading.cc.
-  const Codes& own_series();
-  Column read(const std::string& label, const Codes& series, const std::vector<Day>& dates,
+  const SeriesIds& own_series();
+  Column read(const std::string& label, const SeriesIds& series, const std::vector<Day>& dates,
               const std::string& column);
-  void note_absent(size_t row, int32_t series, int32_t version, Day date);
-  void note_present(size_t row, int32_t version, int32_t unit, bool is_null);
+  void note_absent(size_t row, SeriesId series, VersionId version, Day date);
+  void note_present(size_t row, VersionId version, UnitId unit, bool is_null);
   Day last_date();
   Column extra_column(const Expr& name);
   /// For these, `other` is the target to read, or null for the target's own series.
@@ -87,7 +87,7 @@ class TargetScope final : public Scope {
   std::vector<Day> awaited_;
   std::vector<Day> reached_;
   std::vector<Cause> vetoes_;
-  std::optional<Codes> own_series_;
+  std::optional<SeriesIds> own_series_;
   std::optional<Day> last_date_;
   std::optional<Column> observation_;
 };

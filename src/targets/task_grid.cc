@@ -79,7 +79,7 @@ void TaskGrid::keep_observed(const Names& columns, const Filter& filter) {
   Names strata = observations_.strata();
   std::erase_if(strata, [&](const std::string& column) { return !contains(columns, column); });
   Frame present = filter.apply(
-      observations_.series().take(observations_.series_of(*definition_.series[0])).select(strata));
+      observations_.keys_of(observations_.series_of(*definition_.series[0])).select(strata));
   for (const std::string& column : strata) {
     present = present.take(present[column].rows_where(
         [&](const Value& value) { return task.values.at(column).contains(value); }));
@@ -130,7 +130,7 @@ std::optional<int> days_out_of_step(const Observations& observations,
     implied = std::move(implied) + dates.outline(tasks.model_tasks[task]);
   const Cadences& cadences = observations.cadences();
   std::optional<int> days;
-  for (const int32_t series : observations.series_of(*definition.series[0])) {
+  for (const SeriesId series : observations.series_of(*definition.series[0])) {
     for (const Day date : implied) {
       if (!cadences.is_out_of_step(series, date, definition.period)) return std::nullopt;
       const Day last = cadences.last_date(series);

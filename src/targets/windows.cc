@@ -109,8 +109,8 @@ std::vector<Day> TargetScope::window_anchors() {
   std::vector<DateRange> horizons;
   std::vector<Day> anchors(size(), kNoDay);
   for (size_t row = 0; row < size(); ++row) {
-    const int32_t series = own_series()[row];
-    if (series < 0) continue;
+    const SeriesId series = own_series()[row];
+    if (!series) continue;
     anchors[row] = observations_.cadences().last_date(series);
     if (observations_.cadences().is_regular(series, definition_->period)) continue;
     if (horizons.empty()) horizons = dates.horizon_ranges(points_);

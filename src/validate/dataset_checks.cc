@@ -13,7 +13,7 @@ std::vector<Repeat> locate_repeats(const OpenHub& hub, const History& history,
   StoredRows stored(schema);
   scan(hub, DatasetKind::TimeSeries, {.files = files, .report = [](const FileReport&) {}},
        [&](Batch batch) -> Finish {
-         const Codes series = history.find_series(batch.rows);
+         const SeriesIds series = history.find_series(batch.rows);
          const std::vector<Day> dates = batch.rows[schema.date_column].days();
          const std::vector<Day> versions = schema.versioned()
                                                ? batch.rows["as_of"].days()
@@ -24,9 +24,8 @@ std::vector<Repeat> locate_repeats(const OpenHub& hub, const History& history,
              faulty[fault.row] = true;
          }
          const Rows repeated = rows_if(dates.size(), [&](size_t row) {
-           return !faulty[row] &&
-                  history.repeated().find(pack(history.find_unit(series[row], dates[row]),
-                                               history.find_version(versions[row]))) >= 0;
+           return !faulty[row] && history.is_repeated(history.find_version(versions[row]),
+                                                      history.find_unit(series[row], dates[row]));
          });
          return [&stored, part = batch.take(repeated)] { stored.add(part); };
        });
@@ -168,8 +167,7 @@ std::shared_ptr<History> DatasetChecks::read_time_series(
   });
   if (!whole) return nullptr;
   subject_.history = history;
-  if (history->repeated().size() > 0)
-    subject_.repeats = locate_repeats(subject_.hub, *history, files);
+  if (history->has_repeats()) subject_.repeats = locate_repeats(subject_.hub, *history, files);
   return history;
 }
 

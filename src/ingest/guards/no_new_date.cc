@@ -18,9 +18,9 @@ Day last_delivery(const GuardInput& input) {
   const std::vector<Day>& days = input.stored.days();
   auto day = std::ranges::find(days, input.previous_day);
   for (; !is_overdue(input, *day); --day) {
-    const std::vector<bool> changed = input.stored.changed_on(*day);
+    const PerSeries<bool> changed = input.stored.changed_on(*day);
     if (day == days.begin() ||
-        std::ranges::any_of(input.own.series, [&](int32_t series) { return changed[series]; }))
+        std::ranges::any_of(input.own.series, [&](SeriesId series) { return changed[series]; }))
       break;
   }
   return *day;

@@ -21,10 +21,10 @@ Findings orphaned_series(const GuardInput& input) {
   if (!all_spoke || all_declare || today == days.begin()) return {};
 
   // One that the previous version only repeated was reported then.
-  const std::vector<bool> was_delivered = input.stored.changed_on(*(today - 1));
+  const PerSeries<bool> was_delivered = input.stored.changed_on(*(today - 1));
   const Frame carried = distinct_rows(input.edit.carried.select(input.schema().series_columns()));
-  Rows orphans = input.stored.history().find_series(carried);
-  std::erase_if(orphans, [&](int32_t series) { return !was_delivered[series]; });
+  SeriesIds orphans = input.stored.history().find_series(carried);
+  std::erase_if(orphans, [&](SeriesId series) { return !was_delivered[series]; });
   if (orphans.empty()) return {};
   return {{Severity::Warning,
            fmt::format("{}: no source of {} has {} any more, so the stored rows are carried. A "

@@ -28,8 +28,8 @@ Findings newly_partial(const GuardInput& input) {
 
 /// Once no version holds a level, nothing keeps the next total from leaving it out.
 Findings forgotten_parts(const GuardInput& input) {
-  Rows forgotten = input.own.absent_parts;
-  std::erase_if(forgotten, [&](int32_t series) {
+  SeriesIds forgotten = input.own.absent_parts;
+  std::erase_if(forgotten, [&](SeriesId series) {
     const bool is_completed =
         !input.schema().versioned() && input.source().kind != ReleaseKind::Snapshot;
     return input.stored.history().versions_of(series).size() > 1 || is_completed ||
@@ -56,7 +56,7 @@ Findings partial_later_totals(const GuardInput& input) {
     const Frame valued = later.take(later["observation"].rows_where(std::not_fn(&Value::is_null)));
     for (const auto& [column, level] : input.source().totals) {
       const Frame totals = with_level(lacking, column, level);
-      const Codes total_series = input.stored.history().find_series(totals);
+      const SeriesIds total_series = input.stored.history().find_series(totals);
       Rows short_of = matched(match_rows(totals, valued, series_columns));
       std::erase_if(short_of, [&](int32_t row) { return version.is_open(total_series[row]); });
       if (short_of.empty()) continue;

@@ -16,7 +16,7 @@ Findings shrinking_copies(const GuardInput& input) {
   const Frame lost = old.take(rows_if(old.size(), [&](size_t row) {
     return !old["observation"].is_null(row) && now.is_null(row);
   }));
-  const Codes series_of_lost = input.stored.history().find_series(lost);
+  const SeriesIds series_of_lost = input.stored.history().find_series(lost);
   Rows copied = row_range(0, lost.size());
   Names days;
   int32_t example = -1;

@@ -9,9 +9,9 @@ namespace {
 
 /// A unit that the release changes, with what was known of it on that day until now.
 struct OldValue {
-  /// -1 if the history lacks it.
-  int32_t series;
-  int32_t unit;
+  /// Each is none if the history lacks it.
+  SeriesId series;
+  UnitId unit;
   std::optional<double> value;
 };
 
@@ -24,22 +24,22 @@ std::vector<OldValue> changed_units(const GuardInput& input) {
   std::vector<OldValue> changed;
   const Rows same = agreeing_rows(old, rows, match_rows(old, rows, schema.unit), {"observation"});
   for (const int32_t row : unmatched(same)) {
-    const int32_t unit = cells.units[row];
+    const UnitId unit = cells.units[row];
     changed.push_back({history.series_of(unit), unit, old["observation"].number(row)});
   }
   const Frame added = rows.take(unmatched(match_rows(rows, old, schema.unit)));
-  const Codes series = history.find_series(added);
+  const SeriesIds series = history.find_series(added);
   for (size_t row = 0; row < added.size(); ++row) {
     const Day date = added[schema.date_column].day(row);
-    changed.push_back(
-        {series[row], series[row] < 0 ? -1 : history.find_unit(series[row], date), std::nullopt});
+    const UnitId unit = series[row] ? history.find_unit(series[row], date) : UnitId::none();
+    changed.push_back({series[row], unit, std::nullopt});
   }
   return changed;
 }
 
 bool still_has(const History& history, Day day, const OldValue& old) {
-  const int32_t version = history.find_version(day);
-  const bool is_held = old.unit >= 0 && history.holds(version, old.unit);
+  const VersionId version = history.find_version(day);
+  const bool is_held = old.unit && history.holds(version, old.unit);
   if (!is_held || !old.value) return is_held == old.value.has_value();
   return agree(history.first_observation(version, old.unit), *old.value);
 }

@@ -7,7 +7,7 @@ namespace {
 /// The dates that a series has in its newest version.
 struct Span {
   const Target* target = nullptr;
-  int32_t version = -1;
+  VersionId version;
   Day first = kLatest;
   Day last = kNoDay;
   int64_t dates = 0;
@@ -20,11 +20,12 @@ class GridCheck {
         history_(*subject.history),
         tasks_(subject.hub.config.tasks()),
         finding_(finding) {
-    for (const int32_t target : tasks_.targets_of(history_.series())) {
-      const int32_t version =
-          history_.newest_of(history_.versions_of(static_cast<int32_t>(spans_.size())), kLatest);
-      const bool wanted = target >= 0 && tasks_.targets[target].time_unit && version >= 0;
-      spans_.push_back({wanted ? &tasks_.targets[target] : nullptr, version});
+    const Codes targets = tasks_.targets_of(history_.series());
+    for (const SeriesId series : history_.all_series()) {
+      const int32_t target = targets[series.row()];
+      const VersionId version = history_.newest_version(series, kLatest);
+      const bool wanted = target >= 0 && tasks_.targets[target].time_unit && version;
+      spans_.add({wanted ? &tasks_.targets[target] : nullptr, version});
     }
     skip_aggregated();
   }
@@ -35,7 +36,7 @@ class GridCheck {
     phases.reserve(votes.size());
     for (const auto& counts : votes)
       phases.push_back(static_cast<int>(std::ranges::max_element(counts) - counts.begin()));
-    for_each_date([&](int32_t unit, Span& span, Day date, TimeUnit period) {
+    for_each_date([&](UnitId unit, Span& span, Day date, TimeUnit period) {
       if (phase_of(date, period) != phases[span.target - tasks_.targets.data()]) {
         return finding_.add(subject_.place_of(history_.day_of(span.version)), [&] {
           return fmt::format(
@@ -47,21 +48,24 @@ class GridCheck {
       span.last = std::max(span.last, date);
       ++span.dates;
     });
-    for (int32_t series = 0; series < history_.series_count(); ++series) report_gaps(series);
+    for (const SeriesId series : history_.all_series()) report_gaps(series);
   }
 
  private:
   /// A series that is declared to be finer than its target has dates between the target's by
   /// design.
   void skip_aggregated() {
-    Rows versions;
+    PerSeries<VersionId> versions;
     for (const Span& span : spans_) {
       const TargetDefinition* definition = subject_.definition_of(span.target);
-      versions.push_back(definition != nullptr && definition->aggregate ? span.version : -1);
+      versions.add(definition != nullptr && definition->aggregate ? span.version
+                                                                  : VersionId::none());
     }
-    if (matched(versions).empty()) return;
+    const SeriesIds aggregated =
+        history_.all_series().where([&](SeriesId series) { return bool{versions[series]}; });
+    if (aggregated.empty()) return;
     const Cadences cadences(history_, versions);
-    for (const int32_t series : matched(versions)) {
+    for (const SeriesId series : aggregated) {
       if (!cadences.is_regular(series, spans_[series].target->time_unit.value_or(TimeUnit::Daily)))
         spans_[series].target = nullptr;
     }
@@ -69,7 +73,7 @@ class GridCheck {
 
   template <class Visit>
   void for_each_date(const Visit& visit) {
-    for (int32_t unit = 0; unit < history_.unit_count(); ++unit) {
+    for (const UnitId unit : history_.all_units()) {
       Span& span = spans_[history_.series_of(unit)];
       if (span.target == nullptr || history_.date_of(unit) == kNoDay ||
           !history_.holds(span.version, unit))
@@ -97,13 +101,13 @@ class GridCheck {
       return span.target != nullptr && !is_listed[span.target - tasks_.targets.data()];
     };
     if (std::ranges::none_of(spans_, is_open)) return votes;
-    for_each_date([&](int32_t /*unit*/, const Span& span, Day date, TimeUnit period) {
+    for_each_date([&](UnitId /*unit*/, const Span& span, Day date, TimeUnit period) {
       if (is_open(span)) ++votes[span.target - tasks_.targets.data()][phase_of(date, period)];
     });
     return votes;
   }
 
-  void report_gaps(int32_t series) {
+  void report_gaps(SeriesId series) {
     const Span& span = spans_[series];
     if (span.dates == 0) return;
     const TimeUnit period = span.target->time_unit.value_or(TimeUnit::Daily);
@@ -113,10 +117,9 @@ class GridCheck {
         subject_.place_of(history_.day_of(span.version)),
         [&] {
           Day gap = span.first;
-          for (int32_t unit = 0;
-               (unit = history_.find_unit(series, gap)) >= 0 && history_.holds(span.version, unit);)
-            gap = shift(gap, 1, period);
-          return fmt::format("{} lacks {}, the first on {}.", history_.series().describe(series),
+          while (history_.find_held(span.version, series, gap)) gap = shift(gap, 1, period);
+          return fmt::format("{} lacks {}, the first on {}.",
+                             history_.series().describe(series.row()),
                              count_of(missing, name_of(period)), format_date(gap));
         },
         missing);
@@ -126,7 +129,7 @@ class GridCheck {
   const History& history_;
   const Tasks& tasks_;
   Finding& finding_;
-  std::vector<Span> spans_;
+  PerSeries<Span> spans_;
 };
 
 }  // namespace

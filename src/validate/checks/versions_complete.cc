@@ -27,13 +27,13 @@ std::vector<Day> freeze_days(const Subject& subject) {
 
 /// What `later` lacks of one target's rows in `earlier`.
 void compare(const Subject& subject, const Column& targets, const std::vector<Day>& frozen,
-             int32_t target, int32_t earlier, int32_t later, Finding& finding) {
+             int32_t target, VersionId earlier, VersionId later, Finding& finding) {
   const History& history = *subject.history;
   // For each series that loses rows: how many, and the first.
-  std::map<int32_t, std::pair<int64_t, int32_t>> losses;
-  history.held_by(earlier).for_each_not_in(history.held_by(later), [&](int32_t unit) {
-    const int32_t series = history.series_of(unit);
-    if (targets.codes()[series] == target && history.day_of(later) <= frozen[series])
+  std::map<SeriesId, std::pair<int64_t, UnitId>> losses;
+  history.held_by(earlier).for_each_not_in(history.held_by(later), [&](UnitId unit) {
+    const SeriesId series = history.series_of(unit);
+    if (targets.codes()[series.row()] == target && history.day_of(later) <= frozen[series.row()])
       ++losses.try_emplace(series, 0, unit).first->second.first;
   });
   if (losses.empty()) return;
@@ -62,10 +62,10 @@ void check_versions(const Subject& subject, Finding& finding) {
   const History& history = *subject.history;
   const Column targets = subject.hub.config.tasks().labels_of(history.series());
   // Targets may be released on different days, so each is compared with its own previous version.
-  const std::vector<Rows> by_target = history.versions_by(targets);
+  const std::vector<VersionIds> by_target = history.versions_by(targets);
   const std::vector<Day> frozen = freeze_days(subject);
   for (size_t target = 0; target < by_target.size(); ++target) {
-    const Rows& versions = by_target[target];
+    const VersionIds& versions = by_target[target];
     for (size_t i = 1; i < versions.size(); ++i) {
       if (history.day_of(versions[i - 1]) < history.whole_from()) continue;
       compare(subject, targets, frozen, static_cast<int32_t>(target), versions[i - 1], versions[i],
