@@ -1,6 +1,5 @@
 #include "table/checksum.h"
 
-#include <bit>
 #include <numeric>
 
 namespace hubtarget {
@@ -13,11 +12,6 @@ uint64_t scramble(uint64_t word) {
   return word ^ (word >> 32U);
 }
 
-/// All nulls are alike, and so are 0 and -0.
-uint64_t bits_of(double number) {
-  return std::bit_cast<uint64_t>(std::isnan(number) ? kNull : number + 0.0);
-}
-
 }  // namespace
 
 Checksum Checksum::of(const Frame& part) {
@@ -26,13 +20,13 @@ Checksum Checksum::of(const Frame& part) {
     if (!column.is_coded()) {
       const Numbers& numbers = column.numbers();
       for (size_t row = 0; row < hashes.size(); ++row)
-        hashes[row] = scramble(hashes[row] + bits_of(numbers[row]));
+        hashes[row] = scramble(hashes[row] + key_bits(numbers[row]));
       continue;
     }
     std::vector<uint64_t> levels;
     for (const Value& level : column.levels())
       levels.push_back(level.is_text() ? std::hash<std::string>()(level.text())
-                                       : bits_of(level.number()));
+                                       : key_bits(level.number()));
     const Codes& codes = column.codes();
     for (size_t row = 0; row < hashes.size(); ++row)
       hashes[row] = scramble(hashes[row] + levels[codes[row]]);

@@ -1,3 +1,4 @@
+// A fingerprint of the rows of a table.
 #pragma once
 
 #include "table/frame.h"

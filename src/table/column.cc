@@ -8,6 +8,15 @@
 #include "base/key_index.h"
 
 namespace hubtarget {
+namespace {
+
+bool are_distinct(const Values& values) {
+  Dictionary seen;
+  for (const Value& value : values) seen.add(value);
+  return seen.values().size() == values.size();
+}
+
+}  // namespace
 
 int32_t Dictionary::add(const Value& value) {
   const auto [entry, is_new] = codes_.try_emplace(value, size());
@@ -26,7 +35,9 @@ Column::Column(Type type, Numbers numbers)
 Column::Column(Type type, Values levels, Codes codes)
     : type_(type),
       levels_(std::make_shared<const Values>(std::move(levels))),
-      codes_(std::make_shared<const Codes>(std::move(codes))) {}
+      codes_(std::make_shared<const Codes>(std::move(codes))) {
+  HUBTARGET_DEBUG_ASSERT(are_distinct(*levels_));
+}
 
 Column Column::recode(Type type, const Values& levels, Codes codes) {
   Dictionary distinct;
@@ -50,14 +61,18 @@ Column Column::of_text(const std::vector<std::string>& texts) {
 Column Column::of_days(std::span<const Day> days) {
   // Dates lie close together, so their last bits find a date's code without hashing it.
   constexpr uint32_t kRecent = 4096;
-  std::vector<std::pair<Day, int32_t>> recent(std::min<size_t>(kRecent, std::bit_ceil(days.size())),
-                                              {0, -1});
+  struct Seen {
+    Day day = 0;
+    int32_t code = -1;
+  };
+  std::vector<Seen> recent(std::min<size_t>(kRecent, std::bit_ceil(days.size())));
   KeyIndex index;
   Codes codes(days.size());
   for (size_t row = 0; row < days.size(); ++row) {
-    auto& [day, code] = recent[static_cast<uint32_t>(days[row]) & (recent.size() - 1)];
-    if (code < 0 || day != days[row]) code = index.add(pack(0, day = days[row]));
-    codes[row] = code;
+    const Day day = days[row];
+    Seen& seen = recent[static_cast<uint32_t>(day) & (recent.size() - 1)];
+    if (seen.code < 0 || seen.day != day) seen = {day, index.add(pack(0, day))};
+    codes[row] = seen.code;
   }
   Values levels;
   levels.reserve(index.size());
@@ -74,10 +89,7 @@ Column Column::coded() const {
   if (is_coded()) return *this;
   KeyIndex index;
   Codes codes(size());
-  for (size_t row = 0; row < codes.size(); ++row) {
-    const double number = numbers()[row];
-    codes[row] = index.add(std::bit_cast<uint64_t>(std::isnan(number) ? kNull : number + 0.0));
-  }
+  for (size_t row = 0; row < codes.size(); ++row) codes[row] = index.add(key_bits(numbers()[row]));
   Values levels;
   levels.reserve(index.size());
   for (int32_t code = 0; code < index.size(); ++code)
@@ -87,6 +99,7 @@ Column Column::coded() const {
 
 Column Column::plain() const {
   if (!is_coded()) return *this;
+  HUBTARGET_DEBUG_ASSERT(type_ != Type::Text);
   Numbers by_level;
   by_level.reserve(levels().size());
   for (const Value& level : levels()) by_level.push_back(level.number());
@@ -103,9 +116,8 @@ Column Column::compact() const {
     renumbered[code] = static_cast<int32_t>(used.size());
     used.push_back(levels()[code]);
   }
-  return used.size() == levels().size()
-             ? *this
-             : Column(type_, std::move(used), gather(renumbered, codes()));
+  if (used.size() == levels().size()) return *this;
+  return {type_, std::move(used), gather(renumbered, codes())};
 }
 
 Column Column::with_type(Type type) const {
@@ -148,6 +160,12 @@ Column Column::take(std::span<const int32_t> rows) const {
   return result;
 }
 
+Column Column::null_at(std::span<const int32_t> rows) const {
+  Rows kept = row_range(0, size());
+  for (const int32_t row : rows) kept[row] = kNoRow;
+  return take(kept);
+}
+
 Column Column::map(Type type, const std::function<Value(const Value&)>& convert) const {
   Column result = compact();
   Values converted;
@@ -167,6 +185,7 @@ Rows Column::rows_where(const std::function<bool(const Value&)>& test) const {
 }
 
 Column Column::concat(const std::vector<Column>& parts) {
+  HUBTARGET_ASSERT(!parts.empty());
   if (parts.size() == 1) return parts[0];
   size_t total = 0;
   for (const Column& part : parts) total += part.size();
@@ -186,8 +205,13 @@ void ColumnBuilder::add(const Column& part) {
 }
 
 void ColumnBuilder::append(const Column& part) {
-  if (!is_plain_ && (part.is_coded() || type_ == Type::Text)) return append_codes(part.coded());
+  const bool stays_coded = !is_plain_ && (part.is_coded() || type_ == Type::Text);
+  if (stays_coded) {
+    append_codes(part.coded());
+    return;
+  }
   if (!is_plain_) {
+    // The first plain part turns what came before it into numbers.
     numbers_ = finish().plain().numbers();
     numbers_.reserve(expected_);
     is_plain_ = true;
@@ -214,6 +238,12 @@ Column ColumnBuilder::finish() {
   return {type_, levels_.values(), std::move(codes_)};
 }
 
+Rows other_rows(const Rows& rows, size_t count) {
+  std::vector<bool> is_among(count);
+  for (const int32_t row : rows) is_among[row] = true;
+  return rows_flagged(is_among, false);
+}
+
 Column without_noise(const Column& computed) {
   if (!is_numeric(computed.type())) return computed;
   Numbers numbers = computed.plain().numbers();
@@ -222,6 +252,7 @@ Column without_noise(const Column& computed) {
 }
 
 Rows row_range(size_t first, size_t end) {
+  HUBTARGET_ASSERT(first <= end);
   Rows rows(end - first);
   std::iota(rows.begin(), rows.end(), static_cast<int32_t>(first));
   return rows;

@@ -1,5 +1,7 @@
+// A column of one type, in which work is done once for each distinct value.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -12,6 +14,7 @@
 
 namespace hubtarget {
 
+/// A small number for each row: that of its level, its group or its task.
 using Codes = std::vector<int32_t>;
 /// Positions in a table, from 0. Where a function says so, one may be kNoRow.
 using Rows = std::vector<int32_t>;
@@ -59,10 +62,19 @@ class Column {
   bool is_coded() const { return codes_ != nullptr; }
 
   /// Require is_coded().
-  const Codes& codes() const { return *codes_; }
-  const Values& levels() const { return *levels_; }
+  const Codes& codes() const {
+    HUBTARGET_DEBUG_ASSERT(is_coded());
+    return *codes_;
+  }
+  const Values& levels() const {
+    HUBTARGET_DEBUG_ASSERT(is_coded());
+    return *levels_;
+  }
   /// Requires !is_coded().
-  const Numbers& numbers() const { return *numbers_; }
+  const Numbers& numbers() const {
+    HUBTARGET_DEBUG_ASSERT(!is_coded());
+    return *numbers_;
+  }
 
   Value at(size_t row) const {
     return codes_ ? (*levels_)[(*codes_)[row]] : Value((*numbers_)[row]);
@@ -92,8 +104,10 @@ class Column {
   /// The same values under another numeric, date or logical type.
   Column with_type(Type type) const;
   std::vector<Day> days() const;
-  /// The given rows; -1 gives null.
+  /// The given rows; kNoRow, or any other negative number, gives null.
   Column take(std::span<const int32_t> rows) const;
+  /// The column with null in these rows.
+  Column null_at(std::span<const int32_t> rows) const;
   /// Applies `convert` once to each distinct value in use.
   Column map(Type type, const std::function<Value(const Value&)>& convert) const;
   /// The rows whose value meets `test`, which is called once for each level.
@@ -149,6 +163,18 @@ Rows rows_if(size_t count, const Test& test) {
     if (test(row)) rows.push_back(static_cast<int32_t>(row));
   }
   return rows;
+}
+
+/// The rows of a table of `count` rows that are not among `rows`.
+Rows other_rows(const Rows& rows, size_t count);
+/// The rows for which `flags` is `wanted`.
+inline Rows rows_flagged(const std::vector<bool>& flags, bool wanted = true) {
+  return rows_if(flags.size(), [&](size_t row) { return flags[row] == wanted; });
+}
+
+/// A number as a key: all nulls are alike, and so are 0 and -0.
+inline uint64_t key_bits(double number) {
+  return std::bit_cast<uint64_t>(std::isnan(number) ? kNull : number + 0.0);
 }
 
 /// A column of computed values as they are stored; see `without_noise` of a number.

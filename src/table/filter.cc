@@ -76,8 +76,9 @@ Filter::Filter(const Where& where, const Fields& fields) {
             text, {field->name, is_numeric(field->type) ? Type::Double : field->type})[0];
         if (bound.is_null())
           fail_usage("--where: {} needs a value to compare with, and NA is none.", printable(key));
-        wanted.bounds.push_back(
-            {bound, condition.comparison.starts_with('<'), condition.comparison.ends_with('=')});
+        wanted.bounds.push_back({.value = bound,
+                                 .allows_below = condition.comparison.starts_with('<'),
+                                 .allows_equal = condition.comparison.ends_with('=')});
       }
     }
   }
@@ -108,13 +109,13 @@ bool Filter::allows(const std::string& column, const Value& value) const {
   const auto found = wanted_.find(column);
   if (found == wanted_.end()) return true;
   const Wanted& wanted = found->second;
-  return (wanted.values.empty() || is_among(wanted.values, value)) &&
-         !is_among(wanted.excluded, value) &&
-         std::ranges::all_of(wanted.bounds, [&](const Bound& bound) {
-           const std::partial_ordering order = compare(value, bound.value);
-           if (std::is_eq(order)) return bound.allows_equal;
-           return bound.allows_below ? std::is_lt(order) : std::is_gt(order);
-         });
+  if (!wanted.values.empty() && !is_among(wanted.values, value)) return false;
+  if (is_among(wanted.excluded, value)) return false;
+  return std::ranges::all_of(wanted.bounds, [&](const Bound& bound) {
+    const std::partial_ordering order = compare(value, bound.value);
+    if (std::is_eq(order)) return bound.allows_equal;
+    return bound.allows_below ? std::is_lt(order) : std::is_gt(order);
+  });
 }
 
 Rows Filter::matching(const Frame& frame) const {
@@ -157,10 +158,10 @@ void Filter::require_known(const std::string& column, const Values& known) const
     });
   Names candidates;
   for (const Value& one : nearest_first) candidates.push_back(format_value(one, type));
-  const bool by_distance = type != Type::Text && !candidates.empty();
-  fail_usage("--where: no {} is {}.{}", printable(column), quote(text),
-             by_distance ? fmt::format(" Did you mean {}?", quote(candidates[0]))
-                         : suggest(text, candidates));
+  std::string hint = suggest(text, candidates);
+  if (type != Type::Text && !candidates.empty())
+    hint = fmt::format(" Did you mean {}?", quote(candidates[0]));
+  fail_usage("--where: no {} is {}.{}", printable(column), quote(text), hint);
 }
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// The conditions of `--where`, as a test of rows.
 #pragma once
 
 #include <map>

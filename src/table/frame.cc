@@ -86,14 +86,17 @@ std::string Frame::describe(size_t row) const {
 }
 
 Frame Frame::concat(const std::vector<Frame>& parts) {
+  HUBTARGET_ASSERT(!parts.empty());
   size_t rows = 0;
   for (const Frame& part : parts) rows += part.size();
   Frame result(rows);
-  for (const std::string& name : parts.at(0).names()) {
+  for (const std::string& name : parts[0].names()) {
     std::vector<Column> columns;
     for (const Frame& part : parts) {
-      if (part.size() > 0 || (rows == 0 && columns.empty())) columns.push_back(part[name]);
+      if (part.size() > 0) columns.push_back(part[name]);
     }
+    // An empty part need not have the column, or its type, unless all are empty.
+    if (columns.empty()) columns.push_back(parts[0][name]);
     result.set(name, Column::concat(columns));
   }
   return result;

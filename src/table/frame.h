@@ -1,3 +1,4 @@
+// A table in memory: named columns of one length.
 #pragma once
 
 #include <functional>

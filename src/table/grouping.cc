@@ -51,8 +51,11 @@ Rows number_keys(const std::vector<Key>& keys, uint64_t range, Codes& numbers) {
     }
     return first_row;
   }
-  if (fits_bitmap(range, keys.size()))
-    return number_keys(numbers, rank_keys(keys, range, numbers), numbers);
+  if (fits_bitmap(range, keys.size())) {
+    // Ranks are dense, so they fit a table.
+    const uint64_t distinct = rank_keys(keys, range, numbers);
+    return number_keys(numbers, distinct, numbers);
+  }
   KeyIndex index;
   for (size_t row = 0; row < keys.size(); ++row) {
     numbers[row] = index.add(keys[row]);
@@ -62,25 +65,23 @@ Rows number_keys(const std::vector<Key>& keys, uint64_t range, Codes& numbers) {
   return first_row;
 }
 
-/// The columns, with those first that change least often from row to row.
-Names slowest_first(const Frame& keys) {
+/// The positions of the columns, with those first that change least often from row to row.
+Rows slowest_first(const std::vector<Column>& keys, size_t rows) {
   constexpr size_t kSamples = 256;
-  const size_t step = keys.size() / kSamples;
-  std::vector<std::pair<size_t, std::string>> by_changes;
-  for (const std::string& name : keys.names()) {
-    const Column& column = keys[name];
-    size_t changes = 0;
-    // The offset keeps the samples out of step with any period of the rows.
-    for (size_t i = 0; step > kSamples / 8 && i + 1 < kSamples; ++i) {
+  const size_t step = rows / kSamples;
+  Rows order = row_range(0, keys.size());
+  const bool is_worth_sampling = step > kSamples / 8;
+  if (!is_worth_sampling) return order;
+  std::vector<size_t> changes(keys.size());
+  for (size_t column = 0; column < keys.size(); ++column) {
+    for (size_t i = 0; i + 1 < kSamples; ++i) {
+      // The offset keeps the samples out of step with any period of the rows.
       const size_t row = i * step + i % 31;
-      changes += column.same(row, row + 1) ? 0 : 1;
+      if (!keys[column].same(row, row + 1)) ++changes[column];
     }
-    by_changes.emplace_back(changes, name);
   }
-  std::ranges::stable_sort(by_changes, {}, [](const auto& entry) { return entry.first; });
-  Names names;
-  for (const auto& entry : by_changes) names.push_back(entry.second);
-  return names;
+  std::ranges::stable_sort(order, {}, [&](int32_t column) { return changes[column]; });
+  return order;
 }
 
 /// Groups rows by one column after another. Their codes are the digits of one number for each row.
@@ -95,9 +96,10 @@ class Grouper {
     const uint64_t base = column.levels().size();
     if (base <= 1) return;
     const Codes& codes = column.codes();
+    HUBTARGET_ASSERT(codes.size() == digits_.size());
     // Columns depend on one another, so few of the combinations so far occur.
-    if (range_ > 1 && !fits_table(range_ * base, digits_.size()) &&
-        fits_bitmap(range_, digits_.size()))
+    const bool outgrows_table = range_ > 1 && !fits_table(range_ * base, digits_.size());
+    if (outgrows_table && fits_bitmap(range_, digits_.size()))
       range_ = rank_keys(digits_, range_, digits_);
     if (range_ * base <= INT32_MAX) {
       for (size_t row = 0; row < digits_.size(); ++row)
@@ -122,9 +124,11 @@ class Grouper {
 
 }  // namespace
 
-Groups group_rows(const Frame& keys) {
-  Grouper grouper(keys.size());
-  for (const std::string& column : slowest_first(keys)) grouper.add(keys[column]);
+Groups group_rows(const Frame& keys) { return group_rows(keys.columns(), keys.size()); }
+
+Groups group_rows(const std::vector<Column>& keys, size_t rows) {
+  Grouper grouper(rows);
+  for (const int32_t column : slowest_first(keys, rows)) grouper.add(keys[column]);
   return grouper.finish();
 }
 
@@ -135,7 +139,10 @@ Frame distinct_rows(const Frame& frame) {
 
 GroupedRows::GroupedRows(std::span<const int32_t> group_of_row, size_t groups)
     : rows_(group_of_row.size()), starts_(groups + 1, 0) {
-  for (const int32_t group : group_of_row) ++starts_[group + 1];
+  for (const int32_t group : group_of_row) {
+    HUBTARGET_DEBUG_ASSERT(group >= 0 && std::cmp_less(group, groups));
+    ++starts_[group + 1];
+  }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   std::vector<size_t> next = starts_;
   for (size_t row = 0; row < group_of_row.size(); ++row)
@@ -162,7 +169,7 @@ Rows order_rows(const Frame& keys) {
     const Column column = any->coded();
     const Values& levels = column.levels();
     if (levels.size() <= 1) continue;
-    if (range > 1 && range * levels.size() > 2 * order.size() + 1024) sort_pass();
+    if (range > 1 && !fits_table(range * levels.size(), order.size())) sort_pass();
     Rows by_value = row_range(0, levels.size());
     std::ranges::sort(by_value, [&](int32_t a, int32_t b) { return levels[a] < levels[b]; });
     Codes weight(levels.size());
@@ -183,16 +190,19 @@ Frame sort_by(Frame frame, const Names& columns) {
 }
 
 Rows match_rows(const Frame& rows, const Frame& table, const Names& columns) {
-  Rows matches(rows.size(), -1);
+  Rows matches(rows.size(), kNoRow);
   if (table.size() == 0 || rows.size() == 0) return matches;
+  // The table goes first, so a group's first row is the table's if it has one.
   Grouper grouper(table.size() + rows.size());
-  for (const std::string& column :
-       slowest_first((rows.size() > table.size() ? rows : table).select(columns)))
+  const Frame larger = (rows.size() > table.size() ? rows : table).select(columns);
+  for (const int32_t position : slowest_first(larger.columns(), larger.size())) {
+    const std::string& column = larger.names()[position];
     grouper.add(Column::concat({table[column], rows[column]}));
+  }
   const Groups groups = grouper.finish();
   for (size_t row = 0; row < rows.size(); ++row) {
     const int32_t first = groups.first_row[groups.of_row[table.size() + row]];
-    matches[row] = static_cast<size_t>(first) < table.size() ? first : -1;
+    matches[row] = static_cast<size_t>(first) < table.size() ? first : kNoRow;
   }
   return matches;
 }
@@ -206,11 +216,12 @@ Rows unmatched(const Rows& matches) {
 }
 
 Rows agreeing_rows(const Frame& rows, const Frame& table, Rows matches, const Names& columns) {
+  HUBTARGET_ASSERT(matches.size() == rows.size());
   if (table.size() == 0) return matches;
   for (const std::string& name : columns) {
     const Column both = Column::concat({rows[name], table[name]});
     for (size_t row = 0; row < rows.size(); ++row) {
-      if (matches[row] >= 0 && !both.agrees(row, rows.size() + matches[row])) matches[row] = -1;
+      if (matches[row] >= 0 && !both.agrees(row, rows.size() + matches[row])) matches[row] = kNoRow;
     }
   }
   return matches;
@@ -235,7 +246,7 @@ Codes TupleIndex::add(const Frame& rows) {
 }
 
 Codes TupleIndex::find(const Frame& rows) const {
-  Codes numbers(rows.size(), size_ > 0 ? 0 : -1);
+  Codes numbers(rows.size(), size_ > 0 ? 0 : kNoRow);
   for (size_t i = 0; i < fields_.size(); ++i) {
     const Column column = rows[fields_[i].name].coded();
     const Step& step = steps_[i];
@@ -244,8 +255,8 @@ Codes TupleIndex::find(const Frame& rows) const {
     for (const Value& level : column.levels()) codes.push_back(step.values.find(level));
     int32_t previous = -1;
     for (size_t row = 0; row < numbers.size(); ++row) {
-      previous = numbers[row] =
-          step.prefixes.find(pack(numbers[row], codes[column.codes()[row]]), previous);
+      numbers[row] = step.prefixes.find(pack(numbers[row], codes[column.codes()[row]]), previous);
+      previous = numbers[row];
     }
   }
   return numbers;

@@ -15,6 +15,8 @@ struct Groups {
 
 /// Groups by all of the frame's columns.
 Groups group_rows(const Frame& keys);
+/// The same for columns that have no names, each of `rows` rows.
+Groups group_rows(const std::vector<Column>& keys, size_t rows);
 Frame distinct_rows(const Frame& frame);
 
 /// The rows of each group, side by side and in their original order.
@@ -36,13 +38,13 @@ class GroupedRows {
 Rows order_rows(const Frame& keys);
 Frame sort_by(Frame frame, const Names& columns);
 
-/// For each row of `rows`, the first row of `table` that equals it in `columns`, or -1.
+/// For each row of `rows`, the first row of `table` that equals it in `columns`, or kNoRow.
 Rows match_rows(const Frame& rows, const Frame& table, const Names& columns);
 
 /// The rows for which `match_rows` found one, and those for which it found none.
 Rows matched(const Rows& matches);
 Rows unmatched(const Rows& matches);
-/// `matches` of `rows` in `table`, with -1 for those that do not agree in `columns`.
+/// `matches` of `rows` in `table`, with kNoRow for those that do not agree in `columns`.
 Rows agreeing_rows(const Frame& rows, const Frame& table, Rows matches, const Names& columns);
 
 /// Numbers the distinct rows of a table that arrives in parts.
@@ -52,7 +54,7 @@ class TupleIndex {
 
   /// The number of each row, which must have the index's columns.
   Codes add(const Frame& rows);
-  /// As `add`, with -1 for rows never added. Safe to call from several threads.
+  /// As `add`, with kNoRow for rows never added. Safe to call from several threads.
   Codes find(const Frame& rows) const;
   int32_t size() const { return size_; }
   /// Row i holds tuple i.
