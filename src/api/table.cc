@@ -8,12 +8,26 @@
 namespace hubtarget {
 namespace {
 
-const Column& column_of(const Frame& frame, std::string_view name, size_t rows_needed) {
+const Column& column_of(const Frame& frame, std::string_view name) {
   if (!frame.has(name))
     fail_usage("The table has no column {}.{}", quote(name), suggest(name, frame.names()));
-  if (rows_needed > frame.size())
-    fail_usage("The table has only {}.", count_of(std::ssize(frame), "row"));
   return frame[name];
+}
+
+const Column& column_with_row(const Frame& frame, std::string_view name, size_t row) {
+  const Column& column = column_of(frame, name);
+  if (row >= frame.size()) fail_usage("The table has only {}.", count_of(std::ssize(frame), "row"));
+  return column;
+}
+
+/// "interval_coverage_50" is "coverage_50", and "wis_relative_skill" is "wis_skill".
+std::string short_heading(std::string name) {
+  constexpr std::string_view kInterval = "interval_";
+  constexpr std::string_view kRelative = "relative_";
+  if (name.starts_with(kInterval)) name.erase(0, kInterval.size());
+  if (const size_t at = name.find(kRelative); at != std::string::npos)
+    name.erase(at, kRelative.size());
+  return name;
 }
 
 /// Long sections are cut where people read them. The JSON and the API have every row.
@@ -34,16 +48,16 @@ Table::Table(Frame frame) : frame_(std::make_shared<const Frame>(std::move(frame
 size_t Table::num_rows() const { return frame_->size(); }
 const std::vector<std::string>& Table::column_names() const { return frame_->names(); }
 std::string Table::column_type(std::string_view column) const {
-  return std::string(r_name(column_of(*frame_, column, 0).type()));
+  return std::string(r_name(column_of(*frame_, column).type()));
 }
 
 std::optional<std::string> Table::text(size_t row, std::string_view column) const {
-  const Column& cells = column_of(*frame_, column, std::max(row, row + 1));
+  const Column& cells = column_with_row(*frame_, column, row);
   return cells.is_null(row) ? std::nullopt : std::optional(cells.format(row));
 }
 
 std::optional<double> Table::number(size_t row, std::string_view column) const {
-  const Column& cells = column_of(*frame_, column, std::max(row, row + 1));
+  const Column& cells = column_with_row(*frame_, column, row);
   if (!is_numeric(cells.type())) fail_usage("The column {} is not numeric.", quote(column));
   return cells.is_null(row) ? std::nullopt : std::optional(cells.number(row));
 }
@@ -82,14 +96,10 @@ std::string leaderboard(const Table& mean_scores) {
   for (const auto& [title, board] : leaderboards(mean_scores.frame())) {
     // Shorter headings, and only the main scores, keep a board within a terminal's width.
     Frame shown(board.size());
-    for (std::string name :
-         without(board.names(), {"overprediction", "underprediction", "dispersion",
-                                 "ae_median_relative_skill", "ae_median_scaled_relative_skill"})) {
-      const Column& column = board[name];
-      if (name.starts_with("interval_")) name.erase(0, 9);
-      if (const size_t at = name.find("relative_"); at != std::string::npos) name.erase(at, 9);
-      shown.set(name, column);
-    }
+    const Names minor{"overprediction", "underprediction", "dispersion", "ae_median_relative_skill",
+                      "ae_median_scaled_relative_skill"};
+    for (const std::string& name : without(board.names(), minor))
+      shown.set(short_heading(name), board[name]);
     parts.push_back(fmt::format("[{}]\n{}", printable(title), aligned_text(shown, "  ")));
   }
   return join(parts, "\n");

@@ -1,3 +1,4 @@
+// The `diff` command.
 #include "base/errors.h"
 #include "history/queries.h"
 
@@ -7,7 +8,8 @@ namespace {
 Frame summarise(const Frame& changes, const Frame& units, const Tasks& tasks) {
   std::map<Value, ChangeCounts> counts;
   const Column all_targets = tasks.labels_of(units);
-  for (const Value& target : all_targets.levels()) counts[target];
+  // A target with no change gets a row too.
+  for (const Value& target : all_targets.levels()) counts.try_emplace(target);
   const Column targets = tasks.labels_of(changes);
   for (const Change change :
        {Change::Added, Change::Revised, Change::BecameMissing, Change::Withdrawn}) {
@@ -56,13 +58,33 @@ Frame changes_between(const History& history, const PointInTime& rule, const Uni
   return frame;
 }
 
+/// Fills in the days that are kLatest in `given`, from the last two versions that hold any of the
+/// selected series.
+DateRange days_to_compare(const OpenHub& hub, const History& history, const Filter& filter,
+                          DateRange given) {
+  const bool has_before = given.from != kLatest;
+  const bool has_after = given.to != kLatest;
+  VersionIds versions = history.versions_of_any(series_at(filter.matching(history.series())));
+  std::erase_if(versions, [&](VersionId version) { return history.day_of(version) > given.to; });
+  const size_t needed = has_before ? 1 : 2;
+  if (versions.size() < needed) {
+    fail_at({hub.store.dataset(DatasetKind::TimeSeries).path},
+            "there {} to compare. Choose other dates or rows.",
+            versions.empty() ? "is no version" : "is only one version");
+  }
+  DateRange days = given;
+  if (!has_before) days.from = history.day_of(versions[versions.size() - 2]);
+  if (!has_after) days.to = std::max(history.day_of(versions.back()), days.from);
+  return days;
+}
+
 }  // namespace
 
 Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) {
   if (!(options.tolerance >= 0)) fail_usage("--tolerance must be 0 or more.");
   const Resolve resolve = resolve_named(options.resolve);
-  Day after = as_of_option(hub, "--after", options.after);
-  Day before = as_of_option(hub, "--before", options.before);
+  const Day after = as_of_option(hub, "--after", options.after);
+  const Day before = as_of_option(hub, "--before", options.before);
   require_versioned(hub);
   if (!options.before.empty() && before > after) fail_usage("--before is later than --after.");
   const Schema& schema = hub.config.time_series();
@@ -73,28 +95,18 @@ Frame diff(const OpenHub& hub, const DiffOptions& options, HistoryCache* cache) 
       cache);
   require_known_on(hub, *history, after);
   require_known_on(hub, *history, before);
-  const UnitIds units = select_units(*history, schema, filter, false);
+  const UnitIds units = select_units(*history, schema, filter, /*dated_only=*/false);
 
-  // The default is the last two versions that hold any of the selected series.
-  VersionIds versions = history->versions_of_any(series_at(filter.matching(history->series())));
-  std::erase_if(versions, [&](VersionId version) { return history->day_of(version) > after; });
-  if (versions.size() < (options.before.empty() ? 2U : 1U)) {
-    fail_at({hub.store.dataset(DatasetKind::TimeSeries).path},
-            "there {} to compare. Choose other dates or rows.",
-            versions.empty() ? "is no version" : "is only one version");
-  }
-  if (options.after.empty())
-    after = std::max(history->day_of(versions.back()), options.before.empty() ? kNoDay : before);
-  if (options.before.empty()) before = history->day_of(versions[versions.size() - 2]);
-  hub.context.note(fmt::format("Comparing what was known on {} with {}.", format_date(before),
-                               format_date(after)));
+  const DateRange days = days_to_compare(hub, *history, filter, {before, after});
+  hub.context.note(fmt::format("Comparing what was known on {} with {}.", format_date(days.from),
+                               format_date(days.to)));
 
   const Frame changes =
-      changes_between(*history, PointInTime(*history, resolve, hub.config.tasks()), units, before,
-                      after, options.tolerance);
+      changes_between(*history, PointInTime(*history, resolve, hub.config.tasks()), units,
+                      days.from, days.to, options.tolerance);
   if (options.summary)
     return summarise(changes, filter.apply(history->series()), hub.config.tasks());
-  return sort_by(changes, without(schema.sort_columns(hub.config.tasks()), {"as_of"}));
+  return sort_by(changes, unit_order(hub.config));
 }
 
 }  // namespace hubtarget

@@ -1,39 +1,10 @@
+// The `get` command.
 #include "base/errors.h"
 #include "history/queries.h"
+#include "history/round_deadline.h"
 
 namespace hubtarget {
 namespace {
-
-/// The last day on which forecasts for a round could be submitted.
-Day round_deadline(const Tasks& tasks, const std::string& id) {
-  Names known;
-  for (const ModelTask& task : tasks.model_tasks) {
-    const Round& round = tasks.rounds[task.round];
-    Names ids{round.id};
-    if (!round.variable.empty()) {
-      ids.clear();
-      for (const Value& value : task.values.at(round.variable).values())
-        ids.push_back(format_value(value, tasks.spec(round.variable).type));
-    }
-    for (const std::string& one : ids) add_once(known, one);
-    if (!contains(ids, id)) continue;
-    if (!round.due)
-      fail_at({kTasksPath}, "round {} has no submissions_due. Add it, or use --as-of.", quote(id));
-    if (round.due_relative_to.empty()) return round.deadline(kNoDay);
-    std::optional<Day> base =
-        round.due_relative_to == round.variable ? parse_iso_date(id) : std::nullopt;
-    const auto other = task.values.find(round.due_relative_to);
-    if (!base && other != task.values.end() && other->second.size() == 1 &&
-        tasks.type_of(other->first) == Type::Date)
-      base = other->second.values()[0].day();
-    if (!base || *base == kNoDay)
-      fail_at({kTasksPath},
-              "the deadline of round {} is relative to {}, which is not one date. Use --as-of.",
-              quote(id), quote(round.due_relative_to));
-    return round.deadline(*base);
-  }
-  fail_usage("--round: there is no round {}.{}", quote(id), suggest(id, known));
-}
 
 /// A column for each target. `as_of` is the newest version in the row.
 Frame widen(const Frame& rows, const Schema& schema, const Tasks& tasks) {
@@ -41,7 +12,7 @@ Frame widen(const Frame& rows, const Schema& schema, const Tasks& tasks) {
   const Groups groups = group_rows(rows.select(keys));
   Frame wide = rows.select(keys).take(groups.first_row);
   const Column targets = tasks.labels_of(rows).compact();
-  std::vector<Rows> row_of(targets.levels().size(), Rows(groups.size(), -1));
+  std::vector<Rows> row_of(targets.levels().size(), Rows(groups.size(), kNoRow));
   std::vector<Day> newest(groups.size(), kNoDay);
   const std::vector<Day> versions =
       schema.versioned() ? rows["as_of"].days() : std::vector<Day>(rows.size(), kNoDay);
@@ -59,6 +30,13 @@ Frame widen(const Frame& rows, const Schema& schema, const Tasks& tasks) {
   return sort_by(wide, without(schema.sort_columns(tasks), Names{"as_of"} + tasks.target_columns));
 }
 
+std::string describe_versions(const Names& days) {
+  constexpr size_t kMostListed = 6;
+  if (days.size() > kMostListed)
+    return fmt::format("{} versions, from {} to {}", days.size(), days.front(), days.back());
+  return (days.size() > 1 ? "versions of " : "version of ") + join(days);
+}
+
 class Getter {
  public:
   Getter(const OpenHub& hub, const GetOptions& options)
@@ -69,74 +47,97 @@ class Getter {
         resolve_(resolve_named(options.resolve)),
         first_(options.start.empty() ? kNoDay : date_option("--start", options.start)),
         last_(options.end.empty() ? kLatest : date_option("--end", options.end)) {
-    const int moments = (options.as_of.empty() ? 0 : 1) + (options.round.empty() ? 0 : 1) +
-                        (options.lag ? 1 : 0) + (options.all_versions ? 1 : 0);
-    if (moments > 1) fail_usage("Give only one of --as-of, --round, --lag and --all-versions.");
-    if (kind_ == DatasetKind::Oracle && (moments > 0 || options.wide)) {
-      fail_usage(
-          "The stored oracle has one version and one shape. For an earlier one, run `hubtarget "
-          "oracle --as-of DATE -o FILE`.");
-    }
-    if (options.wide && options.all_versions)
-      fail_usage("--wide shows one version. Leave --all-versions out.");
-    if (first_ > last_) fail_usage("--start is after --end.");
-    if (options.lag && std::abs(int64_t{*options.lag}) > kLastDay)
-      fail_usage("--lag is {} days, which is outside the calendar.", *options.lag);
+    require_consistent_options();
+    // A fault in the config is reported before one in the dataset.
     hub.config.tasks();
     hub.store.dataset(kind_).require_readable();
     filter_ = dataset_filter(hub, kind_, options.where);
   }
 
   void run(HistoryCache* cache, const FrameSink& sink) const {
-    if (kind_ == DatasetKind::Oracle || options_.all_versions) return stream(sink);
-    const Schema& schema = hub_.config.time_series();
-    Day day = as_of_option(hub_, "--as-of", options_.as_of);
-    if (options_.lag || !options_.round.empty()) require_versioned(hub_);
-    if (!options_.round.empty()) {
-      day = round_deadline(hub_.config.tasks(), options_.round);
-      hub_.context.note(fmt::format("Submissions for round {} were due on {}.",
-                                    printable(options_.round), format_date(day)));
-    }
-    Names extras = options_.wide ? Names() : schema.extra_columns();
-    if (!options_.columns.empty())
-      std::erase_if(extras,
-                    [&](const std::string& column) { return !contains(options_.columns, column); });
-    for (const std::string& column : filter_.on(schema.extra_columns()).columns())
-      add_once(extras, column);
-    const auto history = load_history(
-        hub_, {day, options_.lag ? nullptr : from_day_on(day), resolve_, filter_, extras}, cache);
-    require_known_on(hub_, *history, day);
-
-    const PointInTime rule(*history, resolve_, hub_.config.tasks());
-    UnitIds units =
-        select_units(*history, schema, filter_.on(schema.unit), options_.lag.has_value());
-    std::erase_if(units, [&](UnitId unit) { return !in_range(history->date_of(unit)); });
-    const Cells cells =
-        options_.lag ? at_lag(*history, rule, units, *options_.lag) : rule.cells_on(units, day);
-    const Rows order =
-        order_rows(history->units(cells.units)
-                       .select(without(schema.sort_columns(hub_.config.tasks()), {"as_of"})));
-    Frame rows = filter_.apply(history->rows(cells.take(order)));
-    Names columns = names_of(schema.fields());
-    std::erase_if(columns, [&](const std::string& column) { return !rows.has(column); });
-    report_versions(rows);
-    sink(choose_columns(options_.wide ? widen(rows, schema, hub_.config.tasks())
-                                      : rows.select(columns)));
+    if (kind_ == DatasetKind::Oracle || options_.all_versions) stream_stored_rows(sink);
+    else sink(known_rows(cache));
   }
 
  private:
+  void require_consistent_options() const {
+    const std::array moments{!options_.as_of.empty(), !options_.round.empty(),
+                             options_.lag.has_value(), options_.all_versions};
+    const auto moments_given = std::ranges::count(moments, true);
+    if (moments_given > 1)
+      fail_usage("Give only one of --as-of, --round, --lag and --all-versions.");
+    if (kind_ == DatasetKind::Oracle && (moments_given > 0 || options_.wide)) {
+      fail_usage(
+          "The stored oracle has one version and one shape. For an earlier one, run `hubtarget "
+          "oracle --as-of DATE -o FILE`.");
+    }
+    if (options_.wide && options_.all_versions)
+      fail_usage("--wide shows one version. Leave --all-versions out.");
+    if (first_ > last_) fail_usage("--start is after --end.");
+    if (options_.lag && std::abs(int64_t{*options_.lag}) > kLastDay)
+      fail_usage("--lag is {} days, which is outside the calendar.", *options_.lag);
+  }
+
+  /// kLatest if the options name none.
+  Day day_asked_for() const {
+    if (options_.lag || !options_.round.empty()) require_versioned(hub_);
+    if (options_.round.empty()) return as_of_option(hub_, "--as-of", options_.as_of);
+    const Day deadline = round_deadline(hub_.config.tasks(), options_.round);
+    hub_.context.note(fmt::format("Submissions for round {} were due on {}.",
+                                  printable(options_.round), format_date(deadline)));
+    return deadline;
+  }
+
+  /// Those that are shown, and those that the filter tests.
+  Names extras_needed(const Schema& schema) const {
+    Names extras = options_.wide ? Names() : schema.extra_columns();
+    if (!options_.columns.empty()) extras = among(extras, options_.columns);
+    for (const std::string& column : filter_.on(schema.extra_columns()).columns())
+      add_once(extras, column);
+    return extras;
+  }
+
+  Frame known_rows(HistoryCache* cache) const {
+    const Schema& schema = hub_.config.time_series();
+    const Day day = day_asked_for();
+    const HistoryNeeds needs{.until = day,
+                             // At a lag, each date is asked about on a day of its own.
+                             .since = options_.lag ? nullptr : from_day_on(day),
+                             .resolve = resolve_,
+                             .filter = filter_,
+                             .extras = extras_needed(schema)};
+    const auto history = load_history(hub_, needs, cache);
+    require_known_on(hub_, *history, day);
+
+    const PointInTime rule(*history, resolve_, hub_.config.tasks());
+    UnitIds units = select_units(*history, schema, filter_.on(schema.unit),
+                                 /*dated_only=*/options_.lag.has_value());
+    std::erase_if(units, [&](UnitId unit) { return !in_range(history->date_of(unit)); });
+    const Cells cells =
+        options_.lag ? at_lag(*history, rule, units, *options_.lag) : rule.cells_on(units, day);
+    const Rows order = order_rows(history->units(cells.units).select(unit_order(hub_.config)));
+    const Frame rows = filter_.apply(history->rows(cells.take(order)));
+    report_versions(rows);
+    if (options_.wide) return choose_columns(widen(rows, schema, hub_.config.tasks()));
+    return choose_columns(rows.select(among(names_of(schema.fields()), rows.names())));
+  }
+
+  bool has_range() const { return first_ != kNoDay || last_ != kLatest; }
+  /// An attribute has no date, so any range leaves it out.
   bool in_range(Day date) const {
-    return date == kNoDay ? first_ == kNoDay && last_ == kLatest : date >= first_ && date <= last_;
+    if (date == kNoDay) return !has_range();
+    return date >= first_ && date <= last_;
   }
 
   Frame choose_columns(const Frame& rows) const {
-    for (const std::string& column : options_.columns) {
-      if (!rows.has(column))
-        fail_usage("--columns: there is no column {}.{}", quote(column),
-                   suggest(column, options_.wide ? rows.names()
-                                                 : names_of(hub_.config.schema(kind_).fields())));
+    if (options_.columns.empty()) return rows;
+    if (const Names unknown = without(options_.columns, rows.names()); !unknown.empty()) {
+      const Names choices =
+          options_.wide ? rows.names() : names_of(hub_.config.schema(kind_).fields());
+      fail_usage("--columns: there is no column {}.{}", quote(unknown[0]),
+                 suggest(unknown[0], choices));
     }
-    return options_.columns.empty() ? rows : rows.select(options_.columns);
+    return rows.select(options_.columns);
   }
 
   Cells at_lag(const History& history, const PointInTime& rule, const UnitIds& units,
@@ -158,7 +159,7 @@ class Getter {
         ++to_come;
         continue;
       }
-      past_last_version += after_last ? 1 : 0;
+      if (after_last) ++past_last_version;
       cells.add(version, unit);
     }
     if (to_come > 0)
@@ -174,9 +175,14 @@ class Getter {
   }
 
   void report_versions(const Frame& rows) const {
-    if (rows.size() == 0) return hub_.context.warn("No row matches.");
-    if (!rows.has("as_of"))
-      return hub_.context.note("The time series is unversioned, so these are its only values.");
+    if (rows.size() == 0) {
+      hub_.context.warn("No row matches.");
+      return;
+    }
+    if (!rows.has("as_of")) {
+      hub_.context.note("The time series is unversioned, so these are its only values.");
+      return;
+    }
     const Frame used = sort_by(distinct_rows(Frame(rows.size())
                                                  .set("target", hub_.config.tasks().labels_of(rows))
                                                  .set("as_of", rows["as_of"])),
@@ -185,19 +191,16 @@ class Getter {
     for (size_t target = 0; target < by_target.size(); ++target) {
       Names days;
       for (const int32_t row : by_target[target]) days.push_back(used["as_of"].format(row));
-      hub_.context.note(fmt::format(
-          "{}: {}.", printable(used["target"].format(by_target[target][0])),
-          days.size() > 6
-              ? fmt::format("{} versions, from {} to {}", days.size(), days.front(), days.back())
-              : (days.size() > 1 ? "versions of " : "version of ") + join(days)));
+      hub_.context.note(fmt::format("{}: {}.",
+                                    printable(used["target"].format(by_target[target][0])),
+                                    describe_versions(days)));
     }
   }
 
-  /// The stored rows as they are.
-  void stream(const FrameSink& sink) const {
+  void stream_stored_rows(const FrameSink& sink) const {
     const Schema& schema = hub_.config.schema(kind_);
-    const bool ranged = first_ != kNoDay || last_ != kLatest;
-    if (ranged && schema.date_column.empty())
+
+    if (has_range() && schema.date_column.empty())
       fail_usage("--start and --end need a date column, and this dataset has none.");
     sink(choose_columns(Frame::empty(schema.fields())));
     scan(hub_, kind_,
@@ -205,7 +208,7 @@ class Getter {
               [&](const PossibleValues& possible) { return excludes(filter_, schema, possible); }},
          [&](const Batch& batch) -> Finish {
            Frame rows = filter_.apply(batch.rows);
-           if (ranged)
+           if (has_range())
              rows = rows.take(rows[schema.date_column].rows_where(
                  [&](const Value& date) { return in_range(date.day()); }));
            return [&sink, part = choose_columns(rows)] { sink(part); };
@@ -226,21 +229,6 @@ class Getter {
 void get(const OpenHub& hub, const GetOptions& options, HistoryCache* cache,
          const FrameSink& sink) {
   Getter(hub, options).run(cache, sink);
-}
-
-UnitIds select_units(const History& history, const Schema& schema, const Filter& filter,
-                     bool dated_only) {
-  for (const std::string& column : without(filter.columns(), schema.unit)) {
-    fail_usage("--where: this command selects units, and {} is not part of one. Choose from: {}.",
-               quote(column), list_of(schema.unit));
-  }
-  const PerSeries<bool> wanted = history.mask_of(series_at(filter.matching(history.series())));
-  const Filter dates = filter.on({schema.date_column});
-  return history.all_units().where([&](UnitId unit) {
-    const Day date = history.date_of(unit);
-    return wanted[history.series_of(unit)] && (!dated_only || date != kNoDay) &&
-           (dates.empty() || dates.allows(schema.date_column, Value(from_day(date))));
-  });
 }
 
 }  // namespace hubtarget

@@ -45,13 +45,14 @@ class FileSearch {
       auto values = possible(*schema_.find(column));
       if (!values) return false;
       std::erase_if(*values, [&](const Value& value) { return !filter_.allows(column, value); });
+      // With more combinations than known series, some cannot be settled.
       if (std::cmp_greater(combinations.size() * values->size(), series_.size())) return false;
       combinations = Frame::cross(
           combinations,
           Frame(values->size()).set(column, Column::of(schema_.find(column)->type, *values)));
     }
     return std::ranges::all_of(series_.find(combinations), [&](int32_t series) {
-      return series >= 0 && settled_by_[series] > version->front().day();
+      return series != kNoRow && settled_by_[series] > version->front().day();
     });
   }
 
@@ -75,8 +76,9 @@ class FileSearch {
 
   void begin(const FileReport& report) {
     file_ = report.file;
-    if (report.unreadable || !without(report.schema.missing, schema_.extra_columns()).empty())
-      faulty_.insert(file_);
+    const bool lacks_needed_column =
+        !without(report.schema.missing, schema_.extra_columns()).empty();
+    if (report.unreadable || lacks_needed_column) faulty_.insert(file_);
   }
 
   /// Returns whether any of these series needs the version.

@@ -1,3 +1,4 @@
+// Which stored files a command must read to answer what it will ask of the history.
 #pragma once
 
 #include "history/point_in_time.h"

@@ -13,8 +13,9 @@ Values distinct_values(const OpenHub& hub, DatasetKind kind, const std::string& 
   Dictionary from_rows;
   const auto known_without_reading = [&](const PossibleValues& possible) {
     const auto values = possible(*hub.config.schema(kind).find(column));
-    if (values && values->size() == 1) from_paths.add(values->front());
-    return values && values->size() == 1;
+    const bool has_one_value = values && values->size() == 1;
+    if (has_one_value) from_paths.add(values->front());
+    return has_one_value;
   };
   scan(hub, kind, {.columns = {column}, .skip = known_without_reading},
        [&](const Batch& batch) -> Finish {
@@ -28,9 +29,21 @@ Values distinct_values(const OpenHub& hub, DatasetKind kind, const std::string& 
 
 /// Whether a part of the time series has only versions after `until`.
 bool is_too_new(Day until, const Schema& schema, const PossibleValues& possible) {
-  const auto versions = until == kLatest ? std::nullopt : possible(*schema.find("as_of"));
+  if (until == kLatest) return false;
+  const auto versions = possible(*schema.find("as_of"));
   return versions && std::ranges::all_of(
                          *versions, [&](const Value& version) { return version.day() > until; });
+}
+
+Batch only_needed_rows(Batch batch, const Filter& filter, Day until) {
+  if (filter.empty() && until == kLatest) return batch;
+  Rows wanted = filter.matching(batch.rows);
+  if (until != kLatest) {
+    const std::vector<Day> versions = batch.rows["as_of"].days();
+    std::erase_if(wanted, [&](int32_t row) { return versions[row] > until; });
+  }
+  if (wanted.size() == batch.rows.size()) return batch;
+  return batch.take(wanted);
 }
 
 std::shared_ptr<const History> read_history(const OpenHub& hub, const HistoryNeeds& needs) {
@@ -48,17 +61,32 @@ std::shared_ptr<const History> read_history(const OpenHub& hub, const HistoryNee
                             }};
   scan(hub, kTimeSeries, options, [&](Batch batch) -> Finish {
     require_versions(batch);
-    if (!filter.empty() || needs.until != kLatest) {
-      Rows wanted = filter.matching(batch.rows);
-      if (needs.until != kLatest) {
-        const std::vector<Day> versions = batch.rows["as_of"].days();
-        std::erase_if(wanted, [&](int32_t row) { return versions[row] > needs.until; });
-      }
-      if (wanted.size() < batch.rows.size()) batch = batch.take(wanted);
-    }
+    batch = only_needed_rows(std::move(batch), filter, needs.until);
     return [&history, rows = history->prepare(std::move(batch))] { history->add(rows); };
   });
   return history;
+}
+
+/// The whole history, or null if it is not worth keeping yet, or cannot be read.
+std::shared_ptr<const History> cached_history(const OpenHub& hub, HistoryCache& cache) {
+  const Dataset& dataset = hub.store.dataset(kTimeSeries);
+  dataset.require_readable();
+  const std::string stamp = fmt::format("{}\n{}", hub.config.stamp(), dataset.stamp());
+  const std::scoped_lock lock(cache.mutex);
+  const bool was_asked_before = cache.stamp == stamp;
+  if (!was_asked_before) {
+    cache.stamp = stamp;
+    cache.history.reset();
+  }
+  // One query of a partitioned dataset reads far less than all of it.
+  const bool is_worth_keeping = was_asked_before || dataset.files.size() == 1;
+  if (cache.history || !is_worth_keeping) return cache.history;
+  try {
+    cache.history = read_history(hub, {.extras = hub.config.time_series().extra_columns()});
+  } catch (const DataError&) {
+    return nullptr;  // The fault may lie in a part that this query does not need.
+  }
+  return cache.history;
 }
 
 }  // namespace
@@ -66,20 +94,7 @@ std::shared_ptr<const History> read_history(const OpenHub& hub, const HistoryNee
 std::shared_ptr<const History> load_history(const OpenHub& hub, const HistoryNeeds& needs,
                                             HistoryCache* cache) {
   if (cache != nullptr) {
-    const Dataset& dataset = hub.store.dataset(kTimeSeries);
-    dataset.require_readable();
-    const std::string stamp = fmt::format("{}\n{}", hub.config.stamp(), dataset.stamp());
-    const std::scoped_lock lock(cache->mutex);
-    const bool asked_before = std::exchange(cache->stamp, stamp) == stamp;
-    if (!asked_before) cache->history.reset();
-    try {
-      if (!cache->history && (asked_before || dataset.files.size() == 1)) {
-        cache->history = read_history(hub, {.extras = hub.config.time_series().extra_columns()});
-      }
-    } catch (const DataError&) {  // NOLINT(bugprone-empty-catch): the fault may lie in a part that
-                                  // this query does not need
-    }
-    if (cache->history) return cache->history;
+    if (auto whole = cached_history(hub, *cache)) return whole;
   }
   return read_history(hub, needs);
 }
@@ -88,11 +103,12 @@ Filter dataset_filter(const OpenHub& hub, DatasetKind kind, const Where& where) 
   const Schema& schema = hub.config.schema(kind);
   const Filter filter(where, schema.fields());
   for (const std::string& column : filter.columns()) {
-    if (schema.find(column)->role == Role::Data && schema.find(column)->type != Type::Text)
-      continue;
-    Values known = hub.config.tasks().type_of(column)
-                       ? hub.config.tasks().listed.at(column).values()
-                       : Values();
+    const ColumnSpec& spec = *schema.find(column);
+    const bool is_measurement = spec.role == Role::Data && spec.type != Type::Text;
+    if (is_measurement) continue;
+    Values known;
+    if (hub.config.tasks().type_of(column)) known = hub.config.tasks().listed.at(column).values();
+    // The dataset is read only for a value that tasks.json lacks.
     if (filter.all_known(column, known)) continue;
     for (const Value& value : distinct_values(hub, kind, column)) add_once(known, value);
     filter.require_known(column, known);
@@ -119,6 +135,7 @@ Day as_of_option(const OpenHub& hub, std::string_view flag, const std::string& t
 
 void require_known_on(const OpenHub& hub, const History& history, Day day) {
   if (day == kLatest || history.newest_of(history.versions(), day)) return;
+  // The history may lack earlier versions only because they hold none of the selected series.
   const Values versions = distinct_values(hub, kTimeSeries, "as_of");
   const Day first =
       versions.empty() ? kLatest : std::min_element(versions.begin(), versions.end())->day();

@@ -1,3 +1,4 @@
+// Reads the time series into a `History`, and reads the options that select from it.
 #pragma once
 
 #include <mutex>

@@ -15,6 +15,8 @@ void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache
 /// the unit is a UsageError.
 UnitIds select_units(const History& history, const Schema& schema, const Filter& filter,
                      bool dated_only);
+/// The columns by which units are listed.
+Names unit_order(const HubConfig& config);
 /// A row for each version and target, with its changes from what was known the day before.
 Frame summarise_versions(const History& history, const Tasks& tasks, const UnitIds& units);
 

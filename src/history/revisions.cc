@@ -1,7 +1,6 @@
 #include "history/revisions.h"
 
 #include <numeric>
-#include <set>
 
 #include "base/errors.h"
 #include "history/queries.h"
@@ -110,22 +109,6 @@ Frame summarise(const Frame& units, const Names& by) {
   return sort_by(units.select(by).take(groups.first_row).set_all(Frame::of(fields, rows)), by);
 }
 
-/// A unit's reports, with days counted from its date.
-struct Course {
-  std::vector<Report> reports;
-  /// The lags between which a version could have had it.
-  int first_lag;
-  int last_lag;
-};
-
-/// Numbers each series by its target and, if it has one, its round: those are released together.
-Column cohorts_of(const History& history, const Tasks& tasks) {
-  const Frame series = history.series();
-  const Names columns = among(series.names(), tasks.target_columns + tasks.round_columns());
-  const Codes cohorts = group_rows(series.select(columns)).of_row;
-  return Column(Type::Double, Numbers(cohorts.begin(), cohorts.end())).coded();
-}
-
 }  // namespace
 
 const std::vector<Report>& Reports::of(UnitId unit) {
@@ -134,16 +117,17 @@ const std::vector<Report>& Reports::of(UnitId unit) {
   const VersionIds& versions = history_.versions_of(history_.series_of(unit));
   auto version = versions.begin();
   for (size_t i = 0; i < changes_.size(); ++i) {
-    const Day end = i + 1 < changes_.size() ? changes_[i + 1].since : kLatest;
+    // A change is reported by the first version since then that holds the unit.
     while (version != versions.end() &&
            (history_.day_of(*version) < changes_[i].since || !history_.holds(*version, unit)))
       ++version;
     if (version == versions.end()) break;
+    const Day day = history_.day_of(*version);
     const double value = changes_[i].value;
-    if (history_.day_of(*version) >= end || std::isnan(value) ||
-        (!reports_.empty() && agree(reports_.back().value, value)))
-      continue;
-    reports_.push_back({history_.day_of(*version), value});
+    const bool was_replaced_first = i + 1 < changes_.size() && day >= changes_[i + 1].since;
+    if (was_replaced_first || std::isnan(value)) continue;
+    const bool is_repeat = !reports_.empty() && agree(reports_.back().value, value);
+    if (!is_repeat) reports_.push_back({day, value});
   }
   return reports_;
 }
@@ -169,65 +153,6 @@ Frame unit_revisions(const History& history, const UnitIds& units, double within
   return all.finish();
 }
 
-Frame completeness_curve(const History& history, const Tasks& tasks, const UnitIds& units,
-                         const Names& by, int max_lag) {
-  constexpr std::array kLevels{0.1, 0.25, 0.5, 0.75, 0.9};
-  const Frame keys = history.units(units).select(by);
-  const Groups groups = group_rows(keys);
-  const GroupedRows members(groups);
-  const Column cohorts = cohorts_of(history, tasks);
-  const std::vector<VersionIds> by_cohort = history.versions_by(cohorts);
-  Reports reports(history);
-  std::vector<Values> rows;
-  Rows key_rows;
-  for (size_t group = 0; group < groups.size(); ++group) {
-    std::vector<Course> courses;
-    std::set<int> lags;
-    for (const UnitId unit : gather(units, members[group])) {
-      const Day date = history.date_of(unit);
-      const SeriesId series = history.series_of(unit);
-      const VersionIds& versions = by_cohort[cohorts.codes()[series.row()]];
-      Course course{reports.of(unit), history.day_of(versions.front()) - date,
-                    history.day_of(history.versions_of(series).back()) - date};
-      if (course.reports.empty()) continue;
-      for (Report& report : course.reports) report.day -= date;
-      for (const VersionId version : versions) {
-        const int lag = history.day_of(version) - date;
-        if (lag >= std::min(0, course.reports[0].day) && lag <= std::min(max_lag, course.last_lag))
-          lags.insert(lag);
-      }
-      courses.push_back(std::move(course));
-    }
-    for (const int lag : lags) {
-      Numbers shares;
-      double known = 0;
-      double final_total = 0;
-      int64_t counted = 0;
-      for (const Course& course : courses) {
-        if (lag < course.first_lag || lag > course.last_lag) continue;
-        // Of a unit that came later, nothing was known.
-        const auto next = std::ranges::upper_bound(course.reports, lag, {}, &Report::day);
-        const double value = next == course.reports.begin() ? 0 : (next - 1)->value;
-        const double latest = course.reports.back().value;
-        ++counted;
-        known += value;
-        final_total += latest;
-        if (latest != 0) shares.push_back(value / latest);
-      }
-      std::ranges::sort(shares);
-      Values& row =
-          rows.emplace_back(Values{Value(lag), Value::count(counted),
-                                   Value(final_total == 0 ? kNull : known / final_total)});
-      for (const double level : kLevels) row.emplace_back(quantile_of(shares, level));
-      key_rows.push_back(groups.first_row[group]);
-    }
-  }
-  Fields fields{{"lag", Type::Integer}, {"units", Type::Integer}, {"share", Type::Double}};
-  for (const double level : kLevels)
-    fields.push_back({"q" + format_number(std::round(level * 100)), Type::Double});
-  return sort_by(keys.take(key_rows).set_all(Frame::of(fields, rows)), by + Names{"lag"});
-}
-
 void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache* cache,
                const FrameSink& sink) {
   if (!(options.within > 0) || options.settle_days < 0)
@@ -236,17 +161,17 @@ void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache
     fail_usage("--outliers lists units. Leave --by and --completeness out.");
   require_versioned(hub);
   const Schema& schema = hub.config.time_series();
-  for (const std::string& column : without(options.by, schema.unit))
-    fail_usage("--by: the unit has no column {}.{}", quote(column), suggest(column, schema.unit));
+  if (const Names unknown = without(options.by, schema.unit); !unknown.empty())
+    fail_usage("--by: the unit has no column {}.{}", quote(unknown[0]),
+               suggest(unknown[0], schema.unit));
   const Filter filter = dataset_filter(hub, DatasetKind::TimeSeries, options.where);
-  const bool summary = options.completeness || !options.by.empty();
+  const bool is_summary = options.completeness || !options.by.empty();
   // What has settled depends on the versions of a whole target, whichever series are selected.
   const auto history = load_history(
-      hub, {.filter = summary ? filter.on(hub.config.tasks().target_columns) : filter}, cache);
-  UnitIds units = select_units(*history, schema, filter, true);
-  units = gather(units, order_rows(history->units(units).select(
-                            without(schema.sort_columns(hub.config.tasks()), {"as_of"}))));
-  if (summary) {
+      hub, {.filter = is_summary ? filter.on(hub.config.tasks().target_columns) : filter}, cache);
+  UnitIds units = select_units(*history, schema, filter, /*dated_only=*/true);
+  units = gather(units, order_rows(history->units(units).select(unit_order(hub.config))));
+  if (is_summary) {
     const size_t all = units.size();
     units = settled_units(*history, hub.config.tasks(), units, options.settle_days);
     hub.context.note(
@@ -257,19 +182,18 @@ void revisions(const OpenHub& hub, const RevisionsOptions& options, HistoryCache
   }
   for (const UnitId unit : units) history->require_no_conflict(unit);
   if (options.completeness) {
-    Names by = options.by;
-    for (const std::string& column : by.empty() ? hub.config.tasks().target_columns : Names()) {
-      if (schema.has(column)) by.push_back(column);
-    }
-    return sink(completeness_curve(*history, hub.config.tasks(), units, by,
-                                   std::max(options.settle_days, RevisionsOptions().settle_days)));
+    const Names by = options.by.empty()
+                         ? among(hub.config.tasks().target_columns, names_of(schema.fields()))
+                         : options.by;
+    const int max_lag = std::max(options.settle_days, RevisionsOptions().settle_days);
+    sink(completeness_curve(*history, hub.config.tasks(), units, by, max_lag));
+  } else if (is_summary) {
+    sink(summarise(unit_revisions(*history, units, options.within, hub.context), options.by));
+  } else {
+    describe_in_parts(*history, units, options.within, hub.context, [&](const Frame& part) {
+      sink(options.outliers ? outliers_among(part, schema, *options.outliers) : part);
+    });
   }
-  if (summary)
-    return sink(
-        summarise(unit_revisions(*history, units, options.within, hub.context), options.by));
-  describe_in_parts(*history, units, options.within, hub.context, [&](const Frame& part) {
-    sink(options.outliers ? outliers_among(part, schema, *options.outliers) : part);
-  });
 }
 
 }  // namespace hubtarget
