@@ -4,17 +4,19 @@ namespace hubtarget {
 
 Cadences::Cadences(const History& history, PerSeries<VersionId> versions)
     : history_(&history), versions_(std::move(versions)), spacings_(versions_.size()) {
+  HUBTARGET_ASSERT(std::cmp_equal(versions_.size(), history.series_count()));
   for (const UnitId unit : history.all_units()) {
     const SeriesId series = history.series_of(unit);
     const Day date = history.date_of(unit);
     if (date == kNoDay || !versions_[series] || !history.holds(versions_[series], unit)) continue;
     Spacing& spacing = spacings_[series];
-    if (spacing.dates++ > 0) {
+    if (spacing.dates > 0) {
       spacing.one_weekday = spacing.one_weekday && (date - spacing.last) % 7 == 0;
       spacing.one_day_of_month =
           spacing.one_day_of_month &&
           phase_of(date, TimeUnit::Monthly) == phase_of(spacing.last, TimeUnit::Monthly);
     }
+    ++spacing.dates;
     spacing.first = std::min(spacing.first, date);
     spacing.last = std::max(spacing.last, date);
     if (date > spacing.last_valued &&
@@ -47,9 +49,11 @@ bool Cadences::comes_every(SeriesId series, TimeUnit period) const {
 
 int Cadences::dates_within(SeriesId series, Day date, TimeUnit period, int enough) const {
   int count = 0;
-  for (Day day = std::max(shift(date, -1, period), kFirstDay) + 1;
-       day < shift(date, 1, period) && count < enough; ++day)
-    count += day != date && holds(series, day) ? 1 : 0;
+  const Day first = std::max(shift(date, -1, period), kFirstDay) + 1;
+  const Day end = shift(date, 1, period);
+  for (Day day = first; day < end && count < enough; ++day) {
+    if (day != date && holds(series, day)) ++count;
+  }
   return count;
 }
 
@@ -69,23 +73,24 @@ bool Cadences::is_finer(SeriesId series, Day date, TimeUnit period) const {
 /// Days can give way to weeks, and weeks to fortnights. Four such dates in a row are no accident.
 bool Cadences::is_coarser(SeriesId series, Day date, TimeUnit period) const {
   if (period == TimeUnit::Monthly) return false;
-  if (comes_every(series, TimeUnit::Monthly) ||
-      (period == TimeUnit::Daily && comes_every(series, TimeUnit::Weekly)))
-    return true;
+  if (comes_every(series, TimeUnit::Monthly)) return true;
+  if (period == TimeUnit::Daily && comes_every(series, TimeUnit::Weekly)) return true;
+  constexpr int kRun = 4;
   const Spacing& spacing = spacings_[series];
-  const int days = period == TimeUnit::Daily ? 1 : 7;
-  const int step = period == TimeUnit::Daily ? 7 : 14;
-  if (spacing.dates < 4 || spacing.dates > (spacing.last - spacing.first) / days) return false;
-  if (holds(series, date - days) || !holds(series, date)) return false;
+  const int period_days = period == TimeUnit::Daily ? 1 : 7;
+  const int coarser_days = period == TimeUnit::Daily ? 7 : 14;
+  const bool has_every_period = spacing.dates > (spacing.last - spacing.first) / period_days;
+  if (spacing.dates < kRun || has_every_period) return false;
+  if (holds(series, date - period_days) || !holds(series, date)) return false;
   int run = 1;
   for (const int direction : {-1, 1}) {
-    for (int offset = days; run < 4; offset += days) {
-      const bool is_due = offset % step == 0;
+    for (int offset = period_days; run < kRun; offset += period_days) {
+      const bool is_due = offset % coarser_days == 0;
       if (holds(series, date + direction * offset) != is_due) break;
-      run += is_due ? 1 : 0;
+      if (is_due) ++run;
     }
   }
-  return run == 4;
+  return run == kRun;
 }
 
 Cadence Cadences::at(SeriesId series, Day date, TimeUnit period) const {

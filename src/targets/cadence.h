@@ -1,3 +1,4 @@
+// Tells a daily series from a weekly one, and a date that fits a series from one that cannot.
 #pragma once
 
 #include "history/history.h"

@@ -1,3 +1,4 @@
+// Derives the oracle from the observations.
 #pragma once
 
 #include <set>

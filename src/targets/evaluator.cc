@@ -21,6 +21,16 @@ Values computed_totals(const HubConfig& config, const Target& target, const std:
   return levels;
 }
 
+size_t chosen_by_if(const std::vector<Column>& args, size_t row) {
+  return args[0].number(row) == 0 ? 2 : 1;
+}
+
+size_t chosen_by_coalesce(const std::vector<Column>& args, size_t row) {
+  size_t chosen = 0;
+  while (chosen + 1 < args.size() && args[chosen].is_null(row)) ++chosen;
+  return chosen;
+}
+
 }  // namespace
 
 Fields Trace::observation_fields() {
@@ -41,7 +51,9 @@ TargetScope::TargetScope(const Observations& observations, const TargetDefinitio
       caveats_(points_.size()),
       awaited_(points_.size(), kNoDay),
       reached_(points_.size(), kNoDay),
-      vetoes_(points_.size(), Cause::None) {}
+      vetoes_(points_.size(), Cause::None) {
+  HUBTARGET_ASSERT(known_by_.size() == points_.size());
+}
 
 TargetScope TargetScope::child(const Rows& parents) const {
   return {observations_, *definition_, points_.take(parents), gather(known_by_, parents),
@@ -60,20 +72,21 @@ void TargetScope::inherit_part(const TargetScope& parts, size_t part, size_t row
 }
 
 void TargetScope::veto(size_t row, Cause cause) {
-  if (vetoes_[row] == Cause::None) causes_[row] = vetoes_[row] = cause;
+  if (vetoes_[row] != Cause::None) return;
+  vetoes_[row] = cause;
+  causes_[row] = cause;
 }
 
 Column TargetScope::without_withheld(const Column& values) const {
-  Rows kept = row_range(0, size());
-  for (int32_t& row : kept) row = is_withheld(row) ? -1 : row;
-  return contains(kept, -1) ? values.take(kept) : values;
+  const Rows withheld = rows_if(size(), [&](size_t row) { return is_withheld(row); });
+  return withheld.empty() ? values : values.null_at(withheld);
 }
 
 Column TargetScope::through(TargetScope child,
                             const std::function<Column(TargetScope&)>& evaluate) {
   Column result = evaluate(child);
   for (size_t row = 0; row < size(); ++row) {
-    inherit(child, row, row, result.is_null(row) || child.is_withheld(row));
+    inherit(child, row, row, /*with_cause=*/result.is_null(row) || child.is_withheld(row));
     awaited_[row] = std::max(awaited_[row], child.awaited_[row]);
     reached_[row] = std::max(reached_[row], child.reached_[row]);
     if (child.vetoes_[row] != Cause::None) veto(row, child.vetoes_[row]);
@@ -82,7 +95,8 @@ Column TargetScope::through(TargetScope child,
 }
 
 void TargetScope::record(const std::string& step, const Column& result) {
-  for (size_t row = 0; trace_ != nullptr && row < size(); ++row) {
+  if (trace_ == nullptr) return;
+  for (size_t row = 0; row < size(); ++row) {
     add_once(trace_->steps,
              Values{Value(step), Value(from_day(points_.date[row])), Value(result.format(row))});
   }
@@ -103,8 +117,10 @@ Column TargetScope::other_target(const TargetDefinition& other) {
 
 Column TargetScope::named(const Expr& name) {
   const OpenHub& hub = observations_.hub();
-  if (name.name == "observation")
-    return observation_ ? *observation_ : observation_.emplace(value_of_period(definition_->from));
+  if (name.name == "observation") {
+    if (!observation_) observation_ = value_of_period(definition_->from);
+    return *observation_;
+  }
   if (contains(hub.config.definitions().attributes, name.name)) {
     return read(name.name, observations_.find_attribute(name.name, points_.ids),
                 std::vector<Day>(size(), kNoDay), "observation")
@@ -114,6 +130,7 @@ Column TargetScope::named(const Expr& name) {
   if (hub.config.tasks().type_of(name.name))
     return points_.ids.conform({{name.name, name.type}})[name.name].with_type(name.type);
   if (contains(definition_->extra_columns, name.name)) return extra_column(name);
+  HUBTARGET_ASSERT(name.name == "season");
   return hub.config.definitions().seasons.names_of(points_.anchors());
 }
 
@@ -149,9 +166,7 @@ Column TargetScope::apply(const Expr& call) {
   }
   const bool is_if = call.name == "if";
   for (size_t row = 0; row < size(); ++row) {
-    size_t chosen = 0;
-    if (is_if) chosen = args[0].number(row) == 0 ? 2 : 1;
-    while (!is_if && chosen + 1 < args.size() && args[chosen].is_null(row)) ++chosen;
+    const size_t chosen = is_if ? chosen_by_if(args, row) : chosen_by_coalesce(args, row);
     for (size_t arg = 0; arg < args.size(); ++arg) {
       if (arg == chosen || awaited_by[arg][row] > reached_by[chosen][row])
         awaited[row] = std::max(awaited[row], awaited_by[arg][row]);
@@ -166,14 +181,13 @@ Column TargetScope::apply(const Expr& call) {
 Column TargetScope::lag(const Expr& call) {
   const Column periods = evaluate(call.args[1]).plain();
   TargetScope earlier(observations_, *definition_, points_, known_by_, trace_, freezes_);
-  Rows dated(size(), -1);
+  Rows dated(size(), kNoRow);
   for (size_t row = 0; row < size(); ++row) {
     const double count = periods.numbers()[row];
-    earlier.points_.date[row] =
-        is_whole(count) && std::abs(count) < kLastDay
-            ? shift(points_.date[row], -static_cast<int64_t>(count), definition_->period)
-            : kNoDay;
-    if (earlier.points_.date[row] != kNoDay) dated[row] = static_cast<int32_t>(row);
+    const bool is_count = is_whole(count) && std::abs(count) < kLastDay;
+    Day& date = earlier.points_.date[row];
+    date = is_count ? shift(date, -static_cast<int64_t>(count), definition_->period) : kNoDay;
+    if (date != kNoDay) dated[row] = static_cast<int32_t>(row);
   }
   return through(std::move(earlier),
                  [&](TargetScope& scope) { return scope.evaluate(call.args[0]).take(dated); });
@@ -181,8 +195,7 @@ Column TargetScope::lag(const Expr& call) {
 
 /// The sum is over the series of the same target that share the point's other strata. A total that
 /// a source computed is no part of it.
-Column TargetScope::total(const Expr& call) {
-  const std::string& stratum = call.args[1].name;
+TargetScope::TotalParts TargetScope::parts_of_totals(const std::string& stratum) {
   SeriesIds candidates = observations_.series_of(*definition_->series[0]);
   const Values totals =
       computed_totals(observations_.hub().config, *definition_->series[0], stratum);
@@ -200,9 +213,11 @@ Column TargetScope::total(const Expr& call) {
   Rows parents;
   Rows siblings;
   for (size_t row = 0; row < size(); ++row) {
-    if (family[row] < 0) veto(row, Cause::NoSeries);
-    for (const int32_t sibling :
-         family[row] < 0 ? std::span<const int32_t>() : members[family[row]]) {
+    if (family[row] == kNoRow) {
+      veto(row, Cause::NoSeries);
+      continue;
+    }
+    for (const int32_t sibling : members[family[row]]) {
       // A series that was first released later is no part of the total as it was known.
       const History& history = observations_.history();
       if (!history.newest_version(candidates[sibling], known_by_[row])) continue;
@@ -210,8 +225,15 @@ Column TargetScope::total(const Expr& call) {
       siblings.push_back(sibling);
     }
   }
+  return {std::move(parents), series[stratum].take(siblings)};
+}
+
+/// Also evaluates `share`, which is a value over its total.
+Column TargetScope::total(const Expr& call) {
+  const std::string& stratum = call.args[1].name;
+  const auto [parents, levels] = parts_of_totals(stratum);
   TargetScope parts = child(parents);
-  parts.points_.ids.set(stratum, series[stratum].take(siblings));
+  parts.points_.ids.set(stratum, levels);
   const Column values = parts.without_withheld(parts.evaluate(call.args[0])).plain();
   Numbers sums(size(), kNull);
   for (size_t part = 0; part < parents.size(); ++part) {
@@ -233,9 +255,8 @@ void TargetScope::apply_freeze() {
   const std::vector<DateRange> windows =
       definition_->over.empty() ? std::vector<DateRange>(size()) : window_ranges();
   for (size_t row = 0; row < size(); ++row) {
-    const Day start = freeze.after_round            ? points_.round[row]
-                      : points_.date[row] != kNoDay ? points_.date[row]
-                                                    : windows[row].to;
+    Day start = freeze.after_round ? points_.round[row] : points_.date[row];
+    if (start == kNoDay && !freeze.after_round) start = windows[row].to;
     if (start == kNoDay) {
       veto(row, Cause::NoDate);
     } else if (start + freeze.days <= std::min(known_by_[row], observations_.last_day())) {
@@ -253,9 +274,8 @@ void TargetScope::apply_freeze() {
 void TargetScope::note_early_freezes(const std::vector<Day>& unfrozen) {
   const int usual_gap = definition_->period == TimeUnit::Monthly ? 31 : 7;
   for (size_t row = 0; row < size(); ++row) {
-    if (known_by_[row] < unfrozen[row] && newest_[row] != kNoDay &&
-        known_by_[row] - newest_[row] > usual_gap)
-      caveats_[row].frozen_early = true;
+    const bool is_frozen = known_by_[row] < unfrozen[row] && newest_[row] != kNoDay;
+    if (is_frozen && known_by_[row] - newest_[row] > usual_gap) caveats_[row].frozen_early = true;
   }
 }
 
@@ -272,10 +292,13 @@ Column TargetScope::categorise() {
                        category.condition ? print_formula(*category.condition) : "otherwise"),
            holds);
     for (size_t row = 0; row < size(); ++row) {
-      if (holds.is_null(row) && (chosen[row] == kUndecided || causes_[row] != Cause::None))
-        chosen[row] = -1;
-      else if (chosen[row] == kUndecided && holds.numbers()[row] != 0)
+      const bool is_open = chosen[row] == kUndecided;
+      if (holds.is_null(row)) {
+        const bool lacks_input = causes_[row] != Cause::None;
+        if (is_open || lacks_input) chosen[row] = kNoRow;
+      } else if (is_open && holds.numbers()[row] != 0) {
         chosen[row] = static_cast<int32_t>(names.size());
+      }
     }
     names.emplace_back(category.name);
   }
@@ -291,16 +314,19 @@ Column TargetScope::outcome() {
   if (is_frozen) apply_freeze();
   const Column value = definition_->value ? evaluate(*definition_->value) : categorise();
   if (is_frozen) note_early_freezes(unfrozen);
-  for (size_t row = 0; definition_->partial_periods == PartialPeriods::Omit && row < size();
-       ++row) {
-    if (caveats_[row].partial && !value.is_null(row)) veto(row, Cause::Partial);
+  if (definition_->partial_periods == PartialPeriods::Omit) {
+    for (size_t row = 0; row < size(); ++row) {
+      if (caveats_[row].partial && !value.is_null(row)) veto(row, Cause::Partial);
+    }
   }
   return without_withheld(value);
 }
 
 Outcomes TargetScope::finish(Column value) {
   const Codes foreign = Strata(observations_.hub().config, *definition_).foreign(points_.ids);
-  for (const int32_t row : rows_if(size(), [&](size_t i) { return foreign[i] >= 0; })) {
+  for (size_t row = 0; row < size(); ++row) {
+    if (foreign[row] < 0) continue;
+    // Unlike `veto`, this takes the place of any other cause.
     vetoes_[row] = Cause::OtherStratum;
     causes_[row] = Cause::OtherStratum;
   }
@@ -326,21 +352,22 @@ namespace {
 /// Windows and totals multiply the points, so they are taken a slice at a time.
 Outcomes evaluate_in_slices(const Observations& observations, const TargetDefinition& definition,
                             size_t count, const std::function<TargetScope(const Rows&)>& scope_of) {
-  const size_t slice = definition.cost > 50 ? 1U << 11U : 1U << 16U;
+  const bool is_costly = definition.cost > 50;
+  const size_t slice = is_costly ? 1U << 11U : 1U << 16U;
+  // Even no points need a slice, to give the column its type.
+  const size_t slices = std::max<size_t>(1, (count + slice - 1) / slice);
   Outcomes all;
   std::vector<Column> values;
   all.as_of.reserve(count);
-  run_in_order(observations.hub().context, std::max<size_t>(1, (count + slice - 1) / slice),
-               [&](size_t i) -> Finish {
-                 TargetScope scope =
-                     scope_of(row_range(i * slice, std::min(count, (i + 1) * slice)));
-                 return [&, part = scope.finish(scope.outcome())] {
-                   values.push_back(part.value);
-                   all.as_of = std::move(all.as_of) + part.as_of;
-                   all.cause = std::move(all.cause) + part.cause;
-                   all.caveats = std::move(all.caveats) + part.caveats;
-                 };
-               });
+  run_in_order(observations.hub().context, slices, [&](size_t i) -> Finish {
+    TargetScope scope = scope_of(row_range(i * slice, std::min(count, (i + 1) * slice)));
+    return [&, part = scope.finish(scope.outcome())] {
+      values.push_back(part.value);
+      all.as_of = std::move(all.as_of) + part.as_of;
+      all.cause = std::move(all.cause) + part.cause;
+      all.caveats = std::move(all.caveats) + part.caveats;
+    };
+  });
   all.value = Column::concat(values);
   if (definition.value && !definition.value->is_plain_name()) all.value = without_noise(all.value);
   return all;
@@ -359,6 +386,7 @@ Outcomes evaluate_target(const Observations& observations, const TargetDefinitio
 
 Outcomes evaluate_as_known(const Observations& observations, const TargetDefinition& definition,
                            const Points& points, const std::vector<Day>& days) {
+  HUBTARGET_ASSERT(days.size() == points.size());
   return evaluate_in_slices(observations, definition, points.size(), [&](const Rows& rows) {
     std::vector<Day> known_by = gather(days, rows);
     for (Day& day : known_by) day = std::min(day, observations.as_of());

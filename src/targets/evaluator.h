@@ -1,3 +1,4 @@
+// Evaluates a target's definition at some tasks.
 #pragma once
 
 #include "targets/observations.h"

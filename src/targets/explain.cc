@@ -1,160 +1,102 @@
+// The `explain` command, which can trace how one value came about.
 #include "base/errors.h"
 #include "io/formats/frame_writer.h"
+#include "targets/dependencies.h"
 #include "targets/listing.h"
 
 namespace hubtarget {
 namespace {
 
-void for_each_formula(const TargetDefinition& definition,
-                      const std::function<void(const Expr&)>& visit) {
-  if (definition.value) for_each_node(*definition.value, visit);
-  for (const Category& category : definition.categories) {
-    if (category.condition) for_each_node(*category.condition, visit);
-  }
-}
+/// The one value that `--where` selects. Several tasks may have it.
+struct Selection {
+  const TargetDefinition* definition = nullptr;
+  /// One of those tasks.
+  Points point;
+  /// Of that one point.
+  Dependencies inputs;
+};
 
-std::string formula_block(const TargetDefinition& definition) {
-  Names lines;
-  for (const auto& [name, formula] : definition.lets)
-    lines.push_back(fmt::format("{} = {}", name, print_formula(*formula)));
-  if (definition.value) lines.push_back("value = " + print_formula(*definition.value));
-  std::string block;
-  for (const std::string& line : lines) block += "    " + printable(line) + "\n";
-  if (!block.empty()) block += '\n';
-  if (!definition.categories.empty()) block += "The category is the first that holds:\n\n";
-  int number = 0;
-  for (const Category& category : definition.categories) {
-    block +=
-        fmt::format("{}. {} {}\n", ++number, markdown_code(category.name),
-                    category.condition ? "if " + markdown_code(print_formula(*category.condition))
-                                       : "otherwise");
-  }
-  return number > 0 ? block + "\n" : block;
-}
-
-std::string window_rules(const Definitions& definitions, const TargetDefinition& definition) {
-  if (definition.over.empty()) return "";
-  std::string text = "The window is the dates of the round's horizons.";
-  if (definition.over != "horizons") {
-    const std::string dates = definition.over == "season"
-                                  ? definitions.seasons.text()
-                                  : definitions.windows.at(definition.over).text();
-    text = fmt::format("The window is that of the task's season ({}).", markdown_text(dates));
-  }
-  bool can_tie = false;
-  for_each_formula(definition, [&](const Expr& node) {
-    can_tie = can_tie || (node.kind == Expr::Kind::Call && node.name.starts_with("arg"));
+bool differs_from_selection(const Dependency& dependency, const Selection& selection) {
+  const auto chosen = std::ranges::find_if(selection.inputs, [&](const Dependency& input) {
+    return input.kind == dependency.kind && input.task_id == dependency.task_id;
   });
-  if (can_tie)
-    text += definition.ties == Ties::Omit    ? " A tie gives no value."
-            : definition.ties == Ties::First ? " Of tied dates, the first counts."
-                                             : " Of tied dates, the last counts.";
-  return text + (definition.provisional
-                     ? " An unfinished window, or one with gaps, gives a provisional value.\n\n"
-                     : " An unfinished window, or one with gaps, gives no value.\n\n");
+  if (chosen == selection.inputs.end()) return true;
+  const Value own = chosen->values.at(0);
+  return !dependency.values.rows_where([&](const Value& value) { return value != own; }).empty();
 }
 
-std::string table_rules(const Definitions& definitions, const TargetDefinition& definition) {
-  Names used;
-  for_each_formula(definition, [&](const Expr& node) {
-    if (node.kind == Expr::Kind::Lookup) add_once(used, node.name);
-  });
-  std::string text;
-  for (const std::string& name : used) {
-    const LookupTable& table = definitions.tables.at(name);
-    for (const LookupTable::Part& part : table.parts()) {
-      const std::string when = !table.by_season()    ? "The"
-                               : part.season.empty() ? "In other seasons, the"
-                                                     : "In " + markdown_text(part.season) + ", the";
-      text += fmt::format("{} table {}, by {}, is{}\n", when, markdown_code(name),
-                          markdown_code(join(names_of(table.keys()))),
-                          part.path.empty() ? ":\n\n" + markdown_table(part.rows)
-                                            : " " + markdown_code(part.path) + ".\n");
-    }
-    if (table.filter())
-      text +=
-          fmt::format("Only its rows where {} count.\n\n", markdown_code(table.filter()->text()));
-  }
-  return text;
+/// The task IDs by which a user would fix a dependency.
+Names task_ids_behind(const Dependency& dependency, const HubConfig& config,
+                      const TargetDefinition& definition, const ModelTask& task) {
+  if (dependency.kind == Dependency::Kind::TaskId) return {dependency.task_id};
+  if (dependency.kind == Dependency::Kind::TargetDate)
+    return TaskDates(config, definition).inputs(task);
+  return {task.round_column};
 }
 
-std::string matching_rules(const Tasks& tasks, const TargetDefinition& definition) {
-  std::string text;
-  if (definition.aggregate) {
-    constexpr std::array kWords{"sum of the period's days", "mean of the period's days",
-                                "value of the period's last day"};
-    text += fmt::format("Where a series has values more often, the observation is the {}.\n\n",
-                        kWords.at(static_cast<size_t>(*definition.aggregate)));
+[[noreturn]] void fail_ambiguous(const Names& open) {
+  fail_usage("--where selects more than one value. Narrow it by: {}.", list_of(open));
+}
+
+Selection select_one_value(const Observations& observations, const Filter& filter) {
+  const HubConfig& config = observations.hub().config;
+  Selection selection;
+  for_each_task(observations, filter,
+                [&](const TargetDefinition& definition, const Points& points) {
+                  if (points.size() == 0) return;
+                  const Dependencies inputs = dependencies(observations, definition, points);
+                  if (selection.definition == nullptr) {
+                    selection = {&definition, points.take(Rows{0}), inputs};
+                    for (Dependency& input : selection.inputs)
+                      input.values = input.values.take(Rows{0});
+                  }
+                  const bool is_other_target = selection.definition != &definition;
+                  if (is_other_target && !config.tasks().target_columns.empty())
+                    fail_ambiguous(config.tasks().target_columns);
+                  const ModelTask& task = config.tasks().model_tasks[points.task[0]];
+                  Names open;
+                  for (const Dependency& input : inputs) {
+                    if (!differs_from_selection(input, selection)) continue;
+                    for (const std::string& name : task_ids_behind(input, config, definition, task))
+                      add_once(open, name);
+                  }
+                  if (is_other_target || !open.empty()) fail_ambiguous(open);
+                });
+  if (selection.definition == nullptr) {
+    fail_usage(
+        "--where selects no task that can be derived. Check that the target date agrees with the "
+        "round and the horizon.");
   }
-  for (const auto& [column, level] : definition.stands_for)
-    text += fmt::format("The data are of {}, and no other level has a value.\n\n",
-                        markdown_code(column + "=" + format_value(level, tasks.spec(column).type)));
-  for (const std::string& column : definition.same_for) {
-    if (!definition.stands_for.contains(column))
-      text += fmt::format("The value is the same for every {}.\n\n", markdown_code(column));
-  }
-  if (!definition.counts_by.empty())
-    text += fmt::format("The values are counts. Forecasts are scored on their shares by {}.\n\n",
-                        markdown_code(definition.counts_by));
-  if (!definition.never_level.empty())
-    text += fmt::format("If the condition is never met, the value is {}.\n\n",
-                        markdown_code(definition.never_level));
-  if (definition.partial_periods == PartialPeriods::Omit)
-    text += "A period that had not ended when it was reported gives no value.\n\n";
+  return selection;
+}
+
+/// The task by the IDs that were asked for or that matter.
+std::string describe_task(const HubConfig& config, const Selection& selection,
+                          const Filter& filter) {
+  Names shown = filter.columns() + Names{TaskDates(config, *selection.definition).column()};
+  for (const Dependency& input : selection.inputs) shown.push_back(input.task_id);
+  const Frame& ids = selection.point.ids;
+  return ids.select(among(without(ids.names(), config.tasks().target_columns), shown)).describe(0);
+}
+
+std::string verdict_on(const Outcomes& outcome) {
+  if (outcome.cause[0] != Cause::None)
+    return fmt::format("there is no value: {}", describe(outcome.cause[0]));
+  std::string text = fmt::format("the value is **{}**", markdown_text(outcome.value.format(0)));
+  if (outcome.caveats[0].provisional) text += " (provisional)";
+  else if (outcome.caveats[0].partial) text += " (of a period that had not ended)";
   return text;
 }
 
 std::string trace_one(const Observations& observations, const Filter& filter) {
-  const TargetDefinition* chosen = nullptr;
-  Points point;
-  Frame inputs;
-  for_each_task(
-      observations, filter, [&](const TargetDefinition& definition, const Points& points) {
-        if (points.size() == 0) return;
-        const Frame depends = dependencies(observations, definition, points);
-        if (chosen == nullptr) {
-          chosen = &definition;
-          point = points.take(Rows{0});
-          inputs = depends.take(Rows{0});
-        }
-        Names open =
-            chosen == &definition ? Names() : observations.hub().config.tasks().target_columns;
-        for (const std::string& column : open.empty() ? depends.names() : Names()) {
-          if (inputs.has(column) &&
-              depends[column]
-                  .rows_where([&](const Value& value) { return value != inputs[column].at(0); })
-                  .empty())
-            continue;
-          const TaskDates dates(observations.hub().config, definition);
-          const ModelTask& task = observations.hub().config.tasks().model_tasks[points.task[0]];
-          for (const std::string& name :
-               column == "\ndate" ? dates.inputs(task)
-                                  : Names{column[0] == '\n' ? task.round_column : column})
-            add_once(open, name);
-        }
-        if (!open.empty() || chosen != &definition)
-          fail_usage("--where selects more than one value. Narrow it by: {}.", list_of(open));
-      });
-  if (chosen == nullptr)
-    fail_usage(
-        "--where selects no task that can be derived. Check that the target date agrees with the "
-        "round and the horizon.");
-
+  const Selection selection = select_one_value(observations, filter);
+  const TargetDefinition* chosen = selection.definition;
   Trace trace;
-  const Outcomes outcome = evaluate_target(observations, *chosen, point, &trace);
-  Names shown = filter.columns() + inputs.names() +
-                Names{TaskDates(observations.hub().config, *chosen).column()};
-  Names columns = without(point.ids.names(), observations.hub().config.tasks().target_columns);
-  std::erase_if(columns, [&](const std::string& column) { return !contains(shown, column); });
-  std::string text = fmt::format("## {}\n\nFor {}, ", markdown_text(chosen->target->label),
-                                 markdown_code(point.ids.select(columns).describe(0)));
-  if (outcome.cause[0] != Cause::None)
-    text += fmt::format("there is no value: {}.\n\n", describe(outcome.cause[0]));
-  else
-    text += fmt::format("the value is **{}**{}.\n\n", markdown_text(outcome.value.format(0)),
-                        outcome.caveats[0].provisional ? " (provisional)"
-                        : outcome.caveats[0].partial   ? " (of a period that had not ended)"
-                                                       : "");
+  const Outcomes outcome = evaluate_target(observations, *chosen, selection.point, &trace);
+  std::string text =
+      fmt::format("## {}\n\nFor {}, {}.\n\n", markdown_text(chosen->target->label),
+                  markdown_code(describe_task(observations.hub().config, selection, filter)),
+                  verdict_on(outcome));
   text += "### Observations\n\n" +
           markdown_table(Frame::of(Trace::observation_fields(), trace.observations));
   if (!trace.steps.empty())
@@ -172,61 +114,11 @@ std::string trace_one(const Observations& observations, const Filter& filter) {
 
 }  // namespace
 
-std::string specification(const OpenHub& hub, const TargetDefinition& definition) {
-  const Target& target = *definition.target;
-  const Definitions& definitions = hub.config.definitions();
-  Names outputs;
-  for (const size_t task : target.tasks) {
-    for (const Output& output : hub.config.tasks().model_tasks[task].outputs)
-      add_once(outputs, name_of(output.type));
-  }
-  std::string text =
-      fmt::format("{} ({}; unit: {}). Forecast as {}.\n\n",
-                  markdown_text(target.name.empty() ? target.id : target.name),
-                  markdown_text(target.type), markdown_text(target.units), join(outputs));
-  if (!definition.written && !target.fits_time_series)
-    return text + "It has no definition yet, so no value is derived.\n\n";
-  if (definition.is_direct()) {
-    text += "The value is the target's observation in the time series, on the target date.\n\n";
-  } else {
-    const Target& source = definition.from != nullptr ? *definition.from->target : target;
-    text += fmt::format("With `observation` the value of {}, in periods of one {}:\n\n",
-                        markdown_code(source.label), name_of(definition.period));
-    text += formula_block(definition) + window_rules(definitions, definition) +
-            table_rules(definitions, definition);
-    text += "A missing input gives no value.\n\n";
-  }
-  if (definition.target_date && !TaskDates(hub.config, definition)
-                                     .inputs(hub.config.tasks().model_tasks[target.tasks[0]])
-                                     .empty()) {
-    text += fmt::format("The target date is {}.\n\n",
-                        markdown_code(print_formula(*definition.target_date)));
-  }
-  if (const TaskDates dates(hub.config, definition); dates.is_default())
-    text += fmt::format("Where no task ID holds it, the target date is {}.\n\n",
-                        markdown_text(dates.rule()));
-  text += matching_rules(hub.config.tasks(), definition);
-  if (definition.bins) {
-    text += fmt::format(
-        "Each pmf level is the {} edge of its bin, and belongs to it. The outermost bin ends at "
-        "{}, which does not.\n\n",
-        definition.bins->closed_left ? "lower" : "upper", format_number(definition.bins->limit));
-  }
-  if (definition.freeze) {
-    text += fmt::format("The value is the one known {} after {}.\n\n",
-                        count_of(definition.freeze->days, "day"),
-                        definition.freeze->after_round ? "the round's date" : "its date");
-  }
-  if (!definition.oracle_season.empty())
-    text += fmt::format("The oracle holds the season {} alone.\n\n",
-                        markdown_text(definition.oracle_season));
-  return text;
-}
-
 std::string explain(const OpenHub& hub, const TargetsOptions& options, HistoryCache* cache) {
   const Tasks& tasks = hub.config.tasks();
   const Filter filter = task_filter(tasks, options.where);
-  if (!without(filter.columns(), tasks.target_columns).empty()) {
+  const bool selects_value = !without(filter.columns(), tasks.target_columns).empty();
+  if (selects_value) {
     return trace_one(Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache),
                      filter);
   }

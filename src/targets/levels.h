@@ -1,3 +1,4 @@
+// The levels of pmf and cdf output, as tests of an outcome.
 #pragma once
 
 #include "config/definitions/definitions.h"
@@ -16,6 +17,18 @@ class Level {
   double oracle_value(const Value& outcome) const;
 
  private:
+  // For each of these, `text` is the level as it is written.
+  static std::optional<Level> of_dates(const std::string& text, const TargetDefinition& definition);
+  static std::optional<Level> of_interval_label(const std::string& text);
+  static Level at(double point);
+  /// The bin that has `edge` as its closed side, and reaches to the next of `output`'s levels.
+  static Level bin_from(double edge, const Output& output, const Bins& bins);
+  static std::optional<Level> read_meaning(const Value& id, const Output& output,
+                                           const TargetDefinition& definition);
+
+  bool has_name(const Value& category) const;
+  bool includes(double outcome) const;
+
   bool cumulative_ = false;
   bool is_date_ = false;
   /// A named category, or else an interval.

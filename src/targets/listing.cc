@@ -1,6 +1,7 @@
 #include "targets/listing.h"
 
 #include "base/errors.h"
+#include "targets/dependencies.h"
 #include "targets/strata.h"
 
 namespace hubtarget {
@@ -15,6 +16,17 @@ std::vector<const TargetDefinition*> selected(const OpenHub& hub, const Filter& 
       definitions.push_back(&hub.config.definitions().targets[i]);
   }
   return definitions;
+}
+
+/// `value` has one type, which is text if the targets differ.
+Type value_type(const Observations& observations,
+                const std::vector<const TargetDefinition*>& definitions) {
+  std::vector<Type> types;
+  for (const TargetDefinition* definition : definitions) {
+    if (observations.can_derive(*definition)) add_once(types, definition->outcome_type());
+  }
+  if (types.empty()) return Type::Double;
+  return types.size() == 1 ? types[0] : Type::Text;
 }
 
 /// Notes what a target lacks, and returns its warnings.
@@ -57,10 +69,12 @@ void for_each_task(const Observations& observations, const Filter& filter,
           observations, *definition, task,
           {.columns = names_of(tasks.task_ids), .consistent = true, .filter = filter});
       const ModelTask& model_task = tasks.model_tasks[task];
-      if (!dates.follows_rule(model_task) ||
-          (grid.inconsistent() && filter.on(dates.agreeing(model_task)).empty()))
+      // A filter on the dates may itself be why none agree.
+      const bool rule_rejects_all =
+          grid.inconsistent() && filter.on(dates.agreeing(model_task)).empty();
+      if (!dates.follows_rule(model_task) || rule_rejects_all)
         fail_data("{}", dates.rule_problem());
-      const auto size = static_cast<size_t>(std::min(grid.size(), 1e15));
+      const auto size = static_cast<size_t>(std::min(grid.size(), TaskGrid::kMostPoints));
       for (size_t first = 0; first < size; first += kSlice) {
         hub.context.check_interrupt();
         Points points = grid.slice(first, std::min(size, first + kSlice));
@@ -81,22 +95,15 @@ void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCach
   const Filter filter = task_filter(hub.config.tasks(), options.where);
   const Observations observations =
       Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache, filter);
-  // `value` has one type, which is text if the selected targets differ.
-  std::optional<Type> type;
-  for (const TargetDefinition* definition : selected(hub, filter)) {
-    if (observations.can_derive(*definition))
-      type = type.value_or(definition->outcome_type()) == definition->outcome_type()
-                 ? definition->outcome_type()
-                 : Type::Text;
-  }
-  bool any = false;
+  const Type type = value_type(observations, selected(hub, filter));
+  bool has_written = false;
   std::map<const TargetDefinition*, OutcomeTally> tallies;
   const Fields strata = observations.series().select(observations.strata()).fields();
   for_each_task(
       observations, filter, [&](const TargetDefinition& definition, const Points& points) {
         const Outcomes outcomes =
             evaluate_distinct(observations, definition, points,
-                              group_rows(dependencies(observations, definition, points)));
+                              group_points(dependencies(observations, definition, points)));
         const Frame series = points.ids.conform(strata);
         OutcomeTally& tally =
             tallies.try_emplace(&definition, hub.config, definition).first->second;
@@ -109,11 +116,9 @@ void list_targets(const OpenHub& hub, const TargetsOptions& options, HistoryCach
             return Value(format_value(value, definition.type));
           });
         sink(points.ids.take(known).set("value", values));
-        any = true;
+        has_written = true;
       });
-  if (!any)
-    sink(
-        Frame::empty(hub.config.tasks().task_ids + Fields{{"value", type.value_or(Type::Double)}}));
+  if (!has_written) sink(Frame::empty(hub.config.tasks().task_ids + Fields{{"value", type}}));
   Names warnings;
   for (const TargetDefinition* definition : selected(hub, filter)) {
     if (!tallies.contains(definition)) continue;

@@ -91,10 +91,11 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
       !frozen && std::ranges::all_of(definitions.targets, &TargetDefinition::is_direct);
   const Filter on_strata = filter.on(
       all_direct ? without(schema.series_columns(), hub.config.tasks().target_columns) : Names());
-  auto history = load_history(hub,
-                              {as_of, every_version ? nullptr : days_observed(hub.config, as_of),
-                               Resolve::Series, on_strata, definitions.extra_columns()},
-                              cache);
+  const HistoryNeeds needs{.until = as_of,
+                           .since = every_version ? nullptr : days_observed(hub.config, as_of),
+                           .filter = on_strata,
+                           .extras = definitions.extra_columns()};
+  auto history = load_history(hub, needs, cache);
   require_known_on(hub, *history, as_of);
   Observations observations(hub, std::move(history), as_of);
   SeriesIds known = series_at(on_strata.matching(observations.series()));
@@ -109,9 +110,10 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
 Day Observations::last_date(const Target& target) const {
   Day last = kNoDay;
   for (const SeriesId series : series_of(target)) {
-    const Day version = history_->day_of(cadences_.version(series));
-    last = std::max(last, std::min(cadences_.last_date_with_value(series),
-                                   version == kUnversioned ? kLatest : version));
+    const Day released = history_->day_of(cadences_.version(series));
+    Day own = cadences_.last_date_with_value(series);
+    if (released != kUnversioned) own = std::min(own, released);
+    last = std::max(last, own);
   }
   return last;
 }
@@ -194,7 +196,8 @@ Values Observations::dates_of(const Target& target) const {
   Values dates;
   for (const UnitId unit : units_of(target)) {
     const Day date = history_->date_of(unit);
-    if (seen.add(pack(0, date)) == std::ssize(dates)) dates.emplace_back(date);
+    const bool is_new = seen.add(pack(0, date)) == std::ssize(dates);
+    if (is_new) dates.emplace_back(date);
   }
   std::sort(dates.begin(), dates.end());
   return dates;

@@ -1,3 +1,4 @@
+// The time series as targets see it: as known on one day.
 #pragma once
 
 #include "history/loader.h"

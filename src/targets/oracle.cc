@@ -8,7 +8,6 @@ namespace hubtarget {
 namespace {
 
 constexpr DatasetKind kOracle = DatasetKind::Oracle;
-constexpr size_t kExamples = 10;
 
 /// Those of the time series too, so that one command mends any stale export.
 ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache* cache,
@@ -24,6 +23,24 @@ ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache*
   return rewrite;
 }
 
+/// Writes the oracle and the exports, unless it is a dry run, and completes `summary`.
+void store_oracle(const OpenHub& hub, const OracleOptions& options, const OracleRewrite& rewrite,
+                  HistoryCache* cache, Summary& summary) {
+  if (const std::string loss = rewrite.large_removal(); !loss.empty() && !options.force)
+    fail_data("{} {}", loss, large_removal_advice());
+  const ExportRewrite exports = all_exports(hub, rewrite.rows(), cache, options.force);
+  summary.headline += exports.summarise(summary);
+  const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
+  const bool oracle_changes = rewrite.write(transaction.get(), options.layout);
+  const bool exports_change = exports.write(transaction.get());
+  summary.changed = oracle_changes || exports_change;
+  summary.written = transaction && summary.changed;
+  if (transaction) transaction->commit();
+  if (!summary.written)
+    summary.headline +=
+        options.dry_run ? " Dry run: nothing was written." : " Nothing was written.";
+}
+
 }  // namespace
 
 OracleRewrite::OracleRewrite(Observations observations, bool force)
@@ -35,6 +52,7 @@ OracleRewrite::OracleRewrite(Observations observations, bool force)
   }
   derive_and_read(
       hub_.context, observations.history().unit_count(),
+      // The temporary takes the history with it as soon as the rows are derived.
       [&] { derived_ = derive_oracle(Observations(std::move(observations))); },
       [&] { read_stored(force); });
   for (const std::string& warning : derived_.warnings) hub_.context.warn(warning);
@@ -56,8 +74,8 @@ void OracleRewrite::read_stored(bool force) {
     if (lacks_only_as_of)
       hub_.context.note(
           "The stored oracle lacks as_of, which the config asks for. The derived one has it.");
-    set_aside_ =
-        lacks_only_as_of || (force && (!found.missing.empty() || !found.unexpected.empty()));
+    const bool has_other_columns = !found.missing.empty() || !found.unexpected.empty();
+    set_aside_ = lacks_only_as_of || (force && has_other_columns);
   } catch (const DataError& error) {
     if (!hub_.store.dataset(kOracle).readable()) throw;
     if (!force)
@@ -84,87 +102,31 @@ void OracleRewrite::cover_later_targets(const std::vector<const TargetDefinition
 
 void OracleRewrite::compare() {
   const Tasks& tasks = hub_.config.tasks();
-  const Frame& old = stored_.rows();
-  const Frame& fresh = derived_.rows;
-  const std::vector<bool> covered = derived_.covers(old, tasks);
-  const Rows kept = rows_if(old.size(), [&](size_t row) { return !covered[row]; });
-  rows_ = kept.empty()
-              ? fresh
-              : sort_by(Frame::concat({fresh, old.take(kept)}), schema_.sort_columns(tasks));
+  const Frame& stored = stored_.rows();
+  const std::vector<bool> is_covered = derived_.covers(stored, tasks);
+  rows_ = derived_.rows;
+  if (const Rows kept = rows_flagged(is_covered, false); !kept.empty())
+    rows_ = sort_by(Frame::concat({rows_, stored.take(kept)}), schema_.sort_columns(tasks));
 
-  const Rows counterpart =
-      match_rows(comparable_keys(fresh), comparable_keys(old), schema_.key_columns());
-  enum Count : uint8_t { Total, Added, Changed, Removed, Kept };
-  const Column labels = Column::concat({tasks.labels_of(fresh), tasks.labels_of(old)}).compact();
-  std::vector<std::array<int64_t, 5>> counts(labels.levels().size());
-  const Column new_values = fresh["oracle_value"].plain();
-  const Column old_values = old["oracle_value"].plain();
-  std::vector<bool> matched(old.size());
-  // Rows of `fresh` and `old` that differ; -1 where one has no counterpart.
-  Rows new_examples;
-  Rows old_examples;
-  const auto count = [&](size_t labelled, Count kind, int32_t new_row, int32_t old_row) {
-    if (++counts[labels.codes()[labelled]][kind] > 3 || new_examples.size() == kExamples) return;
-    new_examples.push_back(new_row);
-    old_examples.push_back(old_row);
-  };
-  for (int32_t row = 0; std::cmp_less(row, fresh.size()); ++row) {
-    const int32_t stored = counterpart[row];
-    ++counts[labels.codes()[row]][Total];
-    if (stored >= 0) matched[stored] = true;
-    if (stored < 0) count(row, Added, row, -1);
-    else if (!nearly_equal(new_values.numbers()[row], old_values.numbers()[stored]))
-      count(row, Changed, row, stored);
+  comparison_ = compare_oracles(hub_.config, derived_.rows, stored, is_covered);
+  for (const OracleChanges& changes : comparison_.by_target) {
+    if (changes.kept == 0) continue;
+    hub_.context.warn(fmt::format(
+        "Kept {} of {} unchanged, since they cannot be derived. Define the target in {}.",
+        count_of(changes.kept, "stored row"), quote(changes.target),
+        printable(hub_.config.definitions_name())));
   }
-  for (int32_t row = 0; std::cmp_less(row, old.size()); ++row) {
-    if (!covered[row]) ++counts[labels.codes()[fresh.size() + row]][Kept];
-    else if (!matched[row]) count(fresh.size() + row, Removed, -1, row);
-  }
-
-  std::vector<Values> table;
-  for (size_t i = 0; i < counts.size(); ++i) {
-    auto& own = counts[i];
-    own[Total] += own[Kept];
-    added_ += own[Added];
-    changed_ += own[Changed];
-    removed_ += own[Removed];
-    Values& row = table.emplace_back(Values{labels.levels()[i]});
-    for (const int64_t number : own) row.push_back(Value::count(number));
-    if (own[Kept] > 0) {
-      hub_.context.warn(fmt::format(
-          "Kept {} of {} unchanged, since they cannot be derived. Define the target in {}.",
-          count_of(own[Kept], "stored row"), quote(labels.levels()[i].text()),
-          printable(hub_.config.definitions_name())));
-    }
-  }
-  by_target_ = Frame::of({{"target"},
-                          {"rows", Type::Integer},
-                          {"added", Type::Integer},
-                          {"changed", Type::Integer},
-                          {"removed", Type::Integer},
-                          {"kept", Type::Integer}},
-                         table);
-  std::vector<Frame> keys{Frame::empty(schema_.fields(schema_.key_columns()))};
-  for (size_t i = 0; i < new_examples.size(); ++i) {
-    keys.push_back(
-        (new_examples[i] >= 0 ? fresh.take(Rows{new_examples[i]}) : old.take(Rows{old_examples[i]}))
-            .select(schema_.key_columns()));
-  }
-  differences_ = Frame::concat(keys)
-                     .set("stored", old_values.take(old_examples))
-                     .set("derived", new_values.take(new_examples));
 }
 
 std::string OracleRewrite::large_removal() const {
-  for (size_t row = 0; row < by_target_.size(); ++row) {
-    const double removed = by_target_["removed"].number(row);
-    const double stored =
-        by_target_["rows"].number(row) - by_target_["added"].number(row) + removed;
-    if (removed > 0.1 * stored) {
-      return fmt::format("{}: this would remove {} of the {} stored rows of {}.",
-                         printable(hub_.store.dataset(kOracle).path), format_number(removed),
-                         format_number(stored), quote(by_target_["target"].format(row)));
-    }
+  constexpr double kLargeShare = 0.1;
+  for (const OracleChanges& changes : comparison_.by_target) {
+    if (static_cast<double>(changes.removed) <=
+        kLargeShare * static_cast<double>(changes.stored_rows()))
+      continue;
+    return fmt::format("{}: this would remove {} of the {} stored rows of {}.",
+                       printable(hub_.store.dataset(kOracle).path), changes.removed,
+                       changes.stored_rows(), quote(changes.target));
   }
   return "";
 }
@@ -173,9 +135,10 @@ bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout)
   if (!set_aside_) {
     const DatasetWriter writer(hub_, kOracle, layout);
     const DatasetEdit edit = edit_rows(hub_, kOracle, stored_, rows_);
-    const int64_t before = std::ssize(stored_.rows());
-    if (transaction != nullptr && !edit.empty())
-      writer.apply(*transaction, edit, {before, removed_, added_});
+    const RowBalance balance{.before = std::ssize(stored_.rows()),
+                             .removed = comparison_.total.removed,
+                             .added = comparison_.total.added};
+    if (transaction != nullptr && !edit.empty()) writer.apply(*transaction, edit, balance);
     return !edit.empty();
   }
   if (transaction == nullptr) return true;
@@ -188,18 +151,20 @@ bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout)
 }
 
 std::string OracleRewrite::summarise(Summary& summary, bool examples) const {
-  summary.sections.push_back({"oracle", "Oracle rows", Table(by_target_)});
+  summary.sections.push_back({"oracle", "Oracle rows", Table(comparison_.table())});
   summary.sections.push_back({"left_out", "Left out of the oracle", Table(derived_.left_out)});
   if (examples)
-    summary.sections.push_back({"differences", "Some rows that differ", Table(differences_)});
+    summary.sections.push_back(
+        {"differences", "Some rows that differ", Table(comparison_.examples)});
   return fmt::format("The oracle has {}: {} added, {} changed, {} removed.",
-                     count_of(static_cast<int64_t>(rows_.size()), "row"), with_commas(added_),
-                     with_commas(changed_), with_commas(removed_));
+                     count_of(static_cast<int64_t>(rows_.size()), "row"),
+                     with_commas(comparison_.total.added), with_commas(comparison_.total.changed),
+                     with_commas(comparison_.total.removed));
 }
 
 Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* cache,
                const FrameSink& sink) {
-  hub.config.tasks();
+  hub.config.tasks();  // A fault in the config is reported before one in the options.
   Observations observations =
       Observations::load(hub, as_of_option(hub, "--as-of", options.as_of), cache);
   if (options.check) hub.store.dataset(kOracle).require_readable();
@@ -208,24 +173,11 @@ Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* c
   summary.headline = rewrite.summarise(summary, options.check);
   summary.changed = rewrite.differs();
   if (sink) sink(rewrite.rows());
-  if (options.check) {
-    summary.headline = summary.changed ? "The stored oracle differs from the derived one. Run "
-                                         "`hubtarget oracle` to rewrite it."
-                                       : "The stored oracle matches the time series.";
-  } else if (!sink) {
-    if (const std::string loss = rewrite.large_removal(); !loss.empty() && !options.force)
-      fail_data("{} {}", loss, large_removal_advice());
-    const ExportRewrite exports = all_exports(hub, rewrite.rows(), cache, options.force);
-    summary.headline += exports.summarise(summary);
-    const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
-    summary.changed = rewrite.write(transaction.get(), options.layout);
-    summary.changed = exports.write(transaction.get()) || summary.changed;
-    summary.written = transaction && summary.changed;
-    if (transaction) transaction->commit();
-    if (!summary.written)
-      summary.headline +=
-          options.dry_run ? " Dry run: nothing was written." : " Nothing was written.";
-  }
+  if (options.check && summary.changed)
+    summary.headline =
+        "The stored oracle differs from the derived one. Run `hubtarget oracle` to rewrite it.";
+  else if (options.check) summary.headline = "The stored oracle matches the time series.";
+  else if (!sink) store_oracle(hub, options, rewrite, cache, summary);
   return summary;
 }
 

@@ -1,9 +1,11 @@
+// Sets a derived oracle against the stored one, and rewrites that.
 #pragma once
 
 #include "base/option_spelling.h"
 #include "hubtarget/results.h"
 #include "storage/dataset_writer.h"
 #include "targets/derive.h"
+#include "targets/oracle_comparison.h"
 
 namespace hubtarget {
 
@@ -23,7 +25,10 @@ class OracleRewrite {
   /// The derived rows, and the stored rows of what cannot be derived.
   const Frame& rows() const { return rows_; }
   /// Whether any key or value differs. `as_of` is neither.
-  bool differs() const { return added_ + changed_ + removed_ > 0; }
+  bool differs() const {
+    const OracleChanges& total = comparison_.total;
+    return total.added + total.changed + total.removed > 0;
+  }
 
   /// A sentence on the first target that would lose many of its stored rows, or empty.
   std::string large_removal() const;
@@ -42,13 +47,10 @@ class OracleRewrite {
   const Schema& schema_;
   DerivedOracle derived_;
   StoredRows stored_;
+  /// Whether the stored oracle is replaced whole, and not edited.
   bool set_aside_ = false;
   Frame rows_;
-  Frame by_target_;
-  Frame differences_;
-  int64_t added_ = 0;
-  int64_t changed_ = 0;
-  int64_t removed_ = 0;
+  OracleComparison comparison_;
 };
 
 /// The `oracle` command. With a sink, the oracle goes there and the hub is not touched.

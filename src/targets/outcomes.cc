@@ -80,13 +80,17 @@ OutcomeTally::OutcomeTally(const HubConfig& config, const TargetDefinition& defi
 void OutcomeTally::add(const Outcomes& outcomes, size_t row, const Frame& series) {
   const Cause cause = outcomes.cause[row];
   if (cause == Cause::None) {
-    provisional += outcomes.caveats[row].provisional ? 1 : 0;
-    partial += outcomes.caveats[row].partial ? 1 : 0;
-    frozen_early += outcomes.caveats[row].frozen_early ? 1 : 0;
-  } else if (++unknown[cause] == 1 &&
-             (is_of_cadence(cause) || (cause == Cause::OutOfStep && has_default_date_))) {
-    examples_[cause] = series.describe(row);
+    const Caveats& caveats = outcomes.caveats[row];
+    if (caveats.provisional) ++provisional;
+    if (caveats.partial) ++partial;
+    if (caveats.frozen_early) ++frozen_early;
+    return;
   }
+  const bool is_first = ++unknown[cause] == 1;
+  if (!is_first) return;
+  const bool can_be_mended =
+      is_of_cadence(cause) || (cause == Cause::OutOfStep && has_default_date_);
+  if (can_be_mended) examples_[cause] = series.describe(row);
 }
 
 Names OutcomeTally::warnings(const std::string& target) const {

@@ -5,23 +5,33 @@
 namespace hubtarget {
 
 const SeriesIds& TargetScope::own_series() {
-  return own_series_
-             ? *own_series_
-             : own_series_.emplace(observations_.find(*definition_->series[0], points_.ids));
+  if (!own_series_) own_series_ = observations_.find(*definition_->series[0], points_.ids);
+  return *own_series_;
 }
 
 Day TargetScope::last_date() {
-  return last_date_ ? *last_date_
-                    : last_date_.emplace(observations_.last_date(*definition_->series[0]));
+  if (!last_date_) last_date_ = observations_.last_date(*definition_->series[0]);
+  return *last_date_;
+}
+
+bool TargetScope::has_later_date(SeriesId series, VersionId version, Day date) const {
+  const History& history = observations_.history();
+  const Day last = std::min(observations_.cadences().last_date(series), history.day_of(version));
+  for (Day later = date + 1; later <= last; ++later) {
+    if (history.find_held(version, series, later)) return true;
+  }
+  return false;
 }
 
 /// The date is either a gap, or beyond the end of what the version has. `series` and `version` may
 /// be none.
 void TargetScope::note_absent(size_t row, SeriesId series, VersionId version, Day date) {
-  const History& history = observations_.history();
   const Cadences& cadences = observations_.cadences();
   const TimeUnit period = definition_->series[0]->time_unit.value_or(definition_->period);
-  if (date == kNoDay) return blame(row, !version ? Cause::NoSeries : Cause::NoDate);
+  if (date == kNoDay) {
+    blame(row, version ? Cause::NoDate : Cause::NoSeries);
+    return;
+  }
   bool is_gap = false;
   if (!version) {
     blame(row, Cause::NoSeries);
@@ -31,12 +41,8 @@ void TargetScope::note_absent(size_t row, SeriesId series, VersionId version, Da
   } else if (date > std::min(cadences.last_date(series), last_date())) {
     blame(row, Cause::NotYet);
   } else {
-    is_gap = version == cadences.version(series);
-    for (Day later = date + 1;
-         !is_gap && later <= std::min(cadences.last_date(series), history.day_of(version));
-         ++later) {
-      is_gap = bool{history.find_held(version, series, later)};
-    }
+    // The newest version goes on past the date. An earlier one may have ended before it.
+    is_gap = version == cadences.version(series) || has_later_date(series, version, date);
     blame(row, is_gap ? Cause::NotReported : Cause::ReportedLate);
   }
   Day& last = is_gap ? reached_[row] : awaited_[row];
@@ -92,18 +98,28 @@ Column TargetScope::read(const std::string& label, const SeriesIds& series,
     if (units[row] && is_observation)
       note_present(row, versions[row], units[row], values.is_null(row));
     if (values.is_null(row)) blame(row, Cause::ReportedMissing);
-    if (trace_ == nullptr) continue;
-    const std::string strata =
-        points_.ids.conform(observations_.series().select(observations_.strata()).fields())
-            .describe(row);
-    add_once(
-        trace_->observations,
-        Values{Value(strata.empty() ? label : fmt::format("{}, {}", label, strata)),
-               Value(from_day(dates[row])), Value(column),
-               Value(!versions[row] ? "not reported" : values.format(row)),
-               Value(!versions[row] ? kNull : from_day(to_day(history.day_of(versions[row]))))});
   }
+  if (trace_ != nullptr) trace_reading(label, column, dates, cells, values);
   return values;
+}
+
+void TargetScope::trace_reading(const std::string& label, const std::string& column,
+                                const std::vector<Day>& dates, const Cells& cells,
+                                const Column& values) {
+  const Frame strata =
+      points_.ids.conform(observations_.series().select(observations_.strata()).fields());
+  for (size_t row = 0; row < size(); ++row) {
+    const std::string levels = strata.describe(row);
+    const std::string series = levels.empty() ? label : fmt::format("{}, {}", label, levels);
+    Value shown("not reported");
+    Value as_of;
+    if (const VersionId version = cells.versions[row]) {
+      shown = Value(values.format(row));
+      as_of = Value(from_day(to_day(observations_.history().day_of(version))));
+    }
+    add_once(trace_->observations,
+             Values{Value(series), Value(from_day(dates[row])), Value(column), shown, as_of});
+  }
 }
 
 Column TargetScope::extra_column(const Expr& name) {
@@ -137,7 +153,8 @@ Cadence TargetScope::cadence_at(const TargetDefinition* other, size_t row) {
     return other->target->time_unit < unit ? Cadence::Finer : Cadence::Coarser;
   }
   const SeriesId series = own_series()[row];
-  return !series ? Cadence::Same : observations_.cadences().at(series, points_.date[row], *unit);
+  if (!series) return Cadence::Same;
+  return observations_.cadences().at(series, points_.date[row], *unit);
 }
 
 bool TargetScope::is_weekly(const TargetDefinition* other, size_t row) {
@@ -145,28 +162,37 @@ bool TargetScope::is_weekly(const TargetDefinition* other, size_t row) {
   return observations_.cadences().is_regular(own_series()[row], TimeUnit::Weekly);
 }
 
+std::optional<DateRange> TargetScope::days_to_add(const TargetDefinition* other, size_t row) {
+  const std::optional<Aggregate> aggregate = definition_->aggregate;
+  const Cadence cadence = cadence_at(other, row);
+  if (cadence == Cadence::Same) return std::nullopt;
+  if (cadence == Cadence::Coarser) {
+    if (aggregate != Aggregate::Last) veto(row, Cause::CoarserSeries);
+    return std::nullopt;
+  }
+  if (is_weekly(other, row)) {
+    veto(row, Cause::WeeksForMonths);
+    return std::nullopt;
+  }
+  if (!aggregate) {
+    veto(row, Cause::FinerSeries);
+    return std::nullopt;
+  }
+  DateRange period =
+      period_of(points_.date[row], definition_->target->time_unit.value_or(definition_->period));
+  if (aggregate == Aggregate::Last) period.from = period.to;
+  return period;
+}
+
 /// Of a finer series, that takes every day of the target's period.
 Column TargetScope::value_of_period(const TargetDefinition* other) {
-  const std::optional<Aggregate> aggregate = definition_->aggregate;
   Rows parents;
   std::vector<Day> days;
   for (size_t row = 0; row < size(); ++row) {
-    const Cadence cadence = cadence_at(other, row);
-    if (cadence == Cadence::Same) continue;
-    if (cadence == Cadence::Coarser) {
-      if (aggregate != Aggregate::Last) veto(row, Cause::CoarserSeries);
-    } else if (is_weekly(other, row)) {
-      veto(row, Cause::WeeksForMonths);
-    } else if (!aggregate) {
-      veto(row, Cause::FinerSeries);
-    } else {
-      const DateRange period = period_of(
-          points_.date[row], definition_->target->time_unit.value_or(definition_->period));
-      for (Day day = aggregate == Aggregate::Last ? period.to : period.from; day <= period.to;
-           ++day)
-        days.push_back(day);
-      parents.resize(days.size(), static_cast<int32_t>(row));
-    }
+    const std::optional<DateRange> period = days_to_add(other, row);
+    if (!period) continue;
+    for (Day day = period->from; day <= period->to; ++day) days.push_back(day);
+    parents.resize(days.size(), static_cast<int32_t>(row));
   }
   Column on_date = value_on_date(other);
   if (parents.empty()) return on_date;
@@ -181,8 +207,8 @@ Column TargetScope::value_of_period(const TargetDefinition* other) {
       sum += daily.numbers()[end];
       inherit_part(parts, end, parents[end], daily.is_null(end));
     }
-    values[parents[first]] =
-        without_noise(aggregate == Aggregate::Mean ? sum / static_cast<double>(end - first) : sum);
+    if (definition_->aggregate == Aggregate::Mean) sum /= static_cast<double>(end - first);
+    values[parents[first]] = without_noise(sum);
   }
   return {Type::Double, std::move(values)};
 }

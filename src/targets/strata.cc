@@ -16,25 +16,48 @@ Strata::Strata(const HubConfig& config, const TargetDefinition& definition, cons
   std::vector<Strata> inputs;
   for (const TargetDefinition* input : definition.inputs())
     inputs.emplace_back(config, *input, unit);
-  for (const Field& field : tasks.task_ids) {
-    const std::string& column = field.name;
-    const auto stand_for = [&](const Value& level) {
-      levels_.set(column, Column::constant(field.type, level, 1));
-    };
-    const auto limited = std::ranges::find_if(inputs, [&](const Strata& input) {
-      return input.levels_.has(column) && !input.levels_[column].is_null(0);
-    });
-    const Values listed =
-        contains(accounted, column) ? Values() : listed_by(tasks, definition.target->tasks, column);
-    if (definition.stands_for.contains(column)) stand_for(definition.stands_for.at(column));
-    else if (contains(definition.same_for, column)) continue;
-    else if (std::ranges::any_of(
-                 inputs, [&](const Strata& input) { return contains(input.undeclared_, column); }))
-      undeclared_.push_back(column);
-    else if (limited != inputs.end()) stand_for(limited->levels_[column].at(0));
-    else if (listed.size() > 1)
-      (contains(likely_strata(tasks), column) ? undeclared_ : scenarios_).push_back(column);
-    else if (listed.size() == 1 && contains(likely_strata(tasks), column)) stand_for(listed[0]);
+  for (const Field& task_id : tasks.task_ids) {
+    Values listed;
+    if (!contains(accounted, task_id.name))
+      listed = listed_by(tasks, definition.target->tasks, task_id.name);
+    classify(task_id, listed, tasks, definition, inputs);
+  }
+}
+
+void Strata::stand_for(const Field& task_id, const Value& level) {
+  levels_.set(task_id.name, Column::constant(task_id.type, level, 1));
+}
+
+void Strata::classify(const Field& task_id, const Values& listed, const Tasks& tasks,
+                      const TargetDefinition& definition, const std::vector<Strata>& inputs) {
+  const std::string& column = task_id.name;
+  // What the definition says comes first.
+  if (definition.stands_for.contains(column)) {
+    stand_for(task_id, definition.stands_for.at(column));
+    return;
+  }
+  if (contains(definition.same_for, column)) return;
+
+  // A target can tell no more than those that it is made from.
+  const auto cannot_tell = [&](const Strata& input) { return contains(input.undeclared_, column); };
+  if (std::ranges::any_of(inputs, cannot_tell)) {
+    undeclared_.push_back(column);
+    return;
+  }
+  for (const Strata& input : inputs) {
+    if (!input.levels_.has(column) || input.levels_[column].is_null(0)) continue;
+    stand_for(task_id, input.levels_[column].at(0));
+    return;
+  }
+
+  if (listed.empty()) return;
+  const bool is_stratum = contains(likely_strata(tasks), column);
+  if (listed.size() == 1) {
+    if (is_stratum) stand_for(task_id, listed[0]);
+  } else if (is_stratum) {
+    undeclared_.push_back(column);
+  } else {
+    scenarios_.push_back(column);
   }
 }
 

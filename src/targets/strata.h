@@ -1,3 +1,4 @@
+// Which levels of a task ID the data can speak for.
 #pragma once
 
 #include "config/hub_config.h"
@@ -34,6 +35,12 @@ class Strata {
   std::string advice(const std::string& column) const;
 
  private:
+  /// Puts one task ID among the three kinds below, or none. `listed` are its levels for the target,
+  /// or none if the data or the dates account for it.
+  void classify(const Field& task_id, const Values& listed, const Tasks& tasks,
+                const TargetDefinition& definition, const std::vector<Strata>& inputs);
+  void stand_for(const Field& task_id, const Value& level);
+
   Names undeclared_;
   Names scenarios_;
   /// The level that the data stand for, as declared or as the only one.

@@ -1,3 +1,4 @@
+// The scope in which a target's formulas are evaluated.
 #pragma once
 
 #include "formula/scope.h"
@@ -29,6 +30,7 @@ class TargetScope final : public Scope {
   Column apply(const Expr& call) override;
   void evaluated(const Expr& expr, const Column& result) override;
 
+  /// Gives the cause for which the point would have no value, unless it has one already.
   void blame(size_t row, Cause cause) {
     if (causes_[row] == Cause::None) causes_[row] = cause;
   }
@@ -52,12 +54,21 @@ class TargetScope final : public Scope {
   void note_early_freezes(const std::vector<Day>& unfrozen);
   Column categorise();
   Column lag(const Expr& call);
+  /// The parts of each point's total, each with that point and with its own level of the stratum.
+  struct TotalParts {
+    Rows parents;
+    Column levels;
+  };
+  TotalParts parts_of_totals(const std::string& stratum);
   Column total(const Expr& call);
 
   // In series_reading.cc.
   const SeriesIds& own_series();
   Column read(const std::string& label, const SeriesIds& series, const std::vector<Day>& dates,
               const std::string& column);
+  void trace_reading(const std::string& label, const std::string& column,
+                     const std::vector<Day>& dates, const Cells& cells, const Column& values);
+  bool has_later_date(SeriesId series, VersionId version, Day date) const;
   void note_absent(size_t row, SeriesId series, VersionId version, Day date);
   void note_present(size_t row, VersionId version, UnitId unit, bool is_null);
   Day last_date();
@@ -66,11 +77,16 @@ class TargetScope final : public Scope {
   Column value_on_date(const TargetDefinition* other);
   Cadence cadence_at(const TargetDefinition* other, size_t row);
   bool is_weekly(const TargetDefinition* other, size_t row);
+  /// The days whose values make the point's period, or nothing if the date's own value is it, or
+  /// none can be.
+  std::optional<DateRange> days_to_add(const TargetDefinition* other, size_t row);
   Column value_of_period(const TargetDefinition* other);
 
   // In windows.cc.
   std::vector<Day> window_anchors();
   std::vector<DateRange> window_ranges() const;
+  struct WindowPeriods;
+  WindowPeriods window_periods(const Expr& call);
   Column over_window(const Expr& call);
 
   const Observations& observations_;
@@ -78,7 +94,9 @@ class TargetScope final : public Scope {
   Points points_;
   std::vector<Day> known_by_;
   Trace* trace_;
+  /// Whether `freeze` applies. `trace_` may be null.
   bool freezes_;
+  /// For each point, the newest version that it has read.
   std::vector<Day> newest_;
   std::vector<Cause> causes_;
   std::vector<Caveats> caveats_;
@@ -87,6 +105,7 @@ class TargetScope final : public Scope {
   std::vector<Day> awaited_;
   std::vector<Day> reached_;
   std::vector<Cause> vetoes_;
+  // These are computed when they are first needed.
   std::optional<SeriesIds> own_series_;
   std::optional<Day> last_date_;
   std::optional<Column> observation_;

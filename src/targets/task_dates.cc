@@ -22,15 +22,23 @@ TaskDates::TaskDates(const HubConfig& config, const TargetDefinition& definition
   for (const std::string& name : formula_inputs_ + Names{"horizon"}) {
     if (horizon_.empty() && is_numeric(tasks.type_of(name).value_or(Type::Text))) horizon_ = name;
   }
-  const std::string& stored = config.schema(DatasetKind::TimeSeries).date_column;
-  const Names candidates = tasks.target_date_columns();
-  if (contains(candidates, stored) || (tasks.type_of(stored) && horizon_.empty())) column_ = stored;
-  else if (candidates.size() == 1 && !contains(formula_inputs_, candidates[0]))
-    column_ = candidates[0];
-  const bool is_ambiguous = column_.empty() && !candidates.empty();
+  column_ = find_date_column();
+  const bool is_ambiguous = column_.empty() && !tasks.target_date_columns().empty();
   is_default_ = !is_ambiguous && std::ranges::any_of(definition.target->tasks, [&](size_t task) {
     return takes_default(tasks.model_tasks[task]);
   });
+}
+
+std::string TaskDates::find_date_column() const {
+  const Tasks& tasks = config_.tasks();
+  const std::string& stored = config_.schema(DatasetKind::TimeSeries).date_column;
+  const Names candidates = tasks.target_date_columns();
+  if (contains(candidates, stored)) return stored;
+  // With no horizon, a task is about the date that the time series goes by, even if it is the
+  // round's.
+  if (tasks.type_of(stored) && horizon_.empty()) return stored;
+  const bool has_one_other = candidates.size() == 1 && !contains(formula_inputs_, candidates[0]);
+  return has_one_other ? candidates[0] : "";
 }
 
 bool TaskDates::has_round_and_horizon(const ModelTask& task) const {
@@ -43,7 +51,8 @@ bool TaskDates::takes_default(const ModelTask& task) const {
 }
 
 void TaskDates::require_known() const {
-  if (known() || (!definition_.over.empty() && !definition_.uses_horizons)) return;
+  const bool goes_by_season = !definition_.over.empty() && !definition_.uses_horizons;
+  if (known() || goes_by_season) return;
   fail_at(
       {config_.definitions_name()},
       "no task ID holds the target date of {}. Give it as a formula, such as `target_date: {}`.",
@@ -66,9 +75,9 @@ Names TaskDates::agreeing(const ModelTask& task) const {
     others = without({task.round_column, horizon_}, {""});
   }
   others.push_back(column_);
-  return std::ranges::all_of(others, [&](const std::string& name) { return task.uses(name); })
-             ? others
-             : Names();
+  const bool has_all =
+      std::ranges::all_of(others, [&](const std::string& name) { return task.uses(name); });
+  return has_all ? others : Names();
 }
 
 std::vector<Day> TaskDates::outline(const ModelTask& task) const {
@@ -106,6 +115,7 @@ bool TaskDates::follows_rule(const ModelTask& task) const {
   std::vector<Day> dates = Column::of(Type::Date, listed.values()).days();
   std::erase(dates, kNoDay);
   const auto [first, last] = std::ranges::minmax(dates);
+  // If both ends are off by the same periods, the hub counts its horizons from elsewhere.
   const int shifted = periods_between(implied.front(), first, unit());
   return shifted == 0 || shifted != periods_between(implied.back(), last, unit());
 }
@@ -125,26 +135,30 @@ std::vector<Day> TaskDates::implied(const Frame& ids, const std::vector<Day>& ro
   return days;
 }
 
-Points TaskDates::place(const Frame& ids, Codes tasks) const {
-  Points points{ids, std::move(tasks), std::vector<Day>(ids.size(), kNoDay),
-                std::vector<Day>(ids.size(), kNoDay)};
-  const auto& model_tasks = config_.tasks().model_tasks;
-  std::map<std::string, std::vector<Day>> round_days;
+std::vector<Day> TaskDates::round_days(const Frame& ids, const Codes& tasks) const {
+  const std::vector<ModelTask>& model_tasks = config_.tasks().model_tasks;
+  std::map<std::string, std::vector<Day>> by_column;
   for (const std::string& column : config_.tasks().round_columns()) {
-    if (ids.has(column) && ids[column].type() == Type::Date)
-      round_days[column] = ids[column].days();
+    if (ids.has(column) && ids[column].type() == Type::Date) by_column[column] = ids[column].days();
   }
+  // Null for a task whose round is no column of `ids`.
   std::vector<const std::vector<Day>*> by_task;
-  by_task.reserve(model_tasks.size());
-  for (const ModelTask& task : model_tasks)
-    by_task.push_back(round_days.contains(task.round_column) ? &round_days[task.round_column]
-                                                             : nullptr);
-  for (size_t row = 0; row < ids.size(); ++row) {
-    // A row that tasks.json no longer lists is placed as the target's first task would place it.
-    const size_t task = points.task[row] >= 0 ? points.task[row] : definition_.target->tasks.at(0);
-    points.round[row] =
-        by_task[task] != nullptr ? (*by_task[task])[row] : model_tasks[task].round_day;
+  for (const ModelTask& task : model_tasks) {
+    const auto found = by_column.find(task.round_column);
+    by_task.push_back(found == by_column.end() ? nullptr : &found->second);
   }
+  std::vector<Day> days(ids.size());
+  for (size_t row = 0; row < ids.size(); ++row) {
+    const size_t task = task_or_first(tasks[row]);
+    days[row] = by_task[task] != nullptr ? (*by_task[task])[row] : model_tasks[task].round_day;
+  }
+  return days;
+}
+
+Points TaskDates::place(const Frame& ids, Codes tasks) const {
+  HUBTARGET_ASSERT(tasks.size() == ids.size());
+  Points points{.ids = ids, .task = std::move(tasks), .date = std::vector<Day>(ids.size(), kNoDay)};
+  points.round = round_days(ids, points.task);
   if (ids.has(column_)) points.date = ids[column_].days();
   if ((definition_.target_date || is_default_) && contains(points.date, kNoDay)) {
     const std::vector<Day> by_formula = implied(ids, points.round);
@@ -158,8 +172,7 @@ Points TaskDates::place(const Frame& ids, Codes tasks) const {
 std::vector<Day> TaskDates::deadlines(const Points& points, const Codes& tasks) const {
   std::vector<Day> days(points.size());
   for (size_t row = 0; row < days.size(); ++row) {
-    const ModelTask& task =
-        config_.tasks().model_tasks[tasks[row] >= 0 ? tasks[row] : definition_.target->tasks.at(0)];
+    const ModelTask& task = config_.tasks().model_tasks[task_or_first(tasks[row])];
     const Round& round = config_.tasks().rounds[task.round];
     const bool has_base = config_.tasks().type_of(round.due_relative_to) == Type::Date;
     if (!round.due || (!has_base && !round.due_relative_to.empty())) {
@@ -173,37 +186,40 @@ std::vector<Day> TaskDates::deadlines(const Points& points, const Codes& tasks) 
   return days;
 }
 
+/// A peak has no horizons of its own, and takes those of its series in the same round, or else any
+/// there.
+TaskDates::HorizonRange TaskDates::horizons_of(size_t task) const {
+  const std::vector<ModelTask>& model_tasks = config_.tasks().model_tasks;
+  const auto listed_by_those = [&](const auto& counts) {
+    Numbers horizons;
+    for (size_t other = 0; other < model_tasks.size(); ++other) {
+      if (model_tasks[other].round != model_tasks[task].round || !counts(other)) continue;
+      for (const Value& value : model_tasks[other].values.at(horizon_).values()) {
+        if (!value.is_null()) horizons.push_back(value.number());
+      }
+    }
+    return horizons;
+  };
+  Numbers horizons = listed_by_those([&](size_t other) { return other == task; });
+  if (horizons.empty())
+    horizons = listed_by_those(
+        [&](size_t other) { return contains(definition_.series[0]->tasks, other); });
+  if (horizons.empty()) horizons = listed_by_those([](size_t /*other*/) { return true; });
+  if (horizons.empty()) return {};
+  return {std::ranges::min(horizons), std::ranges::max(horizons)};
+}
+
 std::vector<DateRange> TaskDates::horizon_ranges(const Points& points) const {
   std::vector<DateRange> ranges(points.size());
   if (horizon_.empty()) return ranges;
-  const Tasks& tasks = config_.tasks();
-  // A peak has no horizons of its own, and takes those of its series in the same round, or else any
-  // there.
-  const auto horizons_of = [&](size_t own) {
-    for (const auto& candidates :
-         {std::vector{own}, definition_.series[0]->tasks, std::vector<size_t>()}) {
-      Numbers horizons;
-      for (size_t i = 0; i < tasks.model_tasks.size(); ++i) {
-        const ModelTask& task = tasks.model_tasks[i];
-        if (task.round != tasks.model_tasks[own].round ||
-            (!candidates.empty() && !contains(candidates, i)))
-          continue;
-        for (const Value& value : task.values.at(horizon_).values()) {
-          if (!value.is_null()) horizons.push_back(value.number());
-        }
-      }
-      if (!horizons.empty())
-        return std::pair(std::ranges::min(horizons), std::ranges::max(horizons));
-    }
-    return std::pair(kNull, kNull);
-  };
-  std::map<int32_t, std::pair<double, double>> by_task{{-1, {kNull, kNull}}};
+  std::map<int32_t, HorizonRange> by_task;
   Numbers lowest;
   Numbers highest;
   for (const int32_t task : points.task) {
-    if (!by_task.contains(task)) by_task[task] = horizons_of(task);
-    lowest.push_back(by_task[task].first);
-    highest.push_back(by_task[task].second);
+    const auto [entry, is_new] = by_task.try_emplace(task);
+    if (is_new && task >= 0) entry->second = horizons_of(task);
+    lowest.push_back(entry->second.lowest);
+    highest.push_back(entry->second.highest);
   }
   const auto dates_at = [&](Numbers& horizons) {
     return implied(Frame(points.ids).set(horizon_, Column(Type::Double, std::move(horizons))),
@@ -229,8 +245,9 @@ std::string TaskDates::rule_problem() const {
 Frame TaskDates::oracle_units(const Points& points) const {
   const Schema& schema = config_.schema(DatasetKind::Oracle);
   Frame units = points.ids.conform(schema.fields(schema.unit));
-  if (units.has(schema.date_column) &&
-      (schema.date_column == column_ || !config_.tasks().type_of(schema.date_column)))
+  const bool is_another_task_id =
+      schema.date_column != column_ && config_.tasks().type_of(schema.date_column);
+  if (units.has(schema.date_column) && !is_another_task_id)
     units.set(schema.date_column, Column::of_days(points.date));
   return units;
 }

@@ -1,3 +1,4 @@
+// The round and the target date of a task.
 #pragma once
 
 #include "config/hub_config.h"
@@ -69,6 +70,18 @@ class TaskDates {
 
  private:
   std::vector<Day> implied(const Frame& ids, const std::vector<Day>& round) const;
+  struct HorizonRange {
+    double lowest = kNull;
+    double highest = kNull;
+  };
+  std::string find_date_column() const;
+  HorizonRange horizons_of(size_t task) const;
+  /// The model task by which a point is placed. One that tasks.json no longer lists, whose task is
+  /// -1, goes by the target's first.
+  size_t task_or_first(int32_t task) const {
+    return task >= 0 ? task : definition_.target->tasks.at(0);
+  }
+  std::vector<Day> round_days(const Frame& ids, const Codes& tasks) const;
   bool has_round_and_horizon(const ModelTask& task) const;
   bool takes_default(const ModelTask& task) const;
   TimeUnit unit() const { return definition_.target->time_unit.value_or(definition_.period); }

@@ -2,15 +2,28 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "targets/strata.h"
 
 namespace hubtarget {
 namespace {
 
 /// Up to this size a grid is kept whole, so that each unknown value is counted under its own cause.
 constexpr double kWholeGrid = 250'000;
-/// No task ID can have this name.
-const char* const kObservedDate = "\ndate";
+
+/// The row of a factor with `size` rows in each of the combinations from `first` to `end`. The
+/// factors after it have `stride` combinations.
+Rows factor_rows(size_t size, size_t stride, size_t first, size_t end) {
+  Rows rows(end - first);
+  if (rows.empty()) return rows;
+  size_t index = first / stride % size;
+  size_t repeats = first % stride;
+  for (int32_t& row : rows) {
+    row = static_cast<int32_t>(index);
+    if (++repeats < stride) continue;
+    repeats = 0;
+    if (++index == size) index = 0;
+  }
+  return rows;
+}
 
 }  // namespace
 
@@ -29,10 +42,8 @@ TaskGrid::TaskGrid(const Observations& observations, const TargetDefinition& def
   std::ranges::stable_sort(columns, {},
                            [&](const std::string& column) { return column == dates_.column(); });
   for (const std::string& column : columns) factors_.push_back(values_of(column, shape.filter));
-  if (shape.observed_dates) {
-    const Values dates = observations.dates_of(*definition.series[0]);
-    factors_.push_back(Frame(dates.size()).set(kObservedDate, Column::of(Type::Date, dates)));
-  }
+  if (shape.observed_dates)
+    observed_dates_ = Column::of(Type::Date, observations.dates_of(*definition.series[0])).days();
   const double whole = product();
   if (whole > kWholeGrid) keep_observed(columns, shape.filter);
   size_ = product();
@@ -42,6 +53,7 @@ TaskGrid::TaskGrid(const Observations& observations, const TargetDefinition& def
 double TaskGrid::product() const {
   double size = 1;
   for (const Frame& factor : factors_) size *= static_cast<double>(factor.size());
+  if (observed_dates_) size *= static_cast<double>(observed_dates_->size());
   return size;
 }
 
@@ -76,8 +88,7 @@ Frame TaskGrid::agreeing(const Names& columns, const Filter& filter) {
 
 void TaskGrid::keep_observed(const Names& columns, const Filter& filter) {
   const ModelTask& task = observations_.hub().config.tasks().model_tasks[task_];
-  Names strata = observations_.strata();
-  std::erase_if(strata, [&](const std::string& column) { return !contains(columns, column); });
+  const Names strata = among(observations_.strata(), columns);
   Frame present = filter.apply(
       observations_.keys_of(observations_.series_of(*definition_.series[0])).select(strata));
   for (const std::string& column : strata) {
@@ -88,7 +99,10 @@ void TaskGrid::keep_observed(const Names& columns, const Filter& filter) {
     return factor.names().size() == 1 && contains(strata, factor.names()[0]);
   });
   factors_.insert(factors_.begin(), sort_by(distinct_rows(present), strata));
-  if (!definition_.is_direct() || definition_.freeze || definition_.aggregate) return;
+  // Otherwise a date can have a value although no series has that date.
+  const bool needs_own_date =
+      definition_.is_direct() && !definition_.freeze && !definition_.aggregate;
+  if (!needs_own_date) return;
   const Values dates = observations_.dates_of(*definition_.series[0]);
   for (Frame& factor : factors_) {
     if (!factor.has(dates_.column())) continue;
@@ -98,25 +112,18 @@ void TaskGrid::keep_observed(const Names& columns, const Filter& filter) {
 }
 
 Points TaskGrid::slice(size_t first, size_t end) const {
+  HUBTARGET_ASSERT(first <= end && static_cast<double>(end) <= size_);
   Frame ids(end - first);
-  size_t stride = 1;
+  size_t stride = observed_dates_ ? observed_dates_->size() : 1;
   for (auto factor = factors_.rbegin(); factor != factors_.rend(); ++factor) {
-    Rows rows(ids.size());
-    size_t index = rows.empty() ? 0 : first / stride % factor->size();
-    size_t repeats = rows.empty() ? 0 : first % stride;
-    for (int32_t& row : rows) {
-      row = static_cast<int32_t>(index);
-      if (++repeats < stride) continue;
-      repeats = 0;
-      index = index + 1 == factor->size() ? 0 : index + 1;
-    }
-    ids.set_all(factor->take(rows));
-    stride = static_cast<size_t>(
-        std::min(static_cast<double>(stride) * static_cast<double>(factor->size()), 1e15));
+    ids.set_all(factor->take(factor_rows(factor->size(), stride, first, end)));
+    const double combinations = static_cast<double>(stride) * static_cast<double>(factor->size());
+    stride = static_cast<size_t>(std::min(combinations, kMostPoints));
   }
-  Points points = dates_.place(ids.select(without(ids.names(), {kObservedDate})),
-                               Codes(ids.size(), static_cast<int32_t>(task_)));
-  if (ids.has(kObservedDate)) points.date = ids[kObservedDate].days();
+  Points points = dates_.place(ids, Codes(ids.size(), static_cast<int32_t>(task_)));
+  if (observed_dates_)
+    points.date =
+        gather(*observed_dates_, factor_rows(observed_dates_->size(), /*stride=*/1, first, end));
   return points;
 }
 
@@ -134,9 +141,9 @@ std::optional<int> days_out_of_step(const Observations& observations,
     for (const Day date : implied) {
       if (!cadences.is_out_of_step(series, date, definition.period)) return std::nullopt;
       const Day last = cadences.last_date(series);
-      if (!days)
-        days =
-            shift(last, periods_between(last, date, definition.period), definition.period) - date;
+      const Day nearest =
+          shift(last, periods_between(last, date, definition.period), definition.period);
+      if (!days) days = nearest - date;
     }
   }
   return days;
@@ -153,29 +160,6 @@ void require_dated(const Observations& observations, const TargetDefinition& def
             printable(default_target_date(observations.hub().config.tasks(), *definition.target)),
             -*days);
   }
-}
-
-Frame dependencies(const Observations& observations, const TargetDefinition& definition,
-                   const Points& points) {
-  const OpenHub& hub = observations.hub();
-  Frame frame(points.size());
-  for (const std::string& column :
-       observations.strata() + definition.task_ids + Strata(hub.config, definition).columns()) {
-    if (points.ids.has(column)) frame.set(column, points.ids[column]);
-  }
-  frame.set("\ndate", Column::of_days(points.date));
-  if (definition.uses_round) frame.set("\nround", Column::of_days(points.round));
-  else if (contains(points.date, kNoDay))
-    frame.set("\nseason", hub.config.definitions().seasons.names_of(points.anchors()));
-  return frame;
-}
-
-Outcomes evaluate_distinct(const Observations& observations, const TargetDefinition& definition,
-                           const Points& points, const Groups& distinct) {
-  if (distinct.size() == points.size()) return evaluate_target(observations, definition, points);
-  const Outcomes few = evaluate_target(observations, definition, points.take(distinct.first_row));
-  return {few.value.take(distinct.of_row), gather(few.as_of, distinct.of_row),
-          gather(few.cause, distinct.of_row), gather(few.caveats, distinct.of_row)};
 }
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// The combinations of task IDs that tasks.json allows.
 #pragma once
 
 #include "targets/evaluator.h"
@@ -8,6 +9,9 @@ namespace hubtarget {
 /// small tables, and is expanded only a slice at a time.
 class TaskGrid {
  public:
+  /// No slice lies beyond this, so positions fit an integer however large the grid is.
+  static constexpr double kMostPoints = 1e15;
+
   struct Shape {
     Names columns;
     /// Keep only target dates that agree with the round and the horizon.
@@ -39,7 +43,10 @@ class TaskGrid {
   const TargetDefinition& definition_;
   TaskDates dates_;
   size_t task_;
+  /// The last varies fastest.
   std::vector<Frame> factors_;
+  /// With `Shape::observed_dates`, one more factor, after the others. It is no task ID.
+  std::optional<std::vector<Day>> observed_dates_;
   double size_ = 0;
   double unobserved_ = 0;
   bool inconsistent_ = false;
@@ -52,15 +59,5 @@ std::optional<int> days_out_of_step(const Observations& observations,
 /// Throws DataError, with what to declare, unless the target's tasks have dates that its series can
 /// have.
 void require_dated(const Observations& observations, const TargetDefinition& definition);
-
-/// Everything on which the outcome at each point depends, as columns: task IDs, and then the date
-/// and the season or round, under names that start with a line break. Points with equal rows have
-/// equal outcomes.
-Frame dependencies(const Observations& observations, const TargetDefinition& definition,
-                   const Points& points);
-
-/// As `evaluate_target`, once for each distinct row of `dependencies`.
-Outcomes evaluate_distinct(const Observations& observations, const TargetDefinition& definition,
-                           const Points& points, const Groups& distinct);
 
 }  // namespace hubtarget

@@ -52,19 +52,31 @@ Reduced reduce(const std::string& function, std::span<const double> values,
     if (std::isnan(value)) continue;
     sum += value;
     ++count;
-    if (!(sign * value <= sign * best)) best = value;
+    if (std::isnan(best) || sign * value > sign * best) best = value;
   }
   if (count == 0) return result;
-  if (!function.starts_with("arg")) {
-    result.value = function == "mean" ? sum / count : function.ends_with("sum") ? sum : best;
-    return result;
+  if (function == "mean") {
+    result.value = sum / count;
+  } else if (function.ends_with("sum")) {
+    result.value = sum;
+  } else if (!function.starts_with("arg")) {
+    result.value = best;
+  } else {
+    const Rows at_best =
+        rows_if(values.size(), [&](size_t i) { return nearly_equal(values[i], best); });
+    const bool is_undecided = at_best.size() != 1 && ties == Ties::Omit;
+    if (!is_undecided) result.value = dates[ties == Ties::Last ? at_best.back() : at_best.front()];
+    else if (!result.incomplete) result.cause = Cause::Tie;
   }
-  const Rows at_best =
-      rows_if(values.size(), [&](size_t i) { return nearly_equal(values[i], best); });
-  if (at_best.size() == 1 || ties != Ties::Omit)
-    result.value = dates[ties == Ties::Last ? at_best.back() : at_best.front()];
-  else if (!result.incomplete) result.cause = Cause::Tie;
   return result;
+}
+
+/// The window of the season that holds `anchor`; empty if there is none.
+DateRange window_around(Day anchor, const std::string& window, const Definitions& definitions) {
+  const std::optional<Season> season = definitions.seasons.of(anchor);
+  if (!season) return {};
+  if (window == "season") return season->dates;
+  return definitions.windows.at(window).in(*season).value_or(DateRange());
 }
 
 }  // namespace
@@ -84,14 +96,8 @@ std::vector<DateRange> TargetScope::window_ranges() const {
   const Definitions& definitions = observations_.hub().config.definitions();
   const Column anchors = points_.anchors();
   std::vector<DateRange> by_level;
-  for (const Value& anchor : anchors.levels()) {
-    const auto season = definitions.seasons.of(anchor.day());
-    by_level.push_back(
-        !season ? DateRange()
-        : definition_->over == "season"
-            ? season->dates
-            : definitions.windows.at(definition_->over).in(*season).value_or(DateRange()));
-  }
+  for (const Value& anchor : anchors.levels())
+    by_level.push_back(window_around(anchor.day(), definition_->over, definitions));
   return gather(by_level, anchors.codes());
 }
 
@@ -114,20 +120,29 @@ std::vector<Day> TargetScope::window_anchors() {
     anchors[row] = observations_.cadences().last_date(series);
     if (observations_.cadences().is_regular(series, definition_->period)) continue;
     if (horizons.empty()) horizons = dates.horizon_ranges(points_);
-    // The last that there is wins.
-    for (const Day date : {horizons[row].from, listed, points_.date[row]})
-      anchors[row] = date != kNoDay ? date : anchors[row];
+    if (points_.date[row] != kNoDay) anchors[row] = points_.date[row];
+    else if (listed != kNoDay) anchors[row] = listed;
+    else if (horizons[row].from != kNoDay) anchors[row] = horizons[row].from;
   }
   return anchors;
 }
 
-Column TargetScope::over_window(const Expr& call) {
+/// The periods of every point's window, one window after another.
+struct TargetScope::WindowPeriods {
+  /// For each period, its point and its date.
+  Rows parents;
+  std::vector<Day> dates;
+  /// The periods of point i are those from `starts[i]` up to `starts[i + 1]`.
+  std::vector<size_t> starts{0};
+};
+
+/// Vetoes the points that have none.
+TargetScope::WindowPeriods TargetScope::window_periods(const Expr& call) {
   const std::vector<Day> anchors = window_anchors();
   const std::vector<DateRange> ranges = window_ranges();
   const TimeUnit unit = definition_->period;
-  Rows parents;
-  std::vector<Day> dates;
-  std::vector<size_t> starts{0};
+  WindowPeriods windows;
+  auto& [parents, dates, starts] = windows;
   for (size_t row = 0; row < size(); ++row) {
     DateRange range = ranges[row];
     if (call.name == "cumsum")
@@ -150,8 +165,14 @@ Column TargetScope::over_window(const Expr& call) {
       veto(row, anchor == kNoDay ? Cause::NoSeries : Cause::NoWindow);
     starts.push_back(dates.size());
   }
+  return windows;
+}
 
-  TargetScope periods = child(parents);
+Column TargetScope::over_window(const Expr& call) {
+  const WindowPeriods windows = window_periods(call);
+  const std::vector<Day>& dates = windows.dates;
+  const std::vector<size_t>& starts = windows.starts;
+  TargetScope periods = child(windows.parents);
   periods.points_.date = dates;
   const Column values = periods.without_withheld(periods.evaluate(call.args[0])).plain();
   Numbers results(size(), kNull);
@@ -159,21 +180,26 @@ Column TargetScope::over_window(const Expr& call) {
     const size_t count = starts[row + 1] - starts[row];
     if (count == 0) continue;
     const auto own = [&](const auto& all) { return std::span(all).subspan(starts[row], count); };
-    const Reduced reduced = call.name == "onset"
-                                ? onset(own(values.numbers()), own(periods.causes_), own(dates),
-                                        call.args[1].literal.number())
-                                : reduce(call.name, own(values.numbers()), own(periods.causes_),
-                                         own(dates), definition_->ties);
+    Reduced reduced;
+    if (call.name == "onset") {
+      const double run = call.args[1].literal.number();
+      reduced = onset(own(values.numbers()), own(periods.causes_), own(dates), run);
+    } else {
+      reduced = reduce(call.name, own(values.numbers()), own(periods.causes_), own(dates),
+                       definition_->ties);
+    }
     // A running total has no provisional value on a date that is still to come.
     const bool is_due = call.name != "cumsum" || !periods.is_withheld(starts[row + 1] - 1);
     if (!reduced.incomplete || (definition_->provisional && is_due)) results[row] = reduced.value;
     const bool is_known = !std::isnan(results[row]);
-    for (size_t period = starts[row]; period < starts[row] + std::min(count, reduced.periods);
-         ++period) {
-      inherit(periods, period, row, false);
+    const size_t end_of_used = starts[row] + std::min(count, reduced.periods);
+    for (size_t period = starts[row]; period < end_of_used; ++period) {
+      inherit(periods, period, row, /*with_cause=*/false);
       if (is_known || !periods.is_withheld(period)) continue;
       const Cause cause = periods.causes_[period];
-      veto(row, is_of_cadence(cause) || reduced.cause == Cause::None ? cause : reduced.cause);
+      // A cause that a definition can mend says more than that the window has gaps.
+      const bool says_more = is_of_cadence(cause) || reduced.cause == Cause::None;
+      veto(row, says_more ? cause : reduced.cause);
     }
     if (!is_known) blame(row, reduced.cause);
     else if (reduced.incomplete) caveats_[row].provisional = true;
