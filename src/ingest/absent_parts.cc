@@ -45,7 +45,8 @@ class StoredTotal {
       never_beside_it = false;
       if (parts == 0) continue;
       for (const SeriesId held : held_parts_) {
-        if (const double value = value_of(held, date, version); !std::isnan(value)) parts += value;
+        const double value = value_of(held, date, version);
+        if (!std::isnan(value)) parts += value;
       }
       if (parts > total + slack(total)) ++too_small;
       else ++large_enough;
@@ -98,11 +99,12 @@ SeriesIds candidates(const TargetHistory& stored, const Release& release) {
       if (total[row] >= 0) adds_to_total[row] = true;
     }
   }
-  return gather(stored.series(), rows_if(keys.size(), [&](size_t row) {
-                  const bool has_rows = !stored.history().versions_of(stored.series()[row]).empty();
-                  return has_rows && held[row] < 0 && task[row] >= 0 && !is_total[row] &&
-                         adds_to_total[row];
-                }));
+  const Rows rows = rows_if(keys.size(), [&](size_t row) {
+    const bool is_stored = !stored.history().versions_of(stored.series()[row]).empty();
+    const bool is_listed = task[row] >= 0;
+    return is_stored && is_listed && held[row] == kNoRow && !is_total[row] && adds_to_total[row];
+  });
+  return gather(stored.series(), rows);
 }
 
 bool is_part(const TargetHistory& stored, const Release& release, SeriesId series, Day day) {
@@ -114,7 +116,9 @@ bool is_part(const TargetHistory& stored, const Release& release, SeriesId serie
     const StoredTotal total(stored, release, keys, declared);
     // A version that was stored before the level existed stays as it is when it is read again.
     if (appears_later && !total.values_on(day).empty()) return false;
-    return owner == Owner::This || (total.is_stored() && !total.was_too_small_for(series, day));
+    if (owner == Owner::This) return true;
+    // No source declares the series, so only the stored total can tell.
+    return total.is_stored() && !total.was_too_small_for(series, day);
   });
 }
 
@@ -136,24 +140,25 @@ SeriesIds absent_parts(const TargetHistory& stored, const Release& release, cons
 BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
                            const SeriesIds& absent) {
   const Schema& schema = stored.schema();
-  if (absent.empty()) return {release.rows, release.partial_totals.take(Rows{})};
+  if (absent.empty()) return {release.rows, PartialTotals::none(schema)};
   Frame lacking = stored.keys_of(absent);
   Names descriptions;
   const Names strata = without(schema.series_columns(), stored.config().tasks().target_columns);
   for (size_t row = 0; row < lacking.size(); ++row)
     descriptions.push_back(lacking.select(strata).describe(row));
-  lacking.set(kLacks, Column::of_text(descriptions));
+
   // A total that lacks a part is itself a part of the totals over other columns.
-  for (const auto& [column, level] : release.source->totals)
+  for (const auto& [column, level] : release.source->totals) {
     lacking = Frame::concat({lacking, with_level(lacking, column, level)});
+    descriptions = descriptions + descriptions;
+  }
 
   const Rows cause = match_rows(release.rows, lacking, schema.series_columns());
   const Rows partial = matched(cause);
-  Rows kept = row_range(0, release.rows.size());
-  for (const int32_t row : partial) kept[row] = -1;
-  BlankedTotals result{release.rows, release.rows.select(schema.unit).take(partial)};
-  result.rows.set("observation", release.rows["observation"].take(kept));
-  result.partial.set(kLacks, lacking[kLacks].take(gather(cause, partial)));
+  BlankedTotals result{.rows = release.rows,
+                       .partial = {release.rows.select(schema.unit).take(partial),
+                                   gather(descriptions, gather(cause, partial))}};
+  result.rows.set("observation", release.rows["observation"].null_at(partial));
   return result;
 }
 

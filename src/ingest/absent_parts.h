@@ -16,8 +16,7 @@ SeriesIds absent_parts(const TargetHistory& stored, const Release& release, cons
 
 struct BlankedTotals {
   Frame rows;
-  /// As `Release::partial_totals`.
-  Frame partial;
+  PartialTotals partial;
 };
 /// The release's rows, with NA for every total that one of `absent` is a part of.
 BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,

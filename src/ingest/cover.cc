@@ -58,8 +58,7 @@ Cover::Cover(const HubConfig& config, const SourceDefinition& source, const std:
 
 Rows Cover::rows_in(const Frame& rows) const {
   if (kind_ == Kind::Held) return matched(match_rows(rows, held_, held_.names()));
-  const std::vector<bool> covered = in_declared_cover(*config_, *source_, rows);
-  return rows_if(rows.size(), [&](size_t row) { return covered[row]; });
+  return rows_flagged(in_declared_cover(*config_, *source_, rows));
 }
 
 }  // namespace hubtarget

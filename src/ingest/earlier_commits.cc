@@ -14,7 +14,7 @@ void fill_from(const Release& earlier, Release& release, const HubConfig& config
   const Schema& schema = config.time_series();
   const Cover cover(config, *release.source, release.target, release.series);
   const std::vector<bool> spoken = spoken_for(release, cover, earlier.rows, schema);
-  const Rows standing = rows_if(spoken.size(), [&](size_t row) { return !spoken[row]; });
+  const Rows standing = rows_flagged(spoken, false);
   if (standing.empty()) return;
   const Frame zeros =
       Frame::concat({release.rows.take(release.filled), earlier.rows.take(earlier.filled)});
@@ -66,9 +66,12 @@ class DayOfCommits {
   /// A faulty commit is most likely what a later one mends, so it refuses nothing.
   void keep_if_sound(Release release) {
     const std::string fault = refusal(release.findings, {});
-    if (fault.empty() && release.rows.size() > 0)
-      earlier_[release.target].push_back(std::move(release));
-    if (fault.empty() || history_.find_version(last_.delivery.as_of)) return;
+    if (fault.empty()) {
+      if (release.rows.size() > 0) earlier_[release.target].push_back(std::move(release));
+      return;
+    }
+    const bool was_reported_before = bool{history_.find_version(last_.delivery.as_of)};
+    if (was_reported_before) return;
     hub_.context.warn(
         fmt::format("{}\n  This commit is left out, since {} follows it on the same day.", fault,
                     printable(last_.delivery.name)));
@@ -111,7 +114,8 @@ void add_earlier_commits(const OpenHub& hub, const IngestOptions& options, const
   for (const Release& release : releases) {
     if (release.source->kind == ReleaseKind::Snapshot || release.fetched->delivery.rivals.empty())
       continue;
-    (refusal(release.findings, {}).empty() ? days : refused).insert(release.fetched);
+    if (refusal(release.findings, {}).empty()) days.insert(release.fetched);
+    else refused.insert(release.fetched);
   }
   for (const Fetched* last : days) {
     if (!refused.contains(last)) DayOfCommits(hub, options, history, *last).add_to(releases);

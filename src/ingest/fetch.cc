@@ -54,9 +54,9 @@ class Fetcher {
 
   void add_given(const LocalInputs& inputs) {
     for (const std::string& path : options_.from) {
-      add_saved(is_web_address(path)
-                    ? kinds::from_web(request_for(kNoDay).request(path), hub_.context)
-                    : Delivery::of(inputs.at(path)));
+      if (is_web_address(path))
+        add_saved(kinds::from_web(request_for(kNoDay).request(path), hub_.context));
+      else add_saved(Delivery::of(inputs.at(path)));
     }
   }
 
@@ -70,8 +70,9 @@ class Fetcher {
     // An unversioned hub needs days only to put a history in order.
     if (!dating_ && (hub_.config.time_series().versioned() || traits_.is_history))
       dating_ = traits_.usual_dating;
-    const bool keeps_flag = as_of_ == "filename" && dating_;
-    if (traits_.is_history && (!dating_ || dating_->goes_by_table()) && !keeps_flag)
+    const bool needs_no_day = !dating_ || dating_->goes_by_table();
+    const bool goes_by_file_names = as_of_ == "filename" && dating_;
+    if (traits_.is_history && needs_no_day && !goes_by_file_names)
       let_history_date_itself("The source " + quote(source_.name));
     add(source_.origin->deliveries(request_for(day_wanted({}))));
   }
@@ -87,7 +88,10 @@ class Fetcher {
   void add_saved(const Delivery& saved) {
     const bool reads_own_dates =
         source_.columns.contains("as_of") || source_.dates == DateForm::WeekStart;
-    if (!source_.origin || reads_own_dates) return add({saved});
+    if (!source_.origin || reads_own_dates) {
+      add({saved});
+      return;
+    }
     try {
       add(source_.origin->saved_deliveries(saved, request_for(day_wanted(saved))));
     } catch (const DataError&) {
@@ -133,9 +137,9 @@ class Fetcher {
   Day day_wanted(const Delivery& saved) const {
     if (!traits_.columns || (as_of_.empty() && !dating_)) return kNoDay;
     const bool awaits_name = as_of_ == "filename" && saved.name.empty();
-    const Day day = as_of_.empty() ? day_by_rule(saved).day
-                    : awaits_name  ? kNoDay
-                                   : day_by_flag(saved);
+    Day day = kNoDay;
+    if (as_of_.empty()) day = day_by_rule(saved).day;
+    else if (!awaits_name) day = day_by_flag(saved);
     return day == kNoDay ? hub_.config.time_zone().today() : day;
   }
 
@@ -165,7 +169,9 @@ class Fetcher {
 
 LocalInputs open_local_inputs(const IngestOptions& options) {
   LocalInputs inputs;
-  for (const std::string& path : options.git_path.empty() ? options.from : Names()) {
+  const bool names_repository = !options.git_path.empty();
+  if (names_repository) return inputs;
+  for (const std::string& path : options.from) {
     if (std::error_code unknown; std::filesystem::is_directory(path, unknown))
       fail_usage(
           "--from: {} is a folder. Name its files; or, if it is the hub, put it before --from; or, "

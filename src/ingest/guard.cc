@@ -5,22 +5,13 @@
 namespace hubtarget {
 namespace {
 
-using Guard = Findings (*)(const GuardInput&);
-
 /// In the order of docs/administrators.md.
-constexpr std::array<Guard, 13> kGuards{
+constexpr std::array kGuards{
     guards::sources_agree,  guards::already_delivered,   guards::goes_backwards,
     guards::loses_values,   guards::stale_completions,   guards::shrinking_copies,
     guards::partial_totals, guards::orphaned_series,     guards::odd_release_date,
     guards::no_new_date,    guards::newest_date_missing, guards::rescaled,
     guards::version_checks};
-
-Frame with_missing(Frame rows, const Rows& missing) {
-  const Column values = rows["observation"].plain();
-  Numbers numbers = values.numbers();
-  for (const int32_t row : missing) numbers[row] = kNull;
-  return rows.set("observation", Column(Type::Double, std::move(numbers)));
-}
 
 /// Nothing stored tells a filled zero from a delivered one, so none counts as a value.
 Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
@@ -70,8 +61,9 @@ std::optional<Succession> before_next(const GuardInput& input) {
     if (delivered.empty()) continue;
     Succession step{.earlier = without_filled_zeros(input, own.rows.take(delivered)),
                     .is_out_of_order = true};
-    step.later = input.stored.observations(input.stored.held_on(own.series, day));
-    step.later = step.spoken = without_filled_zeros(input, step.later);
+    step.later = without_filled_zeros(
+        input, input.stored.observations(input.stored.held_on(own.series, day)));
+    step.spoken = step.later;
     step.subject =
         fmt::format("{}: the stored version of {} for {}", printable(input.release().origin),
                     quote(input.release().target), format_date(day));
@@ -86,6 +78,26 @@ bool equals_carried_copy(const GuardInput& input) {
   const ReleaseEdit& own = input.own;
   const auto version = input.stored_version(input.edit.version);
   return std::ranges::all_of(own.series, [&](SeriesId series) { return version.is_open(series); });
+}
+
+void find_successions(GuardInput& input) {
+  find_previous(input);
+  for (std::optional<Succession> step : {after_previous(input), before_next(input)}) {
+    if (!step) continue;
+    step->counterpart = match_rows(step->earlier, step->later, input.schema().unit);
+    input.successions.push_back(std::move(*step));
+  }
+}
+
+/// A release that changes nothing was judged when it was stored, unless it only equals a copy. An
+/// unversioned hub cannot tell when that was.
+Findings guard_unchanged(GuardInput& input) {
+  if (!input.schema().versioned())
+    return guards::sources_agree(input) + guards::odd_release_date(input);
+  if (!equals_carried_copy(input)) return guards::sources_agree(input);
+  find_successions(input);
+  return guards::sources_agree(input) + guards::odd_release_date(input) +
+         guards::no_new_date(input);
 }
 
 }  // namespace
@@ -108,15 +120,15 @@ TimeUnit GuardInput::period() const {
 Frame GuardInput::real_rows() const {
   const Rows& filled = release().filled;
   if (filled.empty()) return own.delivered;
-  return own.delivered.take(rows_if(own.delivered.size(), [&](size_t row) {
-    return !std::ranges::binary_search(filled, static_cast<int32_t>(row));
-  }));
+  return own.delivered.take(other_rows(filled, own.delivered.size()));
 }
 
 Frame GuardInput::real_values() const {
   if (release().filled.empty()) return own.rows;
   const Frame filled = own.delivered.take(release().filled);
-  return with_missing(own.rows, matched(match_rows(own.rows, filled, schema().unit)));
+  const Rows zeros = matched(match_rows(own.rows, filled, schema().unit));
+  return Frame(own.rows).set(
+      "observation", own.rows["observation"].plain().with_type(Type::Double).null_at(zeros));
 }
 
 std::vector<Day> GuardInput::later_days() const {
@@ -134,22 +146,10 @@ bool GuardInput::comes_again_by(Day day) const {
 }
 
 Findings run_guards(GuardInput input) {
-  // A release that changes nothing was judged when it was stored, unless it only equals a copy.
-  // An unversioned hub cannot tell when that was.
-  if (!input.own.changes && !input.schema().versioned())
-    return guards::sources_agree(input) + guards::odd_release_date(input);
-  if (!input.own.changes && !equals_carried_copy(input)) return guards::sources_agree(input);
-  find_previous(input);
-  for (std::optional<Succession> step : {after_previous(input), before_next(input)}) {
-    if (!step) continue;
-    step->counterpart = match_rows(step->earlier, step->later, input.schema().unit);
-    input.successions.push_back(std::move(*step));
-  }
-  if (!input.own.changes)
-    return guards::sources_agree(input) + guards::odd_release_date(input) +
-           guards::no_new_date(input);
+  if (!input.own.changes) return guard_unchanged(input);
+  find_successions(input);
   Findings findings;
-  for (const Guard guard : kGuards) findings = std::move(findings) + guard(input);
+  for (const auto guard : kGuards) findings = std::move(findings) + guard(input);
   return findings;
 }
 

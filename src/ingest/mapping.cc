@@ -26,23 +26,8 @@ class Mapper {
     std::vector<Frame> parts;
     SourceRows mapped;
     for (const auto& [target, origin] : outcomes()) {
-      Frame part = shared;
-      if (!target.empty()) {
-        require_not_contradicted(shared, target);
-        part.set_all(target_columns(target));
-      }
-      if (!source_.wide.empty())
-        part.set("observation", scope_.read(origin, *schema_.find("observation"), target));
-      const bool has_dates = is_attribute(target) && shared.has(schema_.date_column);
-      const bool is_computed = scope_.computes(origin);
-      for (size_t row = 0; row < table_.size(); ++row) {
-        RowOrigin& own = mapped.origins.emplace_back(RowOrigin{table_.cells().position(row)});
-        if (has_dates) own.attribute_date = shared[schema_.date_column].day(row);
-        if (is_computed) own.magnitude = RowOrigin::kOwnMagnitude;
-      }
-      if (is_attribute(target))
-        part.set(schema_.date_column, Column::constant(Type::Date, Value(), table_.size()));
-      parts.push_back(part.conform(schema_.fields()));
+      parts.push_back(rows_of_outcome(shared, target, origin));
+      add_origins(shared, target, origin, mapped.origins);
     }
     warn_of_misses(shared);
     mapped.rows = Frame::concat(parts);
@@ -50,6 +35,32 @@ class Mapper {
   }
 
  private:
+  /// A row for each of the table's, with the time series' columns.
+  Frame rows_of_outcome(const Frame& shared, const std::string& target,
+                        const ColumnOrigin& origin) {
+    Frame rows = shared;
+    if (!target.empty()) {
+      require_not_contradicted(shared, target);
+      rows.set_all(target_columns(target));
+    }
+    if (!source_.wide.empty())
+      rows.set("observation", scope_.read(origin, *schema_.find("observation"), target));
+    if (is_attribute(target))
+      rows.set(schema_.date_column, Column::constant(Type::Date, Value(), table_.size()));
+    return rows.conform(schema_.fields());
+  }
+
+  void add_origins(const Frame& shared, const std::string& target, const ColumnOrigin& origin,
+                   std::vector<RowOrigin>& origins) const {
+    const bool is_dated_attribute = is_attribute(target) && shared.has(schema_.date_column);
+    const bool is_computed = scope_.computes(origin);
+    for (size_t row = 0; row < table_.size(); ++row) {
+      RowOrigin& own = origins.emplace_back(RowOrigin{table_.cells().position(row)});
+      if (is_dated_attribute) own.attribute_date = shared[schema_.date_column].day(row);
+      if (is_computed) own.magnitude = RowOrigin::kOwnMagnitude;
+    }
+  }
+
   bool is_attribute(const std::string& name) const {
     return !name.empty() && tasks_.find_target(name) == nullptr;
   }
@@ -66,8 +77,8 @@ class Mapper {
     if (!source_.wide.empty()) return source_.wide;
     const auto mapped = source_.columns.find("observation");
     const ColumnOrigin origin = mapped == source_.columns.end() ? ColumnOrigin() : mapped->second;
-    if (source_names_targets() || (table_has_targets() && schema_has_targets()))
-      return {{source_.target, origin}};
+    const bool rows_name_targets = table_has_targets() && schema_has_targets();
+    if (source_names_targets() || rows_name_targets) return {{source_.target, origin}};
     if (tasks_.implied_target() == nullptr) {
       fail_at(table_.header_place(),
               "nothing says which target this is. Add a column {}, or give --target or --source.",
@@ -116,14 +127,20 @@ class Mapper {
     return targets;
   }
 
+  Column key_column(const std::string& name) {
+    if (!source_.drop_unlisted) {
+      scope_.require_key(name);
+      return scope_.column(name);
+    }
+    Column column = scope_.column(name);
+    const bool may_lack_codes = column.type() == Type::Text && source_.columns.contains(name);
+    if (!may_lack_codes || tasks_.listed.at(name).contains(Value())) return column;
+    return with_levels_for_unknown(name, column);
+  }
+
   /// With `unlisted: drop`, places for which a look-up has no code become unlisted levels of their
   /// own, so that they stay apart until they have been added to the totals.
-  Column key_column(const std::string& name) {
-    if (!source_.drop_unlisted) scope_.require_key(name);
-    Column column = scope_.column(name);
-    if (!source_.drop_unlisted || column.type() != Type::Text || !source_.columns.contains(name) ||
-        tasks_.listed.at(name).contains(Value()))
-      return column;
+  Column with_levels_for_unknown(const std::string& name, const Column& column) {
     const Rows unknown = column.rows_where(&Value::is_null);
     Frame inputs(unknown.size());
     for (const std::string& input : names_in(source_.columns.at(name).formula)) {
@@ -134,22 +151,28 @@ class Mapper {
     Codes codes = column.codes();
     for (size_t i = 0; i < unknown.size(); ++i)
       codes[unknown[i]] = static_cast<int32_t>(levels.size()) + places.of_row[i];
-    bool has_warned = false;
+    int32_t first_named = kNoRow;
     for (const int32_t first : places.first_row) {
-      const std::string cells = scope_.inputs_of(name, unknown[first]);
       const bool is_blank = std::ranges::all_of(
           inputs.columns(), [&](const Column& input) { return input.is_null(first); });
-      if (!is_blank && !source_.totals.empty() && !std::exchange(has_warned, true)) {
-        findings_.push_back(
-            {Severity::Warning,
-             fmt::format("{}: there is no {} where {}, and such rows are added to the totals. If "
-                         "they are parts, give them codes that tasks.json does not list; otherwise "
-                         "leave them out with the source's `filter`.",
-                         table_.place(unknown[first]).text(), printable(name), cells)});
+      if (is_blank) {
+        levels.emplace_back();
+        continue;
       }
-      levels.push_back(is_blank ? Value() : Value("none, where " + cells));
+      levels.emplace_back("none, where " + scope_.inputs_of(name, unknown[first]));
+      if (first_named == kNoRow) first_named = unknown[first];
     }
+    if (first_named != kNoRow && !source_.totals.empty()) warn_of_unknown_part(name, first_named);
     return Column::recode(Type::Text, levels, std::move(codes));
+  }
+
+  void warn_of_unknown_part(const std::string& name, int32_t row) {
+    findings_.push_back(
+        {Severity::Warning,
+         fmt::format("{}: there is no {} where {}, and such rows are added to the totals. If "
+                     "they are parts, give them codes that tasks.json does not list; otherwise "
+                     "leave them out with the source's `filter`.",
+                     table_.place(row).text(), printable(name), scope_.inputs_of(name, row))});
   }
 
   /// The target columns for a target or an attribute.
@@ -201,8 +224,7 @@ class Mapper {
   }
 
   void warn_of_misses(const Frame& rows) {
-    Names strata = schema_.series_columns();
-    std::erase_if(strata, [&](const std::string& column) { return !rows.has(column); });
+    const Names strata = among(schema_.series_columns(), rows.names());
     for (const LookupMiss& miss : scope_.misses()) {
       Rows lost = miss.rows;
       // Rows that are dropped, and add to no total, lose nothing.

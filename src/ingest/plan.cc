@@ -58,37 +58,60 @@ class TargetPlanner {
     const std::span<const Release* const> later(same_day.end(), releases_.end());
     while (!today.empty() || !outflows_.empty()) {
       const TargetHistory stored(hub_.config, history_, target_);
-      VersionEdit edit;
-      try {
-        edit = plan_version(stored, schema_.versioned() ? day : kUnversioned, today,
-                            {.carried = carried_,
-                             .outflows = outflows_,
-                             .complete_again = options_.replace || has_edited()});
-      } catch (const DataError& error) {
-        if (today.empty()) throw;
-        for (const Release* release : today) {
-          plan_.refused.push_back({release, error.what()});
-          if (reviews_ != nullptr) reviews_->add_unplanned(hub_.config, history_, *release);
-        }
+      const std::optional<VersionEdit> edit = plan_or_refuse(stored, day, today);
+      if (!edit) {
         today.clear();
         continue;
       }
       const Names sources = sources_of_day(day);
       std::vector<Findings> findings;
-      const size_t tried = today.size();
-      for (const ReleaseEdit& own : edit.releases) {
-        findings.push_back(run_guards({hub_, stored, carried_, edit, own, later, sources}));
-        if (!accepts(stored, own, findings.back(), later)) std::erase(today, own.release);
+      bool is_any_refused = false;
+      for (const ReleaseEdit& own : edit->releases) {
+        findings.push_back(run_guards({.hub = hub_,
+                                       .stored = stored,
+                                       .carried = carried_,
+                                       .edit = *edit,
+                                       .own = own,
+                                       .later_releases = later,
+                                       .sources_of_day = sources}));
+        if (accepts(stored, own, findings.back(), later)) continue;
+        std::erase(today, own.release);
+        is_any_refused = true;
       }
-      if (today.size() < tried) continue;
-      for (size_t i = 0; i < findings.size(); ++i) {
-        const ReleaseEdit& own = edit.releases[i];
-        plan_.findings = std::move(plan_.findings) + own.release->findings + findings[i];
-        plan_.accepted.push_back(outcome_of(stored, own));
-        if (reviews_ != nullptr) reviews_->add(stored, own, findings[i], /*is_refused=*/false);
-      }
-      apply(edit, stored.keys_of(edit.removed));
+      if (is_any_refused) continue;
+      record_accepted(stored, *edit, findings);
+      apply_edit(*edit, stored.keys_of(edit->removed));
       return;
+    }
+  }
+
+  /// Nothing, with every release refused, if the edit needs stored rows that could not be read.
+  std::optional<VersionEdit> plan_or_refuse(const TargetHistory& stored, Day day,
+                                            const ReleaseList& releases) {
+    const PlanInputs inputs{.carried = carried_,
+                            .outflows = outflows_,
+                            .complete_again = options_.replace || has_edited()};
+    try {
+      return plan_version(stored, schema_.versioned() ? day : kUnversioned, releases, inputs);
+    } catch (const DataError& error) {
+      // With no release to refuse, the fault is in the way of one that was accepted before.
+      if (releases.empty()) throw;
+      for (const Release* release : releases) {
+        plan_.refused.push_back({release, error.what()});
+        if (reviews_ != nullptr) reviews_->add_unplanned(hub_.config, history_, *release);
+      }
+      return std::nullopt;
+    }
+  }
+
+  /// `findings` has the guards' for each of the edit's releases.
+  void record_accepted(const TargetHistory& stored, const VersionEdit& edit,
+                       const std::vector<Findings>& findings) {
+    for (size_t i = 0; i < edit.releases.size(); ++i) {
+      const ReleaseEdit& own = edit.releases[i];
+      plan_.findings = std::move(plan_.findings) + own.release->findings + findings[i];
+      plan_.accepted.push_back(outcome_of(stored, own));
+      if (reviews_ != nullptr) reviews_->add(stored, own, findings[i], /*is_refused=*/false);
     }
   }
 
@@ -144,13 +167,11 @@ class TargetPlanner {
     return is_followed && changed.empty();
   }
 
-  void apply(const VersionEdit& edit, Frame removed) {
+  /// `removed` has the series columns of `edit.removed`.
+  void apply_edit(const VersionEdit& edit, Frame removed) {
     outflows_ = edit.outflows;
     if (edit.empty()) return;
-    const Frame all = edit.added_rows() == edit.delivered.size()
-                          ? edit.delivered
-                          : Frame::concat({edit.delivered, edit.completed, edit.carried});
-    const Frame added = sort_by(all, schema_.sort_columns(hub_.config.tasks()));
+    const Frame added = sorted_rows_of(edit);
     if (!edit.removed.empty()) history_.remove(edit.removed, history_.find_version(edit.version));
     history_.add(history_.prepare({.rows = added}));
 
@@ -160,16 +181,29 @@ class TargetPlanner {
     plan_.added.push_back(added);
     plan_.balance.removed += edit.removed_rows;
     plan_.balance.added += std::ssize(added);
+
     note_carried(edit);
     for (const Release* release : edit.refreshed)
       refreshed_days_[release].push_back(format_date(edit.version));
     for (const ReleaseEdit& own : edit.releases) {
-      if (own.changes) add_once(edited_by_, own.source().name);
-      if (own.changes && own.cover.kind() != Cover::Kind::Whole && schema_.versioned()) {
-        const TargetHistory edited(hub_.config, history_, target_);
-        outflows_.push_back({own.release, own.cover, edited.series_in(own.cover)});
-      }
+      if (own.changes) follow_change(own);
     }
+  }
+
+  Frame sorted_rows_of(const VersionEdit& edit) const {
+    const Names order = schema_.sort_columns(hub_.config.tasks());
+    const bool is_all_delivered = edit.added_rows() == edit.delivered.size();
+    if (is_all_delivered) return sort_by(edit.delivered, order);
+    return sort_by(Frame::concat({edit.delivered, edit.completed, edit.carried}), order);
+  }
+
+  /// Where sources share the target, later versions may hold copies of what the release has
+  /// changed. Call it once the history has the edit.
+  void follow_change(const ReleaseEdit& own) {
+    add_once(edited_by_, own.source().name);
+    if (own.cover.kind() == Cover::Kind::Whole || !schema_.versioned()) return;
+    const TargetHistory edited(hub_.config, history_, target_);
+    outflows_.push_back({own.release, own.cover, edited.series_in(own.cover)});
   }
 
   void note_carried(const VersionEdit& edit) {
@@ -211,6 +245,7 @@ class TargetPlanner {
 
 UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
                        const std::vector<Release>& releases, History& history, Reviews* reviews) {
+  HUBTARGET_ASSERT(std::ranges::is_sorted(releases, {}, &Release::as_of));
   UpdatePlan plan{.balance = {.before = history.rows_added()}};
   ReleaseList sound;
   std::set<std::string> targets;

@@ -1,11 +1,29 @@
+// A release: the rows that one source gives for one target on one day.
 #pragma once
 
 #include "config/definitions/source_definition.h"
+#include "config/hubverse/schema.h"
 #include "ingest/findings.h"
 
 namespace hubtarget {
 
 struct Fetched;
+
+/// Totals that are NA for want of a level.
+struct PartialTotals {
+  /// The unit columns. A unit may repeat.
+  Frame units;
+  /// For each, a level that it lacks, as "location=02".
+  Names lacks;
+
+  static PartialTotals none(const Schema& schema) {
+    return {Frame::empty(schema.fields(schema.unit)), {}};
+  }
+  void add(const PartialTotals& more) {
+    units = Frame::concat({units, more.units});
+    lacks = std::move(lacks) + more.lacks;
+  }
+};
 
 /// What one source gives for one target on one day.
 struct Release {
@@ -28,16 +46,12 @@ struct Release {
   Frame series;
   /// The rows that only `fill_zeros` gave, in ascending order.
   Rows filled;
-  /// The units of totals that are NA for want of a level, with that level in the column `kLacks`.
-  Frame partial_totals;
+  PartialTotals partial_totals;
   /// From reading, shaping and checking its rows. If one is an error, it may have no rows.
   Findings findings;
 
   /// The start of a message about it.
   std::string subject() const { return printable(origin) + ": the release of " + quote(target); }
 };
-
-/// No task ID can have this name, since names from files are trimmed.
-inline const char* const kLacks = " lacks";
 
 }  // namespace hubtarget

@@ -14,7 +14,8 @@ HubConfig with_strata_of(const HubConfig& config, const SourceDefinition& source
   Names strata = likely_strata(tasks);
   // A task ID that the table lacks does not bear on the observation, but locations always do.
   std::erase_if(strata, [&](const std::string& column) {
-    return !table.has(column) && (column != "location" || tasks.listed.at(column).size() == 1);
+    const bool is_needed_anyway = column == "location" && tasks.listed.at(column).size() != 1;
+    return !table.has(column) && !is_needed_anyway;
   });
   for (const auto& entry : source.columns) {
     if (tasks.type_of(entry.first) && entry.first != config.time_series().date_column)
@@ -76,56 +77,73 @@ bool is_dated_by_last_date(const Release& release) {
   return dating && dating->rule == Dating::Rule::LastDate;
 }
 
-/// The files of one source and day form one release for each target. If one cannot be read, the
-/// rest would pass for the whole, so they are refused with it.
-std::vector<Unshaped> group_releases(const HubConfig& config, const std::vector<Unshaped>& tables) {
+/// A release whose rows are still by file.
+struct ReleaseParts {
+  Release release;
+  std::vector<SourceRows> rows;
+
+  /// For a file after the first.
+  void add_file(const Release& later) {
+    release.findings = std::move(release.findings) + later.findings;
+    if (!later.source->adds_up_repeats() || !is_dated_by_last_date(later)) return;
+    release.findings.push_back(
+        {Severity::Error,
+         format_message("{} ends on the same date as {}, so it may be a part of that release or a "
+                        "revision of it. Load each release with --from and --as-of.",
+                        later.subject(), printable(release.origin))});
+  }
+};
+
+/// A table's rows for each of its days and targets.
+std::vector<Unshaped> split_by_release(const HubConfig& config, const Unshaped& table) {
   const Schema& schema = config.time_series();
-  Names columns = Names{"as_of"} + config.tasks().target_columns;
-  std::erase_if(columns, [&](const std::string& column) { return !schema.has(column); });
-  struct Parts {
-    Release release;
-    std::vector<SourceRows> rows;
-  };
+  const Names columns =
+      among(Names{"as_of"} + config.tasks().target_columns, names_of(schema.fields()));
+  const GroupedRows groups(group_rows(table.rows.rows.select(columns)));
+  std::vector<Unshaped> parts;
+  for (size_t group = 0; group < groups.size(); ++group) {
+    Unshaped part{table.release, groups.size() == 1 ? table.rows : table.rows.take(groups[group])};
+    if (schema.versioned()) part.release.as_of = part.rows.rows["as_of"].day(0);
+    part.release.target = config.tasks().labels_of(part.rows.rows.take(Rows{0})).format(0);
+    parts.push_back(std::move(part));
+  }
+  return parts;
+}
+
+/// If one file of a release cannot be read, the rest would pass for the whole, so they are refused
+/// with it.
+void refuse_if_incomplete(Release& release, const std::vector<Unshaped>& tables) {
+  const auto unread = std::ranges::find_if(tables, [&](const Unshaped& table) {
+    return table.has_error() && table.may_have_rows_of(release.as_of) &&
+           table.release.source->name == release.source->name;
+  });
+  if (unread == tables.end()) return;
+  release.findings.push_back(
+      {Severity::Error, fmt::format("{} may be incomplete without {}.", release.subject(),
+                                    printable(unread->release.origin))});
+}
+
+/// The files of one source and day form one release for each target.
+std::vector<Unshaped> group_releases(const HubConfig& config, const std::vector<Unshaped>& tables) {
   // By day, target and source.
-  std::map<std::tuple<Day, std::string, std::string>, Parts> parts;
+  std::map<std::tuple<Day, std::string, std::string>, ReleaseParts> grouped;
   std::vector<Unshaped> releases;
   for (const Unshaped& table : tables) {
     if (table.has_error() || table.rows.size() == 0) {
       releases.push_back({table.release, {}});
       continue;
     }
-    const GroupedRows groups(group_rows(table.rows.rows.select(columns)));
-    for (size_t group = 0; group < groups.size(); ++group) {
-      SourceRows rows = groups.size() == 1 ? table.rows : table.rows.take(groups[group]);
-      Release release = table.release;
-      if (schema.versioned()) release.as_of = rows.rows["as_of"].day(0);
-      release.target = config.tasks().labels_of(rows.rows.take(Rows{0})).format(0);
-      const auto [entry, is_new] =
-          parts.try_emplace({release.as_of, release.target, release.source->name}, Parts{release});
-      Findings& findings = entry->second.release.findings;
-      if (!is_new) findings = std::move(findings) + release.findings;
-      if (!is_new && release.source->adds_up_repeats() && is_dated_by_last_date(release)) {
-        findings.push_back(
-            {Severity::Error,
-             format_message(
-                 "{} ends on the same date as {}, so it may be a part of that release or a "
-                 "revision of it. Load each release with --from and --as-of.",
-                 release.subject(), printable(entry->second.release.origin))});
-      }
-      entry->second.rows.push_back(std::move(rows));
+    for (Unshaped& part : split_by_release(config, table)) {
+      const Release& release = part.release;
+      const auto [entry, is_first] = grouped.try_emplace(
+          {release.as_of, release.target, release.source->name}, ReleaseParts{release});
+      if (!is_first) entry->second.add_file(release);
+      entry->second.rows.push_back(std::move(part.rows));
     }
   }
-  for (auto& [key, part] : parts) {
-    const auto unread = std::ranges::find_if(tables, [&, &own = part.release](const Unshaped& one) {
-      return one.has_error() && one.may_have_rows_of(own.as_of) &&
-             one.release.source->name == own.source->name;
-    });
-    if (unread != tables.end()) {
-      part.release.findings.push_back(
-          {Severity::Error, fmt::format("{} may be incomplete without {}.", part.release.subject(),
-                                        printable(unread->release.origin))});
-    }
-    releases.push_back({std::move(part.release), SourceRows::concat(part.rows)});
+  for (auto& [key, parts] : grouped) {
+    refuse_if_incomplete(parts.release, tables);
+    releases.push_back({std::move(parts.release), SourceRows::concat(parts.rows)});
   }
   return releases;
 }

@@ -15,6 +15,11 @@ ReleaseReview review_of(const Release& release, const Findings& findings, bool i
           .is_refused = is_refused};
 }
 
+bool has_marked_series(const ReleaseReview& review) {
+  return std::ranges::any_of(review.findings,
+                             [](const UpdateFinding& finding) { return !finding.mark.empty(); });
+}
+
 /// A series that the previous version already lacked is no news, unless it is back.
 void compare(ReleaseReview& review, const TargetHistory& stored, const Cells& known,
              const Frame& rows) {
@@ -52,8 +57,7 @@ void Reviews::add_unplanned(const HubConfig& config, const History& history,
     const Day before = schema.versioned() && release.as_of != kNoDay ? release.as_of - 1 : kLatest;
     compare(review, stored, stored.known_on(stored.series_in(cover), before), release.rows);
     const std::vector<bool> spoken = spoken_for(release, cover, review.earlier, schema);
-    const Frame completed =
-        review.earlier.take(rows_if(spoken.size(), [&](size_t row) { return !spoken[row]; }));
+    const Frame completed = review.earlier.take(rows_flagged(spoken, false));
     review.later = Frame::concat({review.later, completed.conform(review.later.fields())});
   }
   keep(std::move(review));
@@ -75,10 +79,9 @@ void Reviews::keep(ReleaseReview review) {
   const Rows siblings = rows_if(reviews_.size(), [&](size_t i) { return is_sibling(reviews_[i]); });
   if (!review.changes && !siblings.empty()) return;
   if (siblings.size() == kMostAccepted) {
-    const int32_t least = std::ranges::min(siblings, {}, [&](int32_t i) {
-      return std::ranges::any_of(
-          reviews_[i].findings, [](const UpdateFinding& finding) { return !finding.mark.empty(); });
-    });
+    // The first that has no marked series goes, or else the first of all.
+    const int32_t least =
+        std::ranges::min(siblings, {}, [&](int32_t i) { return has_marked_series(reviews_[i]); });
     reviews_.erase(reviews_.begin() + least);
   }
   reviews_.push_back(std::move(review));

@@ -19,9 +19,12 @@ bool is_stored_on(Day day, const Release& release, const TargetHistory& stored) 
   const Cover cover(stored.config(), *release.source, release.target, release.series);
   const Frame held = stored.observations(stored.held_on(stored.series_in(cover), day));
   const Rows counterpart = match_rows(release.rows, held, schema.unit);
-  return unmatched(agreeing_rows(release.rows, held, counterpart, {"observation"})).empty() &&
-         std::ranges::count(spoken_for(release, cover, held, schema), true) ==
-             std::ssize(release.rows);
+  const bool has_every_value =
+      unmatched(agreeing_rows(release.rows, held, counterpart, {"observation"})).empty();
+  if (!has_every_value) return false;
+  // The version must have no further unit that the release would withdraw.
+  return std::ranges::count(spoken_for(release, cover, held, schema), true) ==
+         std::ssize(release.rows);
 }
 
 }  // namespace hubtarget

@@ -18,9 +18,9 @@ void settle_shared_names(Expr& expr, const HubConfig& config, const RawTable& ta
   if (expr.kind != Expr::Kind::Call || !contains(Names{"==", "!=", "in"}, expr.name)) return;
   const auto name = std::ranges::find_if_not(expr.args, is_text_literal);
   if (name == expr.args.end() || !std::all_of(name + 1, expr.args.end(), is_text_literal)) return;
-  if (!name->is_plain_name() || name->type != Type::Text || name->column != name->name ||
-      !table.has(name->name))
-    return;
+  const bool names_hub_text =
+      name->is_plain_name() && name->type == Type::Text && name->column == name->name;
+  if (!names_hub_text || !table.has(name->name)) return;
   const CellHints hints{.listed = &config.tasks().listed.at(name->name).values()};
   const Column written = table.get(name->name, Type::Text, hints);
   name->implied = std::ranges::none_of(expr.args, [&](const Expr& operand) {
@@ -40,17 +40,22 @@ RawTable filter_rows(const HubConfig& config, const SourceDefinition& source, co
   // A place for which a look-up has no code is none of those that the filter names. So a list of
   // places to keep drops it, and a list of places to drop lets it on, to be refused or unlisted.
   Column holds_if_unnamed = holds;
-  if (contains(scope.lacks_key(), true))
-    holds_if_unnamed = SourceScope(config, source, table, Value("\x01")).evaluate(filter).plain();
+  if (contains(scope.lacks_key(), true)) {
+    const Value level_that_no_filter_names("\x01");
+    holds_if_unnamed =
+        SourceScope(config, source, table, level_that_no_filter_names).evaluate(filter).plain();
+  }
 
   Rows kept;
   Rows undecided;
   for (int32_t row = 0; std::cmp_less(row, table.size()); ++row) {
-    const bool lacks_key = holds.is_null(row) && scope.lacks_key()[row];
-    const bool is_kept =
-        lacks_key ? holds_if_unnamed.numbers()[row] != 0 : holds.numbers()[row] == 1;
-    if (is_kept) kept.push_back(row);
-    else if (holds.is_null(row) && !lacks_key) undecided.push_back(row);
+    if (!holds.is_null(row)) {
+      if (holds.numbers()[row] == 1) kept.push_back(row);
+    } else if (!scope.lacks_key()[row]) {
+      undecided.push_back(row);
+    } else if (holds_if_unnamed.numbers()[row] != 0) {
+      kept.push_back(row);
+    }
   }
   if (!undecided.empty()) {
     findings.push_back(

@@ -73,19 +73,19 @@ SourceRows shape_over_time(const Subject& subject, const SourceRows& all, Releas
   for (const auto& [column, level] : source.totals) {
     const Totals totals = totals_over(subject, rows, column, level, release.findings);
     rows = SourceRows::concat({rows, totals.rows});
-    release.partial_totals = Frame::concat({release.partial_totals, totals.partial});
+    release.partial_totals.add(totals.partial);
   }
   return SourceRows::concat({rows, all.take(dates.rows_where(&Value::is_null))});
 }
 
 void require_storable(const Subject& subject, const SourceRows& rows) {
-  const bool whole = subject.schema.find("observation")->type == Type::Integer;
+  const bool must_be_whole = subject.schema.find("observation")->type == Type::Integer;
   const Column values = rows.rows["observation"].plain();
   for (size_t row = 0; row < rows.size(); ++row) {
     const double value = values.numbers()[row];
     if (std::isinf(value))
       fail_at(rows.place(row), "the sum of this row and others is infinite. Correct it.");
-    if (whole && !std::isnan(value) && !is_whole(value)) {
+    if (must_be_whole && !std::isnan(value) && !is_whole(value)) {
       fail_at(rows.place(row),
               "{} comes to {}, but the hub's config makes it a whole number. Give the source "
               "`round: 0`.",
@@ -116,7 +116,7 @@ ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows) {
   const shaping::Subject subject{
       config,       schema, source, release.target, config.tasks().find_target(release.target),
       release.as_of};
-  release.partial_totals = Frame::empty(schema.fields(schema.unit) + Fields{{kLacks}});
+  release.partial_totals = PartialTotals::none(schema);
 
   // With no total to add to, unlisted rows have no bearing, and their faults should have none.
   if (source.totals.empty()) rows = without_unlisted(subject, rows, release.findings);

@@ -50,8 +50,7 @@ SourceRows by_week(const Subject& subject, const SourceRows& days, Findings& fin
 
 struct Totals {
   SourceRows rows;
-  /// As `Release::partial_totals`.
-  Frame partial;
+  PartialTotals partial;
 };
 /// The sums over the levels of `column`, as its level `level`.
 Totals totals_over(const Subject& subject, const SourceRows& parts, const std::string& column,

@@ -12,7 +12,7 @@ Frame text_at(const Batch& cells, const std::vector<int64_t>& positions) {
   for (const int64_t position : positions) {
     const auto row = std::ranges::lower_bound(all, position, {},
                                               [&](int32_t one) { return cells.position(one); });
-    wanted.push_back(row == all.end() ? -1 : *row);
+    wanted.push_back(row == all.end() ? kNoRow : *row);
   }
   Frame text(wanted.size());
   for (const std::string& name : cells.rows.names()) {
@@ -27,6 +27,7 @@ Frame text_at(const Batch& cells, const std::vector<int64_t>& positions) {
 }  // namespace
 
 SourceRows SourceRows::concat(const std::vector<SourceRows>& parts) {
+  HUBTARGET_ASSERT(!parts.empty());
   if (parts.size() == 1) return parts[0];
   SourceRows all;
   std::vector<Frame> frames;
@@ -77,6 +78,7 @@ Codes SourceRows::identities() const {
     const Rows own = rows_if(size(), [&](size_t row) { return origins[row].file == file; });
     if (own.empty()) continue;
     const std::optional<Batch>& cells = files[file]->all_cells.get();
+    // Rows whose cells cannot be compared are never taken for repeats.
     if (!cells) return row_range(0, size());
     std::vector<int64_t> positions;
     for (const int32_t row : own) positions.push_back(origins[row].position);

@@ -18,6 +18,9 @@ struct SourceFile {
 };
 
 struct RowOrigin {
+  /// Two values of `magnitude`, below that of any number: the observation is not computed; and it
+  /// is,
+  /// but from no term larger than itself.
   static constexpr int16_t kDelivered = -2000;
   static constexpr int16_t kOwnMagnitude = -1000;
 

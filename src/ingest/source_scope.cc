@@ -32,7 +32,8 @@ Column SourceScope::column(const std::string& name) {
       return Value(from_day(shift(start.day(), 6, TimeUnit::Daily)));
     });
   }
-  return done_[name] = result;
+  done_[name] = result;
+  return result;
 }
 
 Column SourceScope::read(const ColumnOrigin& origin, const ColumnSpec& spec,
@@ -162,8 +163,9 @@ Column SourceScope::named(const Expr& name) {
   const bool binds_by_name =
       origin == source_.columns.end() || origin->second.plain_column() == name.name;
   const bool is_stored_as_it_is = name.column == name.name && binds_by_name;
-  if (is_hub_column && (name.implied || is_stored_as_it_is || !table_.has(name.name)))
-    return column(name.name).with_type(name.type);
+  // Where both have the name, it means the table's column unless the filter showed otherwise.
+  const bool means_table_column = table_.has(name.name) && !name.implied && !is_stored_as_it_is;
+  if (is_hub_column && !means_table_column) return column(name.name).with_type(name.type);
   if (name.name == "season" && !table_.has(name.name) && name.type == Type::Text)
     return config_.definitions().seasons.names_of(dates());
   require_column(name.name, open_.empty() ? "the filter or an observation" : open_.back());

@@ -19,10 +19,13 @@ std::vector<SourceDefinition> sources_asked_for(const HubConfig& config,
       fail_usage("--source: {} defines no source {}.{}", printable(config.definitions_name()),
                  quote(options.source), suggest(options.source, names));
   } else if (options.from.empty() && options.table == nullptr) {
+    // With no release given, each source that has an address of its own is fetched.
     std::erase_if(sources, [](const SourceDefinition& source) { return !source.origin; });
   } else if (sources.size() > 1) {
+    // Which of them gave the release is never guessed.
     sources.clear();
   }
+  // The source with no name reads a table in the hub's own columns.
   if (sources.empty()) sources.emplace_back();
   return sources;
 }

@@ -16,10 +16,12 @@ DatasetEdit versioned_edit(const OpenHub& hub, const UpdatePlan& plan, const Fra
   for (const Frame& part : parts) first_rows.push_back(part.select(keys).take(Rows{0}));
   // Each part is sorted, and is of one version and target, so only the parts need sorting.
   const Rows order = order_rows(Frame::concat(first_rows));
+  // `last_stored` is the first of these rows, if there is one. All sort after it if it stays first.
   const bool at_end = last_stored.size() == 1 && order[0] == 0;
   std::vector<Frame> sorted{Frame::empty(hub.config.time_series().fields())};
   for (const size_t row : order) {
-    if (row >= last_stored.size()) sorted.push_back(parts[row - last_stored.size()]);
+    const bool is_part = row >= last_stored.size();
+    if (is_part) sorted.push_back(parts[row - last_stored.size()]);
   }
   return edit_series(hub, Frame::concat(plan.removed), Frame::concat(sorted), at_end);
 }

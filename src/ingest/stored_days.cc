@@ -33,27 +33,37 @@ class DaySettler {
     const bool follows_rival =
         rival != nullptr && (rival->modified <= delivery.modified || rival->as_of == release.as_of);
     // Of the two days, the later one decides what is known from then on.
-    const bool has_utc_day = has_two_days &&
-                             !replaced_.contains(key_of(release, delivery.utc_day)) &&
-                             (delivery.utc_day > release.as_of || !follows_rival);
-    if (has_utc_day && is_stored_on(delivery.utc_day, release, stored)) {
-      return pass_over(release, fmt::format("it is stored under its day in UTC, {}.",
-                                            format_date(delivery.utc_day)));
+    const bool utc_day_decides = delivery.utc_day > release.as_of || !follows_rival;
+    if (has_two_days && utc_day_decides && settle_on_utc_day(release, stored)) return;
+
+    if (follows_rival) {
+      replace(release, *rival, release.as_of);
+    } else if (rival != nullptr) {
+      pass_over(release, fmt::format("{} is stored under that day, which is its own in UTC.",
+                                     printable(rival->name)));
     }
-    if (has_utc_day && delivery.utc_day > release.as_of) {
-      if (const Delivery* of_evening = stored_rival(release, delivery.utc_day, stored))
-        return replace(release, *of_evening, delivery.utc_day);
-    }
-    if (follows_rival) return replace(release, *rival, release.as_of);
-    if (rival == nullptr) return;
-    pass_over(release, fmt::format("{} is stored under that day, which is its own in UTC.",
-                                   printable(rival->name)));
   }
 
  private:
   using Key = std::tuple<std::string, std::string, Day>;
   static Key key_of(const Release& release, Day day) {
     return {release.source->name, release.target, day};
+  }
+
+  /// Returns whether the hub has the release, or an earlier state of it, under its day in UTC.
+  bool settle_on_utc_day(Release& release, const TargetHistory& stored) {
+    const Day utc_day = release.fetched->delivery.utc_day;
+    if (replaced_.contains(key_of(release, utc_day))) return false;
+    if (is_stored_on(utc_day, release, stored)) {
+      pass_over(release,
+                fmt::format("it is stored under its day in UTC, {}.", format_date(utc_day)));
+      return true;
+    }
+    if (utc_day <= release.as_of) return false;
+    const Delivery* of_evening = stored_rival(release, utc_day, stored);
+    if (of_evening == nullptr) return false;
+    replace(release, *of_evening, utc_day);
+    return true;
   }
 
   void replace(Release& release, const Delivery& stored, Day day) {
@@ -78,6 +88,7 @@ class DaySettler {
   const OpenHub& hub_;
   const IngestOptions& options_;
   const History& history_;
+  /// The versions that a later state has been given.
   std::set<Key> replaced_;
 };
 

@@ -41,6 +41,7 @@ StoredSeries read_files(const OpenHub& hub, const std::vector<const DataFile*>& 
   if (stored.history && !stored.unread.empty()) stored.history->set_whole_from(whole_from);
   stored.checks = checks.finish();
   if (stored.history) return stored;
+  // A failed check says best why the rows cannot be read.
   require_accepted(findings_of(stored.checks, "The stored time series"), {});
   fail_at({dataset.path}, "it cannot be read. `hubtarget validate` says why.");
 }

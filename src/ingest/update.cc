@@ -100,13 +100,12 @@ StagedOracle stage_oracle(const OpenHub& hub, const IngestOptions& options, cons
   const Findings left_out = rows_left_out(plan, *edited);
   const OracleRewrite oracle(Observations(hub, std::move(edited), kLatest), /*force=*/false);
   StagedOracle staged{.rows = oracle.rows()};
-  run_side_by_side(
-      hub.context,
-      [&] {
-        staged.findings = check_oracle(hub, oracle) + left_out;
-        require_accepted(staged.findings, options);
-      },
-      [&] { staged.summary.changed = oracle.write(transaction, options.layout); });
+  const auto check = [&] {
+    staged.findings = check_oracle(hub, oracle) + left_out;
+    require_accepted(staged.findings, options);
+  };
+  const auto write = [&] { staged.summary.changed = oracle.write(transaction, options.layout); };
+  run_side_by_side(hub.context, check, write);
   report(staged.findings, hub.context);
   staged.summary.headline = " " + oracle.summarise(staged.summary, /*examples=*/false);
   return staged;
@@ -126,61 +125,89 @@ Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const Hi
   return summary;
 }
 
+struct StagedDatasets {
+  bool series_changes = false;
+  StagedOracle oracle;
+  /// The exports' part of the summary.
+  Summary exports;
+};
+
+/// Stages the time series while the oracle is derived, checked and staged, and then the exports.
+/// Nothing that is staged is seen until the commit. It takes the history from `planned`.
+StagedDatasets stage_all(const OpenHub& hub, const IngestOptions& options,
+                         const DatasetWriter& writer, PlannedSeries& planned, bool with_oracle,
+                         Transaction* transaction) {
+  const UpdatePlan& plan = planned.plan;
+  // The history is the largest thing in memory. Each step holds it only for as long as it needs it,
+  // so that it goes with the last.
+  std::shared_ptr<const History> for_series = std::move(planned.stored.history);
+  std::shared_ptr<const History> for_oracle = for_series;
+  const auto for_exports = exports_time_series(hub.config) ? for_series : nullptr;
+  StagedDatasets staged;
+  const auto oracle_step = [&] {
+    if (with_oracle)
+      staged.oracle = stage_oracle(hub, options, plan, std::move(for_oracle), transaction);
+  };
+  const auto series_step = [&] {
+    const DatasetEdit edit = edit_for(hub, plan, *for_series, planned.last_stored);
+    for_series.reset();
+    staged.series_changes = !edit.empty();
+    if (transaction != nullptr && staged.series_changes)
+      writer.apply(*transaction, edit, plan.balance);
+  };
+  run_side_by_side(hub.context, oracle_step, series_step);
+  staged.exports = stage_exports(hub, options, for_exports.get(), staged.oracle.rows, transaction);
+  return staged;
+}
+
+/// Deriving and writing warn for themselves, since other commands share them.
+void require_warnings_accepted(const Context& context, const IngestOptions& options) {
+  Findings warnings;
+  for (const std::string& text : context.warnings()) warnings.push_back({Severity::Warning, text});
+  require_accepted(warnings, options);
+}
+
+Summary summary_of(const OpenHub& hub, const PlannedSeries& planned, const StagedDatasets& staged,
+                   bool with_oracle) {
+  const UpdatePlan& plan = planned.plan;
+  const Summary& of_oracle = staged.oracle.summary;
+  Summary summary = summarise(plan, hub.config.time_series(), staged.series_changes);
+  summary.headline +=
+      of_oracle.headline + staged.exports.headline + unread_files(hub, planned.stored);
+  summary.changed = staged.series_changes || of_oracle.changed || staged.exports.changed;
+  summary.sections = std::move(summary.sections) + of_oracle.sections + staged.exports.sections;
+  const std::vector<CheckResult> of_stored =
+      with_oracle ? planned.stored.checks : std::vector<CheckResult>();
+  summary.sections.push_back(validation_section(plan.findings + staged.oracle.findings, of_stored));
+  summary.sections.push_back(skipped_section(plan));
+  return summary;
+}
+
 Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases releases,
                      bool with_oracle, Reviews* reviews) {
   const DatasetWriter writer(hub, kTimeSeries, options.layout);
   PlannedSeries planned = read_and_plan(hub, options, releases.releases, with_oracle, reviews);
-  const StoredSeries& stored = planned.stored;
   const UpdatePlan& plan = planned.plan;
-  if (!plan.refused.empty() && (!options.skip_refused || plan.accepted.empty()))
-    fail_data("{}", describe_refusals(plan, /*could_skip=*/!plan.accepted.empty()));
+  const bool could_skip = !plan.accepted.empty();
+  const bool skips_refused = options.skip_refused && could_skip;
+  if (!plan.refused.empty() && !skips_refused) fail_data("{}", describe_refusals(plan, could_skip));
   report(plan.findings, hub.context);
   platform::release_freed_memory();
 
-  // The time series is staged while the oracle is derived, checked and staged. Nothing that is
-  // staged is seen until the commit.
   const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
-  // The history is the largest thing in memory, so it goes with the last step that needs it.
-  std::shared_ptr<const History> for_series = std::move(planned.stored.history);
-  std::shared_ptr<const History> for_oracle = for_series;
-  const auto for_exports = exports_time_series(hub.config) ? for_series : nullptr;
-  bool series_changes = false;
-  StagedOracle oracle;
-  run_side_by_side(
-      hub.context,
-      [&] {
-        if (with_oracle)
-          oracle = stage_oracle(hub, options, plan, std::move(for_oracle), transaction.get());
-      },
-      [&] {
-        const DatasetEdit edit = edit_for(hub, plan, *for_series, planned.last_stored);
-        for_series.reset();
-        series_changes = !edit.empty();
-        if (transaction && series_changes) writer.apply(*transaction, edit, plan.balance);
-      });
-  const Summary& of_oracle = oracle.summary;
-  const Summary of_exports =
-      stage_exports(hub, options, for_exports.get(), oracle.rows, transaction.get());
-
-  // Deriving and writing warn for themselves, since other commands share them.
-  Findings warnings;
-  for (const std::string& text : hub.context.warnings())
-    warnings.push_back({Severity::Warning, text});
-  require_accepted(warnings, options);
+  const StagedDatasets staged =
+      stage_all(hub, options, writer, planned, with_oracle, transaction.get());
+  require_warnings_accepted(hub.context, options);
+  // These come after, since --strict must not refuse a run for what --skip-refused has allowed.
   for (const std::string& warning : skip_warnings(plan)) hub.context.warn(warning);
 
-  Summary summary = summarise(plan, hub.config.time_series(), series_changes);
-  summary.headline += of_oracle.headline + of_exports.headline + unread_files(hub, stored);
-  summary.changed = series_changes || of_oracle.changed || of_exports.changed;
-  summary.sections = std::move(summary.sections) + of_oracle.sections + of_exports.sections;
-  summary.sections.push_back(validation_section(
-      plan.findings + oracle.findings, with_oracle ? stored.checks : std::vector<CheckResult>()));
-  summary.sections.push_back(skipped_section(plan));
-  summary.written = transaction && summary.changed;
-  if (!summary.written)
-    summary.headline += transaction ? " Nothing was written." : " Dry run: nothing was written.";
-  if (!transaction) return summary;
-
+  Summary summary = summary_of(hub, planned, staged, with_oracle);
+  if (options.dry_run) {
+    summary.headline += " Dry run: nothing was written.";
+    return summary;
+  }
+  summary.written = summary.changed;
+  if (!summary.written) summary.headline += " Nothing was written.";
   if (releases.definitions_changed)
     OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text());
   // The time series goes first: if only it is written, running the command again rewrites the

@@ -6,6 +6,10 @@
 namespace hubtarget {
 namespace {
 
+/// A version holds all of its target, so that a reader can take the target whole from one `as_of`.
+/// It is made of what is delivered, what a window or changes are completed
+/// with, and the series of other sources, which are carried. Only series that differ from the
+/// stored version of the day are written.
 class VersionPlanner {
  public:
   VersionPlanner(const TargetHistory& stored, Day version, const PlanInputs& inputs)
@@ -18,7 +22,10 @@ class VersionPlanner {
         is_stored_(contains(stored.days(), version)),
         covered_(history_.series_count()) {
     edit_.version = version;
-    edit_.delivered = edit_.completed = edit_.carried = Frame::empty(schema_.fields());
+    const Frame no_rows = Frame::empty(schema_.fields());
+    edit_.delivered = no_rows;
+    edit_.completed = no_rows;
+    edit_.carried = no_rows;
   }
 
   VersionEdit plan(const std::vector<const Release*>& releases) {
@@ -51,7 +58,8 @@ class VersionPlanner {
     own.absent_parts = absent_parts(stored_, release, own.cover, day_);
     const BlankedTotals blanked = blank_totals(stored_, release, own.absent_parts);
     own.delivered = blanked.rows;
-    own.partial_totals = Frame::concat({release.partial_totals, blanked.partial});
+    own.partial_totals = release.partial_totals;
+    own.partial_totals.add(blanked.partial);
     return own;
   }
 
@@ -61,20 +69,21 @@ class VersionPlanner {
 
   /// Whether a window or changes only repeat what some source has delivered that day.
   bool restates_stored(const ReleaseEdit& own) const {
-    if (!is_stored_ || !schema_.versioned() || inputs_.complete_again ||
-        own.source().kind == ReleaseKind::Snapshot || own.cover.kind() == Cover::Kind::Whole)
-      return false;
+    if (!is_stored_ || !schema_.versioned() || inputs_.complete_again) return false;
+    const bool is_completed = own.source().kind != ReleaseKind::Snapshot;
+    const bool shares_target = own.cover.kind() != Cover::Kind::Whole;
+    if (!is_completed || !shares_target) return false;
     const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
-    if (std::ranges::any_of(own.series, [&](SeriesId one) { return version.is_open(one); }))
-      return false;
+    const auto is_open = [&](SeriesId series) { return version.is_open(series); };
+    if (std::ranges::any_of(own.series, is_open) || has_new_series(*own.release)) return false;
+
     const Cells held = stored_.held_on(own.series, day_);
     const std::vector<bool> spoken =
         spoken_for(*own.release, own.cover, history_.units(held.units), schema_);
-    const Cells compared = held.take(rows_if(spoken.size(), [&](size_t i) { return spoken[i]; }));
-    return !has_new_series(*own.release) &&
-           !contains(differing_series(own.delivered, compared), true);
+    return !contains(differing_series(own.delivered, held.take(rows_flagged(spoken))), true);
   }
 
+  /// Puts the releases' series in the place of the stored ones from which they differ.
   void place_releases() {
     const Frame delivered = all_delivered();
     const Frame completed = all_completed();
@@ -141,9 +150,10 @@ class VersionPlanner {
     const Rows same =
         agreeing_rows(rows, old, match_rows(rows, old, schema_.unit), history_.value_columns());
     const SeriesIds series = history_.find_series(rows);
+    // A series differs if it has a row that is not among the stored ones, or lacks one that is.
     std::vector<bool> stays(old.size());
     for (size_t row = 0; row < rows.size(); ++row) {
-      if (same[row] >= 0) stays[same[row]] = true;
+      if (same[row] != kNoRow) stays[same[row]] = true;
       else if (series[row]) differs[series[row]] = true;
     }
     for (size_t row = 0; row < old.size(); ++row) {
@@ -169,6 +179,7 @@ class VersionPlanner {
       edit_.removed_rows += history_.surplus_rows(history_.find_version(day_), series);
   }
 
+  /// Sets `changes` and `replaces`.
   void judge(ReleaseEdit& own, const PerSeries<bool>& differs) const {
     SeriesIds changed = own.series;
     std::erase_if(changed, [&](SeriesId series) { return !differs[series]; });
@@ -180,8 +191,8 @@ class VersionPlanner {
       return;
     }
     const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
-    own.replaces =
-        !std::ranges::all_of(changed, [&](SeriesId one) { return version.is_open(one); });
+    const auto was_delivered = [&](SeriesId series) { return !version.is_open(series); };
+    own.replaces = std::ranges::any_of(changed, was_delivered);
   }
 
   /// Where the stored version has only copies of an earlier release's series, it gets what the
@@ -192,7 +203,10 @@ class VersionPlanner {
       const auto version =
           inputs_.carried.in_cover(day_, outflow.cover.kind(), stored_.series_in(outflow.cover));
       std::erase_if(outflow.series, [&](SeriesId series) { return !version.is_open(series); });
-      const Day previous = *(std::ranges::lower_bound(stored_.days(), day_) - 1);
+      // The release that flows out has a version of its own, before this one.
+      const auto today = std::ranges::lower_bound(stored_.days(), day_);
+      HUBTARGET_ASSERT(today != stored_.days().begin());
+      const Day previous = *(today - 1);
       const Frame copies = stored_.copy_to(day_, stored_.held_on(outflow.series, previous));
       const PerSeries<bool> differs =
           differing_series(copies, stored_.held_on(outflow.series, day_));

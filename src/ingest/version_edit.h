@@ -18,7 +18,7 @@ struct ReleaseEdit {
   /// The release's rows, with the totals that lack a stored level made NA.
   Frame delivered;
   /// As `Release::partial_totals`, with those added.
-  Frame partial_totals;
+  PartialTotals partial_totals;
   /// The stored series that such totals lack.
   SeriesIds absent_parts;
 
@@ -39,6 +39,7 @@ struct Outflow {
   SeriesIds series;
 };
 
+/// The change to one target's rows in one version. Whole series go and come.
 struct VersionEdit {
   /// kUnversioned in an unversioned hub.
   Day version = kNoDay;

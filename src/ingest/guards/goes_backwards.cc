@@ -12,10 +12,10 @@ Findings goes_backwards(const GuardInput& input) {
     const Day limit = step.later_day == kNoDay ? kLastDay : step.later_day;
     const Day last_before = last_date(step.earlier, input.schema(), limit);
     if (last >= last_before) continue;
-    findings.push_back(step.loss(
+    const std::string fault =
         fmt::format("has values up to {}, against {}",
-                    last == kNoDay ? "no date" : format_date(last), format_date(last_before)),
-        ""));
+                    last == kNoDay ? "no date" : format_date(last), format_date(last_before));
+    findings.push_back(step.loss(fault, /*other_remedy=*/""));
   }
   return findings;
 }

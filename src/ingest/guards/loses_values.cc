@@ -14,16 +14,13 @@ std::optional<UpdateFinding> lost_series(const GuardInput& input, const Successi
   if (static_cast<double>(lost.size()) <=
       input.source().max_loss * static_cast<double>(series.size()))
     return std::nullopt;
-  const bool may_be_anothers = input.own.cover.kind() == Cover::Kind::Whole;
-  return step
-      .loss(fmt::format("lacks {} of the {} series ({})", with_commas(std::ssize(lost)),
-                        with_commas(std::ssize(series)),
-                        list_series(input.hub.config, series.take(lost))),
-            may_be_anothers
-                ? ", or raise the source's `max_loss`. If another source gives those series, "
-                  "declare both under `sources` instead"
-                : ", or raise the source's `max_loss`")
-      .marking("series lost", series.take(lost));
+  std::string remedy = ", or raise the source's `max_loss`";
+  if (input.own.cover.kind() == Cover::Kind::Whole)
+    remedy += ". If another source gives those series, declare both under `sources` instead";
+  const std::string fault = fmt::format(
+      "lacks {} of the {} series ({})", with_commas(std::ssize(lost)),
+      with_commas(std::ssize(series)), list_series(input.hub.config, series.take(lost)));
+  return step.loss(fault, remedy).marking("series lost", series.take(lost));
 }
 
 std::optional<UpdateFinding> lost_values(const GuardInput& input, const Succession& step) {

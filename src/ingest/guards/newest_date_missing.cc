@@ -26,8 +26,7 @@ Ends ends_of(const Frame& rows, const HubConfig& config) {
     if (!values.is_null(row)) last = std::max(last, dates[row]);
   }
   // Where series belong to rounds, those of an old round end with it.
-  Names round_columns = config.tasks().round_columns();
-  std::erase_if(round_columns, [&](const std::string& column) { return !keys.has(column); });
+  const Names round_columns = among(config.tasks().round_columns(), keys.names());
   const Groups rounds = group_rows(ends.series.select(round_columns));
   std::vector<Day> newest(rounds.size(), kNoDay);
   for (size_t row = 0; row < series.size(); ++row)
@@ -49,9 +48,10 @@ std::vector<bool> was_steady(const GuardInput& input, const Frame& values, const
     units.set(input.schema().date_column, Column::of_days(dates));
     const Rows rows = match_rows(units, values, units.names());
     for (size_t series = 0; series < rows.size(); ++series) {
-      const bool is_before_start = rows[series] < 0 && back > 1;
+      const bool is_before_start = rows[series] == kNoRow && back > 1;
       if (is_before_start) continue;
-      if (rows[series] < 0 || values["observation"].is_null(rows[series])) steady[series] = false;
+      if (rows[series] == kNoRow || values["observation"].is_null(rows[series]))
+        steady[series] = false;
     }
   }
   return steady;
@@ -71,14 +71,16 @@ Findings newest_date_missing(const GuardInput& input) {
   Rows lagging;
   bool is_news = false;
   for (int32_t row = 0; std::cmp_less(row, now.series.size()); ++row) {
-    const bool lagged = counterpart[row] >= 0 && before.lags(counterpart[row]);
+    const bool lagged = counterpart[row] != kNoRow && before.lags(counterpart[row]);
     const bool is_long_behind = now.lags(row) && now.last[row] < now.newest[row] - days_until_ended;
-    const bool never_began = counterpart[row] < 0 && now.last[row] == kNoDay &&
+    const bool never_began = counterpart[row] == kNoRow && now.last[row] == kNoDay &&
                              input.source().fill_zeros == FillZeros::No;
-    if ((lagged && is_long_behind) || never_began) continue;
+    const bool has_ended = lagged && is_long_behind;
+    if (has_ended || never_began) continue;
     ++running;
     if (!now.lags(row) || !steady[row]) continue;
     lagging.push_back(row);
+    // One that lagged behind the same date before was reported then.
     if (!lagged || now.newest[row] > before.newest[counterpart[row]]) is_news = true;
   }
   const double allowed = input.source().guards.newest_date_missing * static_cast<double>(running);

@@ -17,11 +17,13 @@ Day last_delivery(const GuardInput& input) {
   if (input.own.cover.kind() == Cover::Kind::Whole) return input.previous_day;
   const std::vector<Day>& days = input.stored.days();
   auto day = std::ranges::find(days, input.previous_day);
-  for (; !is_overdue(input, *day); --day) {
+  HUBTARGET_ASSERT(day != days.end());
+  while (!is_overdue(input, *day)) {
     const PerSeries<bool> changed = input.stored.changed_on(*day);
-    if (day == days.begin() ||
-        std::ranges::any_of(input.own.series, [&](SeriesId series) { return changed[series]; }))
-      break;
+    const bool was_delivered =
+        std::ranges::any_of(input.own.series, [&](SeriesId series) { return changed[series]; });
+    if (was_delivered || day == days.begin()) break;
+    --day;
   }
   return *day;
 }

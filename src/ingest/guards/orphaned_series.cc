@@ -9,6 +9,8 @@ namespace hubtarget::guards {
 
 Findings orphaned_series(const GuardInput& input) {
   const auto first_to_change = std::ranges::find(input.edit.releases, true, &ReleaseEdit::changes);
+  HUBTARGET_ASSERT(first_to_change != input.edit.releases.end());
+  // The releases of a day share what is carried, so only one of them reports it.
   if (&*first_to_change != &input.own || input.edit.carried.size() == 0) return {};
   const auto sources = sources_of(input.hub.config, input.release().target);
   const bool all_spoke = std::ranges::all_of(sources, [&](const SourceDefinition* source) {

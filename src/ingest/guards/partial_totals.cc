@@ -8,32 +8,33 @@ namespace {
 
 /// Totals that the previous version had as NA too were reported then.
 Findings newly_partial(const GuardInput& input) {
-  const Frame& partial = input.own.partial_totals;
+  const Frame& partial = input.own.partial_totals.units;
   const Names& unit = input.schema().unit;
   const Rows before = match_rows(partial, input.previous, unit);
   const Rows fresh = rows_if(partial.size(), [&](size_t row) {
-    return before[row] < 0 || !input.previous["observation"].is_null(before[row]);
+    return before[row] == kNoRow || !input.previous["observation"].is_null(before[row]);
   });
   if (fresh.empty()) return {};
-  const size_t count = group_rows(partial.select(unit).take(fresh)).size();
+  const size_t count = group_rows(partial.take(fresh)).size();
   return {UpdateFinding{
       Severity::Warning,
       fmt::format("{} lacks {}, so the total {} is NA. {} in all. If the source no longer has "
                   "that level, or never had it, say which it has with `covers`.",
-                  input.release().subject(), printable(partial[kLacks].format(fresh[0])),
-                  partial.select(unit).describe(fresh[0]),
-                  count_of(static_cast<int64_t>(count), "such total"))}
+                  input.release().subject(), printable(input.own.partial_totals.lacks[fresh[0]]),
+                  partial.describe(fresh[0]), count_of(static_cast<int64_t>(count), "such total"))}
               .marking("partial total", partial.take(fresh))};
 }
 
 /// Once no version holds a level, nothing keeps the next total from leaving it out.
 Findings forgotten_parts(const GuardInput& input) {
+  // In an unversioned hub, a window or changes leave the stored series of which they do not speak.
+  const bool is_completed =
+      !input.schema().versioned() && input.source().kind != ReleaseKind::Snapshot;
+  if (is_completed) return {};
   SeriesIds forgotten = input.own.absent_parts;
   std::erase_if(forgotten, [&](SeriesId series) {
-    const bool is_completed =
-        !input.schema().versioned() && input.source().kind != ReleaseKind::Snapshot;
-    return input.stored.history().versions_of(series).size() > 1 || is_completed ||
-           !contains(input.edit.removed, series);
+    const bool is_in_other_version = input.stored.history().versions_of(series).size() > 1;
+    return is_in_other_version || !contains(input.edit.removed, series);
   });
   if (forgotten.empty()) return {};
   return {

@@ -19,7 +19,7 @@ Findings shrinking_copies(const GuardInput& input) {
   const SeriesIds series_of_lost = input.stored.history().find_series(lost);
   Rows copied = row_range(0, lost.size());
   Names days;
-  int32_t example = -1;
+  int32_t example = kNoRow;
   for (const Day day : input.later_days()) {
     const auto version = input.stored_version(day);
     std::erase_if(copied, [&](int32_t row) {

@@ -50,11 +50,11 @@ bool may_be_completed(const GuardInput& input) {
   const HubConfig& config = input.hub.config;
   return std::ranges::any_of(
       sources_of(config, input.release().target), [&](const SourceDefinition* other) {
-        const bool overlaps =
-            other->covers
-                ? contains(in_declared_cover(config, *other, input.release().series), true)
-                : input.own.cover.kind() != Cover::Kind::Declared;
-        return other->kind != ReleaseKind::Snapshot && overlaps;
+        if (other->kind == ReleaseKind::Snapshot) return false;
+        if (other->covers)
+          return contains(in_declared_cover(config, *other, input.release().series), true);
+        // With no cover of its own, it can have any series that this source does not declare.
+        return input.own.cover.kind() != Cover::Kind::Declared;
       });
 }
 
@@ -64,7 +64,7 @@ bool is_delivered_again(const GuardInput& input, Day day) {
     if (later->as_of != day) return false;
     const Frame& series = input.release().series;
     return later->source->name == input.source().name ||
-           !contains(match_rows(series, later->series, series.names()), -1);
+           !contains(match_rows(series, later->series, series.names()), kNoRow);
   });
 }
 
@@ -91,8 +91,7 @@ Findings stale_completions(const GuardInput& input) {
   if (stale_days.empty()) return {};
   const std::string text = format_message(
       "{} changes data that the {} may have been completed from. If so, they were completed "
-      "without "
-      "this release, and keep the old values until their releases are ingested again with "
+      "without this release, and keep the old values until their releases are ingested again with "
       "--replace.",
       input.release().subject(), versions_of(stale_days));
   if (input.source().kind == ReleaseKind::Snapshot) {

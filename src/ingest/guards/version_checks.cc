@@ -4,19 +4,26 @@
 #include "validate/dataset_checks.h"
 
 namespace hubtarget::guards {
+namespace {
+
+/// The rows of the previous version that the new one lacks. No others bear on the checks.
+Frame rows_gone(const GuardInput& input) {
+  const Schema& schema = input.schema();
+  if (!schema.versioned() || input.previous_day == kNoDay) return input.previous.take(Rows{});
+  // The first succession has matched them already, unless it left out what may be filled zeros.
+  const bool is_matched = input.source().fill_zeros == FillZeros::No;
+  const Rows lost = is_matched ? unmatched(input.successions.front().counterpart)
+                               : unmatched(match_rows(input.previous, input.own.rows, schema.unit));
+  return input.previous.take(lost).set(
+      "as_of", Column::constant(Type::Date, Value(input.previous_day), lost.size()));
+}
+
+}  // namespace
 
 Findings version_checks(const GuardInput& input) {
   const Schema& schema = input.schema();
   const bool is_newest = input.later_days().empty() && !input.comes_again_by(kLastDay);
-  // Of the previous version, only the rows that are gone bear on the checks.
-  Frame gone = input.previous.take(Rows{});
-  if (schema.versioned() && input.previous_day != kNoDay) {
-    const bool is_matched = input.source().fill_zeros == FillZeros::No;
-    gone = input.previous.take(
-        unmatched(is_matched ? input.successions.front().counterpart
-                             : match_rows(input.previous, input.own.rows, schema.unit)));
-    gone.set("as_of", Column::constant(Type::Date, Value(input.previous_day), gone.size()));
-  }
+  const Frame gone = rows_gone(input);
   if (!is_newest && gone.size() == 0) return {};
 
   const auto history = std::make_shared<History>(schema, Names());

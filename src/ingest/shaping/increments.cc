@@ -30,7 +30,7 @@ SourceRows increments(const Subject& subject, const SourceRows& rows, Findings& 
     result.origins[row].add_term(std::max(std::abs(now), std::abs(then)));
   }
   const Rows after_gap = rows_if(rows.size(), [&](size_t row) {
-    return earlier[row] < 0 && has_past(row) && !counts.is_null(row);
+    return earlier[row] == kNoRow && has_past(row) && !counts.is_null(row);
   });
   if (!after_gap.empty()) {
     findings.push_back(

@@ -15,7 +15,8 @@ std::vector<int32_t> expected_parts(std::vector<int32_t> parts, bool cumulative)
   std::vector<int32_t> sorted = parts;
   std::ranges::sort(sorted);
   const int32_t usual = sorted[sorted.size() / 2];
-  if (2 * std::ranges::count(sorted, usual) > std::ssize(sorted)) std::ranges::fill(parts, usual);
+  const bool most_rows_agree = 2 * std::ranges::count(sorted, usual) > std::ssize(sorted);
+  if (most_rows_agree) std::ranges::fill(parts, usual);
   return parts;
 }
 
@@ -30,19 +31,24 @@ SourceRows with_parts_checked(const Subject& subject, SourceRows combined,
   const Rows by_date = order_rows(combined.rows.select({schema.date_column}));
   const GroupedRows series(group_rows(combined.rows.select(schema.series_columns()).take(by_date)));
   const std::vector<bool> unlisted = subject.unlisted(combined.rows);
-  Rows whole = row_range(0, combined.size());
-  std::vector<std::pair<int32_t, int32_t>> short_rows;
+  Rows incomplete;
+  struct ShortRow {
+    int32_t row;
+    int32_t expected;
+  };
+  std::vector<ShortRow> short_rows;
   for (size_t one = 0; one < series.size(); ++one) {
     const Rows rows = gather(by_date, series[one]);
     const std::vector<int32_t> expected = expected_parts(gather(parts, rows), source.cumulative);
     for (size_t i = 0; i < rows.size(); ++i) {
       const int32_t lacking = expected[i] - parts[rows[i]];
-      if (lacking > 0) whole[rows[i]] = -1;
+      if (lacking > 0) incomplete.push_back(rows[i]);
       if (lacking > source.guards.parts_missing * expected[i] && !unlisted[rows[i]])
-        short_rows.emplace_back(rows[i], expected[i]);
+        short_rows.push_back({rows[i], expected[i]});
     }
   }
-  if (source.cumulative) combined.rows.set("observation", combined.rows["observation"].take(whole));
+  if (source.cumulative)
+    combined.rows.set("observation", combined.rows["observation"].null_at(incomplete));
   if (short_rows.empty()) return combined;
   const auto [row, expected] = short_rows[0];
   const std::string_view consequence =

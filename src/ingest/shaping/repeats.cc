@@ -20,13 +20,13 @@ Rows repeating_rows(const Groups& groups) {
 /// An attribute from a table with dates is a unit of its own on each of them, until they are
 /// merged.
 Groups units_of(const Subject& subject, const SourceRows& rows) {
-  Frame units = rows.rows.select(subject.schema.unit);
+  std::vector<Column> keys = rows.rows.select(subject.schema.unit).columns();
   if (subject.target == nullptr) {
     std::vector<Day> dates;
     for (const RowOrigin& origin : rows.origins) dates.push_back(origin.attribute_date);
-    units.set(" attribute date", Column::of_days(dates));
+    keys.push_back(Column::of_days(dates));
   }
-  return group_rows(units);
+  return group_rows(keys, rows.size());
 }
 
 SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
@@ -37,9 +37,9 @@ SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
   const SourceRows candidates = rows.take(colliding);
   // Files can write the same cells in different ways, so the rows must be equal as read too.
   const Codes identities = candidates.identities();
-  Frame compared = candidates.rows;
-  compared.set(" identity", Column(Type::Double, Numbers(identities.begin(), identities.end())));
-  const Rows repeats = gather(colliding, repeating_rows(group_rows(compared)));
+  std::vector<Column> compared = candidates.rows.columns();
+  compared.emplace_back(Type::Double, Numbers(identities.begin(), identities.end()));
+  const Rows repeats = gather(colliding, repeating_rows(group_rows(compared, candidates.size())));
   if (repeats.empty()) return rows;
 
   const std::string place = rows.place(repeats[0]).text();
@@ -52,9 +52,7 @@ SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
   } else {
     findings.push_back({Severity::Note, fmt::format("{}: dropped {}.", place, count)});
   }
-  return rows.take(rows_if(rows.size(), [&](size_t row) {
-    return !std::ranges::binary_search(repeats, static_cast<int32_t>(row));
-  }));
+  return rows.take(other_rows(repeats, rows.size()));
 }
 
 SourceRows summed_or_averaged(const Subject& subject, const SourceRows& rows, const Groups& units) {

@@ -17,7 +17,7 @@ double sum_of(Numbers& terms) {
 }
 
 Column shared_cells(const Column& extra, const GroupedRows& members) {
-  Rows kept(members.size(), -1);
+  Rows kept(members.size(), kNoRow);
   for (size_t group = 0; group < members.size(); ++group) {
     const int32_t first = members[group][0];
     const auto is_as_first = [&](int32_t row) { return extra.same(row, first); };
@@ -64,6 +64,7 @@ SourceRows without_noise(SourceRows rows) {
 
 SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups& groups,
                   const std::vector<bool>& optional) {
+  HUBTARGET_ASSERT(optional.size() == parts.size());
   const GroupedRows members(groups);
   const Column values = parts.rows["observation"].plain();
   SourceRows result = parts.take(groups.first_row);
@@ -75,6 +76,7 @@ SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups&
     int16_t magnitude = RowOrigin::kDelivered;
     for (const int32_t row : members[group]) {
       if (!optional[row] || !values.is_null(row)) terms.push_back(values.numbers()[row]);
+      // The sum takes the place of its first row that the source gave.
       if (origin.is_filled) origin = parts.origins[row];
       magnitude = std::max(magnitude, parts.origins[row].magnitude);
     }

@@ -40,7 +40,8 @@ std::vector<Values> needed_levels(const Subject& subject, const Frame& families,
   const Rows present = match_rows(series, listed_parts, series.names());
   std::vector<Values> needed(families.size());
   for (size_t row = 0; row < series.size(); ++row) {
-    if (present[row] >= 0 || (task[row] >= 0 && covered[row]))
+    const bool is_expected = task[row] >= 0 && covered[row];
+    if (present[row] != kNoRow || is_expected)
       needed[row / levels.size()].push_back(levels[row % levels.size()]);
   }
   return needed;
@@ -49,7 +50,10 @@ std::vector<Values> needed_levels(const Subject& subject, const Frame& families,
 Value first_absent(const Values& needed, const Column& levels, std::span<const int32_t> rows) {
   Dictionary present;
   for (const int32_t row : rows) present.add(levels.at(row));
-  return *std::ranges::find_if(needed, [&](const Value& one) { return !present.contains(one); });
+  const auto absent =
+      std::ranges::find_if(needed, [&](const Value& one) { return !present.contains(one); });
+  HUBTARGET_ASSERT(absent != needed.end());
+  return *absent;
 }
 
 /// Where tasks.json lists only the total, no part can blank it, so a gap in the parts needs a word.
@@ -85,7 +89,7 @@ Totals totals_over(const Subject& subject, const SourceRows& parts, const std::s
   for (size_t row = 0; row < parts.size(); ++row) {
     if (parts.origins[row].has_listed_part) unlisted[row] = false;
   }
-  const Rows listed = rows_if(parts.size(), [&](size_t row) { return !unlisted[row]; });
+  const Rows listed = rows_flagged(unlisted, false);
   const Frame family_keys = parts.rows.select(without(schema.series_columns(), {column}));
   const Groups families = group_rows(family_keys);
   const std::vector<Values> needed = needed_levels(
@@ -100,7 +104,7 @@ Totals totals_over(const Subject& subject, const SourceRows& parts, const std::s
   Numbers sums = totals.rows["observation"].numbers();
   Rows kept;
   Rows partial;
-  Values absent;
+  Names lacks;
   Rows of_unlisted_parts;
   for (int32_t group = 0; std::cmp_less(group, groups.size()); ++group) {
     const std::span<const int32_t> rows = members[group];
@@ -114,7 +118,7 @@ Totals totals_over(const Subject& subject, const SourceRows& parts, const std::s
       sums[group] = kNull;
       partial.push_back(group);
       const Value lacking = first_absent(levels, parts.rows[column], rows);
-      absent.emplace_back(column + "=" + format_value(lacking, parts.rows[column].type()));
+      lacks.push_back(column + "=" + format_value(lacking, parts.rows[column].type()));
     }
     if (levels.empty() && !total_is_unlisted[group])
       of_unlisted_parts.insert(of_unlisted_parts.end(), rows.begin(), rows.end());
@@ -124,9 +128,8 @@ Totals totals_over(const Subject& subject, const SourceRows& parts, const std::s
                gaps_in_unlisted_parts(subject, parts.take(of_unlisted_parts), column);
   }
   totals.rows.set("observation", Column(schema.find("observation")->type, std::move(sums)));
-  return {
-      totals.take(kept),
-      totals.rows.select(schema.unit).take(partial).set(kLacks, Column::of(Type::Text, absent))};
+  return {.rows = totals.take(kept),
+          .partial = {totals.rows.select(schema.unit).take(partial), std::move(lacks)}};
 }
 
 }  // namespace hubtarget::shaping

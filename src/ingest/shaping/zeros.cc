@@ -28,9 +28,7 @@ class ZeroFiller {
     if (subject_.source.fill_zeros == FillZeros::Held || subject_.target == nullptr)
       return on_dates(combined_strata(), dates_);
     std::vector<Frame> grids;
-    Names round_columns = tasks_.round_columns();
-    std::erase_if(round_columns, [&](const std::string& one) { return !contains(strata_, one); });
-    const Frame rounds = distinct_rows(rows_.select(round_columns));
+    const Frame rounds = distinct_rows(rows_.select(among(tasks_.round_columns(), strata_)));
     for (const int32_t round : row_range(0, rounds.size()))
       grids.push_back(units_of_round(rounds.take(Rows{round})));
     return Frame::concat(grids);
@@ -56,7 +54,7 @@ class ZeroFiller {
         owners_of(subject_.config, subject_.source, subject_.label, grid);
     const Rows held = match_rows(grid, rows_, grid.names());
     return grid.take(rows_if(grid.size(), [&](size_t row) {
-      return held[row] >= 0 || (task[row] >= 0 && owners[row] == Owner::This);
+      return held[row] != kNoRow || (task[row] >= 0 && owners[row] == Owner::This);
     }));
   }
 
@@ -115,7 +113,7 @@ class ZeroFiller {
           grid, Frame(levels.size()).set(column, Column::of(schema_.find(column)->type, levels)));
     }
     const std::vector<bool> covered = in_declared_cover(subject_.config, subject_.source, grid);
-    return grid.take(rows_if(grid.size(), [&](size_t row) { return covered[row]; }));
+    return grid.take(rows_flagged(covered));
   }
 
   /// Nothing is known of a date after the release, and a window says nothing of dates before it.
@@ -144,9 +142,10 @@ class ZeroFiller {
 }  // namespace
 
 SourceRows with_zeros(const Subject& subject, const SourceRows& rows) {
-  if (subject.source.fill_zeros == FillZeros::Listed && subject.target != nullptr &&
-      Cover(subject.config, subject.source, subject.target->label, {}).kind() ==
-          Cover::Kind::Held) {
+  const bool fills_all_listed =
+      subject.source.fill_zeros == FillZeros::Listed && subject.target != nullptr;
+  if (fills_all_listed && Cover(subject.config, subject.source, subject.target->label, {}).kind() ==
+                              Cover::Kind::Held) {
     fail_at({subject.config.definitions_name()},
             "the source {} fills zeros for all that the tasks list, but {} has other sources. Say "
             "which series are its own with `covers`.",
@@ -154,8 +153,7 @@ SourceRows with_zeros(const Subject& subject, const SourceRows& rows) {
   }
   // An unlisted row says nothing of which dates the listed ones were reported for.
   const std::vector<bool> unlisted = subject.unlisted(rows.rows);
-  const SourceRows listed =
-      rows.take(rows_if(rows.size(), [&](size_t row) { return !unlisted[row]; }));
+  const SourceRows listed = rows.take(rows_flagged(unlisted, false));
   const Frame units = ZeroFiller(subject, listed.size() > 0 ? listed : rows).units();
   Frame zeros = units.take(unmatched(match_rows(units, rows.rows, units.names())));
   zeros.set("observation",
