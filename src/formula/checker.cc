@@ -11,22 +11,10 @@ namespace {
 /// A window or a stratum evaluates its argument for many rows per row; this is the assumed number.
 constexpr int64_t kFanOut = 50;
 
-Type type_of(char letter) {
-  return letter == 'n'   ? Type::Double
-         : letter == 'd' ? Type::Date
-         : letter == 'l' ? Type::Logical
-                         : Type::Text;
-}
-
-/// Empty if the function does not take `count` arguments.
-std::vector<Type> parameters(const Function& function, size_t count) {
-  std::vector<Type> types;
-  for (const char letter : function.signature.substr(0, function.signature.find('>'))) {
-    if (letter != '+') types.push_back(type_of(letter));
-    else if (count > types.size()) types.resize(count, types.back());
-  }
-  return types.size() == count ? types : std::vector<Type>();
-}
+// What counts against an overload. An argument that must change its type weighs more than a result
+// that is not of the wanted type.
+constexpr int kStrainOfConversion = 2;
+constexpr int kStrainOfUnwantedResult = 1;
 
 bool is_date_literal(const Expr& expr) {
   return expr.kind == Expr::Kind::Literal && expr.literal.is_text() &&
@@ -35,14 +23,47 @@ bool is_date_literal(const Expr& expr) {
 
 /// How far `expr` must bend to be of `type`, or nothing if it cannot.
 std::optional<int> strain(const Expr& expr, Type type) {
-  if (is_date_literal(expr))
-    return type == Type::Date   ? std::optional(0)
-           : type == Type::Text ? std::optional(2)
-                                : std::nullopt;
-  if (expr.flexible) return 2;
-  return expr.type == type ? std::optional(0) : std::nullopt;
+  if (is_date_literal(expr)) {
+    if (type == Type::Date) return 0;
+    if (type == Type::Text) return kStrainOfConversion;
+    return std::nullopt;
+  }
+  if (expr.flexible) return kStrainOfConversion;
+  if (expr.type == type) return 0;
+  return std::nullopt;
 }
 
+/// How far a call must bend to be one of `function`, or nothing if it cannot.
+std::optional<int> strain_of_call(const Expr& call, const Function& function,
+                                  std::optional<Type> wanted) {
+  const auto types = function.parameter_types(call.args.size());
+  if (!types) return std::nullopt;
+  int total = 0;
+  if (wanted && *wanted != function.result_type()) total += kStrainOfUnwantedResult;
+  for (size_t i = 0; i < types->size(); ++i) {
+    const std::optional<int> of_argument = strain(call.args[i], (*types)[i]);
+    if (!of_argument) return std::nullopt;
+    total += *of_argument;
+  }
+  return total;
+}
+
+/// The first of the overloads with the least strain, or null if none fits.
+const Function* best_overload(const Expr& call, std::optional<Type> wanted) {
+  const Function* best = nullptr;
+  int least = 0;
+  for (const Function& function : functions()) {
+    if (function.name != call.name) continue;
+    const std::optional<int> total = strain_of_call(call, function, wanted);
+    if (total && (best == nullptr || *total < least)) {
+      best = &function;
+      least = *total;
+    }
+  }
+  return best;
+}
+
+/// Gives `expr` the type that its place needs, or throws.
 void settle(Expr& expr, Type type) {
   if (!strain(expr, type)) {
     throw FormulaError(
@@ -66,49 +87,61 @@ std::string describe_all(const std::vector<Type>& types) {
   for (const Function& function : functions()) {
     if (is_letter(function.name[0])) add_once(known, function.name);
     if (function.name != call.name) continue;
-    const size_t fewest = function.signature.find_first_of("+>");
-    forms.push_back(describe_all(parameters(function, fewest)));
+    forms.push_back(describe_all(function.parameter_types(function.fewest_arguments()).value()));
   }
-  if (forms.empty())
+  if (forms.empty()) {
     throw FormulaError(call.offset, fmt::format("There is no function {}.{}", quote(call.name),
                                                 did_you_mean(call.name, known)));
+  }
   std::vector<Type> given;
   for (const Expr& arg : call.args) given.push_back(arg.type);
   throw FormulaError(call.offset, fmt::format("{} takes {}, but is given {}.", quote(call.name),
                                               join(forms, " or "), describe_all(given)));
 }
 
+void require_depth_in_limit(const Expr& expr, int depth) {
+  if (depth <= limits::kFormulaDepth) return;
+  throw FormulaError(expr.offset, fmt::format("With its names expanded, the formula nests "
+                                              "deeper than the limit of {}. Simplify it.",
+                                              limits::kFormulaDepth));
+}
+
+/// Adds the cost and the depth of a node's checked parts to its own.
+void add_size_of_parts(Expr& expr) {
+  const bool fans_out = expr.function != nullptr && (expr.function->reach == Reach::Window ||
+                                                     expr.function->reach == Reach::Stratum);
+  const int64_t evaluations = fans_out ? kFanOut : 1;
+  const auto include = [&](const Expr& part) {
+    expr.cost += part.cost * evaluations;
+    expr.depth = std::max(expr.depth, part.depth + 1);
+  };
+  for (const Expr& arg : expr.args) include(arg);
+  if (expr.definition) include(*expr.definition);
+}
+
 class Checker {
  public:
   explicit Checker(Symbols& symbols) : symbols_(symbols) {}
 
+  /// `wanted` only helps to choose among overloads. It is for the caller to `settle` the type.
   void check(Expr& expr, std::optional<Type> wanted) {
-    const int depth = ++symbols_.depth();
-    const auto require_shallow = [&](int levels) {
-      if (levels > limits::kFormulaDepth) {
-        throw FormulaError(expr.offset, fmt::format("With its names expanded, the formula nests "
-                                                    "deeper than the limit of {}. Simplify it.",
-                                                    limits::kFormulaDepth));
-      }
-    };
-    require_shallow(depth);
-    if (expr.kind == Expr::Kind::Literal) expr.flexible = expr.literal.is_null();
-    else if (expr.kind == Expr::Kind::Name) symbols_.resolve_name(expr);
-    else if (expr.kind == Expr::Kind::Lookup) check_lookup(expr);
-    else check_call(expr, wanted);
-    const bool fans_out = expr.function != nullptr && (expr.function->reach == Reach::Window ||
-                                                       expr.function->reach == Reach::Stratum);
-    const auto include = [&](const Expr& part) {
-      expr.cost += part.cost * (fans_out ? kFanOut : 1);
-      expr.depth = std::max(expr.depth, part.depth + 1);
-    };
-    for (const Expr& arg : expr.args) include(arg);
-    if (expr.definition) include(*expr.definition);
-    require_shallow(expr.depth);
-    if (expr.cost > limits::kFormulaCost)
+    // The depth is tested on the way down, to bound this recursion, and again on the way up, since
+    // a name that was checked earlier is not entered again.
+    ++symbols_.depth();
+    require_depth_in_limit(expr, symbols_.depth());
+    switch (expr.kind) {
+      case Expr::Kind::Literal: expr.flexible = expr.literal.is_null(); break;
+      case Expr::Kind::Name: symbols_.resolve_name(expr); break;
+      case Expr::Kind::Lookup: check_lookup(expr); break;
+      case Expr::Kind::Call: check_call(expr, wanted); break;
+    }
+    add_size_of_parts(expr);
+    require_depth_in_limit(expr, expr.depth);
+    if (expr.cost > limits::kFormulaCost) {
       throw FormulaError(expr.offset,
                          "With its names and windows expanded, the formula is past the limit of "
                          "size. Simplify it.");
+    }
     --symbols_.depth();
   }
 
@@ -116,19 +149,21 @@ class Checker {
   void check_lookup(Expr& lookup) {
     const auto keys = symbols_.table_keys(lookup);
     if (lookup.args.empty()) {
-      for (const auto& key : keys)
+      for (const auto& key : keys) {
         lookup.args.push_back({.kind = Expr::Kind::Name,
                                .name = key.first,
                                .offset = lookup.offset,
                                .implied = true});
+      }
     }
     if (lookup.args.size() != keys.size()) {
       throw FormulaError(lookup.offset, fmt::format("The table {} has {}.", quote(lookup.name),
                                                     count_of(std::ssize(keys), "key")));
     }
     for (size_t i = 0; i < keys.size(); ++i) {
-      check(lookup.args[i], formula_type(keys[i].second));
-      settle(lookup.args[i], formula_type(keys[i].second));
+      const Type key_type = formula_type(keys[i].second);
+      check(lookup.args[i], key_type);
+      settle(lookup.args[i], key_type);
     }
     lookup.flexible = true;
   }
@@ -136,25 +171,11 @@ class Checker {
   void check_call(Expr& call, std::optional<Type> wanted) {
     const bool passes_type_on = call.name == "if" || call.name == "coalesce";
     for (Expr& arg : call.args) check(arg, passes_type_on ? wanted : std::nullopt);
-    int least = INT32_MAX;
-    for (const Function& function : functions()) {
-      const std::vector<Type> types =
-          function.name == call.name ? parameters(function, call.args.size()) : std::vector<Type>();
-      if (types.empty()) continue;
-      int total = wanted && *wanted != type_of(function.signature.back()) ? 1 : 0;
-      for (size_t i = 0; i < types.size() && total < INT32_MAX; ++i) {
-        const auto one = strain(call.args[i], types[i]);
-        total = one ? total + *one : INT32_MAX;
-      }
-      if (total < least) {
-        least = total;
-        call.function = &function;
-      }
-    }
+    call.function = best_overload(call, wanted);
     if (call.function == nullptr) fail_call(call);
-    const std::vector<Type> types = parameters(*call.function, call.args.size());
+    const std::vector<Type> types = call.function->parameter_types(call.args.size()).value();
     for (size_t i = 0; i < types.size(); ++i) settle(call.args[i], types[i]);
-    call.type = type_of(call.function->signature.back());
+    call.type = call.function->result_type();
     if (call.function->reach != Reach::Row) symbols_.resolve_call(call);
   }
 

@@ -1,3 +1,4 @@
+// Checks a parsed formula against the names that its place in the definitions offers.
 #pragma once
 
 #include <optional>

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -69,9 +70,5 @@ std::string print_formula(const Expr& expr);
 void for_each_node(const Expr& expr, const std::function<void(const Expr&)>& visit);
 /// The names that a formula uses, each once.
 Names names_in(const std::optional<Expr>& formula);
-
-/// How tightly an operator binds, from 1 for `or`; 0 if `name` is no operator of that many
-/// operands.
-int precedence(std::string_view name, size_t operands);
 
 }  // namespace hubtarget

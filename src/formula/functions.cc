@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "table/grouping.h"
 
@@ -15,6 +16,22 @@ constexpr double kLongestText = 10'000;
 
 double truth(bool holds) { return holds ? 1 : 0; }
 
+Type type_of_letter(char letter) {
+  if (letter == 'n') return Type::Double;
+  if (letter == 'd') return Type::Date;
+  if (letter == 'l') return Type::Logical;
+  HUBTARGET_ASSERT(letter == 't');
+  return Type::Text;
+}
+
+Type result_of(std::string_view signature) { return type_of_letter(signature.back()); }
+
+/// Whether a column of `type` can hold a computed number.
+bool fits_type(double number, Type type) {
+  if (!std::isfinite(number)) return false;
+  return type != Type::Date || (is_whole(number) && to_day(number) != kNoDay);
+}
+
 /// Applies a function of N numbers to each row. A result that is not finite, or no date, is
 /// missing.
 template <size_t N, class Rule>
@@ -26,12 +43,9 @@ Apply on_numbers(Type result, Rule rule) {
     for (size_t row = 0; row < out.size(); ++row) {
       std::array<double, N> x{};
       for (size_t i = 0; i < N; ++i) x[i] = columns[i].numbers()[row];
-      const double y = std::ranges::any_of(x, [](double v) { return std::isnan(v); })
-                           ? kNull
-                           : std::apply(rule, x);
-      out[row] = std::isfinite(y) && (result != Type::Date || (is_whole(y) && to_day(y) != kNoDay))
-                     ? y
-                     : kNull;
+      const bool lacks_argument = std::ranges::any_of(x, [](double v) { return std::isnan(v); });
+      const double y = lacks_argument ? kNull : std::apply(rule, x);
+      out[row] = fits_type(y, result) ? y : kNull;
     }
     return Column(result, std::move(out));
   };
@@ -53,18 +67,19 @@ Apply on_values(Type result, const std::function<Value(const Values&)>& rule) {
   };
 }
 
-/// For each row, the cell of the argument that `pick` names, or null for -1.
+/// For each row, the cell of the argument whose position `pick` gives, or null if it gives none.
+/// Only the arguments from `first` on can be picked.
 template <class Pick>
 Apply choosing(size_t first, Pick pick) {
   return [=](const Args& args) {
+    const Args candidates(args.begin() + static_cast<ptrdiff_t>(first), args.end());
     const size_t size = args[0].size();
-    Rows rows(size);
+    Rows rows(size, kNoRow);
     for (size_t row = 0; row < size; ++row) {
-      const int chosen = pick(args, row);
-      rows[row] = chosen < 0 ? -1 : static_cast<int32_t>((chosen - first) * size + row);
+      const std::optional<size_t> chosen = pick(args, row);
+      if (chosen) rows[row] = static_cast<int32_t>((*chosen - first) * size + row);
     }
-    return Column::concat(Args(args.begin() + static_cast<ptrdiff_t>(first), args.end()))
-        .take(rows);
+    return Column::concat(candidates).take(rows);
   };
 }
 
@@ -89,7 +104,9 @@ class Catalog {
  public:
   Catalog() {
     add_arithmetic();
+    add_comparisons();
     add_logic();
+    add_choices();
     add_text();
     add_dates();
     add_series();
@@ -97,12 +114,6 @@ class Catalog {
   std::vector<Function> all;
 
  private:
-  static Type result_of(std::string_view signature) {
-    return signature.back() == 'n'   ? Type::Double
-           : signature.back() == 'd' ? Type::Date
-           : signature.back() == 'l' ? Type::Logical
-                                     : Type::Text;
-  }
   void add(const std::string& name, const std::string& signature, Apply apply) {
     all.push_back({name, signature, std::move(apply)});
   }
@@ -146,7 +157,7 @@ class Catalog {
     }
   }
 
-  void add_logic() {
+  void add_comparisons() {
     general("==", "tt>l", [](const Values& x) { return Value(truth(x[0] == x[1])); });
     general("!=", "tt>l", [](const Values& x) { return Value(truth(x[0] != x[1])); });
     numeric<2>("==", {"nn>l", "dd>l", "ll>l"},
@@ -161,6 +172,9 @@ class Catalog {
                [](double a, double b) { return truth(a < b || nearly_equal(a, b)); });
     numeric<2>(">=", {"nn>l", "dd>l"},
                [](double a, double b) { return truth(a > b || nearly_equal(a, b)); });
+  }
+
+  void add_logic() {
     numeric<2>("and", {"ll>l"}, [](double a, double b) { return truth(a != 0 && b != 0); });
     numeric<2>("or", {"ll>l"}, [](double a, double b) { return truth(a != 0 || b != 0); });
     numeric<1>("not", {"l>l"}, [](double x) { return truth(x == 0); });
@@ -174,15 +188,23 @@ class Catalog {
         return args[0].map(Type::Logical, [](const Value& x) { return Value(truth(x.is_null())); });
       });
     }
+  }
+
+  void add_choices() {
+    const auto pick_branch = [](const Args& args, size_t row) -> std::optional<size_t> {
+      const Column& condition = args[0];
+      if (condition.is_null(row)) return std::nullopt;
+      return condition.number(row) != 0 ? 1 : 2;
+    };
+    const auto pick_first_known = [](const Args& args, size_t row) -> std::optional<size_t> {
+      for (size_t i = 0; i < args.size(); ++i) {
+        if (!args[i].is_null(row)) return i;
+      }
+      return std::nullopt;
+    };
     for (const char t : {'n', 't', 'd', 'l'}) {
-      add("if", {'l', t, t, '>', t}, choosing(1, [](const Args& args, size_t row) {
-            return args[0].is_null(row) ? -1 : args[0].number(row) != 0 ? 1 : 2;
-          }));
-      add("coalesce", {t, t, '+', '>', t}, choosing(0, [](const Args& args, size_t row) {
-            const auto known =
-                std::ranges::find_if(args, [row](const Column& arg) { return !arg.is_null(row); });
-            return known == args.end() ? -1 : static_cast<int>(known - args.begin());
-          }));
+      add("if", {'l', t, t, '>', t}, choosing(/*first=*/1, pick_branch));
+      add("coalesce", {t, t, '+', '>', t}, choosing(/*first=*/0, pick_first_known));
     }
   }
 
@@ -205,6 +227,7 @@ class Catalog {
       std::string part;
       double position = 0;
       for (const char c : x[0].text()) {
+        // Positions count characters, so the later bytes of one add nothing.
         position += static_cast<double>(display_width({&c, 1}));
         if (position >= x[1].number() && position <= x[2].number()) part += c;
       }
@@ -268,6 +291,20 @@ class Catalog {
 };
 
 }  // namespace
+
+Type Function::result_type() const { return result_of(signature); }
+
+size_t Function::fewest_arguments() const { return signature.find_first_of("+>"); }
+
+std::optional<std::vector<Type>> Function::parameter_types(size_t count) const {
+  const size_t fewest = fewest_arguments();
+  const bool last_repeats = signature[fewest] == '+';
+  if (count < fewest || (count > fewest && !last_repeats)) return std::nullopt;
+  std::vector<Type> types;
+  for (size_t i = 0; i < count; ++i)
+    types.push_back(type_of_letter(signature[std::min(i, fewest - 1)]));
+  return types;
+}
 
 const std::vector<Function>& functions() {
   static const Catalog catalog;

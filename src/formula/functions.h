@@ -1,6 +1,8 @@
+// The catalog of the functions and operators that formulas can use.
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,8 +34,14 @@ struct Function {
   /// job is to handle one: `if`, `coalesce` and `is_missing`.
   std::function<Column(const std::vector<Column>&)> apply;
   Reach reach = Reach::Row;
+
+  Type result_type() const;
+  size_t fewest_arguments() const;
+  /// The type of each of `count` arguments, or nothing if it does not take so many.
+  std::optional<std::vector<Type>> parameter_types(size_t count) const;
 };
 
+/// Of two overloads that fit a call equally well, the checker takes the earlier.
 const std::vector<Function>& functions();
 
 }  // namespace hubtarget

@@ -1,13 +1,13 @@
+// Parses a formula by precedence climbing, with one token of look-ahead.
 #include <fmt/format.h>
 
 #include "base/input_limits.h"
 #include "base/text.h"
 #include "formula/expr.h"
+#include "formula/precedence.h"
 
 namespace hubtarget {
 namespace {
-
-constexpr int kComparison = 4;
 
 struct Token {
   enum class Kind : uint8_t { End, Number, Text, Word, QuotedName, Symbol };
@@ -16,6 +16,7 @@ struct Token {
   size_t offset = 0;
 };
 
+/// Any character beyond ASCII counts as a letter.
 bool starts_word(char c) {
   return is_letter(c) || c == '_' || static_cast<unsigned char>(c) >= 0x80;
 }
@@ -25,7 +26,7 @@ class Parser {
   explicit Parser(std::string_view text) : text_(text) { advance(); }
 
   Expr parse() {
-    Expr expr = expression(1);
+    Expr expr = whole_expression();
     if (token_.kind != Token::Kind::End)
       fail("Expected an operator here. A name with spaces goes in `backticks`.");
     return expr;
@@ -36,25 +37,48 @@ class Parser {
     throw FormulaError(token_.offset, message);
   }
 
+  /// Reads the next token into `token_`.
   void advance() {
     at_ = std::min(text_.find_first_not_of(" \t\r\n", at_), text_.size());
     token_ = {Token::Kind::End, "", at_};
     if (at_ == text_.size()) return;
     const char c = text_[at_];
-    if (c == '"' || c == '\'' || c == '`') return read_quoted(c);
-    if (is_digit(c) || (c == '.' && is_digit(peek(1)))) {
-      token_.kind = Token::Kind::Number;
-      while (is_digit(peek()) || peek() == '.') ++at_;
-      if (peek() == 'e' || peek() == 'E') at_ += peek(1) == '-' || peek(1) == '+' ? 2 : 1;
-      while (is_digit(peek())) ++at_;
+    if (c == '"' || c == '\'' || c == '`') {
+      read_quoted(c);
+    } else if (is_digit(c) || (c == '.' && is_digit(peek(1)))) {
+      read_number();
     } else if (starts_word(c)) {
-      token_.kind = Token::Kind::Word;
-      while (starts_word(peek()) || is_digit(peek())) ++at_;
+      read_word();
     } else {
-      token_.kind = Token::Kind::Symbol;
-      at_ += peek(1) == '=' && contains(std::string_view("=!<>"), c) ? 2 : 1;
+      read_symbol();
     }
+  }
+
+  /// Makes a token of the text that has been passed since its start.
+  void end_token(Token::Kind kind) {
+    token_.kind = kind;
     token_.text = text_.substr(token_.offset, at_ - token_.offset);
+  }
+
+  void read_number() {
+    while (is_digit(peek()) || peek() == '.') ++at_;
+    if (peek() == 'e' || peek() == 'E') {
+      ++at_;
+      if (peek() == '-' || peek() == '+') ++at_;
+    }
+    while (is_digit(peek())) ++at_;
+    end_token(Token::Kind::Number);
+  }
+
+  void read_word() {
+    while (starts_word(peek()) || is_digit(peek())) ++at_;
+    end_token(Token::Kind::Word);
+  }
+
+  void read_symbol() {
+    const bool has_two_characters = contains(std::string_view("=!<>"), peek()) && peek(1) == '=';
+    at_ += has_two_characters ? 2 : 1;
+    end_token(Token::Kind::Symbol);
     if (token_.text == "=") fail("Write == to compare.");
     if (token_.text == "&" || token_.text == "|" || token_.text == "!")
       fail("Write and, or and not as words.");
@@ -67,17 +91,28 @@ class Parser {
   /// A doubled quote stands for one.
   void read_quoted(char mark) {
     token_.kind = mark == '`' ? Token::Kind::QuotedName : Token::Kind::Text;
-    for (++at_; peek() != mark || peek(1) == mark; at_ += peek() == mark ? 2 : 1) {
-      if (at_ >= text_.size()) fail("This quote is never closed.");
-      token_.text += peek();
-    }
     ++at_;
+    while (true) {
+      if (at_ >= text_.size()) fail("This quote is never closed.");
+      const char c = text_[at_++];
+      if (c == mark) {
+        if (peek() != mark) return;
+        ++at_;
+      }
+      token_.text += c;
+    }
   }
 
-  bool is(std::string_view text) const {
-    return (token_.kind == Token::Kind::Symbol || token_.kind == Token::Kind::Word) &&
-           token_.text == text;
+  bool is_symbol_or_word() const {
+    return token_.kind == Token::Kind::Symbol || token_.kind == Token::Kind::Word;
   }
+
+  /// That of the token as an operator between two operands.
+  int infix_precedence() const {
+    return is_symbol_or_word() ? precedence(token_.text, /*operands=*/2) : Precedence::kNoOperator;
+  }
+
+  bool is(std::string_view text) const { return is_symbol_or_word() && token_.text == text; }
 
   bool accept(std::string_view text) {
     const bool found = is(text);
@@ -90,9 +125,10 @@ class Parser {
   }
 
   void require_shallow(int depth) const {
-    if (depth > limits::kFormulaDepth)
+    if (depth > limits::kFormulaDepth) {
       fail(fmt::format("The formula nests deeper than the limit of {}. Simplify it.",
                        limits::kFormulaDepth));
+    }
   }
 
   void add_arg(Expr& parent, Expr arg) const {
@@ -103,8 +139,8 @@ class Parser {
 
   void add_list(Expr& parent, std::string_view close) {
     if (accept(close)) return;
-    add_arg(parent, expression(1));
-    while (accept(",")) add_arg(parent, expression(1));
+    add_arg(parent, whole_expression());
+    while (accept(",")) add_arg(parent, whole_expression());
     expect(close);
   }
 
@@ -114,21 +150,28 @@ class Parser {
     return call;
   }
 
+  Expr whole_expression() { return expression(Precedence::kOr); }
+
+  /// Parses up to the first operator that binds less tightly than `weakest`.
   Expr expression(int weakest) {
-    require_shallow(++nesting_ / 2);
+    // One level of the tree can take two calls: one for the operand and one for its brackets.
+    ++nesting_;
+    require_shallow(nesting_ / 2);
     Expr left = operand();
-    bool compared = false;
-    while (is(token_.text) && precedence(token_.text, 2) >= weakest) {
-      const int strength = precedence(token_.text, 2);
-      if (std::exchange(compared, strength == kComparison) && compared)
-        fail("Comparisons do not chain. Join two with and.");
+    bool follows_comparison = false;
+    while (infix_precedence() >= weakest) {
+      const int strength = infix_precedence();
+      const bool is_comparison = strength == Precedence::kComparison;
+      if (is_comparison && follows_comparison) fail("Comparisons do not chain. Join two with and.");
+      follows_comparison = is_comparison;
       Expr call = take_operator();
       add_arg(call, std::move(left));
       if (call.name == "in") {
         expect("[");
         add_list(call, "]");
       } else {
-        add_arg(call, expression(call.name == "^" ? strength : strength + 1));
+        const bool groups_from_right = strength == Precedence::kPower;
+        add_arg(call, expression(groups_from_right ? strength : strength + 1));
       }
       left = std::move(call);
     }
@@ -139,14 +182,23 @@ class Parser {
   Expr operand() {
     if (is("-") || is("not")) {
       Expr call = take_operator();
-      add_arg(call, expression(precedence(call.name, 1)));
+      add_arg(call, expression(precedence(call.name, /*operands=*/1)));
       return call;
     }
     if (accept("(")) {
-      Expr inner = expression(1);
+      Expr inner = whole_expression();
       expect(")");
       return inner;
     }
+    const bool is_literal = token_.kind == Token::Kind::Number ||
+                            token_.kind == Token::Kind::Text || is("true") || is("false") ||
+                            is("NA");
+    if (is_literal) return literal();
+    return named();
+  }
+
+  /// NA stays null, and takes its type from its place.
+  Expr literal() {
     Expr expr{.offset = token_.offset};
     if (token_.kind == Token::Kind::Number) {
       const auto number = parse_number(token_.text);
@@ -158,21 +210,21 @@ class Parser {
     } else if (is("true") || is("false")) {
       expr.literal = Value(is("true") ? 1 : 0);
       expr.type = Type::Logical;
-    } else if (!is("NA")) {
-      return named();
     }
     advance();
     return expr;
   }
 
   std::string take_name() {
-    const bool word = token_.kind == Token::Kind::Word && precedence(token_.text, 2) == 0;
+    const bool word =
+        token_.kind == Token::Kind::Word && infix_precedence() == Precedence::kNoOperator;
     if (!word && token_.kind != Token::Kind::QuotedName) fail("Expected a name or a value here.");
     std::string name = token_.text;
     advance();
     return name;
   }
 
+  /// A name, a call of a function, or a look-up.
   Expr named() {
     Expr expr{.kind = Expr::Kind::Name, .offset = token_.offset};
     const bool word = token_.kind == Token::Kind::Word;
@@ -196,18 +248,6 @@ class Parser {
 };
 
 }  // namespace
-
-int precedence(std::string_view name, size_t operands) {
-  if (name == "in") return kComparison;
-  if (operands == 1) return name == "not" ? 3 : name == "-" ? 7 : 0;
-  if (name == "or") return 1;
-  if (name == "and") return 2;
-  if (name == "==" || name == "!=" || name == "<" || name == "<=" || name == ">" || name == ">=")
-    return kComparison;
-  if (name == "+" || name == "-") return 5;
-  if (name == "*" || name == "/" || name == "%") return 6;
-  return name == "^" ? 8 : 0;
-}
 
 Expr parse_formula(std::string_view text) {
   if (text.size() > limits::kFormulaLength) {

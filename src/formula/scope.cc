@@ -1,5 +1,6 @@
 #include "formula/scope.h"
 
+#include "base/assert.h"
 #include "formula/functions.h"
 
 namespace hubtarget {
@@ -18,19 +19,22 @@ Column Scope::evaluate(const Expr& expr) {
   } else if (expr.kind == Expr::Kind::Name) {
     result = named(expr);
   } else {
-    std::vector<Column> args;
-    for (const Expr& arg : expr.args) args.push_back(evaluate(arg));
-    result = look_up(expr, args);
+    result = look_up(expr, evaluate_args(expr));
   }
   evaluated(expr, result);
   return result;
 }
 
-Column Scope::apply(const Expr& call) {
+std::vector<Column> Scope::evaluate_args(const Expr& expr) {
   std::vector<Column> args;
-  args.reserve(call.args.size());
-  for (const Expr& arg : call.args) args.push_back(evaluate(arg));
-  return call.function->apply(args);
+  args.reserve(expr.args.size());
+  for (const Expr& arg : expr.args) args.push_back(evaluate(arg));
+  return args;
+}
+
+Column Scope::apply(const Expr& call) {
+  HUBTARGET_ASSERT(call.function->reach == Reach::Row);
+  return call.function->apply(evaluate_args(call));
 }
 
 Column Scope::reach(const Expr& call) {

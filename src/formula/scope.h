@@ -1,3 +1,4 @@
+// Evaluates checked formulas.
 #pragma once
 
 #include <map>
@@ -26,6 +27,9 @@ class Scope {
   virtual void evaluated(const Expr& /*expr*/, const Column& /*result*/) {}
 
  private:
+  std::vector<Column> evaluate_args(const Expr& expr);
+
+  /// The result of each `let` formula, which is evaluated once however often it is named.
   std::map<const Expr*, Column> definitions_;
 };
 
