@@ -46,7 +46,8 @@ struct HubConfig::Files {
   TimeZone read_time_zone() const {
     try {
       const std::optional<Json> admin = read_admin(folder);
-      const auto name = admin ? admin->find("timezone") : std::nullopt;
+      if (!admin) return {};
+      const auto name = admin->find("timezone");
       if (!name) return {};
       if (const auto zone = TimeZone::named(name->text())) return *zone;
       name->fail(fmt::format(
@@ -66,9 +67,12 @@ struct HubConfig::Files {
 
   std::optional<std::string> read_definitions() const {
     const std::string& given = context.options().definitions;
-    auto text = given.empty()
-                    ? read(kDefinitionsPath, limits::kDefinitionsBytes)
-                    : File::given(given, limits::kDefinitionsBytes).read(limits::kDefinitionsBytes);
+    std::optional<std::string> text;
+    if (given.empty()) {
+      text = read(kDefinitionsPath, limits::kDefinitionsBytes);
+    } else {
+      text = File::given(given, limits::kDefinitionsBytes).read(limits::kDefinitionsBytes);
+    }
     if (!text && folder.local_root() && folder.find("hub-config/target-definitions.yaml")) {
       fail_at({"hub-config/target-definitions.yaml"},
               "this file is not read. Rename it to end in .yml.");
@@ -138,7 +142,7 @@ struct HubConfig::Derived {
 
 HubConfig::HubConfig(const Folder& folder, const Context& context, InferSchema infer_stored)
     : HubConfig(std::make_shared<const Files>(folder, context, std::move(infer_stored)),
-                std::nullopt, std::nullopt) {}
+                /*time_series=*/std::nullopt, /*definitions_text=*/std::nullopt) {}
 
 HubConfig::HubConfig(std::shared_ptr<const Files> files, std::optional<Schema> time_series,
                      std::optional<std::string> definitions_text)
@@ -200,8 +204,9 @@ HubConfig HubConfig::with_definitions(const std::string& text) const {
 Names likely_strata(const Tasks& tasks) {
   Names strata;
   for (const Field& field : tasks.task_ids) {
-    if (field.type != Type::Date && field.name != "horizon" && !field.name.starts_with("scenario"))
-      strata.push_back(field.name);
+    const bool is_scenario = field.name.starts_with("scenario");
+    if (field.type == Type::Date || field.name == "horizon" || is_scenario) continue;
+    strata.push_back(field.name);
   }
   return without(strata, tasks.round_columns());
 }

@@ -18,7 +18,9 @@ bool rules_out(const Expr& condition, const Frame& target, const Definitions& de
                                (!target.has(node.name) || target[node.name].type() != node.type);
     if (is_other_name || node.kind == Expr::Kind::Lookup) decidable = false;
   });
-  return decidable && RowScope(target, definitions, "").evaluate(condition).at(0) == Value(0);
+  if (!decidable) return false;
+  const Column holds = RowScope(target, definitions, /*date_column=*/"").evaluate(condition);
+  return holds.at(0) == Value(0);
 }
 
 bool can_deliver(const HubConfig& config, const SourceDefinition& source,
@@ -29,7 +31,9 @@ bool can_deliver(const HubConfig& config, const SourceDefinition& source,
   }
   const Target* target = config.tasks().find_target(label);
   if (target == nullptr) return true;
-  const Frame keys = config.tasks().target_frame(*target, 1);
+  const Frame keys = config.tasks().target_frame(*target, /*rows=*/1);
+  // A filter sees the source's own columns, so it can name only the target columns that are not
+  // mapped from something else.
   Names bound_by_name;
   for (const std::string& column : keys.names()) {
     const auto origin = source.columns.find(column);

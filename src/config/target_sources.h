@@ -1,3 +1,4 @@
+// Which of the declared sources feed a target.
 #pragma once
 
 #include "config/hub_config.h"

@@ -1,14 +1,14 @@
 #include "config/definitions/definitions.h"
 
-#include <fmt/format.h>
-
 namespace hubtarget {
+
 Column Definitions::look_up(const Expr& lookup, const std::vector<Column>& keys,
                             const std::function<Column()>& dates) const {
   const LookupTable& table = tables.at(lookup.name);
-  return table.find(lookup.column, lookup.type, keys,
-                    table.by_season() ? seasons.names_of(dates())
-                                      : Column::constant(Type::Text, Value(), keys[0].size()));
+  if (table.by_season())
+    return table.find(lookup.column, lookup.type, keys, seasons.names_of(dates()));
+  const Column no_seasons = Column::constant(Type::Text, Value(), keys[0].size());
+  return table.find(lookup.column, lookup.type, keys, no_seasons);
 }
 
 Names Definitions::extra_columns() const {
@@ -20,8 +20,7 @@ Names Definitions::extra_columns() const {
 }
 
 bool TargetDefinition::is_direct() const {
-  return from == nullptr && value && value->kind == Expr::Kind::Name &&
-         value->name == "observation" && !value->definition;
+  return from == nullptr && value && value->is_plain_name() && value->name == "observation";
 }
 
 std::vector<const TargetDefinition*> TargetDefinition::inputs() const {
@@ -33,32 +32,12 @@ std::vector<const TargetDefinition*> TargetDefinition::inputs() const {
 
 bool TargetDefinition::converts(const TargetDefinition& other) const {
   const auto has_periods = [](const Target* one) { return one->is_step_ahead && one->time_unit; };
-  if (!has_periods(target) || !has_periods(other.target) || other.type != Type::Double ||
-      target->time_unit == other.target->time_unit)
-    return false;
-  return !reads_other_dates || (aggregate && other.target->time_unit < target->time_unit);
-}
-
-std::string with_attribute(const std::string& file, const std::optional<std::string>& text,
-                           const std::string& attribute) {
-  std::string old = text.value_or("version: 1\n");
-  if (!old.ends_with('\n')) old += '\n';
-  const Yaml root = Yaml::parse(file, old);
-  const Yaml* section = root.find("attributes");
-  if (section == nullptr) return fmt::format("{}attributes: [{}]\n", old, yaml_scalar(attribute));
-  Names names;
-  int last_line = section->key_line();
-  for (const Yaml& item : section->items()) {
-    names.push_back(yaml_scalar(item.text()));
-    last_line = item.line();
-  }
-  names.push_back(yaml_scalar(attribute));
-  Names lines = split(old, '\n');
-  if (std::cmp_less(last_line, lines.size()) && trim(lines[last_line]) == "]") ++last_line;
-  lines.erase(lines.begin() + section->key_line(),
-              lines.begin() + std::max(last_line, section->key_line()));
-  lines[section->key_line() - 1] = fmt::format("attributes: [{}]", join(names));
-  return join(lines, "\n");
+  const bool units_differ = has_periods(target) && has_periods(other.target) &&
+                            target->time_unit != other.target->time_unit;
+  if (!units_differ || other.type != Type::Double) return false;
+  if (!reads_other_dates) return true;
+  const bool other_is_finer = other.target->time_unit < target->time_unit;
+  return aggregate && other_is_finer;
 }
 
 }  // namespace hubtarget

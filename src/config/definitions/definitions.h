@@ -90,6 +90,7 @@ struct TargetDefinition {
   bool uses_horizons = false;
   /// Whether it depends on the round's date itself, and not only on its season.
   bool uses_round = false;
+  /// As in `Expr`, with the targets that it uses expanded.
   int64_t cost = 1;
   int depth = 1;
 
@@ -134,7 +135,8 @@ class Definitions {
   /// Series of a legacy time series that are not targets.
   std::deque<Target> signals;
 
-  /// Evaluates a checked look-up for rows with these dates.
+  /// Evaluates a checked look-up. `dates` gives the rows' dates, and is called only for a table
+  /// that differs by season.
   Column look_up(const Expr& lookup, const std::vector<Column>& keys,
                  const std::function<Column()>& dates) const;
   /// The extra columns of the time series that any target needs.

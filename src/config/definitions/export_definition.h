@@ -1,3 +1,4 @@
+// The typed model of one entry under `exports` in the definitions file.
 #pragma once
 
 #include "config/hubverse/schema.h"
@@ -25,11 +26,7 @@ struct ExportDefinition {
   Names upsert;
 
   /// The names that its formulas use.
-  Names inputs() const {
-    Names names = names_in(filter);
-    for (const auto& column : columns) names = std::move(names) + names_in(column.second);
-    return names;
-  }
+  Names inputs() const;
 };
 
 inline constexpr std::string_view kLastDateMark = "{last_date}";

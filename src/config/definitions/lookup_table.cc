@@ -2,14 +2,12 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
+#include "config/definitions/format_setting.h"
 #include "io/messy/dialect.h"
 #include "table/grouping.h"
 
 namespace hubtarget {
 namespace {
-
-/// No key can have this name, since names from files are trimmed.
-const char* const kPart = " part";
 
 Batch inline_rows(const Yaml& yaml) {
   const std::vector<Yaml> rows = yaml.items();
@@ -24,124 +22,141 @@ Batch inline_rows(const Yaml& yaml) {
   }
   for (const std::string& column : columns) {
     Names cells;
-    for (const Yaml& row : rows)
-      cells.push_back(row.at(column).is_null() ? "" : row.at(column).text());
+    for (const Yaml& row : rows) {
+      const Yaml& cell = row.at(column);
+      cells.push_back(cell.is_null() ? "" : cell.text());
+    }
     batch.rows.set(column, Column::of_text(cells));
   }
   return batch;
 }
 
+/// Numbers get the one form in which IDs are compared.
 Column as_key(const Column& column) {
-  return is_numeric(column.type())
-             ? column.map(Type::Double,
-                          [](const Value& key) { return Value(canonical_id(key.number())); })
-             : column;
+  if (!is_numeric(column.type())) return column;
+  return column.map(Type::Double,
+                    [](const Value& key) { return Value(canonical_id(key.number())); });
+}
+
+Column in_listed_spelling(const Column& texts, const ListedValues& listed) {
+  return texts.map(Type::Text, [&](const Value& key) {
+    if (key.is_null()) return key;
+    return Value(listed.find(key.text()).value_or(key.text()));
+  });
+}
+
+void require_distinct_keys(const Frame& keys, const RawTable& table, const Yaml& key_setting) {
+  const Groups groups = group_rows(keys);
+  for (size_t row = 0; row < keys.size(); ++row) {
+    const size_t first = groups.first_row[groups.of_row[row]];
+    if (first == row) continue;
+    key_setting.fail(fmt::format(
+        "{}: the key {} repeats that of {}. Remove one of the rows, or give the table a `filter`.",
+        table.place(row).text(), keys.describe(row), table.place(first).text()));
+  }
+}
+
+/// Those of `header` that `other` has too, in any case or spacing.
+Names columns_shared_with(Names header, const Names& other) {
+  std::erase_if(header, [&](const std::string& name) {
+    return std::ranges::find(other, fold_name(name), fold_name) == other.end();
+  });
+  return header;
 }
 
 }  // namespace
-
-FormatOptions read_format(const Yaml* yaml) {
-  FormatOptions format;
-  if (yaml == nullptr) return format;
-  yaml->allow_only({"encoding", "delimiter", "decimal", "date_order", "records"});
-  for (const Yaml& setting : yaml->members()) {
-    const std::string& key = setting.key();
-    (key == "encoding"    ? format.encoding
-     : key == "delimiter" ? format.delimiter
-     : key == "decimal"   ? format.decimal
-     : key == "records"   ? format.records
-                          : format.date_order) = setting.text();
-    try {
-      require_valid(format);
-    } catch (const UsageError& error) {
-      setting.fail(error.what());
-    }
-  }
-  return format;
-}
 
 LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks,
                          const Seasons& seasons, const Context& context) {
   yaml.allow_only({"key", "file", "rows", "filter", "format"});
   if (const Yaml* filter = yaml.find("filter")) filter_.emplace(*filter);
-  format_ = read_format(yaml.find("format"));
-  for (const std::string& key : yaml.at("key").texts()) {
-    keys_.push_back({key, tasks.type_of(key).value_or(Type::Text)});
-    listed_.emplace_back(tasks.type_of(key) ? tasks.listed.at(key).values() : Values());
-  }
-  if (keys_.empty()) yaml.at("key").fail("Name the column by which rows are looked up.");
-  const bool is_file = yaml.find("file") != nullptr;
-  if (is_file == (yaml.find("rows") != nullptr))
-    yaml.fail_key("A table has either `file` or `rows`.");
-  const Yaml& content = yaml.at(is_file ? "file" : "rows");
-  if (!content.is_map() || content.members().empty()) add_part("", content, is_file, hub);
-  for (const Yaml& entry : content.is_map() ? content.members() : std::vector<Yaml>()) {
-    if (entry.key() != "default") seasons.require_named(entry.key(), entry);
-    add_part(entry.key() == "default" ? "" : entry.key(), entry, is_file, hub);
-  }
+  format_ = read_format_setting(yaml);
 
-  std::vector<Frame> indices;
+  const Yaml& key_setting = yaml.at("key");
+  for (const std::string& key : key_setting.texts()) {
+    const std::optional<Type> task_id_type = tasks.type_of(key);
+    keys_.push_back({key, task_id_type.value_or(Type::Text)});
+    listed_.emplace_back(task_id_type ? tasks.listed.at(key).values() : Values());
+  }
+  if (keys_.empty()) key_setting.fail("Name the column by which rows are looked up.");
+
+  const bool is_file = yaml.find("file") != nullptr;
+  const bool is_inline = yaml.find("rows") != nullptr;
+  if (is_file == is_inline) yaml.fail_key("A table has either `file` or `rows`.");
+  const Yaml& content = yaml.at(is_file ? "file" : "rows");
+  add_parts(content, is_file, hub, seasons);
+
   for (size_t part = 0; part < parts_.size(); ++part) {
-    const RawTable table = read_part(part, {});
+    const RawTable table = read_part(part, /*wanted=*/{});
     if (table.size() == 0)
       content.fail(fmt::format("{} has no rows. Add some.", printable(table.name())));
-    Frame keys(table.size());
-    for (const Field& key : keys_) {
-      if (!table.has(key.name))
-        yaml.at("key").fail(fmt::format("{} has no column {}.{}", printable(table.name()),
-                                        quote(key.name), suggest(key.name, table.header())));
-      keys.set(key.name, as_key(table.get(key.name, key.type,
-                                          {.listed = tasks.type_of(key.name)
-                                                         ? &tasks.listed.at(key.name).values()
-                                                         : nullptr})));
-    }
+    keys_of_parts_.push_back(read_keys(table, key_setting, tasks));
     if (const std::string note = table.understood(); is_file && !note.empty()) context.note(note);
-    const Groups groups = group_rows(keys);
-    for (size_t row = 0; row < keys.size(); ++row) {
-      const size_t first = groups.first_row[groups.of_row[row]];
-      if (first == row) continue;
-      const std::string message = fmt::format(
-          "the key {} repeats that of {}. Remove one of the rows, or give the table a `filter`.",
-          keys.describe(row), table.place(first).text());
-      yaml.at("key").fail(fmt::format("{}: {}", table.place(row).text(), message));
-    }
-    const Names own = table.header() + table.unnamed();
-    if (indices.empty()) header_ = own;
-    std::erase_if(header_, [&](const std::string& name) {
-      return std::ranges::none_of(
-          own, [&](const auto& other) { return fold_name(other) == fold_name(name); });
-    });
-    indices.push_back(keys.set(
-        kPart,
-        Column::constant(Type::Double, Value(static_cast<double>(indices.size())), keys.size())));
+    require_distinct_keys(keys_of_parts_.back(), table, key_setting);
+    const Names columns = table.header() + table.unnamed();
+    header_ = part == 0 ? columns : columns_shared_with(header_, columns);
   }
-  index_ = Frame::concat(indices);
 }
 
-void LookupTable::add_part(const std::string& season, const Yaml& yaml, bool is_file,
-                           const Folder& hub) {
-  if (!is_file) {
-    const Batch cells = inline_rows(yaml);
-    parts_.push_back({season, "", cells.rows});
-    readers_.emplace_back([cells](const Names& /*wanted*/) {
-      return RawTable(cells, cells.rows.names(), {.decimal = "point"});
-    });
+void LookupTable::add_parts(const Yaml& content, bool is_file, const Folder& hub,
+                            const Seasons& seasons) {
+  const auto add_part = [&](const std::string& season, const Yaml& yaml) {
+    if (is_file) add_file_part(season, yaml, hub);
+    else add_inline_part(season, yaml);
+  };
+  const bool names_seasons = content.is_map() && !content.members().empty();
+  if (!names_seasons) {
+    add_part(/*season=*/"", content);
     return;
   }
-  const std::string& path = yaml.text();
+  for (const Yaml& entry : content.members()) {
+    if (entry.key() == "default") {
+      add_part(/*season=*/"", entry);
+    } else {
+      seasons.require_named(entry.key(), entry);
+      add_part(entry.key(), entry);
+    }
+  }
+}
+
+void LookupTable::add_inline_part(const std::string& season, const Yaml& rows) {
+  const Batch cells = inline_rows(rows);
+  parts_.push_back({.season = season, .rows = cells.rows});
+  readers_.emplace_back([cells](const Names& /*wanted*/) {
+    return RawTable(cells, cells.rows.names(), {.decimal = "point"});
+  });
+}
+
+void LookupTable::add_file_part(const std::string& season, const Yaml& path, const Folder& hub) {
+  const std::string& name = path.text();
   std::optional<File> file;
   try {
-    file = hub.file_at(path);
+    file = hub.file_at(name);
   } catch (const DataError& error) {
-    yaml.fail(error.what());
+    path.fail(error.what());
   }
   if (!file)
-    yaml.fail(fmt::format("There is no file {}. Paths are relative to the hub.", quote(path)));
-  parts_.push_back({season, path, Frame()});
-  readers_.emplace_back([copy = File::in_memory(path, file->read(limits::kTableBytes)),
-                         format = format_](const Names& wanted) {
+    path.fail(fmt::format("There is no file {}. Paths are relative to the hub.", quote(name)));
+  parts_.push_back({.season = season, .path = name});
+  const File copy = File::in_memory(name, file->read(limits::kTableBytes));
+  readers_.emplace_back([copy, format = format_](const Names& wanted) {
     return RawTable::read(copy, wanted, format, limits::kTableBytes);
   });
+}
+
+Frame LookupTable::read_keys(const RawTable& table, const Yaml& key_setting,
+                             const Tasks& tasks) const {
+  Frame keys(table.size());
+  for (const Field& key : keys_) {
+    if (!table.has(key.name)) {
+      key_setting.fail(fmt::format("{} has no column {}.{}", printable(table.name()),
+                                   quote(key.name), suggest(key.name, table.header())));
+    }
+    CellHints hints;
+    if (tasks.type_of(key.name)) hints.listed = &tasks.listed.at(key.name).values();
+    keys.set(key.name, as_key(table.get(key.name, key.type, hints)));
+  }
+  return keys;
 }
 
 RawTable LookupTable::read_part(size_t part, const Names& wanted) const {
@@ -149,19 +164,22 @@ RawTable LookupTable::read_part(size_t part, const Names& wanted) const {
   return filter_->apply(readers_[part](wanted + names_of(keys_) + filter_->columns()));
 }
 
-Column LookupTable::read_column(const std::string& column, Type type,
-                                const CellHints& hints) const {
-  std::vector<Column> parts;
-  size_t rows = 0;
-  for (size_t part = 0; part < parts_.size(); ++part)
-    rows += parts.emplace_back(read_part(part, {column}).get(column, type, hints)).size();
-  if (rows != index_.size())
+Column LookupTable::read_column(const std::string& column, Type type) const {
+  std::vector<Column> cells_of_parts;
+  size_t cells = 0;
+  size_t keyed_rows = 0;
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    cells_of_parts.push_back(read_part(part, {column}).get(column, type));
+    cells += cells_of_parts.back().size();
+    keyed_rows += keys_of_parts_[part].size();
+  }
+  if (cells != keyed_rows)
     fail_at({parts_[0].path}, "a row has {} but no key. Give it one, or remove it.", quote(column));
-  return Column::concat(parts);
+  return Column::concat(cells_of_parts);
 }
 
 Type LookupTable::natural_type(const std::string& column) const {
-  const Column cells = read_column(column, Type::Text, {});
+  const Column cells = read_column(column, Type::Text);
   const bool numbers = std::ranges::all_of(cells.levels(), [](const Value& cell) {
     return cell.is_null() || parse_written_number(cell.text(), '.') ||
            parse_written_number(cell.text(), ',');
@@ -171,28 +189,49 @@ Type LookupTable::natural_type(const std::string& column) const {
 
 void LookupTable::load(const std::string& column, Type type) {
   if (!loaded_.contains({column, type}))
-    loaded_.emplace(std::pair(column, type), read_column(column, type, {}));
+    loaded_.emplace(std::pair(column, type), read_column(column, type));
+}
+
+Frame LookupTable::comparable(const std::vector<Column>& keys, size_t rows) const {
+  Frame frame(rows);
+  for (size_t i = 0; i < keys_.size(); ++i) {
+    if (keys_[i].type == Type::Text) {
+      frame.set(keys_[i].name, in_listed_spelling(keys[i], listed_[i]));
+    } else {
+      frame.set(keys_[i].name, as_key(keys[i]));
+    }
+  }
+  return frame;
+}
+
+std::optional<size_t> LookupTable::part_for(const Value& season) const {
+  const std::string name = season.is_null() ? "" : season.text();
+  auto part = std::ranges::find(parts_, name, &Part::season);
+  if (part == parts_.end()) part = std::ranges::find(parts_, "", &Part::season);
+  if (part == parts_.end()) return std::nullopt;
+  return static_cast<size_t>(part - parts_.begin());
 }
 
 Column LookupTable::find(const std::string& column, Type type, const std::vector<Column>& keys,
                          const Column& seasons) const {
-  Frame wanted(seasons.size());
-  for (size_t i = 0; i < keys_.size(); ++i) {
-    wanted.set(keys_[i].name,
-               keys_[i].type != Type::Text
-                   ? as_key(keys[i])
-                   : keys[i].map(Type::Text, [&](const Value& key) {
-                       return key.is_null()
-                                  ? key
-                                  : Value(listed_[i].find(key.text()).value_or(key.text()));
-                     }));
+  HUBTARGET_ASSERT(keys.size() == keys_.size());
+  HUBTARGET_ASSERT(loaded_.contains({column, type}));
+  const Column& cells = loaded_.at({column, type});
+  const Frame wanted = comparable(keys, seasons.size());
+  if (!by_season()) return cells.take(match_rows(wanted, keys_of_parts_[0], wanted.names()));
+
+  Rows cell_of_row(wanted.size(), kNoRow);
+  int32_t first_cell_of_part = 0;
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    const Rows rows =
+        seasons.rows_where([&](const Value& season) { return part_for(season) == part; });
+    const Rows matches = match_rows(wanted.take(rows), keys_of_parts_[part], wanted.names());
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (matches[i] != kNoRow) cell_of_row[rows[i]] = first_cell_of_part + matches[i];
+    }
+    first_cell_of_part += static_cast<int32_t>(keys_of_parts_[part].size());
   }
-  wanted.set(kPart, seasons.map(Type::Double, [&](const Value& season) {
-    auto part = std::ranges::find(parts_, season.is_null() ? "" : season.text(), &Part::season);
-    if (part == parts_.end()) part = std::ranges::find(parts_, "", &Part::season);
-    return Value(static_cast<double>(part - parts_.begin()));
-  }));
-  return loaded_.at({column, type}).take(match_rows(wanted, index_, index_.names()));
+  return cells.take(cell_of_row);
 }
 
 }  // namespace hubtarget

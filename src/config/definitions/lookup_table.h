@@ -1,3 +1,4 @@
+// The `tables` of the definitions file, in which formulas look up cells by key and season.
 #pragma once
 
 #include "base/context.h"
@@ -8,9 +9,6 @@
 #include "io/messy/raw_table.h"
 
 namespace hubtarget {
-
-/// The `format` setting of a table or a source.
-FormatOptions read_format(const Yaml* yaml);
 
 /// A look-up table of the definitions file: inline or from a file, the same in all seasons or not.
 /// Its columns get their types from the formulas that use them.
@@ -30,6 +28,7 @@ class LookupTable {
   void load(const std::string& column, Type type);
 
   /// The cell of each row, or null if the table has no such key or season. `seasons` holds names.
+  /// Requires that the column was loaded in that type, and a column in `keys` for each key.
   Column find(const std::string& column, Type type, const std::vector<Column>& keys,
               const Column& seasons) const;
 
@@ -43,10 +42,21 @@ class LookupTable {
   const std::vector<Part>& parts() const { return parts_; }
 
  private:
-  void add_part(const std::string& season, const Yaml& yaml, bool is_file, const Folder& hub);
+  using Reader = std::function<RawTable(const Names& wanted)>;
+
+  void add_parts(const Yaml& content, bool is_file, const Folder& hub, const Seasons& seasons);
+  void add_inline_part(const std::string& season, const Yaml& rows);
+  void add_file_part(const std::string& season, const Yaml& path, const Folder& hub);
+  /// A part's key columns, in the form in which they are compared. Errors point at `key_setting`.
+  Frame read_keys(const RawTable& table, const Yaml& key_setting, const Tasks& tasks) const;
+  /// As `read_keys`, for the keys that a formula asks for.
+  Frame comparable(const std::vector<Column>& keys, size_t rows) const;
+  /// The season's own part, or else the default one, if there is one.
+  std::optional<size_t> part_for(const Value& season) const;
   /// The rows of a part that the filter keeps, with the keys and the `wanted` columns.
   RawTable read_part(size_t part, const Names& wanted) const;
-  Column read_column(const std::string& column, Type type, const CellHints& hints) const;
+  /// The cells of all parts, one part after another.
+  Column read_column(const std::string& column, Type type) const;
 
   Fields keys_;
   Names header_;
@@ -54,10 +64,11 @@ class LookupTable {
   std::optional<TableFilter> filter_;
   std::vector<Part> parts_;
   /// For each part, reads the given columns.
-  std::vector<std::function<RawTable(const Names&)>> readers_;
+  std::vector<Reader> readers_;
+  /// For each part, the keys of its rows.
+  std::vector<Frame> keys_of_parts_;
+  /// For each key, the values that tasks.json lists, whose spelling a text key is given.
   std::vector<ListedValues> listed_;
-  /// The keys of all parts, with each row's part.
-  Frame index_;
   std::map<std::pair<std::string, Type>, Column> loaded_;
 };
 

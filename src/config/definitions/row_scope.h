@@ -1,3 +1,4 @@
+// The scope of formulas that see one row at a time.
 #pragma once
 
 #include "config/definitions/definitions.h"
@@ -15,8 +16,9 @@ class RowScope final : public Scope {
  private:
   size_t size() const override { return rows_.size(); }
   Column named(const Expr& name) override {
-    return rows_.has(name.name) ? rows_[name.name].with_type(name.type)
-                                : definitions_.seasons.names_of(rows_[date_column_]);
+    if (rows_.has(name.name)) return rows_[name.name].with_type(name.type);
+    // The only other name that the checker lets through is `season`.
+    return definitions_.seasons.names_of(rows_[date_column_]);
   }
   Column look_up(const Expr& lookup, const std::vector<Column>& keys) override {
     return definitions_.look_up(lookup, keys, [&] { return rows_[date_column_]; });

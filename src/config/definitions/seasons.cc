@@ -14,12 +14,19 @@ DateRange read_range(const Yaml& yaml) {
   return range;
 }
 
+/// Whether `yaml` gives one range for every year, and not a range under each season's name.
+bool is_yearly_range(const Yaml& yaml) {
+  return yaml.find("from") != nullptr || yaml.find("to") != nullptr;
+}
+
 Civil read_day_of_year(const Yaml& yaml) {
+  // A leap year has every day.
   const auto day = parse_iso_date("2024-" + yaml.text());
-  if (!day)
+  if (!day) {
     yaml.fail(
         fmt::format("{} is not a day of the year. Write it as MM-DD, or give each season by name.",
                     quote(yaml.text())));
+  }
   return civil(*day);
 }
 
@@ -49,7 +56,7 @@ std::string YearlyRange::text() const {
 }
 
 Seasons::Seasons(const Yaml& yaml) {
-  if (yaml.find("from") != nullptr || yaml.find("to") != nullptr) {
+  if (is_yearly_range(yaml)) {
     yearly_ = YearlyRange::read(yaml);
     return;
   }
@@ -67,16 +74,18 @@ Seasons::Seasons(const Yaml& yaml) {
 
 Seasons Seasons::conventional() {
   Seasons seasons;
-  seasons.yearly_ = {{0, 8, 1}, {0, 7, 31}};
+  seasons.yearly_ = YearlyRange{.from = {.year = 0, .month = 8, .day = 1},
+                                .to = {.year = 0, .month = 7, .day = 31}};
   return seasons;
 }
 
 std::optional<Season> Seasons::starting_in(int year) const {
-  const auto dates = yearly_ ? yearly_->starting_in(year) : std::nullopt;
+  if (!yearly_) return std::nullopt;
+  const std::optional<DateRange> dates = yearly_->starting_in(year);
   if (!dates) return std::nullopt;
-  return Season{civil(dates->to).year == year ? std::to_string(year)
-                                              : fmt::format("{}-{:02}", year, (year + 1) % 100),
-                *dates};
+  const bool ends_in_same_year = civil(dates->to).year == year;
+  if (ends_in_same_year) return Season{std::to_string(year), *dates};
+  return Season{fmt::format("{}-{:02}", year, (year + 1) % 100), *dates};
 }
 
 std::optional<Season> Seasons::of(Day day) const {
@@ -101,10 +110,11 @@ Column Seasons::names_of(const Column& dates) const {
 void Seasons::require_named(const std::string& name, const Yaml& where) const {
   Names names;
   for (const Season& season : listed_) names.push_back(season.name);
-  const std::string year = name.substr(0, 4);
-  if (const auto season =
-          starting_in(all_digits(year) ? std::stoi(year) : civil(TimeZone().today()).year))
-    names.push_back(season->name);
+  // Of the yearly seasons, only the one that starts in the name's year can match. A name with no
+  // year gets this year's as a suggestion.
+  const std::string start = name.substr(0, 4);
+  const int year = all_digits(start) ? std::stoi(start) : civil(TimeZone().today()).year;
+  if (const auto season = starting_in(year)) names.push_back(season->name);
   if (contains(names, name)) return;
   const std::string message =
       fmt::format("There is no season {}.{}", quote(name),
@@ -121,13 +131,14 @@ std::string Seasons::text() const {
 
 SeasonPart::SeasonPart(const Yaml& yaml, const Seasons& seasons) {
   if (seasons.empty()) yaml.fail_key("A window is a part of each season. Declare `seasons` first.");
-  if (yaml.find("from") != nullptr || yaml.find("to") != nullptr) {
+  if (is_yearly_range(yaml)) {
     yearly_ = YearlyRange::read(yaml);
     return;
   }
   for (const Yaml& entry : yaml.members()) {
     seasons.require_named(entry.key(), entry);
-    const DateRange range = listed_[entry.key()] = read_range(entry);
+    const DateRange range = read_range(entry);
+    listed_[entry.key()] = range;
     for (const Day end : {range.from, range.to}) {
       if (seasons.of(end).value_or(Season()).name != entry.key())
         entry.fail(fmt::format("{} is outside this season. Correct it.", format_date(end)));

@@ -1,3 +1,4 @@
+// The `seasons` of the definitions file, and the `windows` within them.
 #pragma once
 
 #include <map>
@@ -15,6 +16,7 @@ struct Season {
 
 /// The same part of every year, such as 1 August to 31 July.
 struct YearlyRange {
+  /// Their years mean nothing.
   Civil from;
   Civil to;
 

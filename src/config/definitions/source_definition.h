@@ -1,3 +1,4 @@
+// The typed model of one entry under `sources` in the definitions file.
 #pragma once
 
 #include <optional>
@@ -52,6 +53,7 @@ enum class FillZeros : uint8_t {
 
 /// How daily rows become weeks.
 struct Weeks {
+  /// 1 for Monday to 7 for Sunday.
   int last_weekday = 0;
   bool is_mean = false;
 };

@@ -7,6 +7,7 @@
 namespace hubtarget {
 namespace {
 
+/// Any name may be a column: `TableFilter::apply` checks them against each part's header.
 class OwnColumnSymbols final : public Symbols {
  public:
   void resolve_name(Expr& name) override {
@@ -55,9 +56,10 @@ TableFilter::TableFilter(const Yaml& yaml) : yaml_(yaml) {
 
 RawTable TableFilter::apply(const RawTable& table) const {
   for (const std::string& column : columns()) {
-    if (!table.has(column))
+    if (!table.has(column)) {
       yaml_.fail(fmt::format("{} has no column {}.{}", printable(table.name()), quote(column),
                              suggest(column, table.header())));
+    }
   }
   const Rows kept = OwnColumnScope(table).evaluate(condition_).rows_where([](const Value& holds) {
     return holds == Value(1.0);

@@ -1,3 +1,4 @@
+// Reads hub-config/admin.json.
 #pragma once
 
 #include "io/files/folder.h"

@@ -13,7 +13,8 @@ std::string name_of(OutputType type) { return std::string(kNames.at(static_cast<
 Names output_type_names() { return {kNames.begin(), kNames.end()}; }
 
 std::optional<OutputType> output_type_named(const Value& cell) {
-  for (size_t i = 0; cell.is_text() && i < kNames.size(); ++i) {
+  if (!cell.is_text()) return std::nullopt;
+  for (size_t i = 0; i < kNames.size(); ++i) {
     if (cell.text() == kNames[i]) return kOutputTypes[i];
   }
   return std::nullopt;

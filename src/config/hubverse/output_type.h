@@ -1,3 +1,4 @@
+// The hubverse's output types, and their names.
 #pragma once
 
 #include <array>

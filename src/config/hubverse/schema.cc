@@ -10,40 +10,66 @@ namespace {
 Names legacy_names(const std::string& column, const Schema& schema, const Tasks& tasks) {
   if (column == schema.date_column) return {"date", "time"};
   if (column == schema.value_column()) return {"value"};
-  return tasks.target_columns == Names{column} ? Names{"signal"} : Names{};
+  if (tasks.target_columns == Names{column}) return {"signal"};
+  return {};
 }
 
-/// Sets `date_column`, or else `date_problem`.
-void infer_date_column(Schema& schema, const std::vector<StoredColumn>& stored,
-                       const Tasks& tasks) {
+/// The columns that could hold the date of observation: those of the likeliest sort that is stored.
+Names date_column_candidates(const std::vector<StoredColumn>& stored, const Tasks& tasks) {
   const Names task_dates = tasks.target_date_columns();
   Names of_tasks;
   Names by_name;
   Names by_type;
   Names of_rounds;
   for (const StoredColumn& column : stored) {
-    if (contains(task_dates, column.name)) of_tasks.push_back(column.name);
-    else if (tasks.type_of(column.name) == Type::Date && task_dates.empty())
-      of_rounds.push_back(column.name);
-    else if (tasks.type_of(column.name) || column.name == "as_of") continue;
-    else if (column.name == "date" || column.name == "time")
+    const std::optional<Type> task_id_type = tasks.type_of(column.name);
+    if (contains(task_dates, column.name)) {
+      of_tasks.push_back(column.name);
+    } else if (task_id_type) {
+      if (task_id_type == Type::Date && task_dates.empty()) of_rounds.push_back(column.name);
+    } else if (column.name == "date" || column.name == "time") {
+      // If the tasks have one target date, this is its legacy name.
       by_name.push_back(task_dates.size() == 1 ? task_dates[0] : column.name);
-    else if (column.type == Type::Date) by_type.push_back(column.name);
+    } else if (column.type == Type::Date && column.name != "as_of") {
+      by_type.push_back(column.name);
+    }
   }
-  schema.date_problem =
-      "No column holds the date of observation. Add one, and name it as date_col in "
-      "hub-config/target-data.json.";
-  for (const Names& candidates : {of_tasks, by_name, by_type, of_rounds}) {
-    if (candidates.empty()) continue;
-    if (candidates.size() == 1) schema.date_column = candidates[0];
-    schema.date_problem =
-        candidates.size() == 1
-            ? ""
-            : fmt::format(
-                  "Several columns could hold the date of observation ({}). Declare date_col and "
-                  "observable_unit in hub-config/target-data.json.",
-                  list_of(candidates));
-    return;
+  if (!of_tasks.empty()) return of_tasks;
+  if (!by_name.empty()) return by_name;
+  if (!by_type.empty()) return by_type;
+  return of_rounds;
+}
+
+/// Why the candidates give no date column, or empty if they do.
+std::string date_problem_of(const Names& candidates) {
+  if (candidates.size() == 1) return "";
+  if (candidates.empty()) {
+    return "No column holds the date of observation. Add one, and name it as date_col in "
+           "hub-config/target-data.json.";
+  }
+  return fmt::format(
+      "Several columns could hold the date of observation ({}). Declare date_col and "
+      "observable_unit in hub-config/target-data.json.",
+      list_of(candidates));
+}
+
+/// The stored task IDs, with the target columns if the dataset needs them or has a legacy one.
+Names infer_unit(DatasetKind kind, const Names& stored, const Tasks& tasks) {
+  Names unit = among(stored, names_of(tasks.task_ids));
+  bool target_is_implied = tasks.targets.size() == 1;
+  if (kind == DatasetKind::TimeSeries) target_is_implied = tasks.implied_target() != nullptr;
+  if (!target_is_implied || contains(stored, "signal")) {
+    for (const std::string& column : tasks.target_columns) add_once(unit, column);
+  }
+  return unit;
+}
+
+/// Whatever the standard columns of a bound time series leave over is an extra column.
+void adopt_extra_columns(Schema& schema, const std::vector<StoredColumn>& stored) {
+  const Names reserved{"value", "output_type", "output_type_id", "oracle_value"};
+  for (const std::string& name : without(schema.unexpected, reserved)) {
+    const StoredColumn& column = *std::ranges::find(stored, name, &StoredColumn::name);
+    schema.columns.push_back({name, column.type.value_or(Type::Text)});
   }
 }
 
@@ -54,12 +80,10 @@ std::string name_of(DatasetKind kind) {
 }
 
 std::vector<DatasetKind> datasets_named(const std::string& option) {
-  std::vector<DatasetKind> kinds{DatasetKind::TimeSeries, DatasetKind::Oracle};
-  std::erase_if(kinds,
-                [&](DatasetKind kind) { return !option.empty() && option != name_of(kind); });
-  if (kinds.empty())
-    fail_usage("--dataset is {}. Choose time-series or oracle-output.", quote(option));
-  return kinds;
+  if (option.empty()) return {DatasetKind::TimeSeries, DatasetKind::Oracle};
+  if (option == name_of(DatasetKind::TimeSeries)) return {DatasetKind::TimeSeries};
+  if (option == name_of(DatasetKind::Oracle)) return {DatasetKind::Oracle};
+  fail_usage("--dataset is {}. Choose time-series or oracle-output.", quote(option));
 }
 
 const ColumnSpec* Schema::find(std::string_view name) const {
@@ -69,22 +93,29 @@ const ColumnSpec* Schema::find(std::string_view name) const {
 
 Names Schema::key_columns() const {
   Names keys = unit;
-  for (const std::string& name :
-       kind == DatasetKind::TimeSeries ? Names{"as_of"} : Names{"output_type", "output_type_id"}) {
-    if (has(name)) keys.push_back(name);
+  const auto add_if_present = [&](const char* name) {
+    if (has(name)) keys.emplace_back(name);
+  };
+  if (kind == DatasetKind::TimeSeries) {
+    add_if_present("as_of");
+  } else {
+    add_if_present("output_type");
+    add_if_present("output_type_id");
   }
   return keys;
 }
 
-Names Schema::without_extras() const {
-  Names names = key_columns();
-  names.insert(names.end(), {"as_of", value_column()});
-  return names;
+Names Schema::extra_columns() const {
+  return without(names_of(fields()), key_columns() + Names{"as_of", value_column()});
 }
 
 Fields Schema::fields(const Names& names) const {
   Fields result;
-  for (const std::string& name : names) result.push_back({name, find(name)->type});
+  for (const std::string& name : names) {
+    const ColumnSpec* column = find(name);
+    HUBTARGET_ASSERT(column != nullptr);
+    result.push_back({name, column->type});
+  }
   return result;
 }
 
@@ -113,8 +144,9 @@ void Schema::bind(const Names& stored, const Tasks& tasks) {
   }
   for (const std::string& name : stored) {
     if (std::ranges::none_of(columns,
-                             [&](const ColumnSpec& spec) { return spec.stored_name() == name; }))
+                             [&](const ColumnSpec& spec) { return spec.stored_name() == name; })) {
       unexpected.push_back(name);
+    }
   }
   std::ranges::stable_sort(columns, {}, [&](const ColumnSpec& spec) {
     return std::ranges::find(stored, spec.stored_name()) - stored.begin();
@@ -128,52 +160,41 @@ Schema make_schema(DatasetKind kind, const Tasks& tasks, const Names& unit,
   if (!date_column.empty()) schema.unit.push_back(date_column);
   for (const std::string& column : unit) add_once(schema.unit, column);
   for (const std::string& column : schema.unit) {
-    schema.columns.push_back(column == date_column ? ColumnSpec{column, Type::Date, Role::Key}
-                                                   : tasks.spec(column));
+    if (column == date_column) schema.columns.push_back({column, Type::Date, Role::Key});
+    else schema.columns.push_back(tasks.spec(column));
   }
   for (const Field& extra : extras) schema.columns.push_back({extra.name, extra.type});
-  if (has_output_type_ids)
+  if (has_output_type_ids) {
     schema.columns.insert(schema.columns.end(),
                           {tasks.spec("output_type"), tasks.spec("output_type_id")});
+  }
   schema.columns.push_back({schema.value_column(), tasks.value_type});
   if (versioned) schema.columns.push_back({"as_of", Type::Date, Role::Key});
   return schema;
 }
 
 Schema infer_schema(DatasetKind kind, const std::vector<StoredColumn>& stored, const Tasks& tasks) {
-  Schema dated{.kind = kind};
-  infer_date_column(dated, stored, tasks);
   Names names;
-  Names unit;
-  for (const StoredColumn& column : stored) {
-    names.push_back(column.name);
-    if (tasks.type_of(column.name)) unit.push_back(column.name);
-  }
-  const bool one_target = kind == DatasetKind::TimeSeries ? tasks.implied_target() != nullptr
-                                                          : tasks.targets.size() == 1;
-  if (!one_target || contains(names, "signal")) {
-    for (const std::string& column : tasks.target_columns) add_once(unit, column);
-  }
-  const bool has_types = kind == DatasetKind::Oracle &&
-                         (contains(names, "output_type") || contains(names, "output_type_id"));
+  for (const StoredColumn& column : stored) names.push_back(column.name);
+  const Names dates = date_column_candidates(stored, tasks);
+  const std::string date_column = dates.size() == 1 ? dates[0] : "";
+  const bool has_output_type_ids =
+      kind == DatasetKind::Oracle &&
+      (contains(names, "output_type") || contains(names, "output_type_id"));
   Schema schema =
-      make_schema(kind, tasks, unit, dated.date_column, contains(names, "as_of"), has_types, {});
-  if (!contains(names, "output_type_id") && !tasks.collects_levels())
+      make_schema(kind, tasks, infer_unit(kind, names, tasks), date_column,
+                  /*versioned=*/contains(names, "as_of"), has_output_type_ids, /*extras=*/{});
+  schema.date_problem = date_problem_of(dates);
+  // Only levels need an `output_type_id`, so a hub without any does not miss that column.
+  if (!contains(names, "output_type_id") && !tasks.collects_levels()) {
     std::erase_if(schema.columns,
                   [](const ColumnSpec& spec) { return spec.name == "output_type_id"; });
-  schema.date_problem = dated.date_problem;
-  if (kind == DatasetKind::Oracle) {
+  }
+  schema.bind(names, tasks);
+  if (kind == DatasetKind::TimeSeries) {
+    adopt_extra_columns(schema, stored);
     schema.bind(names, tasks);
-    return schema;
   }
-  // Whatever the standard columns leave over is an extra column.
-  schema.bind(names, tasks);
-  for (const std::string& name :
-       without(schema.unexpected, {"value", "output_type", "output_type_id", "oracle_value"})) {
-    schema.columns.push_back(
-        {name, std::ranges::find(stored, name, &StoredColumn::name)->type.value_or(Type::Text)});
-  }
-  schema.bind(names, tasks);
   return schema;
 }
 
@@ -188,14 +209,14 @@ Schema new_time_series_schema(const Tasks& tasks, const Names& strata, bool vers
   Names unit = without(strata, tasks.target_columns);
   unit.insert(unit.end(), tasks.target_columns.begin(), tasks.target_columns.end());
   return make_schema(DatasetKind::TimeSeries, tasks, unit, dates.empty() ? "date" : dates[0],
-                     versioned, false, {});
+                     versioned, /*has_output_type_ids=*/false, /*extras=*/{});
 }
 
 Schema new_oracle_schema(const Tasks& tasks, const Names& unit, const std::string& date_column) {
   Names columns = unit;
   for (const std::string& column : tasks.target_columns) add_once(columns, column);
-  return make_schema(DatasetKind::Oracle, tasks, columns, date_column, false,
-                     tasks.collects_levels(), {});
+  return make_schema(DatasetKind::Oracle, tasks, columns, date_column, /*versioned=*/false,
+                     /*has_output_type_ids=*/tasks.collects_levels(), /*extras=*/{});
 }
 
 }  // namespace hubtarget

@@ -40,8 +40,9 @@ struct Schema {
   /// output type.
   Names key_columns() const;
   /// The columns of a time series that are neither keys nor the observation.
-  Names extra_columns() const { return without(names_of(fields()), without_extras()); }
+  Names extra_columns() const;
   Fields fields() const { return fields_of(columns); }
+  /// Requires that it has each.
   Fields fields(const Names& names) const;
   /// The columns by which rows are sorted when written: version, target, other strata, date.
   Names sort_columns(const Tasks& tasks) const;
@@ -49,9 +50,6 @@ struct Schema {
   /// Puts the columns in the stored order, recognises legacy names, and fills `missing` and
   /// `unexpected`.
   void bind(const Names& stored, const Tasks& tasks);
-
- private:
-  Names without_extras() const;
 };
 
 /// Both schemas of target-data.json. Throws DataError.

@@ -12,9 +12,10 @@ Names read_unit(const Json& json, const std::string& date_column, const Tasks& t
   Names unit;
   for (const Json& item : json.items()) {
     const std::string column = item.text();
-    if (column == "as_of")
+    if (column == "as_of") {
       item.fail(
           "as_of is never part of the observable unit. Remove it, and set \"versioned\": true.");
+    }
     if (contains(unit, column))
       item.fail(fmt::format("{} is listed twice. Remove one.", quote(column)));
     if (column != date_column && !tasks.type_of(column)) {
@@ -37,14 +38,17 @@ Fields read_extras(const Json& json, const std::string& date_column, const Tasks
   Fields extras;
   for (const auto& [column, type_name] : json.members()) {
     const auto type = type_from_r_name(type_name.text());
-    if (!type)
+    if (!type) {
       type_name.fail(
           fmt::format("{} is not a type. Choose from: character, double, integer, logical, Date.",
                       quote(type_name.text())));
-    if ((column == date_column || column == "as_of") && type == Type::Date) continue;
-    if (tasks.type_of(column) || is_reserved(column) || column == date_column)
+    }
+    const bool restates_date = (column == date_column || column == "as_of") && type == Type::Date;
+    if (restates_date) continue;
+    if (tasks.type_of(column) || is_reserved(column) || column == date_column) {
       type_name.fail(
           "this is a task ID or a reserved column, which has its type already. Remove it.");
+    }
     extras.push_back({column, *type});
   }
   return extras;
@@ -94,10 +98,12 @@ TargetDataConfig TargetDataConfig::parse(const std::string& file, std::string te
   const Json root = Json::parse(file, std::move(text));
   root.allow_only({"schema_version", "observable_unit", "date_col", "versioned", "time-series",
                    "oracle-output", "additional_metadata"});
+  // These two are read only to check their form.
   root.at("schema_version").text();
   if (const auto metadata = root.find("additional_metadata")) metadata->members();
   const Json date = root.at("date_col");
-  if (is_reserved(date.text()) || tasks.type_of(date.text()).value_or(Type::Date) != Type::Date) {
+  const bool holds_dates = tasks.type_of(date.text()).value_or(Type::Date) == Type::Date;
+  if (is_reserved(date.text()) || !holds_dates) {
     date.fail(
         fmt::format("{} is reserved, or a task ID whose values are not dates. Name the column that "
                     "holds the date of observation.",
@@ -121,10 +127,11 @@ std::string TargetDataConfig::json(const Tasks& tasks) const {
   for (const Field& field : time_series.fields(time_series.extra_columns())) {
     extras.push_back(fmt::format("      {}: \"{}\"", json_string(field.name), r_name(field.type)));
   }
-  if (!extras.empty())
+  if (!extras.empty()) {
     text +=
         fmt::format("  \"time-series\": {{\n    \"non_task_id_schema\": {{\n{}\n    }}\n  }},\n",
                     join(extras, ",\n"));
+  }
   text += fmt::format("  \"oracle-output\": {{\n    \"has_output_type_ids\": {},\n",
                       oracle.has("output_type"));
   if (!std::ranges::is_permutation(oracle.unit, time_series.unit))

@@ -1,3 +1,4 @@
+// Tests rows for membership in the model tasks of tasks.json.
 #pragma once
 
 #include <span>
@@ -34,6 +35,7 @@ class TaskMatcher {
   std::vector<uint64_t> task_sets(const Frame& rows) const;
   void allow(const std::string& column, const Value& value, size_t task);
 
+  /// The number of model tasks, and of the words that hold a bit for each.
   size_t tasks_;
   size_t words_;
   std::map<std::string, Bits> columns_;

@@ -1,3 +1,4 @@
+// The values of a task ID over several model tasks.
 #pragma once
 
 #include "config/hubverse/tasks.h"

@@ -4,24 +4,35 @@
 
 namespace hubtarget {
 
+namespace {
+
+/// What `find_level` and `targets_of` give where nothing matches.
+constexpr int32_t kNotInTasks = -1;
+
+/// A leading zero marks a code, such as the category 01, and not a number.
+bool is_zero_padded_code(const std::string& id) {
+  return id.size() > 1 && id[0] == '0' && is_digit(id[1]);
+}
+
+}  // namespace
+
 Value comparable_id(const Value& id) {
-  const auto number = id.is_text() ? parse_number(id.text()) : id.number();
-  return number && !std::isnan(*number) ? Value(canonical_id(*number)) : id;
+  const std::optional<double> number = id.is_text() ? parse_number(id.text()) : id.number();
+  if (!number || std::isnan(*number)) return id;
+  return Value(canonical_id(*number));
 }
 
 Value level_id(const Column& ids, size_t row) {
-  return ids.is_null(row) || ids.type() == Type::Text || is_numeric(ids.type())
-             ? ids.at(row)
-             : Value(ids.format(row));
+  const bool is_text_or_number = ids.type() == Type::Text || is_numeric(ids.type());
+  if (is_text_or_number || ids.is_null(row)) return ids.at(row);
+  return Value(ids.format(row));
 }
 
 Frame comparable_keys(Frame keys) {
   if (!keys.has("output_type_id") || keys["output_type_id"].type() != Type::Text) return keys;
   keys.set("output_type_id", keys["output_type_id"].map(Type::Text, [](const Value& id) {
-    // A leading zero marks a code, such as the category 01, and not a number.
-    const bool is_code =
-        id.is_null() || (id.text().size() > 1 && id.text()[0] == '0' && is_digit(id.text()[1]));
-    return is_code ? id : Value(format_value(comparable_id(id), Type::Double));
+    if (id.is_null() || is_zero_padded_code(id.text())) return id;
+    return Value(format_value(comparable_id(id), Type::Double));
   }));
   return keys;
 }
@@ -29,11 +40,12 @@ Frame comparable_keys(Frame keys) {
 int32_t Output::find_level(const Value& id) const {
   if (const int32_t exact = levels.find(id); exact >= 0 || id.is_null()) return exact;
   const Value wanted = comparable_id(id);
-  if (wanted.is_text()) return -1;
+  if (wanted.is_text()) return kNotInTasks;
   if (const int32_t number = levels.find(wanted); number >= 0) return number;
+  // The config may write its numbers as text.
   const auto found = std::ranges::find(levels.values(), wanted, comparable_id);
-  return found == levels.values().end() ? -1
-                                        : static_cast<int32_t>(found - levels.values().begin());
+  if (found == levels.values().end()) return kNotInTasks;
+  return static_cast<int32_t>(found - levels.values().begin());
 }
 
 Day Round::deadline(Day base) const {
@@ -49,7 +61,10 @@ const Output* ModelTask::output(std::optional<OutputType> type) const {
 
 bool ModelTask::uses(const std::string& task_id) const {
   const auto found = values.find(task_id);
-  return found != values.end() && (found->second.size() > 1 || !found->second.contains(Value()));
+  if (found == values.end()) return false;
+  const Dictionary& allowed = found->second;
+  const bool allows_only_null = allowed.size() <= 1 && allowed.contains(Value());
+  return !allows_only_null;
 }
 
 std::optional<Type> Tasks::type_of(std::string_view task_id) const {
@@ -59,9 +74,10 @@ std::optional<Type> Tasks::type_of(std::string_view task_id) const {
 
 ColumnSpec Tasks::spec(const std::string& column) const {
   if (column == "output_type") return {column, Type::Text, Role::Key};
-  if (column != "output_type_id")
-    return {column, type_of(column).value_or(Type::Text), Role::Key,
-            listed.at(column).contains(Value("NA"))};
+  if (column != "output_type_id") {
+    const bool na_is_listed = listed.at(column).contains(Value("NA"));
+    return {column, type_of(column).value_or(Type::Text), Role::Key, na_is_listed};
+  }
   const bool na_is_category = std::ranges::any_of(model_tasks, [](const ModelTask& task) {
     const Output* pmf = task.output(OutputType::Pmf);
     return pmf != nullptr && pmf->levels.contains(Value("NA"));
@@ -120,11 +136,12 @@ const Target* Tasks::implied_target() const {
 }
 
 Codes Tasks::targets_of(const Frame& rows) const {
-  if (!std::ranges::all_of(target_columns,
-                           [&](const std::string& column) { return rows.has(column); })) {
-    const Target* implied = implied_target();
-    Codes same(rows.size(),
-               implied != nullptr ? static_cast<int32_t>(implied - targets.data()) : -1);
+  const auto is_present = [&](const std::string& column) { return rows.has(column); };
+  if (!std::ranges::all_of(target_columns, is_present)) {
+    int32_t index = kNotInTasks;
+    if (const Target* implied = implied_target())
+      index = static_cast<int32_t>(implied - targets.data());
+    Codes same(rows.size(), index);
     return same;
   }
   const Groups groups = group_rows(rows.select(target_columns));
@@ -133,7 +150,8 @@ Codes Tasks::targets_of(const Frame& rows) const {
     Values keys;
     for (const std::string& column : target_columns) keys.push_back(rows[column].at(row));
     const auto found = std::ranges::find(targets, keys, &Target::keys);
-    of_group.push_back(found == targets.end() ? -1 : static_cast<int32_t>(found - targets.begin()));
+    of_group.push_back(found == targets.end() ? kNotInTasks
+                                              : static_cast<int32_t>(found - targets.begin()));
   }
   return gather(of_group, groups.of_row);
 }
@@ -143,20 +161,26 @@ Column Tasks::labels_of(const Frame& rows) const {
   std::erase_if(present, [&](const std::string& column) { return !rows.has(column); });
   const Groups groups = group_rows(rows.select(present));
   const Frame distinct = rows.select(present).take(groups.first_row);
+  const Codes target_of_group = targets_of(distinct);
   Values labels;
-  for (const int32_t target : targets_of(distinct)) {
+  for (size_t group = 0; group < target_of_group.size(); ++group) {
+    if (target_of_group[group] != kNotInTasks) {
+      labels.emplace_back(targets[target_of_group[group]].label);
+      continue;
+    }
     Names keys;
-    for (const Column& column : distinct.columns()) keys.push_back(column.format(labels.size()));
-    labels.emplace_back(target >= 0 ? targets[target].label : join(keys, " "));
+    for (const Column& column : distinct.columns()) keys.push_back(column.format(group));
+    labels.emplace_back(join(keys, " "));
   }
   return Column::recode(Type::Text, labels, groups.of_row);
 }
 
 Frame Tasks::target_frame(const Target& target, size_t rows) const {
   Frame frame(rows);
-  for (size_t i = 0; i < target_columns.size(); ++i)
+  for (size_t i = 0; i < target_columns.size(); ++i) {
     frame.set(target_columns[i],
               Column::constant(spec(target_columns[i]).type, target.keys[i], rows));
+  }
   return frame;
 }
 

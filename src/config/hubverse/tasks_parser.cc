@@ -7,16 +7,30 @@
 namespace hubtarget {
 namespace {
 
-using Scalars = std::vector<std::pair<Value, Type>>;
+/// A value in the type in which the JSON writes it.
+struct WrittenScalar {
+  Value value;
+  Type type = Type::Text;
+};
+using Scalars = std::vector<WrittenScalar>;
+
+/// The items of a list, for which the config may write a lone value.
+Scalars scalars_in(const Json& json) {
+  const auto written = [](const Json& item) {
+    const auto [value, type] = item.scalar();
+    return WrittenScalar{value, type};
+  };
+  if (!json.is_array()) return {written(json)};
+  Scalars scalars;
+  for (const Json& item : json.items()) scalars.push_back(written(item));
+  return scalars;
+}
 
 /// The required and then the optional values of a task ID or an `output_type_id`.
 Scalars required_and_optional(const Json& json) {
   Scalars scalars;
   for (const char* key : {"required", "optional"}) {
-    const auto list = json.find(key);
-    if (!list) continue;
-    for (const Json& item : list->is_array() ? list->items() : std::vector{*list})
-      scalars.push_back(item.scalar());
+    if (const auto list = json.find(key)) scalars = std::move(scalars) + scalars_in(*list);
   }
   return scalars;
 }
@@ -32,8 +46,8 @@ class WidestType {
   }
   Type type() const {
     const auto saw = [&](Type type) { return seen_[static_cast<size_t>(type)]; };
-    if (saw(Type::Text) || (saw(Type::Date) && std::ranges::count(seen_, true) > 1))
-      return Type::Text;
+    const bool mixes_dates = saw(Type::Date) && std::ranges::count(seen_, true) > 1;
+    if (saw(Type::Text) || mixes_dates) return Type::Text;
     for (const Type type : {Type::Date, Type::Double, Type::Integer, Type::Logical}) {
       if (saw(type)) return type;
     }
@@ -44,57 +58,90 @@ class WidestType {
   std::array<bool, 5> seen_{};
 };
 
-Value as_type(const std::pair<Value, Type>& scalar, Type type) {
-  if (scalar.first.is_null()) return {};
-  const Value value =
-      parse_value(format_value(scalar.first, scalar.second), type).value_or(Value());
+/// Null if the scalar is no value of `type`.
+Value as_type(const WrittenScalar& scalar, Type type) {
+  if (scalar.value.is_null()) return {};
+  const Value value = parse_value(format_value(scalar.value, scalar.type), type).value_or(Value());
   return type == Type::Double ? Value(canonical_id(value.number())) : value;
 }
 
+bool can_name_task_id(const std::string& name) {
+  const Names reserved{"as_of",          "observation", "oracle_value", "output_type",
+                       "output_type_id", "value",       "model_id"};
+  return !contains(reserved, name) && printable(name) == name;
+}
+
+void read_submissions_due(const Json& due, Round& round) {
+  round.due_relative_to = due.text_or("relative_to", "");
+  const Json end = due.at("end");
+  if (round.due_relative_to.empty()) {
+    round.due = parse_iso_date(end.text());
+    if (!round.due) end.fail("this must be a date, as YYYY-MM-DD.");
+  } else {
+    // The bound keeps the conversion to an integer defined.
+    constexpr double kMostDays = 1e6;
+    round.due = static_cast<int>(std::clamp(end.number(), -kMostDays, kMostDays));
+  }
+}
+
+TimeUnit read_time_unit(const Json& json) {
+  for (const TimeUnit unit : {TimeUnit::Daily, TimeUnit::Weekly, TimeUnit::Monthly}) {
+    if (name_of(unit) == json.text()) return unit;
+  }
+  json.fail("this must be day, week or month.");
+}
+
+/// It goes over the model tasks several times, since the type of a task ID depends on its values in
+/// all of them, and no value or target can be stored before that is known.
 class TasksParser {
  public:
   explicit TasksParser(const Json& root) {
-    if (const auto version = root.find("schema_version")) {
-      tasks.schema_version = version_in(version->text());
-      if (tasks.schema_version.starts_with("v0.") || tasks.schema_version.starts_with("v1.")) {
-        version->fail("schema versions before v2 are not supported. Upgrade the config.");
-      }
-    }
+    read_schema_version(root);
     for (const Json& round : root.at("rounds").items()) read_round(round);
     if (task_json_.empty()) root.at("rounds").fail("there is no model task. Add one.");
     type_task_ids();
-    for (size_t i = 0; i < task_json_.size(); ++i) read_values(i);
-    for (size_t i = 0; i < task_json_.size(); ++i) {
-      for (const Json& metadata : task_json_[i].at("target_metadata").items())
-        read_target(metadata, i);
+    for (size_t task = 0; task < task_json_.size(); ++task) {
+      read_values(task);
+      find_round_date(tasks.model_tasks[task]);
+    }
+    for (size_t task = 0; task < task_json_.size(); ++task) {
+      for (const Json& metadata : task_json_[task].at("target_metadata").items())
+        read_target(metadata, task);
     }
     label_targets();
     tasks.value_type = value_type_.type() == Type::Integer ? Type::Integer : Type::Double;
-    // hubData infers no Date or logical IDs: it takes both for text.
-    tasks.output_type_id_type = is_numeric(id_type_.type()) ? id_type_.type() : Type::Text;
-    if (const auto declared = root.find("output_type_id_datatype");
-        declared && declared->text() != "auto") {
-      const auto type = type_from_r_name(declared->text());
-      if (!type) declared->fail("this must be auto, character, double, integer, logical or Date.");
-      tasks.output_type_id_type = *type;
-    }
+    tasks.output_type_id_type = output_type_id_type(root);
   }
 
   Tasks tasks;
 
  private:
+  void read_schema_version(const Json& root) {
+    const auto version = root.find("schema_version");
+    if (!version) return;
+    tasks.schema_version = version_in(version->text());
+    if (tasks.schema_version.starts_with("v0.") || tasks.schema_version.starts_with("v1.")) {
+      version->fail("schema versions before v2 are not supported. Upgrade the config.");
+    }
+  }
+
+  Type output_type_id_type(const Json& root) const {
+    const auto declared = root.find("output_type_id_datatype");
+    if (!declared || declared->text() == "auto") {
+      // hubData infers no Date or logical IDs: it takes both for text.
+      return is_numeric(id_type_.type()) ? id_type_.type() : Type::Text;
+    }
+    const auto type = type_from_r_name(declared->text());
+    if (!type) declared->fail("this must be auto, character, double, integer, logical or Date.");
+    return *type;
+  }
+
   void read_round(const Json& json) {
     Round round;
-    (json.at("round_id_from_variable").boolean() ? round.variable : round.id) =
-        json.at("round_id").text();
-    if (const auto due = json.find("submissions_due")) {
-      round.due_relative_to = due->text_or("relative_to", "");
-      const Json end = due->at("end");
-      round.due = round.due_relative_to.empty()
-                      ? parse_iso_date(end.text())
-                      : std::optional(static_cast<int>(std::clamp(end.number(), -1e6, 1e6)));
-      if (!round.due) end.fail("this must be a date, as YYYY-MM-DD.");
-    }
+    const std::string id = json.at("round_id").text();
+    if (json.at("round_id_from_variable").boolean()) round.variable = id;
+    else round.id = id;
+    if (const auto due = json.find("submissions_due")) read_submissions_due(*due, round);
     for (const Json& task_json : json.at("model_tasks").items()) {
       ModelTask task{.round = tasks.rounds.size()};
       for (const auto& [name, output] : task_json.at("output_type").members())
@@ -111,11 +158,12 @@ class TasksParser {
     const auto named = output_type_named(Value(name));
     if (!named) json.fail("there is no such output type." + suggest(name, output_type_names()));
     Output output{named.value()};
+    const bool is_point_estimate = named == OutputType::Mean || named == OutputType::Median;
     if (const auto ids = json.find("output_type_id")) {
       for (const auto& [level, type] : required_and_optional(*ids)) {
         id_type_.add(level, type);
-        if (!level.is_null() && named != OutputType::Mean && named != OutputType::Median)
-          output.levels.add(level.is_text() ? level : Value(canonical_id(level.number())));
+        if (level.is_null() || is_point_estimate) continue;
+        output.levels.add(level.is_text() ? level : Value(canonical_id(level.number())));
       }
     }
     if (const auto params = json.find("output_type_id_params")) {
@@ -137,10 +185,7 @@ class TasksParser {
     for (const Json& task : task_json_) {
       auto& scalars = task_values_.emplace_back();
       for (const auto& [name, values] : task.at("task_ids").members()) {
-        if (contains(Names{"as_of", "observation", "oracle_value", "output_type", "output_type_id",
-                           "value", "model_id"},
-                     name) ||
-            printable(name) != name) {
+        if (!can_name_task_id(name)) {
           values.fail("this name is reserved, or holds a control character. Rename the task ID.");
         }
         if (!types.contains(name)) tasks.task_ids.push_back({name});
@@ -148,20 +193,25 @@ class TasksParser {
         scalars[name] = values.is_null() ? Scalars() : required_and_optional(values);
         for (const auto& [value, type] : scalars[name]) widest.add(value, type);
       }
-      if (tasks.task_ids.size() > limits::kTaskIds)
+      if (tasks.task_ids.size() > limits::kTaskIds) {
         task.fail(fmt::format("the hub has more than the limit of {} task IDs. Remove some.",
                               limits::kTaskIds));
-      for (const Json& metadata : task.at("target_metadata").items()) {
-        const auto keys = metadata.find("target_keys");
-        if (!keys) continue;
-        for (const auto& [column, value] : keys->members()) {
-          if (!scalars.contains(column))
-            value.fail("this is no task ID of the model task. Correct it.");
-          add_once(tasks.target_columns, column);
-        }
       }
+      add_target_columns(task, scalars);
     }
     for (Field& field : tasks.task_ids) field.type = types[field.name].type();
+  }
+
+  void add_target_columns(const Json& task, const std::map<std::string, Scalars>& own_task_ids) {
+    for (const Json& metadata : task.at("target_metadata").items()) {
+      const auto keys = metadata.find("target_keys");
+      if (!keys) continue;
+      for (const auto& [column, value] : keys->members()) {
+        if (!own_task_ids.contains(column))
+          value.fail("this is no task ID of the model task. Correct it.");
+        add_once(tasks.target_columns, column);
+      }
+    }
   }
 
   void read_values(size_t index) {
@@ -174,13 +224,31 @@ class TasksParser {
       if (allowed.size() == 0) allowed.add(Value());
       for (const Value& value : allowed.values()) tasks.listed[field.name].add(value);
     }
+  }
+
+  /// Sets `round_column`, or else `round_day`.
+  void find_round_date(ModelTask& task) const {
     const Round& round = tasks.rounds[task.round];
-    for (const std::string& column : Names{round.variable, round.due_relative_to, "reference_date",
-                                           "origin_date", "forecast_date"}) {
-      if (task.round_column.empty() && tasks.type_of(column) == Type::Date && task.uses(column))
+    const Names candidates{round.variable, round.due_relative_to, "reference_date", "origin_date",
+                           "forecast_date"};
+    for (const std::string& column : candidates) {
+      if (!column.empty() && tasks.type_of(column) == Type::Date && task.uses(column)) {
         task.round_column = column;
+        return;
+      }
     }
-    if (task.round_column.empty()) task.round_day = parse_iso_date(round.id).value_or(kNoDay);
+    task.round_day = parse_iso_date(round.id).value_or(kNoDay);
+  }
+
+  /// The values of a target column that `target_keys` gives, or else all that the task allows.
+  Values target_key_choices(const std::optional<Json>& target_keys, const std::string& column,
+                            const ModelTask& task) const {
+    const auto key = target_keys ? target_keys->find(column) : std::nullopt;
+    if (!key) return task.values.at(column).values();
+    Values choices;
+    for (const WrittenScalar& scalar : scalars_in(*key))
+      choices.push_back(as_type(scalar, tasks.spec(column).type));
+    return choices;
   }
 
   /// One target for each value of the target columns that `target_keys` leaves open.
@@ -188,12 +256,7 @@ class TasksParser {
     const auto keys = metadata.find("target_keys");
     std::vector<Values> combinations{{}};
     for (const std::string& column : tasks.target_columns) {
-      Values choices = task.values.at(column).values();
-      if (const auto key = keys ? keys->find(column) : std::nullopt) {
-        choices.clear();
-        for (const Json& item : key->is_array() ? key->items() : std::vector{*key})
-          choices.push_back(as_type(item.scalar(), tasks.spec(column).type));
-      }
+      const Values choices = target_key_choices(keys, column, task);
       if (tasks.targets.size() + combinations.size() * choices.size() > limits::kTargets) {
         metadata.fail(fmt::format("the hub has more than the limit of {} targets. Remove some.",
                                   limits::kTargets));
@@ -213,12 +276,7 @@ class TasksParser {
                   .units = json.text_or("target_units", ""),
                   .type = json.at("target_type").text(),
                   .is_step_ahead = json.at("is_step_ahead").boolean()};
-    if (const auto unit = json.find("time_unit")) {
-      for (const TimeUnit candidate : {TimeUnit::Daily, TimeUnit::Weekly, TimeUnit::Monthly}) {
-        if (name_of(candidate) == unit->text()) target.time_unit = candidate;
-      }
-      if (!target.time_unit) unit->fail("this must be day, week or month.");
-    }
+    if (const auto unit = json.find("time_unit")) target.time_unit = read_time_unit(*unit);
     const bool fits =
         target.is_step_ahead &&
         contains(Names{"continuous", "discrete", "binary", "compositional"}, target.type);
@@ -243,6 +301,7 @@ class TasksParser {
     }
   }
 
+  /// For each model task, its JSON, and the values that this lists for each task ID.
   std::vector<Json> task_json_;
   std::vector<std::map<std::string, Scalars>> task_values_;
   WidestType id_type_;

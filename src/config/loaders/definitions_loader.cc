@@ -1,6 +1,7 @@
 #include "config/loaders/definitions_loader.h"
 
 #include "base/errors.h"
+#include "config/loaders/choice.h"
 
 namespace hubtarget {
 namespace {
@@ -8,19 +9,29 @@ namespace {
 void load_checks(const Yaml& checks, Loader& loader) {
   for (const Yaml& entry : checks.members()) {
     entry.allow_only({"rule", "severity"});
-    const Yaml* severity = entry.find("severity");
-    loader.definitions.checks.push_back(
-        {entry.key(),
-         RowSymbols(loader, loader.time_series.fields()).compile(entry.at("rule"), Type::Logical),
-         severity != nullptr && severity->choice({"warning", "error"}) == 1});
+    CustomCheck check{.name = entry.key()};
+    check.rule =
+        RowSymbols(loader, loader.time_series.fields()).compile(entry.at("rule"), Type::Logical);
+    if (const Yaml* severity = entry.find("severity"))
+      check.is_error = read_choice<bool>(*severity, {{"warning", false}, {"error", true}});
+    loader.definitions.checks.push_back(std::move(check));
+  }
+}
+
+void load_windows(const Yaml& windows, Definitions& definitions) {
+  for (const Yaml& entry : windows.members()) {
+    if (entry.key() == "season" || entry.key() == "horizons" || entry.key().empty())
+      entry.fail_key("This window is built in. Choose another name.");
+    definitions.windows.try_emplace(entry.key(), entry, definitions.seasons);
   }
 }
 
 void load_attributes(const Yaml& attributes, Loader& loader) {
   for (const Yaml& item : attributes.items()) {
-    if (loader.tasks.target_columns.size() != 1)
+    if (loader.tasks.target_columns.size() != 1) {
       item.fail(
           "Attribute rows need a hub with exactly one target column. Use a look-up table instead.");
+    }
     if (loader.tasks.find_target(item.text()) != nullptr)
       item.fail("This is a target, so it cannot be an attribute. Remove it.");
     add_once(loader.definitions.attributes, item.text());
@@ -28,6 +39,10 @@ void load_attributes(const Yaml& attributes, Loader& loader) {
 }
 
 }  // namespace
+
+bool is_seasonal_lookup(const Expr& node, const Definitions& definitions) {
+  return node.kind == Expr::Kind::Lookup && definitions.tables.at(node.name).by_season();
+}
 
 Expr CommonSymbols::compile(const Yaml& yaml, std::optional<Type> expected) {
   try {
@@ -49,9 +64,10 @@ std::vector<std::pair<std::string, Type>> CommonSymbols::table_keys(const Expr& 
   if (table == tables.end()) {
     Names names;
     for (const auto& entry : tables) names.push_back(entry.first);
-    throw FormulaError(lookup.offset, fmt::format("There is no table {}.{}", quote(lookup.name),
-                                                  names.empty() ? " Declare it under `tables`."
-                                                                : suggest(lookup.name, names)));
+    const std::string advice =
+        names.empty() ? " Declare it under `tables`." : suggest(lookup.name, names);
+    throw FormulaError(lookup.offset,
+                       fmt::format("There is no table {}.{}", quote(lookup.name), advice));
   }
   const Names& header = table->second.header();
   if (std::ranges::find(header, fold_name(lookup.column), fold_name) == header.end()) {
@@ -86,12 +102,13 @@ void CommonSymbols::resolve_among(Expr& name, const Fields& fields, Names others
   name.type = Type::Text;
   if (name.name == "season" && !loader_.definitions.seasons.empty()) return;
   for (const Field& field : fields) others.push_back(field.name);
-  if (name.implied)
+  if (name.implied) {
     throw FormulaError(
         name.offset,
         fmt::format(
             "The table's key {} means nothing here. Give the key in brackets: table[key].column.",
             quote(name.name)));
+  }
   throw FormulaError(name.offset, fmt::format("There is no name {} here.{}", quote(name.name),
                                               suggest(name.name, others)));
 }
@@ -103,19 +120,15 @@ Definitions::Definitions(const std::string& file, const std::optional<std::strin
   root.allow_only(Names{"version", "seasons", "windows", "tables", "attributes", "sources",
                         "targets", "checks", "exports"} +
                   inherited_keys());
-  if (root.at("version").text() != "1")
+  if (root.at("version").text() != "1") {
     root.at("version").fail(
         "This release reads version 1 of the definitions format. Upgrade hubtarget, or correct the "
         "version.");
-  Loader loader{*this, tasks, time_series};
-  if (const Yaml* section = root.find("seasons")) seasons = Seasons(*section);
-  if (const Yaml* section = root.find("windows")) {
-    for (const Yaml& entry : section->members()) {
-      if (entry.key() == "season" || entry.key() == "horizons" || entry.key().empty())
-        entry.fail_key("This window is built in. Choose another name.");
-      windows.try_emplace(entry.key(), entry, seasons);
-    }
   }
+  Loader loader{*this, tasks, time_series};
+  // A section can refer to those loaded before it, wherever they stand in the file.
+  if (const Yaml* section = root.find("seasons")) seasons = Seasons(*section);
+  if (const Yaml* section = root.find("windows")) load_windows(*section, *this);
   if (const Yaml* section = root.find("tables")) {
     for (const Yaml& entry : section->members())
       tables.try_emplace(entry.key(), entry, hub, tasks, seasons, context);

@@ -10,6 +10,7 @@ struct Loader {
   Definitions& definitions;
   const Tasks& tasks;
   const Schema& time_series;
+  /// See `Symbols::depth`.
   int depth = 0;
 };
 
@@ -46,6 +47,9 @@ class RowSymbols final : public CommonSymbols {
   Fields fields_;
 };
 
+/// Whether a node of a checked formula looks up a table that differs by season.
+bool is_seasonal_lookup(const Expr& node, const Definitions& definitions);
+
 void load_sources(const Yaml& sources, Loader& loader);
 void load_exports(const Yaml& exports, Loader& loader,
                   const std::function<const Schema&()>& oracle);
@@ -56,6 +60,7 @@ void read_settings(const Yaml& yaml, Loader& loader, TargetDefinition& definitio
 /// Reads `same_for` and `stands_for`, over what the definition has.
 void read_strata(const Yaml& yaml, const Tasks& tasks, TargetDefinition& definition);
 void read_counts_by(const Yaml& yaml, const Tasks& tasks, TargetDefinition& definition);
+/// Reads `over`, `ties`, `provisional`, `oracle_season` and `bins`.
 void read_window(const Yaml& yaml, const Definitions& definitions, TargetDefinition& definition);
 /// Gives every target its definition. `root` is the whole file.
 void load_targets(const Yaml& root, Loader& loader);

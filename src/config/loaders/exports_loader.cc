@@ -2,6 +2,7 @@
 #include <fnmatch.h>
 
 #include "base/errors.h"
+#include "config/loaders/choice.h"
 #include "config/loaders/definitions_loader.h"
 
 namespace hubtarget {
@@ -12,11 +13,12 @@ const char* const kAnyDate = "2000-01-01";
 
 /// Whether an export's path may name one of the files that `other` does, which may be a pattern.
 bool may_be_one_file(const std::string& path, const std::string& other) {
+  const bool has_date_mark = contains(path, '{') || contains(other, '{');
   const auto shape_of = [&](const std::string& text) {
     const std::filesystem::path filled = fill_path(text, kAnyDate, kAnyDate);
     std::string shape = lower(filled.lexically_normal().string());
     // A date may have any digits.
-    if (contains(path + other, '{')) std::ranges::replace_if(shape, is_digit, '0');
+    if (has_date_mark) std::ranges::replace_if(shape, is_digit, '0');
     return shape;
   };
   return shape_of(path) == shape_of(other) ||
@@ -26,13 +28,15 @@ bool may_be_one_file(const std::string& path, const std::string& other) {
 /// Why no export may be written at a path, whatever else the definitions say; or empty.
 std::string fault_of(const std::string& path) {
   const Names steps = split(lower(path), '/');
-  if (path != printable(path) || path.find_first_of("\\{}") != std::string::npos)
+  if (path != printable(path) || path.find_first_of("\\{}") != std::string::npos) {
     return "A path can hold {last_date} and {as_of}, and no other brace, backslash or control "
            "character.";
+  }
   if (std::ranges::any_of(steps,
-                          [](const std::string& step) { return step.empty() || step[0] == '.'; }))
+                          [](const std::string& step) { return step.empty() || step[0] == '.'; })) {
     return "An export stays inside the hub, and out of hidden folders such as .git and .github. "
            "Give a plain path from the hub's top folder.";
+  }
   if (contains(Names{"hub-config", "model-output", "model-metadata"}, steps[0]))
     return fmt::format("An export cannot be written into {}. Choose another folder.", steps[0]);
   const std::string stem = steps.size() > 1 ? steps[1].substr(0, steps[1].find('.')) : "";
@@ -46,6 +50,7 @@ std::string fault_of(const std::string& path) {
 bool only_copies_look_ups(const Expr& expr) {
   if (expr.kind != Expr::Kind::Call) return expr.kind == Expr::Kind::Lookup;
   if (expr.name == "coalesce") return std::ranges::all_of(expr.args, only_copies_look_ups);
+  // The condition of an `if` gives no value.
   return expr.name == "if" && !expr.args.empty() &&
          std::all_of(expr.args.begin() + 1, expr.args.end(), only_copies_look_ups);
 }
@@ -66,14 +71,18 @@ class ExportLoader {
       : yaml_(yaml), loader_(loader) {
     yaml.allow_only({"path", "dataset", "resolve", "filter", "columns", "order", "upsert"});
     definition.name = yaml.key();
-    if (const Yaml* dataset = yaml.find("dataset");
-        dataset != nullptr && dataset->choice({"time-series", "oracle-output"}) == 1)
-      definition.dataset = DatasetKind::Oracle;
+    if (const Yaml* dataset = yaml.find("dataset")) {
+      definition.dataset = read_choice<DatasetKind>(
+          *dataset,
+          {{"time-series", DatasetKind::TimeSeries}, {"oracle-output", DatasetKind::Oracle}});
+    }
     const Schema& schema =
         definition.dataset == DatasetKind::Oracle ? oracle() : loader.time_series;
     read_paths(schema);
     read_rows(schema);
-    read_order();
+    read_columns(schema);
+    if (const Yaml* order = yaml.find("order")) read_order(*order);
+    if (const Yaml* upsert = yaml.find("upsert")) read_upsert(*upsert);
   }
 
   ExportDefinition definition;
@@ -93,6 +102,7 @@ class ExportLoader {
     }
   }
 
+  /// The table, source or export that may use the same file, in words; or empty.
   std::string other_user_of(const std::string& path) const {
     const Definitions& definitions = loader_.definitions;
     for (const auto& [name, table] : definitions.tables) {
@@ -119,9 +129,12 @@ class ExportLoader {
       resolve->choice({"series", "row", "target"});
       definition.resolve = resolve->text();
     }
-    RowSymbols symbols(loader_, schema.fields());
     if (const Yaml* filter = yaml_.find("filter"))
-      definition.filter = symbols.compile(*filter, Type::Logical);
+      definition.filter = RowSymbols(loader_, schema.fields()).compile(*filter, Type::Logical);
+  }
+
+  /// Without `columns`, an export has all of its dataset's.
+  void read_columns(const Schema& schema) {
     const Yaml* columns = yaml_.find("columns");
     if (columns == nullptr) {
       for (const Field& field : schema.fields()) {
@@ -132,9 +145,11 @@ class ExportLoader {
       return;
     }
     if (columns->members().empty()) columns->fail_key("Name a column, or remove this.");
-    for (const Yaml& column : columns->members())
+    RowSymbols symbols(loader_, schema.fields());
+    for (const Yaml& column : columns->members()) {
       definition.columns.emplace_back(column.key(),
                                       symbols.compile(column, type_of_column(column)));
+    }
   }
 
   std::string own_column(const std::string& name, const Yaml& where) const {
@@ -145,17 +160,18 @@ class ExportLoader {
     return name;
   }
 
-  void read_order() {
+  void read_order(const Yaml& order) {
     constexpr std::string_view kDescending = " desc";
-    const Yaml* order = yaml_.find("order");
-    for (const Yaml& item : order != nullptr ? order->items() : std::vector<Yaml>()) {
+    for (const Yaml& item : order.items()) {
       std::string name = item.text();
       const bool descending = name.ends_with(kDescending);
       if (descending) name.resize(name.size() - kDescending.size());
       definition.order.push_back({own_column(name, item), descending});
     }
-    const Yaml* upsert = yaml_.find("upsert");
-    for (const Yaml& item : upsert != nullptr ? upsert->items() : std::vector<Yaml>())
+  }
+
+  void read_upsert(const Yaml& upsert) {
+    for (const Yaml& item : upsert.items())
       add_once(definition.upsert, own_column(item.text(), item));
   }
 
@@ -164,15 +180,6 @@ class ExportLoader {
 };
 
 }  // namespace
-
-std::string fill_path(std::string path, const std::string& last_date, const std::string& as_of) {
-  for (const auto& [mark, date] :
-       {std::pair(kLastDateMark, last_date), std::pair(kAsOfMark, as_of)}) {
-    for (size_t at = path.find(mark); at != std::string::npos; at = path.find(mark, at))
-      path.replace(at, mark.size(), date);
-  }
-  return path;
-}
 
 void load_exports(const Yaml& exports, Loader& loader,
                   const std::function<const Schema&()>& oracle) {

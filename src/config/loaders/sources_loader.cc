@@ -1,5 +1,7 @@
 // Loads the `sources` of the definitions file.
 #include "base/errors.h"
+#include "config/definitions/format_setting.h"
+#include "config/loaders/choice.h"
 #include "config/loaders/definitions_loader.h"
 #include "config/loaders/stored_names.h"
 
@@ -27,10 +29,10 @@ bool could_be_header(const std::string& text) {
 bool must_be_formula(const std::string& text) {
   const size_t bracket = text.find_first_of("([");
   const bool calls = bracket != std::string::npos && bracket > 0 && text[bracket - 1] != ' ';
-  return calls ||
-         std::ranges::any_of(Names{" / ", " * ", " + ", " == "}, [&](const std::string& mark) {
-           return text.find(mark) != std::string::npos;
-         });
+  const auto is_in_text = [&](const std::string& mark) {
+    return text.find(mark) != std::string::npos;
+  };
+  return calls || std::ranges::any_of(Names{" / ", " * ", " + ", " == "}, is_in_text);
 }
 
 class SourceLoader {
@@ -50,6 +52,9 @@ class SourceLoader {
     }
     add_once(columns_, Field{"as_of", Type::Date});
     read_columns();
+    read_targets();
+    if (const Yaml* filter = yaml.find("filter"))
+      source.filter = SourceSymbols(loader).compile(*filter, Type::Logical);
     read_spellings();
     read_steps();
     read_kind();
@@ -78,15 +83,21 @@ class SourceLoader {
     return *value;
   }
 
+  /// Whether text that fails as a formula is taken for the name of a source's column.
+  bool is_column_name(const std::string& text) const {
+    const size_t dot = text.find('.');
+    const bool names_table =
+        dot != std::string::npos && loader_.definitions.tables.contains(text.substr(0, dot));
+    return could_be_header(text) && !must_be_formula(text) && !names_table;
+  }
+
   ColumnOrigin origin(const Yaml& yaml, Type type) {
     const int depth = loader_.depth;
     try {
       return {yaml.text(), SourceSymbols(loader_).compile(yaml, type)};
     } catch (const DataError&) {
-      const bool names_table =
-          loader_.definitions.tables.contains(yaml.text().substr(0, yaml.text().find('.'))) &&
-          contains(yaml.text(), '.');
-      if (!could_be_header(yaml.text()) || must_be_formula(yaml.text()) || names_table) throw;
+      if (!is_column_name(yaml.text())) throw;
+      // A check that throws does not count its way back up.
       loader_.depth = depth;
       return {yaml.text(), std::nullopt};
     }
@@ -119,61 +130,76 @@ class SourceLoader {
           entry.fail_key("This column is under `columns` too. Remove one.");
       }
     }
+  }
+
+  void read_targets() {
     if (const Yaml* target = yaml_.find("target"))
       source.target = target_named(target->text(), *target);
     if (const Yaml* wide = yaml_.find("wide")) {
-      if (!source.target.empty() || source.columns.contains("observation"))
+      if (!source.target.empty() || source.columns.contains("observation")) {
         wide->fail_key(
             "`wide` gives the targets and their observations. Remove `target` and `observation`.");
+      }
       for (const Yaml& entry : wide->members())
         source.wide.emplace_back(target_named(entry.key(), entry), origin(entry, Type::Double));
     }
-    if (const Yaml* filter = yaml_.find("filter"))
-      source.filter = SourceSymbols(loader_).compile(*filter, Type::Logical);
   }
 
   void read_spellings() {
-    if (const Yaml* dates = yaml_.find("dates"))
-      source.dates =
-          static_cast<DateForm>(dates->choice({"date", "mmwr week", "iso week", "week start"}));
+    if (const Yaml* dates = yaml_.find("dates")) {
+      source.dates = read_choice<DateForm>(*dates, {{"date", DateForm::Date},
+                                                    {"mmwr week", DateForm::MmwrWeek},
+                                                    {"iso week", DateForm::IsoWeek},
+                                                    {"week start", DateForm::WeekStart}});
+    }
     if (const Yaml* markers = yaml_.find("suppressed")) source.suppressed = markers->texts();
-    source.format = read_format(yaml_.find("format"));
+    source.format = read_format_setting(yaml_);
   }
 
   void read_steps() {
     if (const Yaml* unlisted = yaml_.find("unlisted"))
-      source.drop_unlisted = unlisted->choice({"refuse", "drop"}) == 1;
-    if (const Yaml* combine = yaml_.find("combine"))
-      source.combine = static_cast<Combine>(combine->choice({"agree", "sum", "mean"}) + 1);
+      source.drop_unlisted = read_choice<bool>(*unlisted, {{"refuse", false}, {"drop", true}});
+    if (const Yaml* combine = yaml_.find("combine")) {
+      source.combine = read_choice<Combine>(
+          *combine, {{"agree", Combine::Agree}, {"sum", Combine::Sum}, {"mean", Combine::Mean}});
+    }
     if (const Yaml* cumulative = yaml_.find("cumulative"))
       source.cumulative = cumulative->boolean();
     if (const Yaml* fill = yaml_.find("fill_zeros")) {
-      source.fill_zeros = static_cast<FillZeros>(fill->choice({"false", "true", "tasks"}));
+      source.fill_zeros = read_choice<FillZeros>(
+          *fill,
+          {{"false", FillZeros::No}, {"true", FillZeros::Held}, {"tasks", FillZeros::Listed}});
       if (source.cumulative && source.fill_zeros != FillZeros::No)
         fill->fail("An absent cumulative count is not zero. Remove this, or `cumulative`.");
     }
-    for (const std::string key : {"weekly_total", "weekly_mean"}) {
-      const Yaml* last = yaml_.find(key);
-      if (last == nullptr) continue;
-      if (source.weeks) last->fail_key("A week is either a total or a mean. Remove one.");
-      const size_t weekday = last->choice(
-          {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"});
-      source.weeks = Weeks{static_cast<int>(weekday) + 1, key == "weekly_mean"};
-    }
-    if (const Yaml* totals = yaml_.find("totals")) {
-      for (const Yaml& entry : totals->members()) {
-        source.totals.emplace_back(entry.key(), cell(entry));
-        if (!loader_.tasks.type_of(entry.key()) || entry.key() == loader_.time_series.date_column)
-          entry.fail_key("Totals are over a stratum, such as location.");
-      }
-    }
+    if (const Yaml* last_day = yaml_.find("weekly_total")) read_weeks(*last_day, /*is_mean=*/false);
+    if (const Yaml* last_day = yaml_.find("weekly_mean")) read_weeks(*last_day, /*is_mean=*/true);
+    if (const Yaml* totals = yaml_.find("totals")) read_totals(*totals);
     if (const Yaml* round = yaml_.find("round")) source.round = round->integer(0, 15);
+  }
+
+  void read_weeks(const Yaml& last_day, bool is_mean) {
+    if (source.weeks) last_day.fail_key("A week is either a total or a mean. Remove one.");
+    const size_t days_after_monday = last_day.choice(
+        {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"});
+    source.weeks =
+        Weeks{.last_weekday = static_cast<int>(days_after_monday) + 1, .is_mean = is_mean};
+  }
+
+  void read_totals(const Yaml& totals) {
+    for (const Yaml& entry : totals.members()) {
+      source.totals.emplace_back(entry.key(), cell(entry));
+      if (!loader_.tasks.type_of(entry.key()) || entry.key() == loader_.time_series.date_column)
+        entry.fail_key("Totals are over a stratum, such as location.");
+    }
   }
 
   void read_kind() {
     const Yaml* kind = yaml_.find("kind");
     if (kind == nullptr) return;
-    source.kind = static_cast<ReleaseKind>(kind->choice({"snapshot", "window", "changes"}));
+    source.kind = read_choice<ReleaseKind>(*kind, {{"snapshot", ReleaseKind::Snapshot},
+                                                   {"window", ReleaseKind::Window},
+                                                   {"changes", ReleaseKind::Changes}});
     if (source.kind == ReleaseKind::Changes &&
         (source.adds_up_repeats() || source.works_over_time())) {
       kind->fail(
@@ -194,21 +220,20 @@ class SourceLoader {
     source.covers = RowSymbols(loader_, strata).compile(*covers, Type::Logical);
     for_each_node(*source.covers, [&](const Expr& node) {
       const bool is_season = node.kind == Expr::Kind::Name && !loader_.tasks.type_of(node.name);
-      const bool is_seasonal_table =
-          node.kind == Expr::Kind::Lookup && loader_.definitions.tables.at(node.name).by_season();
-      if (is_season || is_seasonal_table)
+      if (is_season || is_seasonal_lookup(node, loader_.definitions)) {
         covers->fail("A source covers whole series, so this cannot depend on the season.",
                      node.offset);
+      }
     });
   }
 
   static double threshold(const Yaml& yaml, double lowest, double highest,
                           std::string_view meaning) {
     if (yaml.text() == "off") return std::numeric_limits<double>::infinity();
-    const double number = parse_number(yaml.text()).value_or(kNull);
-    if (!(number >= lowest && number <= highest))
-      yaml.fail(fmt::format("This is {}, or `off`.", meaning));
-    return number;
+    const std::optional<double> number = parse_number(yaml.text());
+    const bool is_in_range = number && *number >= lowest && *number <= highest;
+    if (!is_in_range) yaml.fail(fmt::format("This is {}, or `off`.", meaning));
+    return *number;
   }
 
   void read_guards() {
@@ -278,6 +303,7 @@ class SourceLoader {
 
   const Yaml& yaml_;
   Loader& loader_;
+  /// The hub's columns that the source may fill.
   Fields columns_;
 };
 

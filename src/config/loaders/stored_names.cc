@@ -24,8 +24,9 @@ class Binder {
   void bind(Expr& expr, const std::string& own) const {
     if (expr.kind == Expr::Kind::Name) {
       const auto found = filled_.find(fold_name(expr.name));
-      if (found != filled_.end() && found->second.name != own && found->second.type == expr.type)
-        expr.column = found->second.name;
+      if (found == filled_.end()) return;
+      const Field& filled = found->second;
+      if (filled.name != own && filled.type == expr.type) expr.column = filled.name;
       return;
     }
     for (Expr& arg : expr.args) {
@@ -62,7 +63,7 @@ class Binder {
 void bind_stored_names(SourceDefinition& source, const Fields& columns, const Tasks& tasks,
                        const std::string& date_column) {
   const Binder binder(source, columns, tasks, date_column);
-  if (source.filter) binder.bind(*source.filter, "");
+  if (source.filter) binder.bind(*source.filter, /*own=*/"");
   for (auto& [column, origin] : source.columns) {
     if (origin.formula) binder.bind(*origin.formula, column);
   }

@@ -1,5 +1,6 @@
 // Reads the keys of a target that are no formula of its outcome.
 #include "base/errors.h"
+#include "config/loaders/choice.h"
 #include "config/loaders/definitions_loader.h"
 
 namespace hubtarget {
@@ -29,6 +30,41 @@ Value read_level(const Yaml& entry, const Tasks& tasks) {
                          suggest(entry.text(), listed)));
 }
 
+PartialPeriods read_partial_periods(const Yaml& yaml, const Schema& time_series) {
+  if (!time_series.versioned())
+    yaml.fail_key("Only a versioned time series can say when a period was reported. Remove this.");
+  return read_choice<PartialPeriods>(
+      yaml, {{"keep", PartialPeriods::Keep}, {"omit", PartialPeriods::Omit}});
+}
+
+Expr read_target_date(const Yaml& yaml, Loader& loader) {
+  Expr formula = RowSymbols(loader, loader.tasks.task_ids).compile(yaml, Type::Date);
+  for_each_node(formula, [&](const Expr& node) {
+    const bool is_name = node.kind == Expr::Kind::Name;
+    const bool is_itself = is_name && node.name == loader.time_series.date_column;
+    const bool is_season = is_name && !loader.tasks.type_of(node.name);
+    if (is_itself || is_season || is_seasonal_lookup(node, loader.definitions))
+      yaml.fail("The target date cannot depend on itself or on its season.", node.offset);
+  });
+  return formula;
+}
+
+Freeze read_freeze(const Yaml& yaml, const Schema& time_series) {
+  yaml.allow_only({"days", "after"});
+  if (!time_series.versioned())
+    yaml.fail_key("Only a versioned time series can say what was known on a day. Remove this.");
+  Freeze freeze{.days = yaml.at("days").integer(0, 100'000)};
+  if (const Yaml* after = yaml.find("after"))
+    freeze.after_round = read_choice<bool>(*after, {{"date", false}, {"round", true}});
+  return freeze;
+}
+
+Bins read_bins(const Yaml& yaml) {
+  yaml.allow_only({"closed", "limit"});
+  return {.closed_left = read_choice<bool>(yaml.at("closed"), {{"left", true}, {"right", false}}),
+          .limit = yaml.at("limit").number()};
+}
+
 }  // namespace
 
 Names inherited_keys() {
@@ -36,17 +72,20 @@ Names inherited_keys() {
 }
 
 void read_strata(const Yaml& yaml, const Tasks& tasks, TargetDefinition& definition) {
-  const Yaml* levels = yaml.find("stands_for");
-  for (const Yaml& entry : levels != nullptr ? levels->members() : std::vector<Yaml>()) {
-    if (!contains(stratum_columns(tasks), entry.key()))
-      entry.fail_key(no_such_stratum(entry.key(), tasks));
-    definition.stands_for[entry.key()] = read_level(entry, tasks);
+  const Yaml* stands_for = yaml.find("stands_for");
+  if (stands_for != nullptr) {
+    for (const Yaml& entry : stands_for->members()) {
+      if (!contains(stratum_columns(tasks), entry.key()))
+        entry.fail_key(no_such_stratum(entry.key(), tasks));
+      definition.stands_for[entry.key()] = read_level(entry, tasks);
+    }
   }
-  const Yaml* columns = yaml.find("same_for");
-  for (const Yaml& item : columns != nullptr ? columns->items() : std::vector<Yaml>()) {
+  const Yaml* same_for = yaml.find("same_for");
+  if (same_for == nullptr) return;
+  for (const Yaml& item : same_for->items()) {
     if (!contains(stratum_columns(tasks), item.text()))
       item.fail(no_such_stratum(item.text(), tasks));
-    if (levels != nullptr && levels->find(item.text()) != nullptr)
+    if (stands_for != nullptr && stands_for->find(item.text()) != nullptr)
       item.fail("This is in `stands_for` too. Remove one.");
     definition.stands_for.erase(item.text());
     add_once(definition.same_for, item.text());
@@ -65,35 +104,17 @@ void read_counts_by(const Yaml& yaml, const Tasks& tasks, TargetDefinition& defi
 
 void read_settings(const Yaml& yaml, Loader& loader, TargetDefinition& definition) {
   read_strata(yaml, loader.tasks, definition);
-  if (const Yaml* aggregate = yaml.find("aggregate"))
-    definition.aggregate = static_cast<Aggregate>(aggregate->choice({"sum", "mean", "last"}));
-  if (const Yaml* partial = yaml.find("partial_periods")) {
-    if (!loader.time_series.versioned())
-      partial->fail_key(
-          "Only a versioned time series can say when a period was reported. Remove this.");
-    definition.partial_periods =
-        partial->choice({"keep", "omit"}) == 0 ? PartialPeriods::Keep : PartialPeriods::Omit;
+  if (const Yaml* aggregate = yaml.find("aggregate")) {
+    definition.aggregate = read_choice<Aggregate>(
+        *aggregate,
+        {{"sum", Aggregate::Sum}, {"mean", Aggregate::Mean}, {"last", Aggregate::Last}});
   }
-  if (const Yaml* date = yaml.find("target_date")) {
-    definition.target_date = RowSymbols(loader, loader.tasks.task_ids).compile(*date, Type::Date);
-    for_each_node(*definition.target_date, [&](const Expr& node) {
-      const bool by_season =
-          node.kind == Expr::Kind::Lookup && loader.definitions.tables.at(node.name).by_season();
-      if (by_season ||
-          (node.kind == Expr::Kind::Name &&
-           (!loader.tasks.type_of(node.name) || node.name == loader.time_series.date_column))) {
-        date->fail("The target date cannot depend on itself or on its season.", node.offset);
-      }
-    });
-  }
+  if (const Yaml* partial = yaml.find("partial_periods"))
+    definition.partial_periods = read_partial_periods(*partial, loader.time_series);
+  if (const Yaml* date = yaml.find("target_date"))
+    definition.target_date = read_target_date(*date, loader);
   if (const Yaml* freeze = yaml.find("freeze")) {
-    freeze->allow_only({"days", "after"});
-    if (!loader.time_series.versioned())
-      freeze->fail_key(
-          "Only a versioned time series can say what was known on a day. Remove this.");
-    definition.freeze = {
-        freeze->at("days").integer(0, 100'000),
-        freeze->find("after") != nullptr && freeze->at("after").choice({"date", "round"}) == 1};
+    definition.freeze = read_freeze(*freeze, loader.time_series);
     definition.uses_round = definition.freeze->after_round;
   }
 }
@@ -108,19 +129,17 @@ void read_window(const Yaml& yaml, const Definitions& definitions, TargetDefinit
     if (definition.over == "season" && definitions.seasons.empty())
       over->fail("There are no seasons. Declare `seasons` first.");
   }
-  if (const Yaml* ties = yaml.find("ties"))
-    definition.ties = static_cast<Ties>(ties->choice({"omit", "first", "last"}));
+  if (const Yaml* ties = yaml.find("ties")) {
+    definition.ties = read_choice<Ties>(
+        *ties, {{"omit", Ties::Omit}, {"first", Ties::First}, {"last", Ties::Last}});
+  }
   if (const Yaml* provisional = yaml.find("provisional"))
     definition.provisional = provisional->boolean();
   if (const Yaml* season = yaml.find("oracle_season")) {
     definitions.seasons.require_named(season->text(), *season);
     definition.oracle_season = season->text();
   }
-  if (const Yaml* bins = yaml.find("bins")) {
-    bins->allow_only({"closed", "limit"});
-    definition.bins = {bins->at("closed").choice({"left", "right"}) == 0,
-                       bins->at("limit").number()};
-  }
+  if (const Yaml* bins = yaml.find("bins")) definition.bins = read_bins(*bins);
 }
 
 }  // namespace hubtarget
