@@ -16,12 +16,17 @@ int digits_value(std::string_view digits) {
   return value;
 }
 
-int last_weekday_of(WeekSystem system) { return system == WeekSystem::Mmwr ? 6 : 7; }
+int last_weekday_of(WeekSystem system) {
+  constexpr int kSaturday = 6;
+  constexpr int kSunday = 7;
+  return system == WeekSystem::Mmwr ? kSaturday : kSunday;
+}
 
 Day to_days(chrono::year_month_day date) {
   return static_cast<Day>(chrono::sys_days(date).time_since_epoch().count());
 }
 
+/// The first week with four days in the year is the one that holds 4 January.
 Day first_week_end(int year, WeekSystem system) {
   return week_ending(to_days(chrono::year(year) / 1 / 4), last_weekday_of(system));
 }
@@ -52,9 +57,10 @@ std::optional<Day> parse_iso_date(std::string_view text) {
 
 Day date_option(std::string_view flag, std::string_view text) {
   const auto day = parse_iso_date(text);
-  if (!day)
+  if (!day) {
     fail_usage("{} is {}, which is not a date. Write it as YYYY-MM-DD.", spell_options(flag),
                quote(text));
+  }
   return *day;
 }
 
@@ -77,6 +83,7 @@ Day month_end(Day day) {
 
 Week week_of(Day day, WeekSystem system) {
   const Day end = week_ending(day, last_weekday_of(system));
+  // A week belongs to the year that has four of its days, and so its middle day.
   const int year = civil(end - 3).year;
   return {year, (end - first_week_end(year, system)) / 7 + 1};
 }
@@ -102,13 +109,18 @@ std::optional<Day> parse_week(std::string_view text, WeekSystem system) {
 }
 
 std::string_view name_of(TimeUnit unit) {
-  return unit == TimeUnit::Daily ? "day" : unit == TimeUnit::Weekly ? "week" : "month";
+  switch (unit) {
+    case TimeUnit::Daily: return "day";
+    case TimeUnit::Weekly: return "week";
+    case TimeUnit::Monthly: break;
+  }
+  return "month";
 }
 
 Day shift(Day day, int64_t periods, TimeUnit unit) {
   if (day == kNoDay || periods > kLastDay || periods < -kLastDay) return kNoDay;
-  if (unit != TimeUnit::Monthly)
-    return to_day(static_cast<double>(day + periods * (unit == TimeUnit::Weekly ? 7 : 1)));
+  if (unit == TimeUnit::Daily) return to_day(static_cast<double>(day + periods));
+  if (unit == TimeUnit::Weekly) return to_day(static_cast<double>(day + periods * 7));
   const Civil date = civil(day);
   const int64_t months = int64_t{date.year} * 12 + date.month - 1 + periods;
   const auto first = make_day(static_cast<int>(months / 12), static_cast<int>(months % 12) + 1, 1);
@@ -120,9 +132,9 @@ Day shift(Day day, int64_t periods, TimeUnit unit) {
 int periods_between(Day from, Day to, TimeUnit unit) {
   if (unit == TimeUnit::Daily) return to - from;
   if (unit == TimeUnit::Weekly) return to >= from ? (to - from) / 7 : -((from - to + 6) / 7);
-  const Civil a = civil(from);
-  const Civil b = civil(to);
-  const int months = (b.year - a.year) * 12 + b.month - a.month;
+  const Civil start = civil(from);
+  const Civil end = civil(to);
+  const int months = (end.year - start.year) * 12 + end.month - start.month;
   return shift(from, months, unit) > to ? months - 1 : months;
 }
 

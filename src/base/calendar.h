@@ -1,3 +1,4 @@
+// Dates as numbers of days, and the weeks and months that they fall in.
 #pragma once
 
 #include <cstdint>
@@ -28,12 +29,14 @@ struct Civil {
   int day;
 };
 
+/// Nothing if the calendar has no such date.
 std::optional<Day> make_day(int year, int month, int day);
 Civil civil(Day day);
 /// Accepts YYYY-MM-DD and nothing else.
 std::optional<Day> parse_iso_date(std::string_view text);
 /// As `parse_iso_date`, for the value of the option `flag`; throws UsageError.
 Day date_option(std::string_view flag, std::string_view text);
+/// YYYY-MM-DD, or NA outside the calendar.
 std::string format_date(Day day);
 /// 1 for Monday to 7 for Sunday.
 int weekday(Day day);

@@ -7,18 +7,28 @@
 
 namespace hubtarget {
 
+namespace {
+
+int threads_to_use(int requested) {
+  constexpr int kMostThreads = 256;
+  return requested > 0 ? std::min(requested, kMostThreads) : platform::usable_cores();
+}
+
+}  // namespace
+
 Context::Context(HubOptions options)
-    : options_(std::move(options)),
-      threads_(options_.threads > 0 ? std::min(options_.threads, 256) : platform::usable_cores()) {
+    : options_(std::move(options)), threads_(threads_to_use(options_.threads)) {
   if (options_.threads < 0)
     fail_usage("--threads is {}. Give a number from 1 up, or 0 for every core.", options_.threads);
 }
 
 bool Context::take_thread() const {
   int spare = spare_threads_;
-  while (spare > 0 && !spare_threads_.compare_exchange_weak(spare, spare - 1)) {
+  while (spare > 0) {
+    // A failed exchange loads the current count into `spare`.
+    if (spare_threads_.compare_exchange_weak(spare, spare - 1)) return true;
   }
-  return spare > 0;
+  return false;
 }
 
 void Context::note(const std::string& text) const { tell(MessageLevel::Note, text); }
@@ -40,7 +50,7 @@ std::vector<std::string> Context::warnings() const {
 }
 
 void Context::deliver_messages() const {
-  if (std::this_thread::get_id() != owner_) return;
+  if (!is_on_own_thread()) return;
   std::unique_lock lock(mutex_);
   const auto messages = std::exchange(undelivered_, {});
   lock.unlock();
@@ -49,13 +59,11 @@ void Context::deliver_messages() const {
 }
 
 void Context::progress(std::string_view step, int64_t done, int64_t total) const {
-  if (options_.on_progress && std::this_thread::get_id() == owner_)
-    options_.on_progress(step, done, total);
+  if (options_.on_progress && is_on_own_thread()) options_.on_progress(step, done, total);
 }
 
 void Context::check_interrupt() const {
-  if (options_.interrupted && std::this_thread::get_id() == owner_ && options_.interrupted())
-    throw Interrupted();
+  if (options_.interrupted && is_on_own_thread() && options_.interrupted()) throw Interrupted();
 }
 
 }  // namespace hubtarget

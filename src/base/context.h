@@ -1,3 +1,4 @@
+// One command's options, its share of threads, and its way back to the caller.
 #pragma once
 
 #include <atomic>
@@ -8,6 +9,7 @@
 #include <string_view>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "hubtarget/options.h"
 
@@ -40,6 +42,7 @@ class Context {
   void check_interrupt() const;
 
  private:
+  bool is_on_own_thread() const { return std::this_thread::get_id() == owner_; }
   void tell(MessageLevel level, const std::string& text) const;
 
   HubOptions options_;

@@ -7,6 +7,7 @@
 namespace hubtarget {
 
 std::optional<double> parse_any_number(std::string_view text) {
+  // std::from_chars refuses a plus sign, and takes "nan(anything)" for NaN.
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
   double number = 0;
   const char* end = text.data() + text.size();
@@ -16,8 +17,12 @@ std::optional<double> parse_any_number(std::string_view text) {
 }
 
 void append_number(std::string& out, double number) {
-  if (!std::isfinite(number)) {
-    out += std::isnan(number) ? "NA" : number > 0 ? "Inf" : "-Inf";
+  if (std::isnan(number)) {
+    out += "NA";
+    return;
+  }
+  if (std::isinf(number)) {
+    out += number > 0 ? "Inf" : "-Inf";
     return;
   }
   std::array<char, 48> buffer;
@@ -25,11 +30,13 @@ void append_number(std::string& out, double number) {
   char* const last = first + buffer.size();
   const double size = std::abs(number);
   char* end = nullptr;
-  if (size < 1e15 && is_whole(number))
+  if (size < 1e15 && is_whole(number)) {
     end = std::to_chars(first, last, static_cast<int64_t>(number)).ptr;
-  else if (size >= 1e-6 && size < 1e15)
+  } else if (size >= 1e-6 && size < 1e15) {
     end = std::to_chars(first, last, number, std::chars_format::fixed).ptr;
-  else end = std::to_chars(first, last, number).ptr;
+  } else {
+    end = std::to_chars(first, last, number).ptr;
+  }
   out.append(first, end);
 }
 
@@ -66,8 +73,8 @@ double sum_without_noise(double a, double b) {
   };
   const double sum = a + b;
   const double larger = std::max(std::abs(a), std::abs(b));
-  if (!(std::abs(sum) < larger / 2) || is_whole(sum) || !is_decimal(a) || !is_decimal(b))
-    return sum;
+  const bool nearly_cancels = std::abs(sum) < larger / 2;
+  if (!nearly_cancels || is_whole(sum) || !is_decimal(a) || !is_decimal(b)) return sum;
   const int digits = kDigits + 1 - (magnitude_of(larger) - magnitude_of(sum));
   return digits < 1 ? 0 : significant(sum, digits);
 }
@@ -77,7 +84,8 @@ double round_to(double number, double decimals) {
   const double scaled = number * scale;
   // A number that is a half by arithmetic is one here: 1.005 * 100 gives 100.49999999999999.
   const double halves = std::round(2 * scaled);
-  return std::round(nearly_equal(2 * scaled, halves) ? halves / 2 : scaled) / scale;
+  const double snapped = nearly_equal(2 * scaled, halves) ? halves / 2 : scaled;
+  return std::round(snapped) / scale;
 }
 
 bool agree_to_15_digits(double a, double b) {
@@ -99,7 +107,8 @@ double quantile_of(std::span<const double> sorted, double level) {
   const double position = level * static_cast<double>(sorted.size() - 1);
   const auto below = static_cast<size_t>(position);
   const double part = position - static_cast<double>(below);
-  return part == 0 ? sorted[below] : sorted[below] + part * (sorted[below + 1] - sorted[below]);
+  if (part == 0) return sorted[below];
+  return sorted[below] + part * (sorted[below + 1] - sorted[below]);
 }
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// Reading, writing, rounding and comparing numbers.
 #pragma once
 
 #include <algorithm>
@@ -25,6 +26,7 @@ inline std::optional<double> parse_number(std::string_view text) {
   static constexpr std::array<double, 19> kPowers{1,    1e1,  1e2,  1e3,  1e4,  1e5,  1e6,
                                                   1e7,  1e8,  1e9,  1e10, 1e11, 1e12, 1e13,
                                                   1e14, 1e15, 1e16, 1e17, 1e18};
+  constexpr uint64_t kLargestExact = uint64_t{1} << 53U;
   if (text.size() > kPowers.size()) return parse_any_number(text);
   uint64_t digits = 0;
   size_t at = 0;
@@ -40,8 +42,7 @@ inline std::optional<double> parse_number(std::string_view text) {
     ++at;
     decimals = read_digits();
   }
-  if (whole == 0 || at < text.size() || digits > (uint64_t{1} << 53U))
-    return parse_any_number(text);
+  if (whole == 0 || at < text.size() || digits > kLargestExact) return parse_any_number(text);
   return static_cast<double>(static_cast<int64_t>(digits)) / kPowers[decimals];
 }
 

@@ -1,12 +1,15 @@
 #include "base/pipeline.h"
 
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <exception>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <system_error>
+#include <thread>
 #include <vector>
 
 #include "base/option_spelling.h"
@@ -14,12 +17,15 @@
 namespace hubtarget {
 namespace {
 
+/// Holds back the current exception until its job's turn, so that the one which is thrown does not
+/// depend on which thread was quicker.
 Finish rethrow_later() {
   return [error = std::current_exception()] { std::rethrow_exception(error); };
 }
 
 /// Every thread makes a job, runs it, and then finishes whatever is next in order, so that no
-/// thread waits for its turn while there is work.
+/// thread waits for its turn while there is work. Jobs are numbered as they are made, and a result
+/// that comes early waits in `ready_` for those before it.
 class Pipeline {
  public:
   Pipeline(const Context& context, const std::function<Job()>& next)
@@ -38,6 +44,11 @@ class Pipeline {
   }
 
  private:
+  struct NumberedJob {
+    size_t number;
+    Job run;
+  };
+
   /// Threads that other pipelines have let go join this one between its jobs.
   void recruit() {
     while (!exhausted_ && context_.take_thread()) {
@@ -53,19 +64,19 @@ class Pipeline {
     }
   }
 
+  /// Only the calling thread recruits, so `helpers_` needs no lock.
   void work(bool recruits) {
     try {
-      size_t number = 0;
-      while (Job job = take(number)) {
+      while (std::optional<NumberedJob> job = take()) {
         if (recruits) recruit();
         Finish finish;
         try {
-          finish = job();
+          finish = job->run();
         } catch (...) {
           finish = rethrow_later();
         }
-        job = nullptr;
-        deliver(number, std::move(finish));
+        job->run = nullptr;  // Frees the job's input before the finishes run.
+        deliver(job->number, std::move(finish));
         context_.check_interrupt();
       }
     } catch (...) {
@@ -75,26 +86,30 @@ class Pipeline {
     }
   }
 
-  Job take(size_t& number) {
+  /// Waits for room in the window, and makes the next job. Nothing at the end or after an error.
+  std::optional<NumberedJob> take() {
     const std::scoped_lock source_lock(source_);
-    if (exhausted_) return nullptr;
+    if (exhausted_) return std::nullopt;
+    size_t number = 0;
     {
       std::unique_lock lock(state_);
       // A wait without a limit needs GCC 12's runtime, which Red Hat 9 lacks.
       while (!error_ && made_ >= finished_ + window_) room_.wait_for(lock, std::chrono::hours(1));
-      if (error_) return nullptr;
+      if (error_) return std::nullopt;
       number = made_++;
     }
     try {
       Job job = next_();
-      exhausted_ = !job;
-      return job;
+      if (job) return NumberedJob{number, std::move(job)};
+      exhausted_ = true;
+      return std::nullopt;
     } catch (...) {
       exhausted_ = true;
-      return [finish = rethrow_later()] { return finish; };
+      return NumberedJob{number, [finish = rethrow_later()] { return finish; }};
     }
   }
 
+  /// Hands in a job's result, and runs every finish whose turn has come.
   void deliver(size_t number, Finish finish) {
     std::unique_lock lock(state_);
     ready_.emplace(number, std::move(finish));
@@ -114,15 +129,21 @@ class Pipeline {
 
   const Context& context_;
   const std::function<Job()>& next_;
+  /// How many jobs may be made and not yet finished.
   size_t window_;
+  /// Held while a job is numbered and made. It is taken before `state_`, never after.
   std::mutex source_;
   std::atomic<bool> exhausted_ = false;
+
+  /// Guards the members from here to `error_`.
   std::mutex state_;
   std::condition_variable room_;
   std::map<size_t, Finish> ready_;
   size_t made_ = 0;
   size_t finished_ = 0;
   std::exception_ptr error_;
+
+  /// Last, so that the threads are joined before anything that they use is destroyed.
   std::vector<std::jthread> helpers_;
 };
 

@@ -1,3 +1,4 @@
+// Runs jobs on several threads, with the results that one thread would give.
 #pragma once
 
 #include <cstddef>

@@ -4,8 +4,17 @@
 
 #include <numeric>
 
+#include "base/assert.h"
+
 namespace hubtarget {
 namespace {
+
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+/// How much of a user's value a message shows.
+constexpr size_t kQuotedBytes = 80;
+
+/// Whether a byte of UTF-8 is any but the first of its character.
+bool is_continuation_byte(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80; }
 
 /// The length of the UTF-8 sequence that starts `text`, or 0 if it is invalid.
 size_t sequence_length(std::string_view text) {
@@ -13,24 +22,32 @@ size_t sequence_length(std::string_view text) {
   const unsigned first = byte(0);
   if (first < 0x80) return 1;
   if (first < 0xC2 || first > 0xF4) return 0;
-  const size_t length = first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
+  size_t length = 2;
+  if (first >= 0xE0) length = 3;
+  if (first >= 0xF0) length = 4;
   if (text.size() < length) return 0;
   for (size_t i = 1; i < length; ++i) {
-    if ((byte(i) & 0xC0U) != 0x80) return 0;
+    if (!is_continuation_byte(text[i])) return 0;
   }
   const bool overlong = (first == 0xE0 && byte(1) < 0xA0) || (first == 0xF0 && byte(1) < 0x90);
   const bool out_of_range = (first == 0xED && byte(1) > 0x9F) || (first == 0xF4 && byte(1) > 0x8F);
   return overlong || out_of_range ? 0 : length;
 }
 
-bool is_control(std::string_view c) {
-  if (c.size() == 1) return c[0] < ' ' || c[0] == 0x7F;
-  const auto last = static_cast<unsigned char>(c.back());
-  if (c.size() == 2) return c[0] == '\xC2' && last < 0xA0;
-  return (c.starts_with("\xE2\x80") && last >= 0xA8 && last <= 0xAE) ||
-         (c.starts_with("\xE2\x81") && last >= 0xA6 && last <= 0xA9);
+/// Whether one valid character can act on a terminal or reorder the text around it.
+bool is_control(std::string_view character) {
+  if (character.size() == 1) return character[0] < ' ' || character[0] == 0x7F;
+  const auto last = static_cast<unsigned char>(character.back());
+  if (character.size() == 2) return character[0] == '\xC2' && last < 0xA0;  // U+0080 to U+009F
+  // U+2028 to U+202E, and U+2066 to U+2069.
+  const bool is_separator_or_override =
+      character.starts_with("\xE2\x80") && last >= 0xA8 && last <= 0xAE;
+  const bool is_direction_isolate =
+      character.starts_with("\xE2\x81") && last >= 0xA6 && last <= 0xA9;
+  return is_separator_or_override || is_direction_isolate;
 }
 
+/// Levenshtein's distance, with one row of its table at a time.
 size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -49,10 +66,21 @@ std::string_view without_leading_zeros(std::string_view text) {
   return text.substr(std::min(text.find_first_not_of('0'), text.size()));
 }
 
+/// How many slips of typing lie between two folded names. Lost leading zeros are none, and two
+/// swapped letters are one.
+size_t typing_distance(std::string_view a, std::string_view b) {
+  if (without_leading_zeros(a) == without_leading_zeros(b)) return 0;
+  const size_t distance = edit_distance(a, b);
+  const bool is_swap = distance == 2 && std::ranges::is_permutation(a, b);
+  return is_swap ? 1 : distance;
+}
+
+/// -1 if `c` is no such digit.
 int hex_digit(char c) {
   if (is_digit(c)) return c - '0';
   if (c >= 'a' && c <= 'f') return c - 'a' + 10;
-  return c >= 'A' && c <= 'F' ? c - 'A' + 10 : -1;
+  if (c >= 'A' && c <= 'F') return c - 'A' + 10;
+  return -1;
 }
 
 }  // namespace
@@ -67,13 +95,12 @@ bool all_digits(std::string_view text) {
 }
 
 std::string_view trim(std::string_view text) {
-  constexpr std::string_view kNoBreak = "\xC2\xA0";
   const auto space = [](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; };
   while (!text.empty()) {
     if (space(text.front())) text.remove_prefix(1);
     else if (space(text.back())) text.remove_suffix(1);
-    else if (text.starts_with(kNoBreak)) text.remove_prefix(2);
-    else if (text.ends_with(kNoBreak)) text.remove_suffix(2);
+    else if (text.starts_with(kNoBreakSpace)) text.remove_prefix(kNoBreakSpace.size());
+    else if (text.ends_with(kNoBreakSpace)) text.remove_suffix(kNoBreakSpace.size());
     else break;
   }
   return text;
@@ -97,8 +124,9 @@ std::string upper(std::string_view text) {
 
 std::string fold_name(std::string_view name) {
   std::string result = lower(trim(name));
-  for (size_t at = result.find("\xC2\xA0"); at != std::string::npos; at = result.find("\xC2\xA0"))
-    result.erase(at, 2);
+  for (size_t at = result.find(kNoBreakSpace); at != std::string::npos;
+       at = result.find(kNoBreakSpace))
+    result.erase(at, kNoBreakSpace.size());
   std::erase_if(result, [](char c) { return contains(std::string_view(" _-.\t\r\n"), c); });
   return result;
 }
@@ -123,10 +151,17 @@ std::string join(const Names& parts, std::string_view separator) {
   return result;
 }
 
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  HUBTARGET_ASSERT(!from.empty());
+  for (size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+    text.replace(at, from.size(), to);
+}
+
 bool is_utf8(std::string_view text) {
-  unsigned char any = 0;
-  for (const char c : text) any |= static_cast<unsigned char>(c);
-  if (any < 0x80) return true;
+  // Most text is ASCII, which a loop without a branch finds fastest.
+  unsigned char all_bits = 0;
+  for (const char c : text) all_bits |= static_cast<unsigned char>(c);
+  if (all_bits < 0x80) return true;
   while (!text.empty()) {
     const size_t length = sequence_length(text);
     if (length == 0) return false;
@@ -136,8 +171,7 @@ bool is_utf8(std::string_view text) {
 }
 
 size_t display_width(std::string_view text) {
-  return std::ranges::count_if(
-      text, [](char c) { return (static_cast<unsigned char>(c) & 0xC0U) != 0x80; });
+  return std::ranges::count_if(text, [](char c) { return !is_continuation_byte(c); });
 }
 
 std::string printable(std::string_view text) {
@@ -161,17 +195,18 @@ std::string printable(std::string_view text) {
 }
 
 std::string quote(std::string_view text) {
-  size_t end = std::min<size_t>(text.size(), 80);
-  while (end < text.size() && end > 76 && (static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80)
-    --end;
-  return "\"" + printable(text.substr(0, end)) + (end < text.size() ? "...\"" : "\"");
+  if (text.size() <= kQuotedBytes) return "\"" + printable(text) + "\"";
+  // The cut moves back to the start of a character, which has at most four bytes.
+  size_t end = kQuotedBytes;
+  while (end > kQuotedBytes - 4 && is_continuation_byte(text[end])) --end;
+  return "\"" + printable(text.substr(0, end)) + "...\"";
 }
 
 std::string list_of(const Names& names) {
   constexpr size_t kShown = 12;
   Names shown;
   for (size_t i = 0; i < std::min(names.size(), kShown); ++i)
-    shown.push_back(printable(names[i].substr(0, 80)));
+    shown.push_back(printable(names[i].substr(0, kQuotedBytes)));
   if (names.size() > kShown) shown.push_back(fmt::format("and {} more", names.size() - kShown));
   return join(shown);
 }
@@ -181,12 +216,12 @@ std::string markdown_text(std::string_view text) {
   const std::string line = printable(text);
   for (size_t i = 0; i < line.size(); ++i) {
     const char c = line[i];
-    const std::string_view rest = std::string_view(line).substr(i);
+    const bool continues_address = std::string_view(line).substr(i).starts_with("://") ||
+                                   (c == '.' && lower(result).ends_with("www"));
     // GitHub links addresses, @mentions and #numbers even when they are escaped; a word joiner
     // stops it.
     if (c == '@' || c == '#') result += fmt::format("\\{}&#8288;", c);
-    else if (rest.starts_with("://") || (c == '.' && lower(result).ends_with("www")))
-      result += fmt::format("&#8288;{}", c);
+    else if (continues_address) result += fmt::format("&#8288;{}", c);
     else if (c == '<') result += "&lt;";
     else if (c == '>') result += "&gt;";
     else if (c == '&') result += "&amp;";
@@ -212,8 +247,8 @@ std::string with_commas(int64_t count) {
 }
 
 std::string count_of(int64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", with_commas(count), noun,
-                     count == 1 || noun.ends_with('s') ? "" : "s");
+  const bool needs_s = count != 1 && !noun.ends_with('s');
+  return fmt::format("{} {}{}", with_commas(count), noun, needs_s ? "s" : "");
 }
 
 std::string did_you_mean(std::string_view word, const Names& candidates) {
@@ -221,15 +256,12 @@ std::string did_you_mean(std::string_view word, const Names& candidates) {
   if (word.size() > kLongest) return "";
   const std::string folded = fold_name(word);
   const std::string* best = nullptr;
-  size_t best_distance = (folded.size() + 2) / 3 + (folded.size() > 2 ? 1 : 0);
-  best_distance = std::max<size_t>(best_distance, 1);
+  // A candidate must be nearer than this, which allows about one slip in three letters.
+  size_t best_distance = std::max<size_t>((folded.size() + 2) / 3, 1);
+  if (folded.size() > 2) ++best_distance;
   for (const std::string& candidate : candidates) {
     if (candidate.size() > kLongest || candidate == word) continue;
-    const std::string other = fold_name(candidate);
-    const bool same = without_leading_zeros(other) == without_leading_zeros(folded);
-    size_t distance = same ? 0 : edit_distance(folded, other);
-    if (distance == 2 && std::ranges::is_permutation(folded, other))
-      distance = 1;  // two letters swapped
+    const size_t distance = typing_distance(folded, fold_name(candidate));
     if (distance < best_distance) {
       best = &candidate;
       best_distance = distance;
@@ -256,8 +288,9 @@ std::string percent_encode(std::string_view text) {
 std::string percent_decode(std::string_view text) {
   std::string result;
   for (size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '%' && i + 2 < text.size() && hex_digit(text[i + 1]) >= 0 &&
-        hex_digit(text[i + 2]) >= 0) {
+    const bool is_escape = text[i] == '%' && i + 2 < text.size() && hex_digit(text[i + 1]) >= 0 &&
+                           hex_digit(text[i + 2]) >= 0;
+    if (is_escape) {
       result += static_cast<char>(hex_digit(text[i + 1]) * 16 + hex_digit(text[i + 2]));
       i += 2;
     } else {

@@ -1,3 +1,4 @@
+// Lists of names, UTF-8 text, and the safe wording of values in messages.
 #pragma once
 
 #include <algorithm>
@@ -29,6 +30,7 @@ std::vector<Item> operator+(std::vector<Item> first, const std::vector<Item>& se
   return first;
 }
 
+/// Those of `names` that are not in `unwanted`.
 Names without(Names names, const Names& unwanted);
 /// Those of `names` that are in `wanted`.
 inline Names among(const Names& names, const Names& wanted) {
@@ -37,6 +39,7 @@ inline Names among(const Names& names, const Names& wanted) {
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+/// False for empty text.
 bool all_digits(std::string_view text);
 
 /// Strips ASCII white space and no-break spaces from both ends.
@@ -45,8 +48,12 @@ std::string lower(std::string_view text);
 std::string upper(std::string_view text);
 /// A header without its case and spacing: "Target End Date" and "target_end_date" fold alike.
 std::string fold_name(std::string_view name);
+/// Keeps empty parts, so there is always at least one.
 Names split(std::string_view text, char separator);
 std::string join(const Names& parts, std::string_view separator = ", ");
+/// Replaces each `from`, left to right, without looking again at what it has put in. Requires a
+/// `from` that is not empty.
+void replace_all(std::string& text, std::string_view from, std::string_view to);
 bool is_utf8(std::string_view text);
 /// The number of characters, for alignment.
 size_t display_width(std::string_view text);
@@ -73,7 +80,9 @@ std::string did_you_mean(std::string_view word, const Names& candidates);
 /// `did_you_mean`, or else the list of candidates.
 std::string suggest(std::string_view word, const Names& candidates);
 
+/// Escapes every byte but letters, digits and "-_.~".
 std::string percent_encode(std::string_view text);
+/// A "%" that two hexadecimal digits do not follow stays as it is.
 std::string percent_decode(std::string_view text);
 
 }  // namespace hubtarget

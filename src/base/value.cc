@@ -4,6 +4,17 @@
 
 namespace hubtarget {
 
+namespace {
+
+std::optional<Value> parse_logical_value(std::string_view text) {
+  const std::string word = lower(text);
+  if (word == "true" || word == "1") return Value(1);
+  if (word == "false" || word == "0") return Value(0);
+  return std::nullopt;
+}
+
+}  // namespace
+
 std::string_view r_name(Type type) {
   switch (type) {
     case Type::Text: return "character";
@@ -42,20 +53,20 @@ std::string format_value(const Value& value, Type type) {
 }
 
 std::optional<Value> parse_value(std::string_view text, Type type) {
-  if (type == Type::Text)
-    return is_utf8(text) ? std::optional(Value(std::string(text))) : std::nullopt;
+  if (type == Type::Text) {
+    if (!is_utf8(text)) return std::nullopt;
+    return Value(std::string(text));
+  }
   if (type == Type::Date) {
     const auto day = parse_iso_date(text);
-    return day ? std::optional(Value(*day)) : std::nullopt;
+    if (!day) return std::nullopt;
+    return Value(*day);
   }
-  if (type == Type::Logical) {
-    const std::string word = lower(text);
-    if (word == "true" || word == "1") return Value(1);
-    return word == "false" || word == "0" ? std::optional(Value(0)) : std::nullopt;
-  }
+  if (type == Type::Logical) return parse_logical_value(text);
   const auto number = parse_number(trim(text));
-  if (!number || (type == Type::Integer && !is_whole(*number) && !std::isnan(*number)))
-    return std::nullopt;
+  if (!number) return std::nullopt;
+  // "NaN" is null, which an integer column may hold too.
+  if (type == Type::Integer && !is_whole(*number) && !std::isnan(*number)) return std::nullopt;
   return Value(*number);
 }
 

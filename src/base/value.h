@@ -1,3 +1,4 @@
+// The types of columns, and the value of one cell.
 #pragma once
 
 #include <cmath>
@@ -27,15 +28,18 @@ class Value {
  public:
   Value() = default;
   explicit Value(double number) {
+    // Adding 0.0 turns -0 into 0.
     if (!std::isnan(number)) data_ = number + 0.0;
   }
   explicit Value(std::string text) : data_(std::move(text)) {}
   static Value count(int64_t count) { return Value(static_cast<double>(count)); }
 
-  bool is_null() const { return data_.index() == 0; }
-  bool is_text() const { return data_.index() == 2; }
+  bool is_null() const { return std::holds_alternative<std::monostate>(data_); }
+  bool is_text() const { return std::holds_alternative<std::string>(data_); }
   /// kNull unless it is a number.
-  double number() const { return data_.index() == 1 ? std::get<double>(data_) : kNull; }
+  double number() const {
+    return std::holds_alternative<double>(data_) ? std::get<double>(data_) : kNull;
+  }
   Day day() const { return to_day(number()); }
   /// Requires is_text().
   const std::string& text() const { return std::get<std::string>(data_); }

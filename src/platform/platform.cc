@@ -33,8 +33,8 @@ bool exchange_folders([[maybe_unused]] const std::filesystem::path& first,
   if (::renameat2(AT_FDCWD, first.c_str(), AT_FDCWD, second.c_str(), RENAME_EXCHANGE) == 0)
     return true;
   const std::error_code error(errno, std::generic_category());
-  if (error.value() != EINVAL && error.value() != ENOSYS)
-    throw std::filesystem::filesystem_error("exchange", error);
+  const bool is_unsupported = error.value() == EINVAL || error.value() == ENOSYS;
+  if (!is_unsupported) throw std::filesystem::filesystem_error("exchange", error);
 #endif
   return false;
 }
@@ -72,7 +72,7 @@ void tune_allocator() {
   ::mallopt(M_MMAP_THRESHOLD, 12 << 20);
   ::mallopt(M_TRIM_THRESHOLD, 48 << 20);
   // Arrow's own allocator would keep a second store of freed memory.
-  ::setenv("ARROW_DEFAULT_MEMORY_POOL", "system", 0);
+  ::setenv("ARROW_DEFAULT_MEMORY_POOL", "system", /*overwrite=*/0);
 #endif
 }
 
