@@ -15,11 +15,12 @@ namespace hubtarget {
 /// Arrow reports a corrupt file and a failed disk or network alike as IOError. Only the latter
 /// carry an errno or a cloud client's prefix.
 [[noreturn]] inline void fail_reading(const std::string& file, const std::string& message) {
-  const bool environment = message.find("[errno") != std::string::npos ||
-                           message.find("AWS Error") != std::string::npos ||
-                           message.find("google::cloud") != std::string::npos ||
-                           message.starts_with("Out of memory");
-  if (environment) fail_environment("{}: cannot read it: {}", printable(file), printable(message));
+  const bool is_environment = message.find("[errno") != std::string::npos ||
+                              message.find("AWS Error") != std::string::npos ||
+                              message.find("google::cloud") != std::string::npos ||
+                              message.starts_with("Out of memory");
+  if (is_environment)
+    fail_environment("{}: cannot read it: {}", printable(file), printable(message));
   fail_at({file}, "the file is damaged or cut short ({}). Get a whole copy.", printable(message));
 }
 

@@ -16,6 +16,7 @@ namespace {
 namespace afs = arrow::fs;
 
 constexpr const char* kDefaultRegion = "us-east-1";
+constexpr int kS3Attempts = 3;
 constexpr double kConnectSeconds = 10;
 constexpr double kRequestSeconds = 60;
 
@@ -60,8 +61,10 @@ void start_s3() {
 std::shared_ptr<afs::FileSystem> connect_s3(const std::string& bucket, const HubOptions& hub) {
   // The AWS client asks the EC2 metadata service for its region on start-up, which stalls
   // elsewhere.
-  if (!hub.credentials)
-    ::setenv("AWS_EC2_METADATA_DISABLED", "true", 0);  // NOLINT(concurrency-mt-unsafe)
+  if (!hub.credentials) {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe)
+    ::setenv("AWS_EC2_METADATA_DISABLED", "true", /*overwrite=*/0);
+  }
   static std::once_flag started;
   std::call_once(started, start_s3);
   afs::S3Options options =
@@ -70,9 +73,10 @@ std::shared_ptr<afs::FileSystem> connect_s3(const std::string& bucket, const Hub
   set_endpoint(options, endpoint);
   options.region = setting(hub.region, {"AWS_REGION", "AWS_DEFAULT_REGION"});
   if (options.region.empty()) options.region = kDefaultRegion;
-  const std::optional<Proxy> proxy = proxy_for(
-      endpoint.empty() ? fmt::format("https://{}.s3.{}.amazonaws.com", bucket, options.region)
-                       : options.scheme + "://" + options.endpoint_override);
+  std::string server = options.scheme + "://" + options.endpoint_override;
+  if (endpoint.empty())
+    server = fmt::format("https://{}.s3.{}.amazonaws.com", bucket, options.region);
+  const std::optional<Proxy> proxy = proxy_for(server);
   if (proxy) {
     options.proxy_options = {proxy->scheme, proxy->host, proxy->port, proxy->user, proxy->password};
   } else if (hub.region.empty() && endpoint.empty()) {
@@ -82,14 +86,16 @@ std::shared_ptr<afs::FileSystem> connect_s3(const std::string& bucket, const Hub
   options.tls_ca_file_path = certificate_file();
   options.connect_timeout = kConnectSeconds;
   options.request_timeout = kRequestSeconds;
-  options.retry_strategy = afs::S3RetryStrategy::GetAwsStandardRetryStrategy(3);
+  options.retry_strategy = afs::S3RetryStrategy::GetAwsStandardRetryStrategy(kS3Attempts);
   return check(afs::S3FileSystem::Make(options), "s3://" + bucket);
 }
 
 std::shared_ptr<afs::FileSystem> connect_gcs(const std::string& bucket, const HubOptions& hub) {
   // This client takes no option for its certificates. Its OpenSSL reads the variable.
-  if (const std::string authorities = certificate_file(); !authorities.empty())
-    ::setenv("SSL_CERT_FILE", authorities.c_str(), 0);  // NOLINT(concurrency-mt-unsafe)
+  if (const std::string authorities = certificate_file(); !authorities.empty()) {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe)
+    ::setenv("SSL_CERT_FILE", authorities.c_str(), /*overwrite=*/0);
+  }
   afs::GcsOptions options =
       hub.credentials ? afs::GcsOptions::Defaults() : afs::GcsOptions::Anonymous();
   set_endpoint(options, setting(hub.endpoint, {"STORAGE_EMULATOR_HOST"}));
@@ -100,12 +106,12 @@ std::shared_ptr<afs::FileSystem> connect_gcs(const std::string& bucket, const Hu
 class Bucket final : public Folder {
  public:
   Bucket(const std::string& address, const HubOptions& options)
-      : address_(address), root_(address.substr(5)) {
+      : address_(address), root_(address.substr(address.find("://") + 3)) {
     while (root_.ends_with('/')) root_.pop_back();
     const std::string bucket = root_.substr(0, root_.find('/'));
     if (bucket.empty()) fail_usage("{} names no bucket.", quote(address));
-    system_ =
-        address.starts_with("s3") ? connect_s3(bucket, options) : connect_gcs(bucket, options);
+    system_ = is_s3() ? connect_s3(bucket, options) : connect_gcs(bucket, options);
+    // Listing the root finds a wrong address now, before it can pass for a missing file.
     afs::FileSelector top;
     top.base_dir = root_;
     reached(system_->GetFileInfo(top), address);
@@ -117,21 +123,21 @@ class Bucket final : public Folder {
     require_inside(path, path);
     const auto info = reached(
         system_->GetFileInfo(full(std::filesystem::path(path).lexically_normal())), address_);
-    return info.type() == afs::FileType::NotFound ? std::nullopt : std::optional(entry_of(info));
+    if (info.type() == afs::FileType::NotFound) return std::nullopt;
+    return entry_of(info);
   }
 
   std::vector<FolderEntry> list(const std::string& path, bool recursive) const override {
     afs::FileSelector selector;
     selector.base_dir = full(path);
     // Arrow's listing of one level of GCS omits the folders that have no marker object.
-    selector.recursive = recursive || !address_.starts_with("s3");
+    selector.recursive = recursive || !is_s3();
     selector.allow_not_found = true;
     std::vector<FolderEntry> entries;
     for (const auto& info : reached(system_->GetFileInfo(selector), address_)) {
-      FolderEntry entry = entry_of(info);
-      const size_t deeper = recursive ? std::string::npos : entry.path.find('/', path.size() + 1);
-      if (deeper != std::string::npos) entry = {entry.path.substr(0, deeper), /*is_folder=*/true};
-      if (!recursive || !entry.is_folder) entries.push_back(entry);
+      const FolderEntry entry = entry_of(info);
+      if (!recursive) entries.push_back(child_holding(entry, path));
+      else if (!entry.is_folder) entries.push_back(entry);
     }
     std::ranges::sort(entries, {}, &FolderEntry::path);
     entries.erase(std::ranges::unique(entries, {}, &FolderEntry::path).begin(), entries.end());
@@ -147,6 +153,15 @@ class Bucket final : public Folder {
   }
 
  private:
+  bool is_s3() const { return address_.starts_with("s3"); }
+
+  /// `entry` if it lies directly in `folder`, or else the sub-folder that it is under.
+  static FolderEntry child_holding(const FolderEntry& entry, const std::string& folder) {
+    const size_t deeper = entry.path.find('/', folder.size() + 1);
+    if (deeper == std::string::npos) return entry;
+    return {.path = entry.path.substr(0, deeper), .is_folder = true};
+  }
+
   std::string full(const std::string& path) const {
     return path.empty() ? root_ : root_ + "/" + path;
   }

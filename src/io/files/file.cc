@@ -29,7 +29,30 @@ std::string read_to_end(arrow::io::InputStream& in, const std::string& name, int
   }
   std::string bytes;
   bytes.reserve(size);
-  for (auto& block : blocks) bytes += std::string_view(*std::exchange(block, nullptr));
+  for (auto& block : blocks) {
+    bytes += std::string_view(*block);
+    block.reset();
+  }
+  return bytes;
+}
+
+[[noreturn]] void fail_with_errno(const std::string& name) {
+  const std::string cause = std::generic_category().message(errno);
+  fail_environment("{}: cannot read it: {}.", printable(name), cause);
+}
+
+/// For a pipe or the like, which can be read only once and has no size.
+std::string read_pipe(FILE* in, const std::string& name, int64_t limit) {
+  std::string bytes;
+  std::array<char, 65536> block;
+  while (std::feof(in) == 0) {
+    bytes.append(block.data(), std::fread(block.data(), 1, block.size(), in));
+    if (std::ferror(in) != 0) {
+      if (errno == EINTR) throw Interrupted();
+      fail_with_errno(name);
+    }
+    if (std::ssize(bytes) > limit) fail_too_large(name, limit);
+  }
   return bytes;
 }
 
@@ -59,28 +82,16 @@ File File::in_memory(const std::string& name, std::string bytes) {
 }
 
 File File::given(const std::string& path, int64_t limit) {
-  std::error_code ignored;
-  if (path != "-" && std::filesystem::is_regular_file(path, ignored)) return local(path, path);
-  const std::string name = path == "-" ? "standard input" : path;
-  const auto fail = [&] {
-    fail_environment("{}: cannot read it: {}.", printable(name),
-                     std::generic_category().message(errno));
-  };
-  const auto close = [](FILE* file) { return file == stdin ? 0 : std::fclose(file); };
-  const std::unique_ptr<FILE, decltype(close)> in(
-      path == "-" ? stdin : std::fopen(path.c_str(), "rb"), close);
-  if (!in) fail();
-  std::string bytes;
-  std::array<char, 65536> block;
-  while (std::feof(in.get()) == 0) {
-    bytes.append(block.data(), std::fread(block.data(), 1, block.size(), in.get()));
-    if (std::ferror(in.get()) != 0) {
-      if (errno == EINTR) throw Interrupted();
-      fail();
-    }
-    if (static_cast<int64_t>(bytes.size()) > limit) fail_too_large(name, limit);
+  if (path == "-") {
+    const std::string name = "standard input";
+    return in_memory(name, read_pipe(stdin, name, limit));
   }
-  return in_memory(name, std::move(bytes));
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(path, ignored)) return local(path, path);
+  const auto close = [](FILE* file) { return std::fclose(file); };
+  const std::unique_ptr<FILE, decltype(close)> in(std::fopen(path.c_str(), "rb"), close);
+  if (!in) fail_with_errno(path);
+  return in_memory(path, read_pipe(in.get(), path, limit));
 }
 
 std::shared_ptr<arrow::io::RandomAccessFile> File::open() const {
@@ -127,8 +138,9 @@ std::string decompress(std::string bytes, const std::string& coding, const std::
   const auto codec = check(arrow::util::Codec::Create(codings.at(coding)), coding);
   const auto packed =
       std::make_shared<arrow::io::BufferReader>(arrow::Buffer::FromString(std::move(bytes)));
-  return read_to_end(*check_read(arrow::io::CompressedInputStream::Make(codec.get(), packed), name),
-                     name, limit);
+  const auto unpacked =
+      check_read(arrow::io::CompressedInputStream::Make(codec.get(), packed), name);
+  return read_to_end(*unpacked, name, limit);
 }
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// Reading bytes from a disk, a bucket, a pipe or memory, within a limit.
 #pragma once
 
 #include <cstdint>

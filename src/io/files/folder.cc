@@ -30,17 +30,17 @@ class LocalFolder final : public Folder {
   std::optional<FolderEntry> find(const std::string& path) const override {
     if (path.find('\0') != std::string::npos) return std::nullopt;
     require_inside(path, path);
-    resolve(path);
+    resolve(path);  // Throws if a link leads outside.
     return entry_at(path);
   }
 
   std::vector<FolderEntry> list(const std::string& path, bool recursive) const override {
-    std::vector<FolderEntry> entries;
-    std::set<std::string> visited;
-    if (const auto top = find(path); top && top->is_folder)
-      walk(path, resolve(path), recursive ? limits::kFolderDepth : 0, recursive, visited, entries);
-    std::ranges::sort(entries, {}, &FolderEntry::path);
-    return entries;
+    const auto top = find(path);
+    if (!top || !top->is_folder) return {};
+    Listing listing{.recursive = recursive};
+    walk(path, resolve(path), /*depth=*/0, listing);
+    std::ranges::sort(listing.entries, {}, &FolderEntry::path);
+    return std::move(listing.entries);
   }
 
   File file(const FolderEntry& entry) const override {
@@ -48,6 +48,14 @@ class LocalFolder final : public Folder {
   }
 
  private:
+  struct Listing {
+    bool recursive = false;
+    /// The real paths of the folders so far, by which a link that repeats one is found.
+    std::set<std::string> visited;
+    std::vector<FolderEntry> entries;
+  };
+
+  /// Where `path` really is, with every link followed. Throws if that is outside the root.
   fs::path resolve(const std::string& path) const {
     std::error_code error;
     fs::path real = fs::weakly_canonical(root_ / path, error);
@@ -75,9 +83,9 @@ class LocalFolder final : public Folder {
 
   /// `real` is the folder's `resolve`. That asks about every level of a path, so it is called
   /// only for links.
-  void walk(const std::string& path, const fs::path& real, int depth, bool recursive,
-            std::set<std::string>& visited, std::vector<FolderEntry>& entries) const {
-    if (depth < 0 || !visited.insert(real).second) {
+  void walk(const std::string& path, const fs::path& real, int depth, Listing& listing) const {
+    const bool is_repeat = !listing.visited.insert(real).second;
+    if (depth > limits::kFolderDepth || is_repeat) {
       fail_at({path}, "folders nest more than {} deep here, or a link repeats one. Remove it.",
               limits::kFolderDepth);
     }
@@ -90,11 +98,11 @@ class LocalFolder final : public Folder {
       const fs::path real_child = item->is_symlink() ? resolve(child) : real / name;
       const auto entry = entry_at(child);
       if (!entry) fail_at({child}, "this link leads nowhere. Remove it.");
-      if (recursive && entry->is_folder) {
+      if (listing.recursive && entry->is_folder) {
         require_inside(name, child);
-        walk(child, real_child, depth - 1, true, visited, entries);
+        walk(child, real_child, depth + 1, listing);
       } else {
-        entries.push_back(*entry);
+        listing.entries.push_back(*entry);
       }
     }
     if (error) fail_environment("{}: cannot list it: {}.", printable(path), error.message());
@@ -118,14 +126,16 @@ std::shared_ptr<const Folder> Folder::open(const std::string& address, const Hub
 
 std::optional<File> Folder::file_at(const std::string& path) const {
   const auto entry = find(path);
-  return entry && !entry->is_folder ? std::optional(file(*entry)) : std::nullopt;
+  if (!entry || entry->is_folder) return std::nullopt;
+  return file(*entry);
 }
 
 void Folder::require_inside(const fs::path& relative, const std::string& shown) {
   const fs::path normal = relative.lexically_normal();
-  if (normal.is_absolute() || std::ranges::any_of(normal, [](const fs::path& part) {
-        return part == ".." || lower(part.string()) == ".git";
-      })) {
+  const auto is_forbidden = [](const fs::path& part) {
+    return part == ".." || lower(part.string()) == ".git";
+  };
+  if (normal.is_absolute() || std::ranges::any_of(normal, is_forbidden)) {
     fail_at({shown},
             "this path or link leads outside the hub's files. Copy the file into the hub.");
   }

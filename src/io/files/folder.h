@@ -1,3 +1,4 @@
+// Finding and listing the files of a hub, on disk or in a bucket.
 #pragma once
 
 #include <filesystem>

@@ -20,7 +20,8 @@ std::string address_bits(const std::string& host) {
   std::array<unsigned char, 16> bytes{};
   if (::inet_pton(is_v6 ? AF_INET6 : AF_INET, host.c_str(), bytes.data()) != 1) return "";
   std::string bits;
-  for (size_t i = 0; i < (is_v6 ? 16 : 4); ++i) bits += fmt::format("{:08b}", bytes[i]);
+  const size_t length = is_v6 ? 16 : 4;
+  for (size_t i = 0; i < length; ++i) bits += fmt::format("{:08b}", bytes[i]);
   return bits;
 }
 
@@ -31,7 +32,8 @@ bool is_in_range(const std::string& host_bits, const std::string& entry) {
   if (bits.size() != host_bits.size()) return false;
   if (parts.size() == 1) return bits == host_bits;
   const double length = parse_number(parts[1]).value_or(-1);
-  if (!(length >= 0 && length <= static_cast<double>(bits.size()))) return false;
+  const bool is_prefix_length = length >= 0 && length <= static_cast<double>(bits.size());
+  if (!is_prefix_length) return false;
   return host_bits.starts_with(bits.substr(0, static_cast<size_t>(length)));
 }
 
@@ -39,6 +41,14 @@ bool is_in_domain(const std::string& host, std::string domain) {
   if (domain.starts_with('.')) domain.erase(0, 1);
   if (domain.ends_with('.')) domain.pop_back();
   return host == domain || host.ends_with("." + domain);
+}
+
+/// The proxy that the environment names for a scheme, or empty.
+std::string proxy_setting(const std::string& scheme) {
+  if (scheme == "https")
+    return first_variable({"https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"});
+  // libcurl ignores HTTP_PROXY in capitals, since a web server sets it from a request's header.
+  return first_variable({"http_proxy", "all_proxy", "ALL_PROXY"});
 }
 
 bool is_exempt_from_proxy(std::string host) {
@@ -81,11 +91,7 @@ std::string certificate_file() {
 std::optional<Proxy> proxy_for(const std::string& address) {
   Url server;
   if (!server.go_to(address)) return std::nullopt;
-  // libcurl ignores HTTP_PROXY in capitals, since a web server sets it from a request's header.
-  std::string setting =
-      server.part(CURLUPART_SCHEME) == "https"
-          ? first_variable({"https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"})
-          : first_variable({"http_proxy", "all_proxy", "ALL_PROXY"});
+  std::string setting = proxy_setting(server.part(CURLUPART_SCHEME));
   if (setting.empty() || is_exempt_from_proxy(lower(server.part(CURLUPART_HOST))))
     return std::nullopt;
   if (setting.find("://") == std::string::npos) setting = "http://" + setting;
@@ -98,7 +104,8 @@ std::optional<Proxy> proxy_for(const std::string& address) {
         printable(server.part(CURLUPART_HOST)));
   }
   const std::string scheme = url.part(CURLUPART_SCHEME);
-  const double default_port = scheme == "https" ? 443 : 1080;
+  const double default_port = scheme == "https" ? 443 : 1080;  // as in libcurl
+
   return Proxy{
       .scheme = scheme,
       .host = url.part(CURLUPART_HOST),

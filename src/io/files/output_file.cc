@@ -14,6 +14,23 @@ namespace hubtarget {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+/// Devices are written in place, and so is whatever a name such as /dev/stdout stands for.
+bool is_written_in_place(const std::string& path) {
+  if (path.starts_with("/dev/shm/")) return false;  // It holds ordinary files.
+  if (path.starts_with("/dev/") || path.starts_with("/proc/")) return true;
+  std::error_code ignored;
+  return fs::exists(path, ignored) && !fs::is_regular_file(path, ignored);
+}
+
+/// A descriptor, or -1 with `errno` set, which it also is if the file exists.
+int open_new_file(const fs::path& path) {
+  return ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+}
+
+}  // namespace
+
 OutputFile::OutputFile(int descriptor, std::string name)
     : descriptor_(descriptor), name_(std::move(name)) {
   if (descriptor_ < 0) fail();
@@ -33,19 +50,15 @@ OutputFile::~OutputFile() {
 
 OutputFile OutputFile::replacing(const std::string& path) {
   if (path == "-") return {::dup(STDOUT_FILENO), "standard output"};
+  if (is_written_in_place(path))
+    return {::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC), path};
   std::error_code error;
-  // Devices are written in place, and so is whatever a name such as /dev/stdout stands for.
-  if (path.starts_with("/dev/") || path.starts_with("/proc/") ||
-      (fs::exists(path, error) && !fs::is_regular_file(path, error))) {
-    if (!path.starts_with("/dev/shm/"))
-      return {::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC), path};
-  }
   fs::path destination = fs::weakly_canonical(path, error);
   if (error) destination = path;
   static std::atomic<int> serial = 0;
   const fs::path temporary =
       destination.parent_path() / fmt::format(".hubtarget-{}-{}.tmp", ::getpid(), serial++);
-  OutputFile file(::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), path);
+  OutputFile file(open_new_file(temporary), path);
   file.temporary_ = temporary;
   file.destination_ = destination;
   if (fs::exists(destination, error))
@@ -60,7 +73,7 @@ void OutputFile::write_whole(const std::string& path, std::string_view text) {
 }
 
 OutputFile OutputFile::staged(const fs::path& path, const std::string& name, bool durable) {
-  OutputFile file(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), name);
+  OutputFile file(open_new_file(path), name);
   file.durable_ = durable;
   return file;
 }
@@ -76,7 +89,8 @@ void OutputFile::write(std::string_view bytes) {
 
 void OutputFile::close() {
   if (durable_ && ::fsync(descriptor_) != 0) fail();
-  if (::close(std::exchange(descriptor_, -1)) != 0) fail();
+  const int descriptor = std::exchange(descriptor_, -1);
+  if (::close(descriptor) != 0) fail();
   if (!temporary_.empty() && ::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
   temporary_.clear();
 }

@@ -1,3 +1,4 @@
+// Writing a file so that a failure leaves no half of it in place.
 #pragma once
 
 #include <filesystem>
@@ -29,11 +30,13 @@ class OutputFile {
 
  private:
   OutputFile(int descriptor, std::string name);
+  /// Reports `errno`.
   [[noreturn]] void fail() const;
 
   int descriptor_;
   std::string name_;
   bool durable_ = false;
+  /// Where the bytes go until `close` renames it to `destination_`; empty if they go in place.
   std::filesystem::path temporary_;
   std::filesystem::path destination_;
 };

@@ -35,15 +35,17 @@ Column import_numbers(const arrow::Array& array, Type type) {
 
 Column import_dates(const arrow::Date32Array& array) {
   std::vector<Day> days(array.raw_values(), array.raw_values() + array.length());
-  for (int64_t row = 0; array.null_count() > 0 && row < array.length(); ++row) {
-    if (array.IsNull(row)) days[row] = kNoDay;
+  if (array.null_count() > 0) {
+    for (int64_t row = 0; row < array.length(); ++row) {
+      if (array.IsNull(row)) days[row] = kNoDay;
+    }
   }
   return import_days(std::move(days));
 }
 
 Column import_text(const arrow::LargeStringArray& array) {
   CellIndex index;
-  Rows codes(array.length(), -1);
+  Rows codes(array.length(), kNoRow);
   for (int64_t row = 0; row < array.length(); ++row) {
     if (!array.IsNull(row)) codes[row] = index.add(array.GetView(row));
   }
@@ -55,10 +57,18 @@ Column import_text(const arrow::LargeStringArray& array) {
 Value date_if_midnight(const Value& timestamp) {
   if (timestamp.is_null()) return timestamp;
   const std::string& text = timestamp.text();
-  const size_t time_end = text.find_first_not_of("0:.", 11);
-  const bool midnight =
-      text.size() > 10 && (time_end == std::string::npos || !is_digit(text[time_end]));
-  return midnight ? Value(text.substr(0, 10)) : timestamp;
+  constexpr size_t kDateLength = 10;
+  const size_t zeros_end = text.find_first_not_of("0:.", kDateLength + 1);
+  const bool time_is_zero = zeros_end == std::string::npos || !is_digit(text[zeros_end]);
+  if (text.size() > kDateLength && time_is_zero) return Value(text.substr(0, kDateLength));
+  return timestamp;
+}
+
+/// For a column of dates of which some are outside the calendar.
+Value day_as_text(const Value& day) {
+  if (day.is_null()) return day;
+  if (day.day() == kNoDay) return Value("day " + format_number(day.number()));
+  return Value(format_date(day.day()));
 }
 
 class Importer {
@@ -110,7 +120,7 @@ class Importer {
     for (const double index : indices.numbers()) {
       if (index < 0 || index >= static_cast<double>(values.size()))
         fail_reading(file_, "a dictionary index is out of range");
-      rows.push_back(std::isnan(index) ? -1 : static_cast<int32_t>(index));
+      rows.push_back(std::isnan(index) ? kNoRow : static_cast<int32_t>(index));
     }
     return values.take(rows);
   }
@@ -133,7 +143,8 @@ class StreamReader final : public TableReader {
   Decode next(const ColumnSpecs& specs, const SkipTest& /*skip*/) override {
     const auto rows = check_read(reader_->Next(), name_);
     if (!rows) return nullptr;
-    const Place start{name_, std::exchange(next_row_, next_row_ + rows->num_rows()), false};
+    const Place start{.file = name_, .position = next_row_, .is_line = false};
+    next_row_ += rows->num_rows();
     return [rows, specs, start] {
       Batch batch{.rows = Frame(rows->num_rows()), .start = start};
       for (const ColumnSpec& spec : specs) {
@@ -157,7 +168,7 @@ class StreamReader final : public TableReader {
 StoredColumn describe_field(const arrow::Field& field) {
   const arrow::DataType& type = value_type(*field.type());
   const Id::type id = type.id();
-  StoredColumn column{field.name(), std::nullopt, type.ToString()};
+  StoredColumn column{.name = field.name(), .physical_type = type.ToString()};
   if (arrow::is_string(id) || id == Id::STRING_VIEW) column.type = Type::Text;
   else if (arrow::is_integer(id)) column.type = Type::Integer;
   else if (arrow::is_floating(id)) column.type = Type::Double;
@@ -174,21 +185,17 @@ Column import_days(std::vector<Day> days) {
     last = std::max(last, day);
   }
   // A dataset's dates lie close together, so an offset from the earliest serves as the code.
-  if (first >= kFirstDay && last <= kLastDay && last - first < 4096) {
+  constexpr Day kWidestSpan = 4096;
+  if (first >= kFirstDay && last <= kLastDay && last - first < kWidestSpan) {
     Values levels;
     for (Day day = first; day <= last; ++day) levels.emplace_back(day);
     for (Day& day : days) day -= first;
     return {Type::Date, std::move(levels), std::move(days)};
   }
   Column dates = Column::of_days(days);
-  if (std::ranges::all_of(dates.levels(),
-                          [](const Value& day) { return day.is_null() || day.day() != kNoDay; }))
-    return dates;
-  return dates.map(Type::Text, [](const Value& day) {
-    return day.is_null() ? day
-                         : Value(day.day() == kNoDay ? "day " + format_number(day.number())
-                                                     : format_date(day.day()));
-  });
+  const auto is_valid = [](const Value& day) { return day.is_null() || day.day() != kNoDay; };
+  if (std::ranges::all_of(dates.levels(), is_valid)) return dates;
+  return dates.map(Type::Text, day_as_text);
 }
 
 Column import_array(const arrow::Array& array, const ColumnSpec& spec, const std::string& file) {

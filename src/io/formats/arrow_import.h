@@ -1,3 +1,4 @@
+// Arrow's arrays, streams and IPC files as our columns and tables.
 #pragma once
 
 #include "io/formats/table_reader.h"

@@ -18,6 +18,9 @@ namespace {
 /// reader to spread a file over its cores.
 constexpr size_t kBatchRows = size_t{1} << 18U;
 
+/// How a text column is handed to Arrow.
+enum class ArrowText : uint8_t { Plain, Dictionary };
+
 void built(const arrow::Status& status) { check(status, "building a table"); }
 
 /// Lends a column's numbers to Arrow without copying them.
@@ -54,8 +57,10 @@ std::shared_ptr<arrow::Array> build(size_t size, const IsNull& is_null, const Ce
 std::shared_ptr<arrow::Array> build_text(const Values& levels, std::span<const int32_t> codes) {
   arrow::StringBuilder builder;
   built(builder.Reserve(static_cast<int64_t>(codes.size())));
-  for (const int32_t code : codes)
-    built(levels[code].is_null() ? builder.AppendNull() : builder.Append(levels[code].text()));
+  for (const int32_t code : codes) {
+    if (levels[code].is_null()) built(builder.AppendNull());
+    else built(builder.Append(levels[code].text()));
+  }
   return check(builder.Finish(), "building a table");
 }
 
@@ -63,15 +68,16 @@ std::shared_ptr<arrow::Array> build_text(const Values& levels, std::span<const i
 /// are in the order of the rows, so that equal rows give equal bytes whatever their levels.
 std::shared_ptr<arrow::Array> build_dictionary(const Values& levels,
                                                std::span<const int32_t> codes) {
-  Codes index(levels.size(), -1);
+  constexpr int32_t kNoEntry = -1;
+  Codes index(levels.size(), kNoEntry);
   Rows used;
   for (const int32_t code : codes) {
-    if (index[code] >= 0 || levels[code].is_null()) continue;
+    if (index[code] != kNoEntry || levels[code].is_null()) continue;
     index[code] = static_cast<int32_t>(used.size());
     used.push_back(code);
   }
   const auto indices = build<arrow::Int32Array>(
-      codes.size(), [&](size_t row) { return index[codes[row]] < 0; },
+      codes.size(), [&](size_t row) { return index[codes[row]] == kNoEntry; },
       [&](size_t row) { return index[codes[row]]; });
   return std::make_shared<arrow::DictionaryArray>(arrow::dictionary(arrow::int32(), arrow::utf8()),
                                                   indices, build_text(levels, used));
@@ -79,14 +85,17 @@ std::shared_ptr<arrow::Array> build_dictionary(const Values& levels,
 
 std::shared_ptr<arrow::Array> build_logicals(std::span<const double> numbers) {
   arrow::BooleanBuilder builder;
-  for (const double number : numbers)
-    built(std::isnan(number) ? builder.AppendNull() : builder.Append(number != 0));
+  for (const double number : numbers) {
+    if (std::isnan(number)) built(builder.AppendNull());
+    else built(builder.Append(number != 0));
+  }
   return check(builder.Finish(), "building a table");
 }
 
-/// `column` is plain.
+/// Requires a plain column.
 std::shared_ptr<arrow::Array> build_numbers(const std::string& name, const Column& column,
                                             size_t first, size_t size) {
+  HUBTARGET_ASSERT(!column.is_coded());
   const auto numbers = std::span(column.numbers()).subspan(first, size);
   const auto is_null = [&](size_t row) { return std::isnan(numbers[row]); };
   const auto whole = [&](size_t row) {
@@ -107,28 +116,31 @@ std::shared_ptr<arrow::Array> build_numbers(const std::string& name, const Colum
                                               std::make_shared<NumberBuffer>(column, first, size));
 }
 
+/// The rows of a column from `first` up to `end`.
 std::shared_ptr<arrow::Array> to_array(const std::string& name, const Column& column, size_t first,
-                                       size_t end, bool dictionary) {
-  if (!column.is_coded()) return build_numbers(name, column, first, end - first);
-  const auto codes = std::span(column.codes()).subspan(first, end - first);
-  if (column.type() == Type::Text)
-    return dictionary ? build_dictionary(column.levels(), codes)
-                      : build_text(column.levels(), codes);
-  Numbers by_level;
-  for (const Value& level : column.levels()) by_level.push_back(level.number());
-  return build_numbers(name, {column.type(), gather(by_level, codes)}, 0, codes.size());
+                                       size_t end, ArrowText text) {
+  const size_t size = end - first;
+  if (!column.is_coded()) return build_numbers(name, column, first, size);
+  if (column.type() != Type::Text) {
+    // Only these rows are made plain, since the column may be many batches long.
+    const Column part = size == column.size() ? column : column.take(row_range(first, end));
+    return build_numbers(name, part.plain(), /*first=*/0, size);
+  }
+  const auto codes = std::span(column.codes()).subspan(first, size);
+  if (text == ArrowText::Dictionary) return build_dictionary(column.levels(), codes);
+  return build_text(column.levels(), codes);
 }
 
 /// Calls `receive` at least once.
 void for_each_batch(
-    const Frame& frame, bool dictionaries,
+    const Frame& frame, ArrowText text,
     const std::function<void(const std::shared_ptr<arrow::RecordBatch>&)>& receive) {
   for (size_t first = 0; first == 0 || first < frame.size(); first += kBatchRows) {
     const size_t end = std::min(frame.size(), first + kBatchRows);
     arrow::FieldVector fields;
     arrow::ArrayVector arrays;
     for (size_t i = 0; i < frame.names().size(); ++i) {
-      arrays.push_back(to_array(frame.names()[i], frame.columns()[i], first, end, dictionaries));
+      arrays.push_back(to_array(frame.names()[i], frame.columns()[i], first, end, text));
       fields.push_back(arrow::field(frame.names()[i], arrays.back()->type()));
     }
     receive(
@@ -176,17 +188,8 @@ class ParquetWriter final : public FrameWriter {
   explicit ParquetWriter(OutputFile file) : sink_(std::make_shared<Sink>(std::move(file))) {}
 
   void write(const Frame& part) override {
-    for_each_batch(part, true, [&](const auto& batch) {
-      if (!writer_) {
-        // No Arrow schema is stored, so readers see plain strings and not dictionaries.
-        const auto properties = parquet::WriterProperties::Builder()
-                                    .compression(parquet::Compression::SNAPPY)
-                                    ->max_row_group_length(kBatchRows)
-                                    ->build();
-        writer_ = check(parquet::arrow::FileWriter::Open(
-                            *batch->schema(), arrow::default_memory_pool(), sink_, properties),
-                        "Parquet");
-      }
+    for_each_batch(part, ArrowText::Dictionary, [&](const auto& batch) {
+      if (!writer_) open(*batch->schema());
       if (batch->num_rows() == 0) return;
       // A row group for each batch keeps its dictionaries whole, which lets readers skip it.
       sink_->require_written(writer_->NewRowGroup());
@@ -197,6 +200,17 @@ class ParquetWriter final : public FrameWriter {
   void finish() override { sink_->finish(writer_->Close()); }
 
  private:
+  void open(const arrow::Schema& schema) {
+    // No Arrow schema is stored, so readers see plain strings and not dictionaries.
+    const auto properties = parquet::WriterProperties::Builder()
+                                .compression(parquet::Compression::SNAPPY)
+                                ->max_row_group_length(kBatchRows)
+                                ->build();
+    writer_ = check(
+        parquet::arrow::FileWriter::Open(schema, arrow::default_memory_pool(), sink_, properties),
+        "Parquet");
+  }
+
   std::shared_ptr<Sink> sink_;
   std::unique_ptr<parquet::arrow::FileWriter> writer_;
 };
@@ -206,7 +220,7 @@ class IpcWriter final : public FrameWriter {
   explicit IpcWriter(OutputFile file) : sink_(std::make_shared<Sink>(std::move(file))) {}
 
   void write(const Frame& part) override {
-    for_each_batch(part, false, [&](const auto& batch) {
+    for_each_batch(part, ArrowText::Plain, [&](const auto& batch) {
       if (!writer_)
         writer_ = check(arrow::ipc::MakeFileWriter(sink_, batch->schema()), "Arrow IPC");
       sink_->require_written(writer_->WriteRecordBatch(*batch));
@@ -236,6 +250,7 @@ class GatheringWriter final : public FrameWriter {
 
  private:
   void flush() {
+    HUBTARGET_ASSERT(!parts_.empty());
     writer_->write(Frame::concat(std::exchange(parts_, {})));
     rows_ = 0;
   }
@@ -257,7 +272,7 @@ std::unique_ptr<FrameWriter> ipc_writer(OutputFile file) {
 
 void export_stream(const Frame& frame, ArrowArrayStream* stream) {
   arrow::RecordBatchVector batches;
-  for_each_batch(frame, false, [&](const auto& batch) { batches.push_back(batch); });
+  for_each_batch(frame, ArrowText::Plain, [&](const auto& batch) { batches.push_back(batch); });
   built(arrow::ExportRecordBatchReader(
       check(arrow::RecordBatchReader::Make(batches), "building a table"), stream));
 }

@@ -1,3 +1,4 @@
+// The hash table that turns a column's texts into codes while a file is read.
 #pragma once
 
 #include <cstring>
@@ -18,11 +19,12 @@ class CellIndex {
     size_t slot = hash(summary, text);
     for (;; ++slot) {
       const Slot& entry = slots_[slot & mask_];
-      if (entry.code < 0) break;
+      if (entry.code == kFree) break;
       if (entry.summary == summary &&
           (text.size() <= kShort || levels_[entry.code].text() == text)) {
         last_ = summary;
-        return last_code_ = entry.code;
+        last_code_ = entry.code;
+        return last_code_;
       }
     }
     return insert(summary, text, slot & mask_);
@@ -31,6 +33,9 @@ class CellIndex {
   Values take_levels() { return std::move(levels_); }
 
  private:
+  /// The code in a slot that holds no text.
+  static constexpr int32_t kFree = -1;
+  /// A summary holds all of a text up to this size.
   static constexpr size_t kShort = 16;
 
   /// The size, and the first and last bytes, which overlap in a short text.
@@ -44,7 +49,7 @@ class CellIndex {
   };
   struct Slot {
     Summary summary;
-    int32_t code = -1;
+    int32_t code = kFree;
   };
 
   template <class Word>
@@ -76,22 +81,26 @@ class CellIndex {
     last_code_ = static_cast<int32_t>(levels_.size());
     levels_.emplace_back(std::string(text));
     slots_[slot] = {summary, last_code_};
-    if (levels_.size() * 3 > slots_.size()) {
-      const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(slots_.size() * 4));
-      mask_ = slots_.size() - 1;
-      for (const Slot& entry : old) {
-        if (entry.code < 0) continue;
-        size_t free = hash(entry.summary, levels_[entry.code].text());
-        while (slots_[free & mask_].code >= 0) ++free;
-        slots_[free & mask_] = entry;
-      }
-    }
+    if (levels_.size() * 3 > slots_.size()) grow();
     return last_code_;
   }
 
+  void grow() {
+    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(slots_.size() * 4));
+    mask_ = slots_.size() - 1;
+    for (const Slot& entry : old) {
+      if (entry.code == kFree) continue;
+      size_t slot = hash(entry.summary, levels_[entry.code].text());
+      while (slots_[slot & mask_].code != kFree) ++slot;
+      slots_[slot & mask_] = entry;
+    }
+  }
+
   Values levels_;
+  /// Their number is a power of two. A text whose slot is taken has the next free one.
   std::vector<Slot> slots_ = std::vector<Slot>(256);
   size_t mask_ = 255;
+  /// The text that was added last, which the next cell often repeats.
   Summary last_;
   int32_t last_code_ = -1;
 };

@@ -1,3 +1,4 @@
+// Saves decoding a Parquet column that repeats an earlier one.
 #pragma once
 
 #include <list>

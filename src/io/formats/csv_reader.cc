@@ -26,15 +26,24 @@ Column read_numbers(const arrow::csv::BlockParser& parser, int column, const Col
   for_each_cell(parser, column, [&](int32_t row, std::string_view cell, bool /*quoted*/) {
     if (cell.empty() || cell == "NA") return;
     const auto number = parse_number(cell);
-    if (number && (spec.type == Type::Double || is_whole(*number))) numbers[row] = *number;
-    else if (const auto value = parse_value(cell, spec.type)) numbers[row] = value->number();
-    else faults.push_back({row, 0, spec.name, std::string(cell), type_problem(spec, cell)});
+    if (number && (spec.type == Type::Double || is_whole(*number))) {
+      numbers[row] = *number;
+    } else if (const auto value = parse_value(cell, spec.type)) {
+      // The slower way also takes spaces around a number, and NaN for an integer.
+      numbers[row] = value->number();
+    } else {
+      faults.push_back({.row = row,
+                        .column = spec.name,
+                        .cell = std::string(cell),
+                        .problem = type_problem(spec, cell)});
+    }
   });
   return {spec.type, std::move(numbers)};
 }
 
 Column read_coded(const arrow::csv::BlockParser& parser, int column, const ColumnSpec& spec,
                   std::vector<Fault>& faults) {
+  // Only free text tells a quoted "NA" from a bare one, and `convert_column` cannot see quotes.
   const bool free_text = spec.role == Role::Data && spec.type == Type::Text;
   CellIndex index;
   Codes codes(parser.num_rows());
@@ -81,9 +90,12 @@ void place_records(const CsvBlock& block, char delimiter, size_t columns, bool a
       if (fields == columns) {
         batch.positions.push_back(line);
       } else {
-        batch.faults.push_back({-1, line, "", std::string(record),
-                                fmt::format("the header has {} fields, but this line has {}: {}.",
-                                            columns, fields, quote(trim(record)))});
+        batch.faults.push_back(
+            {.row = kNoRow,
+             .position = line,
+             .cell = std::string(record),
+             .problem = fmt::format("the header has {} fields, but this line has {}: {}.", columns,
+                                    fields, quote(trim(record)))});
       }
     }
     line += count_line_breaks(record);
@@ -106,16 +118,7 @@ class CsvReader final : public TableReader {
         delimiter_(shape.delimiter),
         blocks_(file, shape.delimiter, shape.first_line),
         pending_(blocks_.next()) {
-    std::string_view header;
-    if (pending_) {
-      std::string_view& text = pending_->text;
-      if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
-      while (!text.empty() && is_empty_record(header)) {
-        header = take_record(text, delimiter_);
-        pending_->first_line += count_line_breaks(header);
-        pending_->line_breaks -= count_line_breaks(header);
-      }
-    }
+    const std::string_view header = pending_ ? cut_header(*pending_) : "";
     if (is_empty_record(header))
       fail_at({name_}, "the file is empty. A table needs at least its header.");
     if (!is_utf8(header) || contains(header, '\0')) {
@@ -123,14 +126,16 @@ class CsvReader final : public TableReader {
               "this is not UTF-8 text. Save it as UTF-8 CSV, or read it with `hubtarget ingest`.");
     }
     const Names names = shape.names.empty() ? parse_record(header, delimiter_) : shape.names;
-    require_sound_header(name_, names);
-    for (const std::string& name : names) columns_.push_back({name, std::nullopt, ""});
+    require_few_columns(name_, names.size());
+    require_distinct_names(name_, shape.needed ? among(names, *shape.needed) : names);
+    for (const std::string& name : names) columns_.push_back({.name = name});
   }
 
   const std::vector<StoredColumn>& columns() const override { return columns_; }
 
   Decode next(const ColumnSpecs& specs, const SkipTest& /*skip*/) override {
-    const auto block = pending_ ? std::exchange(pending_, std::nullopt) : blocks_.next();
+    std::optional<CsvBlock> block = std::exchange(pending_, std::nullopt);
+    if (!block) block = blocks_.next();
     if (!block) return nullptr;
     return [block = *block, specs, names = column_names(), file = name_, delimiter = delimiter_] {
       return decode(block, specs, names, file, delimiter);
@@ -138,6 +143,17 @@ class CsvReader final : public TableReader {
   }
 
  private:
+  /// Removes the header from the file's first block, and returns it.
+  std::string_view cut_header(CsvBlock& block) const {
+    if (block.text.starts_with(kByteOrderMark)) block.text.remove_prefix(kByteOrderMark.size());
+    const std::string_view whole = block.text;
+    const std::string_view header = take_header(block.text, delimiter_);
+    const int64_t lines = count_line_breaks(whole.substr(0, whole.size() - block.text.size()));
+    block.first_line += lines;
+    block.line_breaks -= lines;
+    return header;
+  }
+
   static Batch decode(const CsvBlock& block, const ColumnSpecs& specs, const Names& names,
                       const std::string& file, char delimiter) {
     bool any_ragged = false;
@@ -153,20 +169,23 @@ class CsvReader final : public TableReader {
     const bool terminated = block.text.ends_with('\n');
     const std::string completed = terminated ? "" : std::string(block.text) + "\n";
     const std::string_view text = terminated ? block.text : completed;
-    arrow::csv::BlockParser parser(options, static_cast<int32_t>(names.size()), -1, INT32_MAX);
+    arrow::csv::BlockParser parser(options, static_cast<int32_t>(names.size()), /*first_row=*/-1,
+                                   /*max_num_rows=*/INT32_MAX);
     uint32_t parsed = 0;
     check_read(parser.Parse(text, &parsed), file);
     if (parsed != text.size()) fail_unclosed_quote(file, block, delimiter);
 
-    Batch batch{.rows = Frame(parser.num_rows()), .start = {file, block.first_line, true}};
-    if (!terminated || parser.num_rows() != block.line_breaks)
-      place_records(block, delimiter, names.size(), any_ragged, batch);
+    Batch batch{.rows = Frame(parser.num_rows()), .start = {file, block.first_line}};
+    const bool lines_are_rows = terminated && parser.num_rows() == block.line_breaks;
+    if (!lines_are_rows) place_records(block, delimiter, names.size(), any_ragged, batch);
     for (const ColumnSpec& spec : specs) {
       const auto column =
           static_cast<int>(std::ranges::find(names, spec.stored_name()) - names.begin());
-      const bool numbers = spec.role == Role::Data && is_numeric(spec.type);
-      batch.rows.set(spec.name,
-                     (numbers ? read_numbers : read_coded)(parser, column, spec, batch.faults));
+      if (spec.role == Role::Data && is_numeric(spec.type)) {
+        batch.rows.set(spec.name, read_numbers(parser, column, spec, batch.faults));
+      } else {
+        batch.rows.set(spec.name, read_coded(parser, column, spec, batch.faults));
+      }
       if (spec.notes_spelling) find_loose_cells(parser, column, spec, batch);
     }
     return batch;
@@ -175,6 +194,7 @@ class CsvReader final : public TableReader {
   std::string name_;
   char delimiter_;
   CsvBlocks blocks_;
+  /// The rest of the block that held the header, until `next` gives it.
   std::optional<CsvBlock> pending_;
   std::vector<StoredColumn> columns_;
 };

@@ -1,3 +1,4 @@
+// Reading a CSV file in batches.
 #pragma once
 
 #include "io/formats/table_reader.h"
@@ -10,6 +11,8 @@ struct CsvShape {
   int64_t first_line = 1;
   /// Replaces the names in the header, and may differ from it in length.
   Names names;
+  /// If set, no other columns will be read, so the others may repeat a name.
+  std::optional<Names> needed;
 };
 
 /// Reads UTF-8 CSV whose first record is the header.

@@ -76,6 +76,8 @@ std::optional<size_t> record_length(std::string_view text, char delimiter) {
 size_t whole_records_length(std::string_view text, char delimiter) {
   if (text.ends_with('\r')) text.remove_suffix(1);  // its LF may follow
   if (text.find('"') == std::string_view::npos) return text.find_last_of("\r\n") + 1;
+  // Records are followed from a point near the end that is outside quotes, or else from an earlier
+  // one.
   for (size_t start = text.size(); start > 0;) {
     const size_t last_break = text.substr(0, start).find_last_of("\r\n");
     start = last_unquoted_position(text, last_break + 1, delimiter);
@@ -93,6 +95,12 @@ std::string_view take_record(std::string_view& text, char delimiter) {
   return record;
 }
 
+std::string_view take_header(std::string_view& text, char delimiter) {
+  std::string_view header;
+  while (!text.empty() && is_empty_record(header)) header = take_record(text, delimiter);
+  return header;
+}
+
 int64_t count_line_breaks(std::string_view text) {
   int64_t count = count_byte(text, '\n');
   for (size_t at = text.find('\r'); at != std::string_view::npos; at = text.find('\r', at + 1)) {
@@ -104,7 +112,7 @@ int64_t count_line_breaks(std::string_view text) {
 Names parse_record(std::string_view record, char delimiter) {
   auto options = arrow::csv::ParseOptions::Defaults();
   options.delimiter = delimiter;
-  arrow::csv::BlockParser parser(options, -1, -1, 1);
+  arrow::csv::BlockParser parser(options, /*num_cols=*/-1, /*first_row=*/-1, /*max_num_rows=*/1);
   uint32_t parsed = 0;
   Names fields;
   if (!parser.ParseFinal(record, &parsed).ok() || parser.num_rows() != 1) return fields;
@@ -128,18 +136,21 @@ std::optional<CsvBlock> CsvBlocks::next() {
         check_read(stream_->Read(kBlockBytes, buffer->mutable_data() + carried), name_);
     ended_ = size < kBlockBytes;
     bytes_read_ += size;
-    if (bytes_read_ > limits::kSourceBytes &&
-        dynamic_cast<arrow::io::CompressedInputStream*>(stream_.get()) != nullptr) {
+    const bool is_compressed =
+        dynamic_cast<arrow::io::CompressedInputStream*>(stream_.get()) != nullptr;
+    if (is_compressed && bytes_read_ > limits::kSourceBytes) {
       fail_too_large(name_, limits::kSourceBytes);
     }
     const std::string_view text(buffer->data_as<char>(), carried + size);
-    if (std::cmp_greater(record_length(text, delimiter_).value_or(text.size()),
-                         limits::kLineBytes)) {
+    const size_t first_length = record_length(text, delimiter_).value_or(text.size());
+    if (std::cmp_greater(first_length, limits::kLineBytes)) {
       fail_at(
           {name_, line_},
           "this line is longer than the limit of 1 MiB. Look for a quote that is never closed.");
     }
-    const bool has_mark = bytes_read_ == std::ssize(text) && text.starts_with(kByteOrderMark);
+    // A quote opens a field only at its start, which a byte-order mark would hide.
+    const bool starts_file = bytes_read_ == std::ssize(text);
+    const bool has_mark = starts_file && text.starts_with(kByteOrderMark);
     const size_t mark = has_mark ? kByteOrderMark.size() : 0;
     const size_t end =
         ended_ ? text.size() : mark + whole_records_length(text.substr(mark), delimiter_);
@@ -154,7 +165,7 @@ std::optional<CsvBlock> CsvBlocks::next() {
 
 int64_t count_csv_rows(const File& file) {
   int64_t records = 0;
-  CsvBlocks blocks(file, ',', 1);
+  CsvBlocks blocks(file, ',', /*first_line=*/1);
   while (const std::optional<CsvBlock> block = blocks.next()) {
     std::string_view text = block->text;
     if (block->first_line == 1 && text.starts_with(kByteOrderMark))

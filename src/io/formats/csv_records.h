@@ -21,6 +21,9 @@ std::optional<size_t> record_length(std::string_view text, char delimiter);
 size_t whole_records_length(std::string_view text, char delimiter);
 /// Removes the first record, with its line break, from `text` and returns it.
 std::string_view take_record(std::string_view& text, char delimiter);
+/// The same for the first record that is not empty, and all before it. If there is none, it returns
+/// an empty record.
+std::string_view take_header(std::string_view& text, char delimiter);
 /// LF, CRLF and a lone CR each count once.
 int64_t count_line_breaks(std::string_view text);
 inline bool is_empty_record(std::string_view record) {
@@ -31,6 +34,7 @@ Names parse_record(std::string_view record, char delimiter);
 
 /// Whole records.
 struct CsvBlock {
+  /// Keeps `text` alive.
   std::shared_ptr<const void> owner;
   std::string_view text;
   int64_t first_line = 1;
@@ -50,6 +54,7 @@ class CsvBlocks {
   char delimiter_;
   int64_t line_;
   int64_t bytes_read_ = 0;
+  /// The start of a record that the last block had no end for.
   std::string rest_;
   bool ended_ = false;
 };

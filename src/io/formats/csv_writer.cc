@@ -1,3 +1,4 @@
+// Frames as CSV.
 #include "base/input_limits.h"
 #include "io/formats/frame_writer.h"
 
@@ -15,12 +16,24 @@ std::string csv_cell(std::string text, bool must_quote, const CsvStyle& style) {
   return quoted + "\"";
 }
 
+/// The cell for one level of a coded column. `null_cell` is what the file has for null elsewhere.
+std::string csv_level_cell(const Value& level, Type type, bool na_is_value,
+                           const std::string& null_cell, const CsvStyle& style) {
+  if (level.is_null()) return na_is_value ? "" : null_cell;
+  if (!level.is_text()) return format_value(level, type);
+  const bool would_read_as_null = level.text() == "NA" && !na_is_value;
+  return csv_cell(level.text(), /*must_quote=*/would_read_as_null, style);
+}
+
 class CsvWriter final : public FrameWriter {
  public:
   CsvWriter(OutputFile file, CsvStyle style) : file_(std::move(file)), style_(std::move(style)) {}
 
   void write(const Frame& part) override {
-    if (!std::exchange(has_header_, true)) pending_ = csv_header(part.names(), style_);
+    if (!has_header_) {
+      pending_ = csv_header(part.names(), style_);
+      has_header_ = true;
+    }
     const CsvRows rows(part, style_);
     for (size_t row = 0; row < part.size(); ++row) {
       rows.append(pending_, row);
@@ -49,7 +62,8 @@ class CsvWriter final : public FrameWriter {
 
 std::string csv_header(const Names& names, const CsvStyle& style) {
   Names cells;
-  for (const std::string& name : names) cells.push_back(csv_cell(name, false, style));
+  for (const std::string& name : names)
+    cells.push_back(csv_cell(name, /*must_quote=*/false, style));
   return join(cells, ",") + style.line_break;
 }
 
@@ -64,13 +78,10 @@ CsvRows::CsvRows(const Frame& frame, const CsvStyle& style)
     const Column& column = frame.columns()[i];
     if (!column.is_coded()) continue;
     const bool na_is_value = contains(style.na_is_value, frame.names()[i]);
+    const std::string separator = i + 1 < levels_.size() ? "," : line_break_;
     for (const Value& level : column.levels()) {
-      std::string cell;
-      if (level.is_null()) cell = na_is_value ? "" : null_;
-      else if (level.is_text())
-        cell = csv_cell(level.text(), level.text() == "NA" && !na_is_value, style);
-      else cell = format_value(level, column.type());
-      levels_[i].push_back(cell + (i + 1 < levels_.size() ? "," : line_break_));
+      levels_[i].push_back(csv_level_cell(level, column.type(), na_is_value, null_, style) +
+                           separator);
     }
   }
 }

@@ -1,3 +1,4 @@
+// Writing frames: as CSV, Parquet, Arrow, JSON, Markdown and aligned text.
 #pragma once
 
 #include <memory>

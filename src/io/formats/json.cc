@@ -5,8 +5,8 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "io/formats/csv_records.h"
 #include "io/formats/encoding.h"
+#include "io/formats/json_errors.h"
 
 namespace hubtarget {
 namespace {
@@ -20,15 +20,13 @@ const Node& as_node(const void* node) { return *static_cast<const Node*>(node); 
 class Walker final : public Node::json_sax_t {
  public:
   Walker(const std::string& file, const std::string& text, std::optional<std::string> sought)
-      : file_(file), text_(text), in_(text), sought_(std::move(sought)) {
+      : file_(file), in_(text), sought_(std::move(sought)) {
     Node::sax_parse(in_, this, Node::input_format_t::json, /*strict=*/true,
                     /*ignore_comments=*/true);
   }
 
-  int64_t line() {
-    const auto read = static_cast<size_t>(in_.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in));
-    return count_line_breaks(std::string_view(text_).substr(0, read == 0 ? 0 : read - 1)) + 1;
-  }
+  /// Where the walk stopped.
+  int64_t line() { return line_of_json_parser(in_); }
 
   bool null() override { return value(); }
   bool boolean(bool /*value*/) override { return value(); }
@@ -37,14 +35,15 @@ class Walker final : public Node::json_sax_t {
   bool number_float(number_float_t /*value*/, const string_t& /*text*/) override { return value(); }
   bool string(string_t& /*value*/) override { return value(); }
   bool binary(binary_t& /*value*/) override { return value(); }
-  bool start_object(size_t /*size*/) override { return open(false); }
-  bool start_array(size_t /*size*/) override { return open(true); }
+  bool start_object(size_t /*size*/) override { return open(/*is_array=*/false); }
+  bool start_array(size_t /*size*/) override { return open(/*is_array=*/true); }
   bool end_object() override { return close(); }
   bool end_array() override { return close(); }
 
   bool key(string_t& name) override {
     levels_.back().step = name;
-    if (std::cmp_greater(++levels_.back().count, limits::kColumns)) {
+    ++levels_.back().count;
+    if (std::cmp_greater(levels_.back().count, limits::kColumns)) {
       fail_at({file_, line()}, "an object has more than the limit of {} keys. Remove some.",
               limits::kColumns);
     }
@@ -53,21 +52,22 @@ class Walker final : public Node::json_sax_t {
 
   bool parse_error(size_t /*position*/, const std::string& /*token*/,
                    const Node::exception& error) override {
-    const std::string what = error.what();
-    const size_t detail = what.find("syntax error");
     fail_at({file_, line()},
             "this is not valid JSON ({}). Look for a missing or extra comma, quote or bracket at "
             "or before this line.",
-            printable(what.substr(detail == std::string::npos ? 0 : detail, 160)));
+            describe_json_error(error));
   }
 
  private:
   struct Level {
     bool is_array;
+    /// Its keys or items so far.
     int64_t count = 0;
+    /// The current key or index.
     std::string step;
   };
 
+  /// Returns false, which stops the parser, at the value that is sought.
   bool value() {
     if (!sought_) return true;
     if (!levels_.empty() && levels_.back().is_array)
@@ -93,7 +93,6 @@ class Walker final : public Node::json_sax_t {
   }
 
   const std::string& file_;
-  const std::string& text_;
   std::istringstream in_;
   std::optional<std::string> sought_;
   std::vector<Level> levels_;
@@ -122,8 +121,8 @@ bool has_comments(std::string_view json) {
 }
 
 Json Json::parse(const std::string& file, std::string text) {
-  if (const std::string encoding = marked_encoding(text);
-      encoding != "UTF-8" && !encoding.empty()) {
+  const std::string encoding = marked_encoding(text);
+  if (!encoding.empty() && encoding != "UTF-8") {
     fail_at({file, 1}, "it is saved as {}, and the hubverse's tools need UTF-8. Save it as UTF-8.",
             encoding);
   }
@@ -143,9 +142,9 @@ void Json::fail(const std::string& message) const {
 void Json::require(bool holds, std::string_view kind) const {
   if (holds) return;
   const Node& node = as_node(node_);
-  fail(fmt::format("this must be {}, but is {}.", kind,
-                   node.is_structured() ? std::string("an ") + node.type_name()
-                                        : printable(node.dump().substr(0, 80))));
+  const std::string found = node.is_structured() ? std::string("an ") + node.type_name()
+                                                 : printable(node.dump().substr(0, 80));
+  fail(fmt::format("this must be {}, but is {}.", kind, found));
 }
 
 bool Json::is_null() const { return as_node(node_).is_null(); }
@@ -210,9 +209,8 @@ std::pair<Value, Type> Json::scalar() const {
   if (node.is_null()) return {Value(), Type::Logical};
   if (node.is_string()) return {Value(text()), Type::Text};
   if (node.is_boolean()) return {Value(boolean() ? 1 : 0), Type::Logical};
-  return {Value(number()), node.is_number_integer() && std::abs(number()) <= INT32_MAX
-                               ? Type::Integer
-                               : Type::Double};
+  const bool fits_r_integer = node.is_number_integer() && std::abs(number()) <= INT32_MAX;
+  return {Value(number()), fits_r_integer ? Type::Integer : Type::Double};
 }
 
 std::string Json::text_or(const std::string& key, const std::string& fallback) const {

@@ -1,3 +1,4 @@
+// Reading a JSON config file, with errors that name the line and the path.
 #pragma once
 
 #include <memory>

@@ -5,7 +5,7 @@
 
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "io/formats/csv_records.h"
+#include "io/formats/json_errors.h"
 
 namespace hubtarget {
 namespace {
@@ -47,7 +47,8 @@ class RecordReader final : public nlohmann::json::json_sax_t {
     while ((in_ >> std::ws).good())
       nlohmann::json::sax_parse(in_, this, nlohmann::json::input_format_t::json, /*strict=*/false);
     require_records_found();
-    JsonRecords result{{.rows = Frame(records_), .start = {file_, 1, false}}, keys_};
+    const Place start{.file = file_, .position = 1, .is_line = false};
+    JsonRecords result{.cells = {.rows = Frame(records_), .start = start}, .keys = keys_};
     for (const std::string& key : keys_) {
       KeyCells& cells = cells_.at(key);
       if (cells.is_kept) result.cells.rows.set(key, cells.finish(records_));
@@ -117,15 +118,14 @@ class RecordReader final : public nlohmann::json::json_sax_t {
 
   bool parse_error(size_t /*position*/, const std::string& /*token*/,
                    const nlohmann::json::exception& error) override {
-    const std::string what = error.what();
-    const size_t detail = what.find("syntax error");
     fail(
         fmt::format("this is not valid JSON ({}). If the file is cut short, get a whole copy; "
                     "otherwise mend it.",
-                    printable(what.substr(detail == std::string::npos ? 0 : detail, 160))));
+                    describe_json_error(error)));
   }
 
  private:
+  /// An object or an array that has begun and not ended.
   struct Open {
     bool is_array;
     std::string place;
@@ -135,9 +135,7 @@ class RecordReader final : public nlohmann::json::json_sax_t {
   bool is_in_list() const { return list_depth_ > 0; }
 
   [[noreturn]] void fail(const std::string& problem) {
-    const auto read = static_cast<size_t>(in_.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in));
-    fail_at({file_, count_line_breaks(in_.view().substr(0, read == 0 ? 0 : read - 1)) + 1}, "{}",
-            problem);
+    fail_at({file_, line_of_json_parser(in_)}, "{}", problem);
   }
 
   void note_list_of_objects() {
@@ -157,9 +155,10 @@ class RecordReader final : public nlohmann::json::json_sax_t {
     open_.pop_back();
   }
 
-  /// A longer one is an ID, whose last digits a double would lose.
   bool whole(const std::string& digits) {
-    return scalar(digits.size() <= 15 ? Value(std::stod(digits)) : Value(digits));
+    // A longer one is an ID, whose last digits a double would lose.
+    constexpr size_t kExactDigits = 15;
+    return scalar(digits.size() <= kExactDigits ? Value(std::stod(digits)) : Value(digits));
   }
 
   bool scalar(const Value& value) {
@@ -183,9 +182,10 @@ class RecordReader final : public nlohmann::json::json_sax_t {
     if (is_new) {
       keys_.push_back(place_);
       cells.is_kept = contains(wanted_, fold_name(place_));
-      if (keys_.size() > limits::kColumns)
+      if (keys_.size() > limits::kColumns) {
         fail(fmt::format("the records have more than the limit of {} keys. If they are nested, {}",
                          limits::kColumns, path_advice()));
+      }
     }
     if (!cells.is_kept) return;
     if (std::ssize(cells.codes) > records_)
@@ -202,9 +202,10 @@ class RecordReader final : public nlohmann::json::json_sax_t {
               list_of(lists_of_objects_), path_advice());
     }
     if (has_met_path_) return;
-    fail_at({file_}, "it has no records under {}.{}", quote(path_),
-            lists_of_objects_.empty() ? " Correct the path, and check that this is the right file."
-                                      : suggest(path_, lists_of_objects_));
+    std::string advice = suggest(path_, lists_of_objects_);
+    if (lists_of_objects_.empty())
+      advice = " Correct the path, and check that this is the right file.";
+    fail_at({file_}, "it has no records under {}.{}", quote(path_), advice);
   }
 
   static std::string path_advice() {
@@ -240,8 +241,11 @@ bool looks_like_json(std::string_view text) {
   const size_t first = text.find_first_not_of(kSpace);
   if (first == std::string_view::npos) return false;
   const size_t second = text.find_first_not_of(kSpace, first + 1);
-  const std::string_view follows = text[first] == '[' ? "{[]" : text[first] == '{' ? "\"}" : "";
-  return !follows.empty() && (second == std::string_view::npos || contains(follows, text[second]));
+  const auto is_followed_by = [&](std::string_view allowed) {
+    return second == std::string_view::npos || contains(allowed, text[second]);
+  };
+  if (text[first] == '[') return is_followed_by("{[]");
+  return text[first] == '{' && is_followed_by("\"}");
 }
 
 JsonRecords read_json_records(std::string text, const std::string& file, const std::string& path,

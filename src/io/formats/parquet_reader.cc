@@ -41,8 +41,9 @@ struct OpenFile {
   std::unique_ptr<parquet::ParquetFileReader> low_level_reader() const {
     parquet::ReaderProperties properties;
     // Parquet.jl writes 0 in place of every checksum.
-    properties.set_page_checksum_verification(metadata == nullptr ||
-                                              !metadata->created_by().starts_with("Parquet.jl"));
+    const bool lacks_checksums =
+        metadata != nullptr && metadata->created_by().starts_with("Parquet.jl");
+    properties.set_page_checksum_verification(!lacks_checksums);
     return parquet::ParquetFileReader::Open(input, properties, metadata);
   }
 
@@ -51,11 +52,13 @@ struct OpenFile {
     return found == columns.end() ? nullptr : &*found;
   }
 
+  /// The column's number among those that hold values, which is how Parquet counts them.
   int leaf(const ColumnSpec& spec) const {
     const int index = metadata->schema()->ColumnIndex(spec.stored_name());
-    if (index < 0)
+    if (index < 0) {
       fail_at({name}, "column {} holds lists or records. Store one value in each cell.",
               quote(spec.stored_name()));
+    }
     return index;
   }
 
@@ -68,9 +71,10 @@ struct OpenFile {
     int64_t start = chunk->data_page_offset();
     if (chunk->has_dictionary_page() && chunk->dictionary_page_offset() > 0)
       start = std::min(start, chunk->dictionary_page_offset());
-    if (size <= 0 || size > ChunkCache::kLargestChunk || start < 0 ||
-        metadata->writer_version().VersionLt(
-            parquet::ApplicationVersion::PARQUET_816_FIXED_VERSION()))
+    // Writers from before the fix of PARQUET-816 understate a chunk's size.
+    const bool has_wrong_sizes = metadata->writer_version().VersionLt(
+        parquet::ApplicationVersion::PARQUET_816_FIXED_VERSION());
+    if (size <= 0 || size > ChunkCache::kLargestChunk || start < 0 || has_wrong_sizes)
       return std::nullopt;
     std::string stored =
         fmt::format("{} {} {} {} {}:", column(spec)->physical_type,
@@ -87,10 +91,10 @@ struct OpenFile {
 /// need none of it to read the values, so a damaged one is passed over.
 void note_text_forms(const parquet::FileMetaData& metadata, std::vector<StoredColumn>& columns) {
   std::shared_ptr<arrow::Schema> restored;
-  if (!parquet::arrow::FromParquetSchema(metadata.schema(), parquet::ArrowReaderProperties(),
-                                         metadata.key_value_metadata(), &restored)
-           .ok())
-    return;
+  const arrow::Status status =
+      parquet::arrow::FromParquetSchema(metadata.schema(), parquet::ArrowReaderProperties(),
+                                        metadata.key_value_metadata(), &restored);
+  if (!status.ok()) return;
   for (StoredColumn& column : columns) {
     const auto field = restored->GetFieldByName(column.name);
     if (!field) continue;
@@ -108,22 +112,7 @@ class GroupDecoder {
         reader_(file.low_level_reader()),
         group_(reader_->RowGroup(group)),
         left_(group_->metadata()->num_rows()) {
-    for (const ColumnSpec& spec : specs_) {
-      const int leaf = file.leaf(spec);
-      if (group_->metadata()->ColumnChunk(leaf)->total_uncompressed_size() > limits::kSourceBytes) {
-        fail_too_large(name_ + ", one column of a row group", limits::kSourceBytes);
-      }
-      const std::string& type = file.column(spec)->physical_type;
-      if (!has_direct_decoder(type)) {
-        decoders_.push_back(through_arrow(file, group, leaf, spec));
-        continue;
-      }
-      const bool may_repeat =
-          file.cache != nullptr && spec.role == Role::Key && left_ <= kSliceRows;
-      auto chunk = may_repeat ? file.stored_chunk(*group_->metadata(), spec) : std::nullopt;
-      decoders_.push_back(chunk ? through_cache(*file.cache, std::move(*chunk), leaf, type)
-                                : direct_decoder(*group_, leaf, type));
-    }
+    for (const ColumnSpec& spec : specs_) decoders_.push_back(decoder_for(file, group, spec));
   }
 
   int64_t next_size() const { return std::min(left_, kSliceRows); }
@@ -131,15 +120,30 @@ class GroupDecoder {
   Batch next(const Place& start) {
     Batch batch{.rows = Frame(next_size()), .start = start};
     reading(name_, [&] {
-      for (size_t i = 0; i < specs_.size(); ++i)
+      for (size_t i = 0; i < specs_.size(); ++i) {
         batch.rows.set(specs_[i].name,
                        convert_column(decoders_[i](next_size()), specs_[i], batch.faults));
+      }
     });
     left_ -= next_size();
     return batch;
   }
 
  private:
+  ColumnDecoder decoder_for(const OpenFile& file, int group, const ColumnSpec& spec) const {
+    const int leaf = file.leaf(spec);
+    if (group_->metadata()->ColumnChunk(leaf)->total_uncompressed_size() > limits::kSourceBytes)
+      fail_too_large(name_ + ", one column of a row group", limits::kSourceBytes);
+    const std::string& type = file.column(spec)->physical_type;
+    if (!has_direct_decoder(type)) return through_arrow(file, group, leaf, spec);
+    const bool may_repeat = file.cache != nullptr && spec.role == Role::Key && left_ <= kSliceRows;
+    if (may_repeat) {
+      if (auto chunk = file.stored_chunk(*group_->metadata(), spec))
+        return through_cache(*file.cache, std::move(*chunk), leaf, type);
+    }
+    return direct_decoder(*group_, leaf, type);
+  }
+
   /// For a row group that is one slice.
   ColumnDecoder through_cache(ChunkCache& cache, std::string chunk, int leaf,
                               const std::string& type) const {
@@ -172,6 +176,7 @@ class GroupDecoder {
   ColumnSpecs specs_;
   std::unique_ptr<parquet::ParquetFileReader> reader_;
   std::shared_ptr<parquet::RowGroupReader> group_;
+  /// The rows that are not decoded yet.
   int64_t left_;
   std::vector<ColumnDecoder> decoders_;
 };
@@ -198,26 +203,49 @@ class ParquetReader final : public TableReader {
         if (group_ == file_.metadata->num_row_groups()) return nullptr;
         const int group = group_++;
         const int64_t rows = file_.metadata->RowGroup(group)->num_rows();
-        if (rows <= 0 ||
-            (skip && skip([&](const ColumnSpec& spec) { return possible_values(group, spec); }))) {
-          advance(std::max<int64_t>(rows, 0));
-        } else if (rows > kSliceRows) {
-          large_.emplace(file_, group, specs);
-        } else {
-          return [file = file_, group, specs, start = advance(rows)] {
-            return reading(file.name, [&] { return GroupDecoder(file, group, specs).next(start); });
-          };
+        if (rows <= 0) continue;
+        const auto possible = [&](const ColumnSpec& spec) { return possible_values(group, spec); };
+        if (skip && skip(possible)) {
+          advance(rows);
+          continue;
         }
+        if (rows <= kSliceRows) return whole_group(group, rows, specs);
+        large_.emplace(file_, group, specs);
       }
-      return [batch = large_->next(advance(large_->next_size()))]() mutable {
-        return std::move(batch);
-      };
+      return next_slice();
     });
   }
 
  private:
+  /// Passes over some rows, and returns the place of the first.
   Place advance(int64_t rows) {
-    return {file_.name, std::exchange(next_row_, next_row_ + rows), false};
+    Place start{.file = file_.name, .position = next_row_, .is_line = false};
+    next_row_ += rows;
+    return start;
+  }
+
+  Decode whole_group(int group, int64_t rows, const ColumnSpecs& specs) {
+    return [file = file_, group, specs, start = advance(rows)] {
+      return reading(file.name, [&] { return GroupDecoder(file, group, specs).next(start); });
+    };
+  }
+
+  /// Slices share a decoder and must be read in order, so each is decoded here and not in its job.
+  Decode next_slice() {
+    const Place start = advance(large_->next_size());
+    return [batch = large_->next(start)]() mutable { return std::move(batch); };
+  }
+
+  /// Every day from a date column's least to its greatest, if those are known and not far apart.
+  static std::optional<Values> possible_days(const parquet::Statistics& statistics) {
+    if (statistics.physical_type() != parquet::Type::INT32 || !statistics.HasMinMax())
+      return std::nullopt;
+    const auto& range = static_cast<const parquet::Int32Statistics&>(statistics);
+    if (int64_t{range.max()} - range.min() > limits::kWindowPeriods) return std::nullopt;
+    Values days;
+    for (int64_t day = range.min(); day <= range.max(); ++day)
+      days.emplace_back(static_cast<double>(day));
+    return days;
   }
 
   std::optional<Values> possible_values(int group, const ColumnSpec& spec) const {
@@ -230,15 +258,10 @@ class ParquetReader final : public TableReader {
     std::optional<Values> values;
     if (spec.type == Type::Text) {
       values = text_dictionary(*file_.low_level_reader()->RowGroup(group), leaf);
-    } else if (spec.type == Type::Date && statistics->physical_type() == parquet::Type::INT32 &&
-               statistics->HasMinMax()) {
-      const auto& range = static_cast<const parquet::Int32Statistics&>(*statistics);
-      if (int64_t{range.max()} - range.min() > limits::kWindowPeriods) return std::nullopt;
-      values.emplace();
-      for (int64_t day = range.min(); day <= range.max(); ++day)
-        values->emplace_back(static_cast<double>(day));
+    } else if (spec.type == Type::Date) {
+      values = possible_days(*statistics);
     }
-    if (!values) return values;
+    if (!values) return std::nullopt;
     if (statistics->null_count() > 0) values->emplace_back();
     std::vector<Fault> faults;
     const Column converted = convert_column(Column::of(spec.type, *values), spec, faults);
@@ -248,13 +271,14 @@ class ParquetReader final : public TableReader {
   OpenFile file_;
   int group_ = 0;
   int64_t next_row_ = 1;
+  /// The last row group that was too large for one batch.
   std::optional<GroupDecoder> large_;
 };
 
 }  // namespace
 
 std::unique_ptr<TableReader> open_parquet(const File& file) {
-  return std::make_unique<ParquetReader>(file, nullptr);
+  return std::make_unique<ParquetReader>(file, /*cache=*/nullptr);
 }
 
 std::unique_ptr<TableReader> open_parquet(const File& file, ChunkCache& cache) {

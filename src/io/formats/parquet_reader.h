@@ -1,3 +1,4 @@
+// Reading a Parquet file in batches.
 #pragma once
 
 #include "io/formats/chunk_cache.h"

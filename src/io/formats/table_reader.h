@@ -53,8 +53,9 @@ struct StoredColumn {
 /// A cell that is not of its column's type, which the batch holds as null, or a line that is no
 /// row.
 struct Fault {
-  /// -1 for a line that is no row.
-  int32_t row = -1;
+  /// kNoRow for a line that is no row.
+  int32_t row = kNoRow;
+  /// Set only for such a line. The batch knows the position of a row.
   int64_t position = 0;
   std::string column;
   std::string cell;
@@ -70,9 +71,11 @@ struct LooseCells {
   std::string first_cell;
 
   void add(int32_t row, std::string_view cell) {
-    if (count++ > 0) return;
-    first_row = row;
-    first_cell = cell;
+    if (count == 0) {
+      first_row = row;
+      first_cell = cell;
+    }
+    ++count;
   }
 };
 
@@ -90,11 +93,11 @@ struct Batch {
   }
   Place place(size_t row) const { return {start.file, position(row), start.is_line}; }
   Place place(const Fault& fault) const {
-    return {start.file, fault.row < 0 ? fault.position : position(fault.row), start.is_line};
+    return {start.file, fault.row == kNoRow ? fault.position : position(fault.row), start.is_line};
   }
   /// Throws DataError for the first fault, ending the message with `advice`.
   void require_clean(std::string_view advice) const;
-  /// The given rows, with their places. Requires a batch without faults.
+  /// The given rows, with their places. The result has no faults, so deal with those first.
   Batch take(std::span<const int32_t> wanted) const;
   /// Batches of one file, joined. Requires at least one.
   static Batch concat(const std::vector<Batch>& parts);
@@ -123,6 +126,9 @@ class TableReader {
 
 /// Throws if there are too many columns, or two of one name.
 void require_sound_header(const std::string& file, const Names& names);
+/// Its two parts.
+void require_few_columns(const std::string& file, size_t count);
+void require_distinct_names(const std::string& file, const Names& names);
 
 /// Converts a column from the type in which it was found to that of `spec`, once per distinct
 /// value.

@@ -10,8 +10,8 @@ std::string readable_cell(const Column& column, size_t row) {
   if (column.type() != Type::Double || is_whole(column.number(row)))
     return printable(column.format(row));
   const double number = column.number(row);
-  return format_number(std::abs(number) >= 1000 ? std::round(number * 10) / 10
-                                                : significant(number, 4));
+  if (std::abs(number) >= 1000) return format_number(std::round(number * 10) / 10);
+  return format_number(significant(number, /*digits=*/4));
 }
 
 class JsonLinesWriter final : public FrameWriter {
@@ -22,8 +22,10 @@ class JsonLinesWriter final : public FrameWriter {
     std::string text;
     for (size_t row = 0; row < part.size(); ++row) {
       text += json_row(part, row) + "\n";
-      if (row + 1 == part.size() || std::cmp_greater(text.size(), limits::kMiB))
-        file_.write(std::exchange(text, ""));
+      if (row + 1 == part.size() || std::cmp_greater(text.size(), limits::kMiB)) {
+        file_.write(text);
+        text.clear();
+      }
     }
   }
   void finish() override { file_.close(); }
@@ -79,14 +81,16 @@ std::unique_ptr<FrameWriter> open_writer(const std::string& path, const WriteOpt
   if (!contains(formats, format))
     fail_usage("--format is {}.{}", quote(format), suggest(format, formats));
   OutputFile file = OutputFile::replacing(path);
-  if (format == "csv")
+  if (format == "csv") {
     return csv_writer(std::move(file), {.empty_nulls = options.empty_nulls,
                                         .spreadsheet_safe = options.spreadsheet_safe});
+  }
   if (format == "jsonl") return std::make_unique<JsonLinesWriter>(std::move(file));
   if (format == "table") return std::make_unique<AlignedWriter>(std::move(file));
   if (file.is_terminal())
     fail_usage("{} is a binary format. Give a file with -o, or a pipe.", format);
-  return format == "parquet" ? parquet_writer(std::move(file)) : ipc_writer(std::move(file));
+  if (format == "parquet") return parquet_writer(std::move(file));
+  return ipc_writer(std::move(file));
 }
 
 std::string json_string(std::string_view text) {
@@ -94,10 +98,13 @@ std::string json_string(std::string_view text) {
   std::string result = "\"";
   for (const char c : valid) {
     // An escaped "<" keeps the text inert inside an HTML script element.
-    if (static_cast<unsigned char>(c) < ' ' || c == '<' || c == 0x7F)
+    if (static_cast<unsigned char>(c) < ' ' || c == '<' || c == 0x7F) {
       result += fmt::format("\\u{:04x}", static_cast<int>(c));
-    else if (c == '"' || c == '\\') result += {'\\', c};
-    else result += c;
+    } else if (c == '"' || c == '\\') {
+      result += {'\\', c};
+    } else {
+      result += c;
+    }
   }
   return result + "\"";
 }

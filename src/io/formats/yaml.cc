@@ -15,6 +15,7 @@ namespace {
 [[noreturn]] void fail_with_caret(const std::string& file, int line, const std::string& message,
                                   std::string_view shown, size_t column) {
   column = std::min(column, shown.size());
+  // A long line is shown from a little before the caret.
   const size_t start = column > 100 ? column - 60 : 0;
   const size_t indent = display_width(printable(shown.substr(start, column - start)));
   fail_at({file, line}, "{}\n  | {}\n  | {}^", message, printable(shown.substr(start, 160)),
@@ -30,45 +31,64 @@ class Yaml::Builder {
   Yaml build(const YAML::Node& node, int depth) {
     Yaml yaml;
     yaml.source_ = source_;
-    yaml.key_at_ = yaml.at_ = {std::max(node.Mark().line, 0), std::max(node.Mark().column, 0)};
-    if (depth > limits::kNesting)
+    yaml.at_ = mark_of(node.Mark());
+    yaml.key_at_ = yaml.at_;
+    // A long scalar counts as several nodes, since each alias of it is a copy.
+    size_ += 1 + node.Scalar().size() / 64;
+    require_within_limits(yaml, depth);
+    if (node.IsScalar()) {
+      yaml.kind_ = Kind::Scalar;
+      yaml.text_ = node.Scalar();
+      // yaml-cpp turns the escapes \_ and \N into lone bytes, which would match no cell.
+      if (!is_utf8(yaml.text_)) {
+        yaml.fail(
+            "This is not UTF-8 text. Save the file so, and write characters without escapes.");
+      }
+    } else if (node.IsSequence()) {
+      yaml.kind_ = Kind::List;
+      for (const auto& item : node) yaml.children_.push_back(build(item, depth + 1));
+    } else if (node.IsMap()) {
+      yaml.kind_ = Kind::Map;
+      yaml.children_ = build_members(node, depth + 1);
+    }
+    return yaml;
+  }
+
+  /// yaml-cpp gives -1 for a place that it does not know.
+  static Mark mark_of(const YAML::Mark& mark) {
+    return {std::max(mark.line, 0), std::max(mark.column, 0)};
+  }
+
+ private:
+  void require_within_limits(const Yaml& yaml, int depth) const {
+    if (depth > limits::kNesting) {
       yaml.fail(
           fmt::format("This nests deeper than the limit of {}. Flatten it.", limits::kNesting));
-    size_ += 1 + node.Scalar().size() / 64;
+    }
     if (size_ > limits::kYamlNodes) {
       yaml.fail(
           fmt::format("With its aliases expanded, the file is past the limit of {} values. Move "
                       "long tables to CSV files.",
                       limits::kYamlNodes));
     }
-    if (node.IsScalar()) {
-      yaml.kind_ = Kind::Scalar;
-      yaml.text_ = node.Scalar();
-      // yaml-cpp turns the escapes \_ and \N into lone bytes, which would match no cell.
-      if (!is_utf8(yaml.text_))
-        yaml.fail(
-            "This is not UTF-8 text. Save the file so, and write characters without escapes.");
-    } else if (node.IsSequence()) {
-      yaml.kind_ = Kind::List;
-      for (const auto& item : node) yaml.children_.push_back(build(item, depth + 1));
-    } else if (node.IsMap()) {
-      yaml.kind_ = Kind::Map;
-      std::set<std::string> keys;
-      for (const auto& entry : node) {
-        const Yaml key = build(entry.first, depth + 1);
-        if (!keys.insert(key.text()).second)
-          key.fail(fmt::format("{} appears twice here. Remove one.", quote(key.text())));
-        Yaml& value = yaml.children_.emplace_back(build(entry.second, depth + 1));
-        value.key_ = key.text();
-        value.key_at_ = key.at_;
-        if (value.is_null()) value.at_ = key.at_;
-      }
-      merge(yaml.children_, keys);
-    }
-    return yaml;
   }
 
- private:
+  std::vector<Yaml> build_members(const YAML::Node& map, int depth) {
+    std::vector<Yaml> members;
+    std::set<std::string> keys;
+    for (const auto& entry : map) {
+      const Yaml key = build(entry.first, depth);
+      if (!keys.insert(key.text()).second)
+        key.fail(fmt::format("{} appears twice here. Remove one.", quote(key.text())));
+      Yaml& value = members.emplace_back(build(entry.second, depth));
+      value.key_ = key.text();
+      value.key_at_ = key.at_;
+      if (value.is_null()) value.at_ = key.at_;
+    }
+    merge(members, keys);
+    return members;
+  }
+
   /// Puts the members of the maps under `<<` in its place, except those whose key is there already.
   static void merge(std::vector<Yaml>& members, std::set<std::string>& keys) {
     const auto found = std::ranges::find(members, "<<", &Yaml::key_);
@@ -92,7 +112,7 @@ Yaml Yaml::parse(const std::string& file, const std::string& text) {
     if (line.ends_with('\r')) line.pop_back();
   }
   try {
-    return Builder(source).build(YAML::Load(text), 0);
+    return Builder(source).build(YAML::Load(text), /*depth=*/0);
   } catch (const YAML::Exception& error) {
     Yaml place;
     place.source_ = source;
@@ -100,7 +120,7 @@ Yaml Yaml::parse(const std::string& file, const std::string& text) {
     const std::string cause =
         error.msg == "bad file" ? "it nests past the limit" : printable(error.msg);
     place.fail_at_mark(
-        {std::max(error.mark.line, 0), std::max(error.mark.column, 0)},
+        Builder::mark_of(error.mark),
         fmt::format("This is not valid YAML ({}). Check the indentation, and put quotes "
                     "around text that has \": \" or starts with a symbol.",
                     cause));
@@ -120,6 +140,7 @@ void Yaml::fail(const std::string& message, size_t offset) const {
   const size_t start = source_->lines[at_.line].find(text_, at_.column);
   if (start != std::string::npos)
     fail_at_mark({at_.line, static_cast<int>(start + offset)}, message);
+  // The scalar spans lines or has escapes, so the caret goes under its own text.
   fail_with_caret(file(), line(), message, text_, offset);
 }
 
@@ -143,9 +164,10 @@ const Yaml& Yaml::at(std::string_view key) const {
 
 void Yaml::allow_only(const Names& keys) const {
   for (const Yaml& member : members()) {
-    if (!contains(keys, member.key_))
+    if (!contains(keys, member.key_)) {
       member.fail_key(fmt::format("There is no setting {} here.{}", quote(member.key_),
                                   suggest(member.key_, keys)));
+    }
   }
 }
 
@@ -194,11 +216,13 @@ size_t Yaml::choice(const Names& choices) const {
 }
 
 std::string yaml_scalar(const std::string& text) {
-  const bool plain = !text.empty() && is_letter(text[0]) && text.back() != ' ' &&
-                     lower(text) != "null" && std::ranges::all_of(text, [](char c) {
-                       return is_letter(c) || is_digit(c) || c == ' ' || c == '_' || c == '-';
-                     });
-  return plain ? text : json_string(text);
+  const auto is_plain_character = [](char c) {
+    return is_letter(c) || is_digit(c) || c == ' ' || c == '_' || c == '-';
+  };
+  const bool has_plain_ends = !text.empty() && is_letter(text[0]) && text.back() != ' ';
+  const bool is_plain =
+      has_plain_ends && lower(text) != "null" && std::ranges::all_of(text, is_plain_character);
+  return is_plain ? text : json_string(text);
 }
 
 }  // namespace hubtarget

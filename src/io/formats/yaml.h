@@ -1,3 +1,4 @@
+// Reading a YAML config file, with errors that show the line.
 #pragma once
 
 #include <memory>

@@ -21,6 +21,7 @@ std::string transcode(std::string& bytes, const std::string& encoding, const std
     fail_usage("The encoding {} is unknown. Try windows-1252, UTF-16 or UTF-8.", quote(encoding));
   const std::unique_ptr<std::remove_pointer_t<iconv_t>, int (*)(iconv_t)> closer(handle,
                                                                                  iconv_close);
+  // One byte of a code page becomes at most three of UTF-8.
   std::string text(bytes.size() * 3 + 4, '\0');
   char* in = bytes.data();
   char* out = text.data();
@@ -37,8 +38,65 @@ std::string transcode(std::string& bytes, const std::string& encoding, const std
   return text;
 }
 
+/// Throws DataError for decoded text that is plainly something else than a table.
+void require_table_text(std::string_view text, const std::string& file) {
+  if (const size_t zero = text.find('\0'); zero != std::string_view::npos) {
+    fail_at({file, count_line_breaks(text.substr(0, zero)) + 1},
+            "there is a zero byte here, so this is not a text table, or it is damaged. Give CSV, "
+            "JSON or Parquet.");
+  }
+  const std::string start = lower(trim(text.substr(0, 200)));
+  if (start.starts_with("<!doctype") || start.starts_with("<html") || start.starts_with("<?xml")) {
+    fail_at({file, 1}, "this is a web page or XML, not a table. Give the address of the raw data.");
+  }
+}
+
 char delimiter_named(const std::string& name) {
   return name == "tab" || name == "\\t" ? '\t' : name[0];
+}
+
+/// How much a line looks like the header. The members are in the order of their weight.
+struct HeaderScore {
+  size_t expected_names = 0;
+  /// With no name to go by, the first line with most fields is the header that the error will show.
+  size_t fields_if_no_name = 0;
+  auto operator<=>(const HeaderScore&) const = default;
+};
+
+/// `wanted` holds folded names.
+HeaderScore score_header(const Names& fields, const std::set<std::string>& wanted) {
+  std::set<std::string> matched;
+  for (const std::string& field : fields) {
+    if (wanted.contains(fold_name(field))) matched.insert(fold_name(field));
+  }
+  if (matched.empty()) return {.fields_if_no_name = fields.size()};
+  return {.expected_names = matched.size()};
+}
+
+/// Tries each of the first lines with each delimiter. The result has no names if no line has any.
+Dialect likeliest_header(std::string_view text, const Names& expected,
+                         std::string_view delimiters) {
+  std::set<std::string> wanted;
+  for (const std::string& name : expected) wanted.insert(fold_name(name));
+  Dialect best;
+  HeaderScore best_score;
+  size_t offset = 0;
+  for (int line = 1; line <= kLinesSearched && offset < text.size(); ++line) {
+    const std::string_view rest = text.substr(offset, limits::kLineBytes);
+    for (const char delimiter : delimiters) {
+      std::string_view records = rest;
+      const Names fields = parse_record(take_record(records, delimiter), delimiter);
+      const HeaderScore score = score_header(fields, wanted);
+      if (score > best_score) {
+        best = {delimiter, offset, line, fields};
+        best_score = score;
+      }
+    }
+    // A title may hold a stray quote, so candidates are lines and not records.
+    const size_t end = std::min(rest.find_first_of("\r\n"), rest.size());
+    offset += end + (rest.substr(end).starts_with("\r\n") ? 2 : 1);
+  }
+  return best;
 }
 
 /// R's write.table leaves the row numbers out of the header, and some programs end each row with a
@@ -50,16 +108,21 @@ void name_extra_field(Dialect& dialect, std::string_view rows, Names& notes) {
     const Names fields = parse_record(
         take_record(rows, dialect.delimiter).substr(0, limits::kLineBytes), dialect.delimiter);
     if (fields.size() <= 1) continue;
-    if (fields.size() + 1 == dialect.names.size() && dialect.names.back().empty() && seen == 0)
-      dialect.names.pop_back();
+    const bool only_header_ends_empty =
+        fields.size() + 1 == dialect.names.size() && dialect.names.back().empty();
+    if (seen == 0 && only_header_ends_empty) dialect.names.pop_back();
     if (fields.size() != dialect.names.size() + 1) return;
     all_end_empty = all_end_empty && fields.back().empty();
     if (!all_end_empty && !all_digits(fields.front())) return;
     ++seen;
   }
   if (seen == 0) return;
-  dialect.names.insert(all_end_empty ? dialect.names.end() : dialect.names.begin(), "");
-  if (!all_end_empty) notes.emplace_back("row numbers in the first column");
+  if (all_end_empty) {
+    dialect.names.emplace_back();
+  } else {
+    dialect.names.insert(dialect.names.begin(), "");
+    notes.emplace_back("row numbers in the first column");
+  }
 }
 
 }  // namespace
@@ -75,7 +138,8 @@ void require_valid(const FormatOptions& format) {
 }
 
 bool looks_misread(std::string_view text) {
-  // Western text has accented letters singly or in pairs, and its symbols stand alone.
+  // Western text has accented letters singly or in pairs, and its symbols stand alone. In UTF-8,
+  // a byte from 0xC0 starts a character, and 0xC3 starts the accented letters of Latin-1.
   int run = 0;
   bool has_symbol = false;
   for (const char c : text) {
@@ -85,7 +149,9 @@ bool looks_misread(std::string_view text) {
       has_symbol = false;
     } else if (byte >= 0xC0) {
       has_symbol = has_symbol || byte != 0xC3;
-      if (++run > (has_symbol ? 1 : 2)) return true;
+      ++run;
+      const int longest_likely = has_symbol ? 1 : 2;
+      if (run > longest_likely) return true;
     }
   }
   return false;
@@ -109,54 +175,23 @@ std::string decode_text(std::string bytes, const std::string& file, const Format
   std::string text = encoding.empty() ? std::move(bytes) : transcode(bytes, encoding, file);
   while (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark
-  if (const size_t zero = text.find('\0'); zero != std::string::npos) {
-    fail_at({file, count_line_breaks(std::string_view(text).substr(0, zero)) + 1},
-            "there is a zero byte here, so this is not a text table, or it is damaged. Give CSV, "
-            "JSON or Parquet.");
-  }
-  const std::string start = lower(trim(std::string_view(text).substr(0, 200)));
-  if (start.starts_with("<!doctype") || start.starts_with("<html") || start.starts_with("<?xml")) {
-    fail_at({file, 1}, "this is a web page or XML, not a table. Give the address of the raw data.");
-  }
+  require_table_text(text, file);
   return text;
 }
 
 Dialect detect_dialect(std::string_view text, const std::string& file, const Names& expected,
                        const FormatOptions& format, Names& notes) {
-  std::set<std::string> wanted;
-  for (const std::string& name : expected) wanted.insert(fold_name(name));
   const std::string delimiters =
       format.delimiter.empty() ? ",;\t|" : std::string(1, delimiter_named(format.delimiter));
-  Dialect best;
-  std::pair<size_t, size_t> best_score{0, 0};
-  size_t offset = 0;
-  for (int line = 1; line <= kLinesSearched && offset < text.size(); ++line) {
-    const std::string_view rest = text.substr(offset, limits::kLineBytes);
-    for (const char delimiter : delimiters) {
-      std::string_view records = rest;
-      const Names fields = parse_record(take_record(records, delimiter), delimiter);
-      std::set<std::string> matched;
-      for (const std::string& field : fields) {
-        if (wanted.contains(fold_name(field))) matched.insert(fold_name(field));
-      }
-      // With no name to go by, the first line with most fields is the header that the error will
-      // show.
-      const std::pair<size_t, size_t> score{matched.size(), matched.empty() ? fields.size() : 0};
-      if (score > best_score) {
-        best = {delimiter, offset, line, fields};
-        best_score = score;
-      }
-    }
-    // A title may hold a stray quote, so candidates are lines and not records.
-    const size_t end = std::min(rest.find_first_of("\r\n"), rest.size());
-    offset += end + (rest.substr(end).starts_with("\r\n") ? 2 : 1);
-  }
+  Dialect best = likeliest_header(text, expected, delimiters);
   if (best.names.empty())
     fail_at({file}, "the file is empty. Check that the download or export finished.");
   for (std::string& name : best.names) name = std::string(trim(name));
-  if (best.delimiter != ',')
-    notes.push_back(best.delimiter == '\t' ? "tabs between fields"
-                                           : fmt::format("\"{}\" between fields", best.delimiter));
+  if (best.delimiter == '\t') {
+    notes.emplace_back("tabs between fields");
+  } else if (best.delimiter != ',') {
+    notes.push_back(fmt::format("\"{}\" between fields", best.delimiter));
+  }
   if (best.line > 1) notes.push_back(fmt::format("the header on line {}", best.line));
   std::string_view rows = text.substr(best.offset);
   take_record(rows, best.delimiter);

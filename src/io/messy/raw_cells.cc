@@ -6,6 +6,7 @@
 
 namespace hubtarget {
 
+/// Reads one column. It works on the column's levels, and so on each distinct cell once.
 class RawTable::Interpreter {
  public:
   Interpreter(const RawTable& table, std::string name, Type type, const CellHints& hints)
@@ -23,10 +24,7 @@ class RawTable::Interpreter {
       const std::string text =
           level.is_null() || is_exact ? "" : format_value(level, found_.type());
       const std::string_view cell = trim(text);
-      const bool missing =
-          cell.empty() || (cell == "NA" && !na_is_value) || contains(hints.missing, cell) ||
-          (type != Type::Text && cell.size() <= 4 && contains(kMissing, lower(cell)));
-      cells_.emplace_back(missing ? "" : cell);
+      cells_.emplace_back(is_missing(cell, na_is_value) ? "" : cell);
     }
   }
 
@@ -34,20 +32,37 @@ class RawTable::Interpreter {
     if (type_ == Type::Text) return text();
     if (is_numeric(type_)) return numbers();
     if (type_ == Type::Date) return dates();
-    return build(parse_all([](std::string_view cell) {
-                   const std::string word = lower(cell);
-                   const auto value = parse_value(word == "t" || word == "yes"  ? "1"
-                                                  : word == "f" || word == "no" ? "0"
-                                                                                : word,
-                                                  Type::Logical);
-                   return value ? std::optional(value->number()) : std::nullopt;
-                 }),
-                 "which is neither true nor false. Correct it.");
+    return build(parse_all(parse_logical), "which is neither true nor false. Correct it.");
   }
 
  private:
   static constexpr std::array<std::string_view, 6> kMissing{"na",  "n/a",  "#n/a",
                                                             "nan", "null", "none"};
+
+  bool is_missing(std::string_view cell, bool na_is_value) const {
+    if (cell.empty() || contains(hints_.missing, cell)) return true;
+    if (cell == "NA" && !na_is_value) return true;
+    // In text, these words may be values.
+    return type_ != Type::Text && cell.size() <= 4 && contains(kMissing, lower(cell));
+  }
+
+  static std::optional<double> parse_logical(std::string_view cell) {
+    const std::string word = lower(cell);
+    if (word == "t" || word == "yes") return 1;
+    if (word == "f" || word == "no") return 0;
+    const auto value = parse_value(word, Type::Logical);
+    if (!value) return std::nullopt;
+    return value->number();
+  }
+
+  template <class Test>
+  bool any_cell(const Test& test) const {
+    return std::ranges::any_of(cells_, test);
+  }
+
+  bool any_cell_has(char c) const {
+    return any_cell([c](const std::string& cell) { return contains(cell, c); });
+  }
 
   /// One way to read the column: a number for each level, and the levels that it cannot read.
   struct Reading {
@@ -66,12 +81,24 @@ class RawTable::Interpreter {
     return reading;
   }
 
-  /// Reports the first row that has one of `levels`.
+  Reading read_with_mark(char decimal_mark) const {
+    return parse_all(
+        [=](std::string_view cell) { return parse_written_number(cell, decimal_mark); });
+  }
+
+  Reading read_in_order(DateOrder order) const {
+    return parse_all([=](std::string_view cell) { return parse_written_date(cell, order); });
+  }
+
+  /// Reports the first row that has one of `levels`, which are in ascending order.
   [[noreturn]] void fail(const Rows& levels, std::string_view problem) const {
-    const auto row = std::ranges::find_if(
-        found_.codes(), [&](int32_t code) { return std::ranges::binary_search(levels, code); });
-    fail_at(table_.place(row - found_.codes().begin()), "{} is {}, {}", printable(name_),
-            quote(trim(found_.format(row - found_.codes().begin()))), problem);
+    const Codes& codes = found_.codes();
+    const auto first = std::ranges::find_if(
+        codes, [&](int32_t code) { return std::ranges::binary_search(levels, code); });
+    HUBTARGET_ASSERT(first != codes.end());
+    const size_t row = first - codes.begin();
+    fail_at(table_.place(row), "{} is {}, {}", printable(name_), quote(trim(found_.format(row))),
+            problem);
   }
 
   void note(const std::string& what) const {
@@ -83,6 +110,7 @@ class RawTable::Interpreter {
     return {type_, gather(reading.numbers, found_.codes())};
   }
 
+  /// The levels that two readings take for different values.
   Rows differing(const Reading& a, const Reading& b) const {
     return rows_if(cells_.size(),
                    [&](size_t level) { return !same_number(a.numbers[level], b.numbers[level]); });
@@ -101,11 +129,13 @@ class RawTable::Interpreter {
       if (assumed_code_page && looks_misread(restored) && !listed.find(cell)) {
         fail({static_cast<int32_t>(level)},
              spell_options("if the file is in windows-1252, which is unlikely. Give its encoding "
-                           "with --encoding "
-                           "(`format: {encoding: ...}` in the definitions), or save it as UTF-8."));
+                           "with --encoding (`format: {encoding: ...}` in the definitions), or "
+                           "save it as UTF-8."));
       }
-      if (restored != cell && !std::exchange(restored_any, true))
+      if (restored != cell && !restored_any) {
         note(fmt::format("{} as {} and the like", quote(cell), quote(restored)));
+        restored_any = true;
+      }
       levels.push_back(cell.empty() ? Value() : Value(restored));
     }
     return Column::recode(Type::Text, levels, found_.codes());
@@ -115,67 +145,73 @@ class RawTable::Interpreter {
   /// decimals, must group them: decimals would not end in 0 beside numbers that have none, and
   /// counts have none.
   bool groups_thousands(char mark) const {
-    const auto any = [&](const auto& test) { return std::ranges::any_of(cells_, test); };
-    if ((hints_.whole || type_ == Type::Integer) && any([&](const std::string& cell) {
-          return contains(cell, mark) && !cell.ends_with("000");
-        }))
-      return true;
-    return any([&](const std::string& cell) {
-             return !cell.empty() && cell.size() <= 3 && cell != "0" && !contains(cell, mark);
-           }) &&
-           any([&](const std::string& cell) {
-             return contains(cell, mark) && cell.ends_with('0');
-           });
+    const auto would_be_fraction = [&](const std::string& cell) {
+      return contains(cell, mark) && !cell.ends_with("000");
+    };
+    const bool holds_counts = hints_.whole || type_ == Type::Integer;
+    if (holds_counts && any_cell(would_be_fraction)) return true;
+
+    const auto is_short_without_mark = [&](const std::string& cell) {
+      return !cell.empty() && cell.size() <= 3 && cell != "0" && !contains(cell, mark);
+    };
+    const auto would_end_in_zero = [&](const std::string& cell) {
+      return contains(cell, mark) && cell.ends_with('0');
+    };
+    return any_cell(is_short_without_mark) && any_cell(would_end_in_zero);
   }
 
+  /// The mark that starts decimals in this column. `point` is its reading with a point.
   char decimal_mark(const Reading& point) const {
     if (!table_.format_.decimal.empty()) return table_.format_.decimal == "comma" ? ',' : '.';
     if (found_.type() != Type::Text) return '.';
-    const bool has_comma =
-        std::ranges::any_of(cells_, [](const std::string& cell) { return contains(cell, ','); });
-    if (!has_comma && table_.delimiter_ != ';' && !hints_.whole) return '.';
-    const Reading comma =
-        parse_all([](std::string_view cell) { return parse_written_number(cell, ','); });
-    if (comma.refused.size() != point.refused.size())
-      return comma.refused.size() < point.refused.size() ? ',' : '.';
+    const bool has_comma = any_cell_has(',');
+    // Spreadsheets put semicolons between fields where the comma starts decimals.
+    const bool has_semicolons = table_.delimiter_ == ';';
+    if (!has_comma && !has_semicolons && !hints_.whole) return '.';
+
+    // The mark that reads more of the cells wins.
+    const Reading comma = read_with_mark(',');
+    if (comma.refused.size() < point.refused.size()) return ',';
+    if (comma.refused.size() > point.refused.size()) return '.';
     const Rows unclear = differing(point, comma);
     if (unclear.empty() || !point.refused.empty()) return '.';
-    if (has_comma && groups_thousands(',')) return '.';
-    if (!has_comma && table_.delimiter_ == ';' && groups_thousands('.')) return ',';
-    if (!has_comma && table_.delimiter_ != ';' && !groups_thousands('.')) return '.';
+
+    // Both read every cell, but as different numbers.
+    if (has_comma) {
+      if (groups_thousands(',')) return '.';
+    } else if (has_semicolons) {
+      if (groups_thousands('.')) return ',';
+    } else if (!groups_thousands('.')) {
+      return '.';
+    }
     fail(unclear,
-         spell_options(
-             "which is ambiguous: the mark may group thousands or start decimals. Say which mark "
-             "starts decimals with "
-             "--decimal point or --decimal comma (`format: {decimal: ...}` in the definitions)."));
+         spell_options("which is ambiguous: the mark may group thousands or start decimals. Say "
+                       "which mark starts decimals with --decimal point or --decimal comma "
+                       "(`format: {decimal: ...}` in the definitions)."));
+  }
+
+  void require_whole(const Reading& reading) const {
+    const Rows fractions = rows_if(cells_.size(), [&](size_t level) {
+      return !std::isnan(reading.numbers[level]) && !is_whole(reading.numbers[level]);
+    });
+    if (fractions.empty()) return;
+    fail(fractions,
+         "but the hub's config makes it a whole number. Correct it, or declare the type as "
+         "double.");
   }
 
   Column numbers() const {
-    const auto with_mark = [&](char mark) {
-      return parse_all([mark](std::string_view cell) { return parse_written_number(cell, mark); });
-    };
-    Reading reading = with_mark('.');
+    Reading reading = read_with_mark('.');
     const char mark = decimal_mark(reading);
-    if (mark == ',') reading = with_mark(',');
+    if (mark == ',') reading = read_with_mark(',');
     for (const std::string& marker : hints_.missing) {
       if (const auto number = parse_number(marker))
         std::ranges::replace(reading.numbers, *number, kNull);
     }
-    const auto any_has = [&](char c) {
-      return std::ranges::any_of(cells_,
-                                 [c](const std::string& cell) { return contains(cell, c); });
-    };
-    if (mark == ',' && any_has(',')) note("decimal commas");
-    if (any_has(mark == ',' ? '.' : ',') || any_has(' ')) note("thousands separators");
-    if (type_ == Type::Integer && reading.refused.empty()) {
-      const Rows fractions = rows_if(cells_.size(), [&](size_t level) {
-        return !std::isnan(reading.numbers[level]) && !is_whole(reading.numbers[level]);
-      });
-      if (!fractions.empty())
-        fail(fractions,
-             "but the hub's config makes it a whole number. Correct it, or declare the type as "
-             "double.");
-    }
+    const char thousands_mark = mark == ',' ? '.' : ',';
+    if (mark == ',' && any_cell_has(',')) note("decimal commas");
+    if (any_cell_has(thousands_mark) || any_cell_has(' ')) note("thousands separators");
+    if (type_ == Type::Integer && reading.refused.empty()) require_whole(reading);
     return build(reading,
                  "which is not a number. Correct it. A source can list its markers of hidden "
                  "values under `suppressed`.");
@@ -207,51 +243,67 @@ class RawTable::Interpreter {
              "day-first or month-first (`format: {date_order: ...}` in the definitions)."));
   }
 
+  struct DateReadings {
+    Reading month_first;
+    Reading day_first;
+    Reading year_first;
+
+    /// `order` is a value of --date-order.
+    const Reading& in_order(const std::string& order) const {
+      if (order == "year-first") return year_first;
+      return order == "day-first" ? day_first : month_first;
+    }
+  };
+
+  /// The order that the cells themselves settle, as a value of --date-order. `unclear` are the
+  /// levels for which it matters whether the month or the day comes first.
+  std::string infer_date_order(const DateReadings& readings, const Rows& unclear) const {
+    const size_t month_first_faults = readings.month_first.refused.size();
+    const size_t day_first_faults = readings.day_first.refused.size();
+    std::string order = day_first_faults < month_first_faults ? "day-first" : "month-first";
+    require_year_last(readings.in_order(order), readings.year_first);
+    if (!unclear.empty() && month_first_faults == 0 && day_first_faults == 0) {
+      fail(unclear,
+           spell_options("which is ambiguous: the month or the day may come first. Say which with "
+                         "--date-order month-first or --date-order day-first "
+                         "(`format: {date_order: ...}` in the definitions)."));
+    }
+    return order;
+  }
+
+  void require_no_date_serial(const Reading& reading) const {
+    Rows serials = reading.refused;
+    std::erase_if(serials, [&](int32_t level) { return !is_date_serial(cells_[level]); });
+    if (serials.empty()) return;
+    fail(serials,
+         "which looks like a spreadsheet's date serial. Format the column as dates and save it "
+         "again, or give the source a formula such as `date(\"1899-12-30\") + number(COLUMN)`.");
+  }
+
   Column dates() const {
     if (hints_.weeks) {
       return build(
           parse_all([&](std::string_view cell) { return parse_week(cell, *hints_.weeks); }),
           "which is not a week such as 202445 or 2024-W45. Correct it.");
     }
-    const auto in_order = [&](DateOrder order) {
-      return parse_all([order](std::string_view cell) { return parse_written_date(cell, order); });
-    };
-    const Reading month_first = in_order(DateOrder::MonthFirst);
-    const Reading day_first = in_order(DateOrder::DayFirst);
-    const Reading year_first = in_order(DateOrder::YearFirst);
-    const Rows unclear = differing(month_first, day_first);
+    const DateReadings readings{.month_first = read_in_order(DateOrder::MonthFirst),
+                                .day_first = read_in_order(DateOrder::DayFirst),
+                                .year_first = read_in_order(DateOrder::YearFirst)};
+    const Rows unclear = differing(readings.month_first, readings.day_first);
     std::string order = table_.format_.date_order;
-    const bool fewer_faults_day_first = day_first.refused.size() < month_first.refused.size();
-    if (order.empty())
-      require_year_last(fewer_faults_day_first ? day_first : month_first, year_first);
-    if (order.empty() && !unclear.empty() && month_first.refused.empty() &&
-        day_first.refused.empty()) {
-      fail(unclear,
-           spell_options(
-               "which is ambiguous: the month or the day may come first. Say which with "
-               "--date-order "
-               "month-first or "
-               "--date-order day-first (`format: {date_order: ...}` in the definitions)."));
-    }
-    if (order.empty()) order = fewer_faults_day_first ? "day-first" : "month-first";
+    if (order.empty()) order = infer_date_order(readings, unclear);
+
+    const auto is_not_iso = [](const std::string& cell) {
+      return !cell.empty() && !parse_iso_date(cell);
+    };
     if (!unclear.empty()) note(order + " dates");
-    else if (std::ranges::any_of(cells_, [](const std::string& cell) {
-               return !cell.empty() && !parse_iso_date(cell);
-             }))
-      note("dates in another form");
-    const Reading& year_last = order == "day-first" ? day_first : month_first;
-    const Reading& chosen = order == "year-first" ? year_first : year_last;
-    Rows serials = chosen.refused;
-    std::erase_if(serials, [&](int32_t level) { return !is_date_serial(cells_[level]); });
-    if (!serials.empty()) {
-      fail(serials,
-           "which looks like a spreadsheet's date serial. Format the column as dates and save it "
-           "again, or give the source a formula such as `date(\"1899-12-30\") + number(COLUMN)`.");
-    }
+    else if (any_cell(is_not_iso)) note("dates in another form");
+
+    const Reading& chosen = readings.in_order(order);
+    require_no_date_serial(chosen);
     return build(chosen,
                  "which is not a date like the others, or has a time other than midnight. Write it "
-                 "as YYYY-MM-DD or, if the "
-                 "column holds weeks, set the source's `dates`.")
+                 "as YYYY-MM-DD or, if the column holds weeks, set the source's `dates`.")
         .coded();
   }
 
@@ -269,9 +321,9 @@ class RawTable::Interpreter {
 Column RawTable::get(const std::string& column, Type type, const CellHints& hints) const {
   const std::string name = stored_name(column).value_or(column);
   const Column& found = cells_.rows[name];
-  const bool ready =
+  const bool has_type =
       found.type() == type || (found.type() == Type::Integer && type == Type::Double);
-  if (ready && type != Type::Text && hints.missing.empty()) return found.with_type(type);
+  if (has_type && type != Type::Text && hints.missing.empty()) return found.with_type(type);
   return Interpreter(*this, name, type, hints).interpret();
 }
 

@@ -10,6 +10,7 @@
 namespace hubtarget {
 namespace {
 
+/// The columns of `header` that are `wanted`, in any case and spacing.
 ColumnSpecs raw_specs(const Names& header, const Names& wanted) {
   Names folded;
   for (const std::string& name : wanted) folded.push_back(fold_name(name));
@@ -26,7 +27,9 @@ Names name_by_position(Names& header) {
   Names given;
   for (size_t i = 0; i < std::min(header.size(), limits::kColumns); ++i) {
     const std::string name = fmt::format("column {}", i + 1);
-    if (header[i].empty() && raw_specs(header, {name}).empty()) given.push_back(header[i] = name);
+    if (!header[i].empty() || !raw_specs(header, {name}).empty()) continue;
+    header[i] = name;
+    given.push_back(name);
   }
   return given;
 }
@@ -46,7 +49,9 @@ Frame stack_cells(std::vector<Frame> parts) {
     for (const Field& own : part.fields()) {
       if (contains(fields, own)) continue;
       part.set(own.name, part[own.name].map(Type::Text, [&](const Value& cell) {
-        return cell.is_null() || is_numeric(own.type) ? cell : Value(format_value(cell, own.type));
+        // A number stays one among text, so that it is not read again with other marks.
+        if (cell.is_null() || is_numeric(own.type)) return cell;
+        return Value(format_value(cell, own.type));
       }));
     }
     part = part.conform(fields);
@@ -54,18 +59,25 @@ Frame stack_cells(std::vector<Frame> parts) {
   return Frame::concat(parts);
 }
 
+/// A line of only spaces, quotes and delimiters is no fault, whatever its number of fields.
+void forgive_blank_lines(std::vector<Fault>& faults, char delimiter) {
+  const std::string blanks = std::string(" \t\r\n\"") + delimiter;
+  std::erase_if(faults, [&](const Fault& fault) {
+    return fault.cell.find_first_not_of(blanks) == std::string::npos;
+  });
+}
+
 /// The rows that hold something and do not repeat the header.
 Rows data_rows(const Frame& cells, const Names& unnamed) {
+  // For each row, how many of its cells are blank, and how many are their column's title.
   std::vector<size_t> blank(cells.size());
   std::vector<size_t> heading(cells.size());
   for (const std::string& name : cells.names()) {
     const std::string title = contains(unnamed, name) ? "" : name;
-    for (const int32_t row :
-         cells[name].rows_where([](const Value& cell) { return trim(cell.text()).empty(); }))
-      ++blank[row];
-    for (const int32_t row :
-         cells[name].rows_where([&](const Value& cell) { return trim(cell.text()) == title; }))
-      ++heading[row];
+    const auto is_blank = [](const Value& cell) { return trim(cell.text()).empty(); };
+    const auto is_title = [&](const Value& cell) { return trim(cell.text()) == title; };
+    for (const int32_t row : cells[name].rows_where(is_blank)) ++blank[row];
+    for (const int32_t row : cells[name].rows_where(is_title)) ++heading[row];
   }
   return rows_if(cells.size(), [&](size_t row) {
     return std::max(blank[row], heading[row]) < cells.names().size();
@@ -89,23 +101,26 @@ RawTable RawTable::read(TableReader& reader, const std::string& name, const Name
 RawTable RawTable::read(const File& file, const Names& wanted, const FormatOptions& format,
                         int64_t limit) {
   std::string bytes = file.read(limit);
-  if (bytes.starts_with("PAR1"))
-    return read(*open_parquet(File::in_memory(file.name(), std::move(bytes))), file.name(), wanted)
-        .with_format(format);
+  if (bytes.starts_with("PAR1")) {
+    const auto reader = open_parquet(File::in_memory(file.name(), std::move(bytes)));
+    return read(*reader, file.name(), wanted).with_format(format);
+  }
   Names notes;
   std::string text = decode_text(std::move(bytes), file.name(), format, notes);
-  const auto read_json = [&] {
-    JsonRecords records = read_json_records(std::move(text), file.name(), format.records, wanted);
-    RawTable json(std::move(records.cells), std::move(records.keys), format);
-    json.is_sparse_ = true;
-    return json;
-  };
   RawTable table = looks_like_json(text)
-                       ? read_json()
+                       ? read_json(std::move(text), file.name(), wanted, format)
                        : read_csv(std::move(text), file.name(), wanted, format, notes);
   if (!without(table.cells_.rows.names(), wanted + table.unnamed_).empty())
     notes.emplace_back("column names in another case or spacing");
   *table.notes_ = notes;
+  return table;
+}
+
+RawTable RawTable::read_json(std::string text, const std::string& name, const Names& wanted,
+                             const FormatOptions& format) {
+  JsonRecords records = read_json_records(std::move(text), name, format.records, wanted);
+  RawTable table(std::move(records.cells), std::move(records.keys), format);
+  table.is_sparse_ = true;
   return table;
 }
 
@@ -114,60 +129,63 @@ RawTable RawTable::read_csv(std::string text, const std::string& name, const Nam
   Dialect dialect = detect_dialect(text, name, wanted, format, notes);
   text.erase(0, dialect.offset);
   const Names unnamed = name_by_position(dialect.names);
-  // Columns that nobody asks for may repeat a name.
   const Names kept = names_of(fields_of(raw_specs(dialect.names, wanted)));
-  Names unique = dialect.names;
-  for (size_t i = 0; i < unique.size(); ++i) {
-    if (!contains(kept, unique[i])) unique[i] = fmt::format("\n{}", i);
-  }
+  const CsvShape shape{.delimiter = dialect.delimiter,
+                       .first_line = dialect.line,
+                       .names = dialect.names,
+                       .needed = kept};
   Batch cells =
-      open_csv(File::in_memory(name, std::move(text)), {dialect.delimiter, dialect.line, unique})
-          ->read_all(raw_specs(kept, wanted));
+      open_csv(File::in_memory(name, std::move(text)), shape)->read_all(raw_specs(kept, wanted));
   cells.start.file = name;
-  const std::string blanks = std::string(" \t\r\n\"") + dialect.delimiter;
-  std::erase_if(cells.faults, [&](const Fault& fault) {
-    return fault.cell.find_first_not_of(blanks) == std::string::npos;
-  });
-  if (!kept.empty())
+  forgive_blank_lines(cells.faults, dialect.delimiter);
+  if (!kept.empty()) {
     cells.require_clean(
         "If the file is cut short, get a whole copy; otherwise mend or remove the line.");
+  }
 
   // An unnamed column that nobody asks for, such as R's row numbers, is no part of the table.
-  RawTable table(std::move(cells), without(dialect.names, without(unnamed, kept) + Names{""}),
-                 format);
+  const Names left_out = without(unnamed, kept) + Names{""};
+  RawTable table(std::move(cells), without(dialect.names, left_out), format);
   table.unnamed_ = unnamed;
   table.header_place_.position = dialect.line;
   table.delimiter_ = dialect.delimiter;
   const Rows rows = data_rows(table.cells_.rows, unnamed);
-  if (rows.size() < table.size() && !kept.empty()) notes.emplace_back("blank rows");
-  return rows.size() == table.size() ? table : table.take(rows);
+  if (rows.size() == table.size()) return table;
+  if (!kept.empty()) notes.emplace_back("blank rows");
+  return table.take(rows);
+}
+
+void RawTable::require_like_first_page(const RawTable& page) const {
+  const Names new_columns = without(page.header_, header_);
+  const bool has_other_columns = !new_columns.empty() || !without(header_, page.header_).empty();
+  if (page.is_sparse_ != is_sparse_ || (has_other_columns && !is_sparse_)) {
+    fail_at(
+        page.header_place_,
+        "its columns are not those of the first page, which are: {}. Each page needs the header.",
+        list_of(header_));
+  }
+  const bool shares_no_column = new_columns == page.header_;
+  if (page.size() > 0 && size() > 0 && shares_no_column) {
+    fail_at({page.name()},
+            "it has none of the first page's keys, but {}, so it may be an error. Try again later.",
+            list_of(page.header_));
+  }
 }
 
 RawTable RawTable::read_pages(const std::string& name, const std::vector<File>& pages,
                               const Names& wanted, const FormatOptions& format, int64_t limit) {
-  RawTable all = read(pages.at(0), wanted, format, limit);
+  HUBTARGET_ASSERT(!pages.empty());
+  RawTable all = read(pages[0], wanted, format, limit);
   if (pages.size() == 1) return all;
   std::vector<Frame> parts{all.cells_.rows};
   for (const File& file : std::span(pages).subspan(1)) {
     const RawTable page = read(file, wanted, format, limit);
-    const bool has_other_columns =
-        !without(page.header_, all.header_).empty() || !without(all.header_, page.header_).empty();
-    if (page.is_sparse_ != all.is_sparse_ || (has_other_columns && !all.is_sparse_)) {
-      fail_at(
-          page.header_place_,
-          "its columns are not those of the first page, which are: {}. Each page needs the header.",
-          list_of(all.header_));
-    }
-    if (page.size() > 0 && all.size() > 0 && without(page.header_, all.header_) == page.header_) {
-      fail_at(
-          {page.name()},
-          "it has none of the first page's keys, but {}, so it may be an error. Try again later.",
-          list_of(page.header_));
-    }
+    all.require_like_first_page(page);
     for (const std::string& key : page.header_) add_once(all.header_, key);
     parts.push_back(page.cells_.rows);
   }
-  all.cells_ = {.rows = stack_cells(parts), .start = {name, 1, false}};
+  all.cells_ = {.rows = stack_cells(parts),
+                .start = {.file = name, .position = 1, .is_line = false}};
   all.header_place_ = {name};
   return all;
 }
@@ -178,9 +196,10 @@ std::optional<std::string> RawTable::stored_name(const std::string& column) cons
   Names alike = cells_.rows.names();
   std::erase_if(alike,
                 [&](const std::string& name) { return fold_name(name) != fold_name(column); });
-  if (alike.size() > 1)
+  if (alike.size() > 1) {
     fail_at(header_place_, "the columns {} could each be {}. Rename all but one.", list_of(alike),
             quote(column));
+  }
   return alike.empty() ? std::nullopt : std::optional(alike[0]);
 }
 
@@ -215,9 +234,8 @@ Names RawTable::distinct_columns() const {
 }
 
 std::string RawTable::understood() const {
-  return notes_->empty()
-             ? ""
-             : fmt::format("{}: understood {}.", printable(name()), join(*notes_, "; "));
+  if (notes_->empty()) return "";
+  return fmt::format("{}: understood {}.", printable(name()), join(*notes_, "; "));
 }
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// A table from outside the hub, whose cells are interpreted only when they are asked for.
 #pragma once
 
 #include "hubtarget/options.h"
@@ -64,6 +65,11 @@ class RawTable {
   class Interpreter;
   static RawTable read_csv(std::string text, const std::string& name, const Names& wanted,
                            const FormatOptions& format, Names& notes);
+  static RawTable read_json(std::string text, const std::string& name, const Names& wanted,
+                            const FormatOptions& format);
+  /// Throws DataError unless `page` can follow the pages of this table.
+  void require_like_first_page(const RawTable& page) const;
+  /// The file's own spelling of `column`. Throws DataError if several columns could be meant.
   std::optional<std::string> stored_name(const std::string& column) const;
 
   Batch cells_;
