@@ -1,9 +1,103 @@
 #include "storage/csv_edit.h"
 
+#include <algorithm>
+#include <utility>
+
+#include "base/assert.h"
 #include "base/input_limits.h"
 #include "io/formats/csv_records.h"
 
 namespace hubtarget {
+
+namespace {
+
+/// Copies the blocks of a CSV file in order, leaving out and putting in rows as it passes their
+/// lines.
+class CsvEditor {
+ public:
+  CsvEditor(const CsvEdit& edit, const CsvStyle& style, OutputFile out)
+      : edit_(edit),
+        added_(edit.added, style),
+        line_break_(style.line_break),
+        out_(std::move(out)),
+        order_(row_range(0, edit.after.size())) {
+    if (!std::ranges::is_sorted(edit.after))
+      std::ranges::stable_sort(order_, {}, [&](int32_t row) { return edit.after[row]; });
+  }
+
+  void copy(const CsvBlock& block) {
+    if (is_untouched(block)) keep(block.text);
+    else edit_records(block);
+    flush();
+  }
+
+  void finish() {
+    insert_after(CsvEdit::kAtEnd);
+    flush();
+    out_.close();
+  }
+
+ private:
+  bool has_removal() const { return removals_done_ < edit_.removed.size(); }
+  /// Whether a row that is still to be added goes after `line` or an earlier one.
+  bool has_addition_by(int64_t line) const {
+    return additions_done_ < order_.size() && edit_.after[order_[additions_done_]] <= line;
+  }
+
+  bool is_untouched(const CsvBlock& block) const {
+    const int64_t last_line = block.first_line + block.line_breaks;
+    const bool loses_rows = has_removal() && edit_.removed[removals_done_] <= last_line;
+    return is_past_header_ && !loses_rows && !has_addition_by(last_line);
+  }
+
+  void edit_records(const CsvBlock& block) {
+    int64_t line = block.first_line;
+    for (std::string_view rest = block.text; !rest.empty();) {
+      const std::string_view record = take_record(rest, ',');
+      if (has_removal() && edit_.removed[removals_done_] == line) ++removals_done_;
+      else keep(record);
+      is_past_header_ = is_past_header_ || !is_empty_record(record);
+      if (is_past_header_) insert_after(line);
+      line += count_line_breaks(record);
+    }
+  }
+
+  void keep(std::string_view text) {
+    const bool is_large = std::cmp_greater(text.size(), limits::kMiB / 2);
+    if (pending_.empty() && is_large) out_.write(text);
+    else pending_ += text;
+    is_line_open_ = !text.ends_with('\n') && !text.ends_with('\r');
+  }
+
+  void insert_after(int64_t line) {
+    for (; has_addition_by(line); ++additions_done_) {
+      if (is_line_open_) pending_ += line_break_;
+      is_line_open_ = false;
+      added_.append(pending_, order_[additions_done_]);
+      if (std::cmp_greater(pending_.size(), limits::kMiB)) flush();
+    }
+  }
+
+  void flush() {
+    out_.write(pending_);
+    pending_.clear();
+  }
+
+  const CsvEdit& edit_;
+  CsvRows added_;
+  std::string line_break_;
+  OutputFile out_;
+  /// The added rows, in the order in which they go into the file.
+  Rows order_;
+  size_t additions_done_ = 0;
+  size_t removals_done_ = 0;
+  std::string pending_;
+  bool is_past_header_ = false;
+  /// The last line of a file may lack its line break, which it needs before a row can follow.
+  bool is_line_open_ = false;
+};
+
+}  // namespace
 
 CsvStyle csv_style(const Schema& schema) {
   CsvStyle style;
@@ -15,58 +109,18 @@ CsvStyle csv_style(const Schema& schema) {
 
 void apply_edit(const CsvEdit& edit, const File& old, CsvStyle style, OutputFile out,
                 const Context& context) {
-  CsvBlocks blocks(old, ',', 1);
+  HUBTARGET_ASSERT(edit.after.size() == edit.added.size());
+  HUBTARGET_DEBUG_ASSERT(std::ranges::is_sorted(edit.removed));
+  CsvBlocks blocks(old, ',', /*first_line=*/1);
   std::optional<CsvBlock> block = blocks.next();
-  std::string_view header;
-  for (std::string_view rest = block ? block->text : ""; !rest.empty() && is_empty_record(header);)
-    header = take_record(rest, ',');
-  if (header.ends_with("\r\n")) style.line_break = "\r\n";
-  const CsvRows rows(edit.added, style);
-
-  std::string pending;
-  bool line_is_open = false;
-  const auto flush = [&] {
-    out.write(pending);
-    pending.clear();
-  };
-  const auto keep = [&](std::string_view text) {
-    if (pending.empty() && std::cmp_greater(text.size(), limits::kMiB / 2)) out.write(text);
-    else pending += text;
-    line_is_open = !text.ends_with('\n') && !text.ends_with('\r');
-  };
-  Rows order = row_range(0, edit.after.size());
-  if (!std::ranges::is_sorted(edit.after))
-    std::ranges::stable_sort(order, {}, [&](int32_t row) { return edit.after[row]; });
-  auto addition = order.begin();
-  auto removal = edit.removed.begin();
-  const auto insert_after = [&](int64_t line) {
-    for (; addition != order.end() && edit.after[*addition] <= line; ++addition) {
-      if (std::exchange(line_is_open, false)) pending += style.line_break;
-      rows.append(pending, *addition);
-      if (std::cmp_greater(pending.size(), limits::kMiB)) flush();
-    }
-  };
-
-  for (bool past_header = false; block; block = blocks.next()) {
+  std::string_view start = block ? block->text : "";
+  if (take_header(start, ',').ends_with("\r\n")) style.line_break = "\r\n";
+  CsvEditor editor(edit, style, std::move(out));
+  for (; block; block = blocks.next()) {
     context.check_interrupt();
-    const int64_t last_line = block->first_line + block->line_breaks;
-    const bool untouched = past_header && (removal == edit.removed.end() || *removal > last_line) &&
-                           (addition == order.end() || edit.after[*addition] > last_line);
-    if (untouched) keep(block->text);
-    int64_t line = block->first_line;
-    for (std::string_view rest = untouched ? "" : block->text; !rest.empty();) {
-      const std::string_view record = take_record(rest, ',');
-      if (removal != edit.removed.end() && *removal == line) ++removal;
-      else keep(record);
-      past_header = past_header || !is_empty_record(record);
-      if (past_header) insert_after(line);
-      line += count_line_breaks(record);
-    }
-    flush();
+    editor.copy(*block);
   }
-  insert_after(CsvEdit::kAtEnd);
-  flush();
-  out.close();
+  editor.finish();
 }
 
 }  // namespace hubtarget

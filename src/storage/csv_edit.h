@@ -1,3 +1,4 @@
+// Removing and adding rows of a CSV file without rewriting the others.
 #pragma once
 
 #include "base/context.h"
@@ -22,6 +23,8 @@ struct CsvEdit {
 
 /// How a dataset with this schema is written.
 CsvStyle csv_style(const Schema& schema);
+/// Writes `old` with the edit to `out`, and closes that. New rows end their lines as the header
+/// does.
 void apply_edit(const CsvEdit& edit, const File& old, CsvStyle style, OutputFile out,
                 const Context& context);
 

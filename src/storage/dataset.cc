@@ -28,20 +28,26 @@ bool is_ignored(std::string_view relative) {
 }
 
 void add_file(Dataset& dataset, const FolderEntry& entry, const Partition& partition) {
+  const auto add_problem = [&](const char* message, bool readable) {
+    dataset.problems.push_back({Problem::Extension, entry.path, message, readable});
+  };
   const std::string extension = extension_of(entry);
-  const bool readable =
-      extension == ".parquet" || extension == ".csv" || entry.path.ends_with(".csv.gz");
-  if (readable) dataset.files.push_back({entry, extension == ".parquet", partition});
-  if (extension != ".parquet" && extension != ".csv") {
-    dataset.problems.push_back({Problem::Extension, entry.path,
-                                readable ? "It is compressed. Run `hubtarget convert --layout csv`."
-                                         : "It is neither .csv nor .parquet. Move it out of the "
-                                           "dataset, and read it with `hubtarget ingest`.",
-                                readable});
-  } else if (extension == ".csv" && entry.path != dataset.path) {
-    dataset.problems.push_back(
-        {Problem::Extension, entry.path,
-         "Only Parquet may be partitioned. Run `hubtarget convert --layout partitioned`.", true});
+  const bool is_parquet = extension == ".parquet";
+  const bool is_csv = extension == ".csv";
+  const bool is_compressed = entry.path.ends_with(".csv.gz");
+  if (!is_parquet && !is_csv && !is_compressed) {
+    add_problem(
+        "It is neither .csv nor .parquet. Move it out of the dataset, and read it with "
+        "`hubtarget ingest`.",
+        /*readable=*/false);
+    return;
+  }
+  dataset.files.push_back({entry, is_parquet, partition});
+  if (is_compressed) {
+    add_problem("It is compressed. Run `hubtarget convert --layout csv`.", /*readable=*/true);
+  } else if (is_csv && entry.path != dataset.path) {
+    add_problem("Only Parquet may be partitioned. Run `hubtarget convert --layout partitioned`.",
+                /*readable=*/true);
   }
 }
 
@@ -56,11 +62,13 @@ void add_folder(Dataset& dataset, const Folder& hub) {
     }
     const auto partition =
         parse_partition(relative.substr(0, relative.size() - entry.name().size()));
-    if (partition) add_file(dataset, entry, *partition);
-    else
+    if (partition) {
+      add_file(dataset, entry, *partition);
+    } else {
       dataset.problems.push_back(
           {Problem::PartitionName, entry.path,
            "A folder has an empty or repeated key. Rename it to key=value."});
+    }
     add_once(extensions, extension_of(entry));
   }
   if (extensions.size() > 1) {
@@ -68,10 +76,32 @@ void add_folder(Dataset& dataset, const Folder& hub) {
         {Problem::MixedExtensions, dataset.path,
          fmt::format("It mixes {}. Run `hubtarget convert --layout partitioned`.",
                      list_of(extensions)),
-         true});
+         /*readable=*/true});
   }
-  for (const auto& key : dataset.files.empty() ? Partition() : dataset.files[0].partition)
-    dataset.layout.partition_by.push_back(key.first);
+  if (!dataset.files.empty())
+    dataset.layout.partition_by = keys_of_partition(dataset.files[0].partition);
+}
+
+/// The columns of `--partition-by` that this dataset has, or else its default.
+Names choose_partition_keys(const Names& given, const Schema& schema, const Tasks& tasks) {
+  Names allowed = schema.key_columns();
+  if (schema.versioned()) add_once(allowed, std::string("as_of"));
+  // Readers would pass over a folder that is named after such a column.
+  std::erase_if(allowed, [](const std::string& column) { return is_ignored(column); });
+  Names keys;
+  for (const std::string& column : given) {
+    const bool may_be_other_datasets =
+        tasks.type_of(column) || column == "as_of" || column == "output_type";
+    if (contains(allowed, column)) {
+      add_once(keys, column);
+    } else if (!may_be_other_datasets) {
+      fail_usage("--partition-by: there is no key column {}.{}", quote(column),
+                 suggest(column, allowed));
+    }
+  }
+  // One option serves both datasets, so a dataset that has none of its columns takes the default.
+  if (keys.empty()) return {schema.sort_columns(tasks).at(0)};
+  return keys;
 }
 
 }  // namespace
@@ -90,34 +120,24 @@ bool is_harmless(const FolderEntry& stray) {
 std::optional<Layout> Layout::chosen(const LayoutOptions& options, const Schema& schema,
                                      const Tasks& tasks) {
   if (options.name.empty() && options.partition_by.empty()) return std::nullopt;
-  const Names names{"csv", "parquet", "partitioned"};
+  const Names names{"csv", "parquet", "partitioned"};  // in the order of `Kind`
   const auto found = std::ranges::find(names, options.name.empty() ? "partitioned" : options.name);
   if (found == names.end())
     fail_usage("--layout is {}.{}", quote(options.name), suggest(options.name, names));
   Layout layout{static_cast<Kind>(found - names.begin()), {}};
-  if (layout.kind != Kind::Partitioned) {
-    if (!options.partition_by.empty()) fail_usage("--partition-by needs --layout partitioned.");
-    return layout;
+  if (layout.kind == Kind::Partitioned) {
+    layout.partition_by = choose_partition_keys(options.partition_by, schema, tasks);
+  } else if (!options.partition_by.empty()) {
+    fail_usage("--partition-by needs --layout partitioned.");
   }
-  Names allowed = schema.key_columns();
-  if (schema.versioned()) add_once(allowed, std::string("as_of"));
-  std::erase_if(allowed, [](const std::string& column) { return is_ignored(column); });
-  for (const std::string& column : options.partition_by) {
-    if (contains(allowed, column)) add_once(layout.partition_by, column);
-    else if (!tasks.type_of(column) && !contains(Names{"as_of", "output_type"}, column))
-      fail_usage("--partition-by: there is no key column {}.{}", quote(column),
-                 suggest(column, allowed));
-  }
-  // One option serves both datasets, so a dataset that has none of its columns takes the default.
-  if (layout.partition_by.empty()) layout.partition_by = {schema.sort_columns(tasks).at(0)};
   return layout;
 }
 
 std::string Layout::path(DatasetKind dataset) const {
-  return "target-data/" + name_of(dataset) +
-         (kind == Kind::Csv       ? ".csv"
-          : kind == Kind::Parquet ? ".parquet"
-                                  : "");
+  std::string path = "target-data/" + name_of(dataset);
+  if (kind == Kind::Csv) path += ".csv";
+  if (kind == Kind::Parquet) path += ".parquet";
+  return path;
 }
 
 const Value* DataFile::partition_value(const std::string& column) const {

@@ -1,3 +1,4 @@
+// The files that make up a dataset, and how they are laid out.
 #pragma once
 
 #include "config/hubverse/schema.h"

@@ -9,9 +9,10 @@ namespace {
 
 /// How new rows correspond to stored ones.
 struct Comparison {
-  /// For each new row, the first stored row with its key, or -1.
+  /// For each new row, the first stored row with its key, or kNoRow.
   Rows counterpart;
-  /// For each new row, the stored row that it leaves as it is, or -1. No stored row is named twice.
+  /// For each new row, the stored row that it leaves as it is, or kNoRow. No stored row is named
+  /// twice.
   Rows unchanged;
   /// The new rows with no such row, and the stored rows that are no such row.
   Rows fresh;
@@ -25,8 +26,8 @@ Comparison compare(const Frame& stored, const Frame& rows, const Names& keys) {
   result.unchanged = agreeing_rows(rows, stored, result.counterpart, without(rows.names(), keys));
   std::vector<bool> survives(stored.size());
   for (int32_t& row : result.unchanged) {
-    if (row < 0) continue;
-    if (survives[row]) row = -1;
+    if (row == kNoRow) continue;
+    if (survives[row]) row = kNoRow;
     else survives[row] = true;
   }
   result.fresh = unmatched(result.unchanged);
@@ -43,8 +44,8 @@ DatasetEdit edit_lines(const Dataset& dataset, const StoredRows& stored, const F
     edit.removed[dataset.path].push_back(stored.position(row));
   int64_t line = CsvEdit::kAfterHeader;
   for (size_t row = 0; row < rows.size(); ++row) {
-    if (comparison.counterpart[row] >= 0) line = stored.position(comparison.counterpart[row]);
-    if (comparison.unchanged[row] < 0) edit.after.push_back(line);
+    if (comparison.counterpart[row] != kNoRow) line = stored.position(comparison.counterpart[row]);
+    if (comparison.unchanged[row] == kNoRow) edit.after.push_back(line);
   }
   return edit;
 }
@@ -70,9 +71,32 @@ DatasetEdit edit_files(const Names& partition_columns, const StoredRows& stored,
   }
   edit.added = rows.take(rows_if(rows.size(), [&](size_t row) {
     const int32_t same = comparison.unchanged[row];
-    return same < 0 || rewritten[files.codes()[same]];
+    return same == kNoRow || rewritten[files.codes()[same]];
   }));
   return edit;
+}
+
+/// Where the series of some stored rows lie. A series here is of one version.
+struct SeriesLines {
+  /// The keys of each series.
+  Frame series;
+  /// For each, the position of its last row.
+  std::vector<int64_t> last_lines;
+  /// The rows of those that are to be removed.
+  Positions removed;
+};
+
+SeriesLines find_series_lines(const Batch& batch, const Frame& removed, const Names& keys) {
+  const Groups groups = group_rows(batch.rows);
+  SeriesLines lines{.series = batch.rows.take(groups.first_row),
+                    .last_lines = std::vector<int64_t>(groups.size())};
+  const Rows removal = match_rows(lines.series, removed, keys);
+  for (size_t row = 0; row < batch.rows.size(); ++row) {
+    const int32_t series = groups.of_row[row];
+    lines.last_lines[series] = batch.position(row);
+    if (removal[series] != kNoRow) lines.removed.push_back(batch.position(row));
+  }
+  return lines;
 }
 
 /// The rows of a series in a version go after the last stored line that does not sort after them,
@@ -133,6 +157,7 @@ DatasetEdit edit_series(const OpenHub& hub, const Frame& removed, const Frame& a
   options.report = [](const FileReport& file) {
     if (file.unreadable) throw PlacedError(*file.unreadable);
   };
+  // Only Parquet can be skipped, so a CSV file's every series is seen, as `lines_before` needs.
   options.skip = [&](const PossibleValues& possible) {
     const auto held = possible(*schema.find("as_of"));
     return held && std::ranges::find_first_of(*held, versions) == held->end();
@@ -140,19 +165,11 @@ DatasetEdit edit_series(const OpenHub& hub, const Frame& removed, const Frame& a
   std::vector<Frame> stored_series{Frame::empty(schema.fields(keys))};
   std::vector<int64_t> last_lines;
   scan(hub, DatasetKind::TimeSeries, options, [&](const Batch& batch) -> Finish {
-    const Groups groups = group_rows(batch.rows);
-    const Frame series = batch.rows.take(groups.first_row);
-    const Rows removal = match_rows(series, removed, keys);
-    Positions going;
-    std::vector<int64_t> last(groups.size());
-    for (size_t row = 0; row < batch.rows.size(); ++row) {
-      last[groups.of_row[row]] = batch.position(row);
-      if (removal[groups.of_row[row]] >= 0) going.push_back(batch.position(row));
-    }
-    return [&, file = batch.start.file, series, going, last] {
-      if (!going.empty()) edit.removed[file] = std::move(edit.removed[file]) + going;
-      stored_series.push_back(series);
-      last_lines = std::move(last_lines) + last;
+    return [&, file = batch.start.file, lines = find_series_lines(batch, removed, keys)] {
+      if (!lines.removed.empty())
+        edit.removed[file] = std::move(edit.removed[file]) + lines.removed;
+      stored_series.push_back(lines.series);
+      last_lines = std::move(last_lines) + lines.last_lines;
     };
   });
   if (is_csv)

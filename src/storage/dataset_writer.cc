@@ -1,5 +1,6 @@
 #include "storage/dataset_writer.h"
 
+#include <map>
 #include <set>
 
 #include "base/errors.h"
@@ -16,12 +17,26 @@ void remove_emptied_folder(Transaction& transaction, const std::string& path) {
   namespace fs = std::filesystem;
   const fs::path root = transaction.staging_root();
   for (const fs::directory_entry& left : fs::recursive_directory_iterator(root / path)) {
-    if ((left.is_directory() && !left.is_symlink()) || left.path().filename() == ".DS_Store")
-      continue;
+    const bool is_folder = left.is_directory() && !left.is_symlink();
+    if (is_folder || left.path().filename() == ".DS_Store") continue;
     fail_at({left.path().lexically_relative(root).string()},
             "this is no data. Move it out, and run the command again.");
   }
   transaction.remove(path);
+}
+
+/// The name of each stored folder, by the name that we would give it. Another program may spell its
+/// values in another way, with spaces for %20. Both end in "/".
+std::map<std::string, std::string> stored_folder_spellings(const Dataset& dataset) {
+  std::map<std::string, std::string> spellings;
+  for (const DataFile& file : dataset.files) {
+    const std::string folders = std::filesystem::path(file.entry.path).parent_path().string();
+    for (const std::string& folder : split(folders, '/')) {
+      const Partition partition = parse_partition(folder).value_or(Partition());
+      spellings.emplace(format_partition(partition), folder + "/");
+    }
+  }
+  return spellings;
 }
 
 DatasetWriter::Parts in_one_part(const Frame& rows) {
@@ -41,23 +56,28 @@ DatasetWriter::DatasetWriter(const OpenHub& hub, const Schema& schema, const Lay
 
 DatasetWriter::DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutOptions& layout)
     : hub_(hub), dataset_(hub.store.dataset(kind)) {
-  for (const LayoutProblem& problem : dataset_.problems)
+  if (!dataset_.problems.empty()) {
+    const LayoutProblem& problem = dataset_.problems[0];
     fail_at({problem.file}, "{}", problem.message);
-  schema_ = hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks());
-  if (dataset_.files.empty()) {
-    // An empty folder of the dataset's name is an invitation to partition.
-    dataset_.layout = Layout::chosen(dataset_.path.empty() || !layout.partition_by.empty()
-                                         ? layout
-                                         : LayoutOptions{"partitioned"},
-                                     schema_, hub.config.tasks())
-                          .value_or(Layout());
-    path_ = dataset_.layout.path(kind);
-    path_only_ = dataset_.layout.partition_by;
-    return;
   }
-  if (const auto chosen = Layout::chosen(layout, schema_, hub.config.tasks());
-      chosen && chosen->kind != dataset_.layout.kind) {
-    hub.context.warn(format_message(
+  schema_ = hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks());
+  if (dataset_.files.empty()) choose_new_layout(layout);
+  else adopt_stored_layout(layout);
+}
+
+void DatasetWriter::choose_new_layout(const LayoutOptions& layout) {
+  // An empty folder of the dataset's name is an invitation to partition.
+  const bool is_invited = !dataset_.path.empty() && layout.partition_by.empty();
+  const LayoutOptions options = is_invited ? LayoutOptions{"partitioned"} : layout;
+  dataset_.layout = Layout::chosen(options, schema_, hub_.config.tasks()).value_or(Layout());
+  path_ = dataset_.layout.path(dataset_.kind);
+  path_only_ = dataset_.layout.partition_by;
+}
+
+void DatasetWriter::adopt_stored_layout(const LayoutOptions& layout) {
+  const auto chosen = Layout::chosen(layout, schema_, hub_.config.tasks());
+  if (chosen && chosen->kind != dataset_.layout.kind) {
+    hub_.context.warn(format_message(
         "{} keeps its layout, since --layout applies to new datasets. Change it with "
         "`hubtarget convert`.",
         dataset_.path));
@@ -66,7 +86,7 @@ DatasetWriter::DatasetWriter(const OpenHub& hub, DatasetKind kind, const LayoutO
   const DataFile& first = dataset_.files[0];
   file_name_ = first.entry.name();
   path_only_ =
-      without(dataset_.layout.partition_by, first.open(hub.store.folder())->column_names());
+      without(dataset_.layout.partition_by, first.open(hub_.store.folder())->column_names());
   require_writable();
 }
 
@@ -83,12 +103,13 @@ void DatasetWriter::require_writable() const {
   }
   const auto reader = dataset_.files[0].open(hub_.store.folder());
   for (const StoredColumn& column : reader->columns()) {
-    const bool foreign =
+    const bool has_foreign_type =
         !column.type && !column.physical_type.empty() && column.physical_type != "null";
-    if (foreign)
+    if (has_foreign_type) {
       fail_at({file},
               "{} is stored as {}, which new rows cannot match. Run `hubtarget convert` first.",
               printable(column.name), printable(column.physical_type));
+    }
   }
 }
 
@@ -101,28 +122,22 @@ Frame DatasetWriter::as_stored(const Frame& rows, const Names& path_only) const 
   return stored;
 }
 
-Column DatasetWriter::folders_of(const Frame& rows) const {
+Column DatasetWriter::partition_folders(const Frame& rows) const {
   Frame keys(rows.size());
   for (const std::string& key : dataset_.layout.partition_by) {
-    keys.set(key, rows[std::ranges::find(schema_.columns, key, &ColumnSpec::stored_name)->name]);
+    const auto spec = std::ranges::find(schema_.columns, key, &ColumnSpec::stored_name);
+    keys.set(key, rows[spec->name]);
   }
-  // A stored folder may spell its values in another way, with spaces for %20.
-  std::map<std::string, std::string> spelled;
-  for (const DataFile& file : dataset_.files) {
-    for (const std::string& folder :
-         split(std::filesystem::path(file.entry.path).parent_path().string(), '/')) {
-      spelled.emplace(format_partition(parse_partition(folder).value_or(Partition())),
-                      folder + "/");
-    }
-  }
+  const std::map<std::string, std::string> spellings = stored_folder_spellings(dataset_);
   const Groups groups = group_rows(keys);
   Values folders;
   for (const int32_t row : groups.first_row) {
     std::string folder = path_ + "/";
     for (const std::string& key : keys.names()) {
-      const std::string canonical = format_partition(
-          {{key, keys[key].is_null(row) ? Value() : Value(keys[key].format(row))}});
-      folder += spelled.contains(canonical) ? spelled[canonical] : canonical;
+      const Value text = keys[key].is_null(row) ? Value() : Value(keys[key].format(row));
+      const std::string canonical = format_partition({{key, text}});
+      const auto stored = spellings.find(canonical);
+      folder += stored == spellings.end() ? canonical : stored->second;
     }
     folders.emplace_back(folder);
   }
@@ -131,7 +146,7 @@ Column DatasetWriter::folders_of(const Frame& rows) const {
 
 /// Each partition's rows go to a new file, beside any that it has.
 Names DatasetWriter::write_partitions(Transaction& transaction, const Frame& rows) const {
-  const Column folders = folders_of(rows);
+  const Column folders = partition_folders(rows);
   const GroupedRows by_folder(folders.codes(), folders.levels().size());
   Names created(by_folder.size());
   run_in_order(hub_.context, by_folder.size(), [&](size_t i) -> Finish {
@@ -157,10 +172,11 @@ Names DatasetWriter::write(Transaction& transaction, const Parts& parts) const {
     });
     return created;
   }
-  const auto writer = dataset_.layout.kind == Layout::Kind::Parquet
-                          ? parquet_writer(transaction.create(path_))
-                          : csv_writer(transaction.create(path_), csv_style(schema_));
-  parts([&](const Frame& rows) { writer->write(as_stored(rows, {})); });
+  OutputFile file = transaction.create(path_);
+  std::unique_ptr<FrameWriter> writer;
+  if (dataset_.layout.kind == Layout::Kind::Parquet) writer = parquet_writer(std::move(file));
+  else writer = csv_writer(std::move(file), csv_style(schema_));
+  parts([&](const Frame& rows) { writer->write(as_stored(rows, /*path_only=*/{})); });
   writer->finish();
   return {path_};
 }
@@ -188,28 +204,33 @@ void DatasetWriter::write_over(Transaction& transaction, const Dataset& old,
 
 void DatasetWriter::apply(Transaction& transaction, const DatasetEdit& edit,
                           const RowBalance& balance) const {
-  const Names created = dataset_.files.empty() ? write(transaction, in_one_part(edit.added))
-                                               : edit_stored(transaction, edit);
+  Names created;
+  if (dataset_.files.empty()) created = write(transaction, in_one_part(edit.added));
+  else created = edit_stored(transaction, edit);
   require_balance(transaction, created, balance);
 }
 
 std::string DatasetWriter::folder_to_stage(const DatasetEdit& edit) const {
   if (!edit.removed.empty() || dataset_.layout.partition_by.empty()) return path_;
-  const Column folders = folders_of(edit.added).map(Type::Text, [&](const Value& folder) {
+  const auto first_level = [&](const Value& folder) {
     return Value(folder.text().substr(0, folder.text().find('/', path_.size() + 1)));
-  });
+  };
+  const Column folders = partition_folders(edit.added).map(Type::Text, first_level);
   if (folders.levels().size() != 1) return path_;
   const std::string& folder = folders.levels()[0].text();
   const std::filesystem::path live = hub_.store.folder().local_root().value() / folder;
-  return std::filesystem::exists(std::filesystem::symlink_status(live)) ? path_ : folder;
+  const bool is_new = !std::filesystem::exists(std::filesystem::symlink_status(live));
+  return is_new ? folder : path_;
 }
 
 Names DatasetWriter::edit_stored(Transaction& transaction, const DatasetEdit& edit) const {
   const DataFile& first = dataset_.files[0];
   if (dataset_.layout.kind == Layout::Kind::Csv) {
-    apply_edit({edit.removed_from(path_), as_stored(edit.added, {}), edit.after},
-               hub_.store.folder().file(first.entry), csv_style(schema_), transaction.create(path_),
-               hub_.context);
+    const CsvEdit lines{.removed = edit.removed_from(path_),
+                        .added = as_stored(edit.added, /*path_only=*/{}),
+                        .after = edit.after};
+    apply_edit(lines, hub_.store.folder().file(first.entry), csv_style(schema_),
+               transaction.create(path_), hub_.context);
     return {path_};
   }
   if (dataset_.layout.kind == Layout::Kind::Parquet) {
@@ -226,6 +247,7 @@ Names DatasetWriter::edit_stored(Transaction& transaction, const DatasetEdit& ed
 
 void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
                             const Positions& removed, const Frame& added) const {
+  HUBTARGET_DEBUG_ASSERT(std::ranges::is_sorted(removed));
   const Names columns = file.open(hub_.store.folder())->column_names();
   Schema bound = schema_;
   bound.bind(columns, hub_.config.tasks());
@@ -237,13 +259,13 @@ void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
   }
   const bool keeps_rows =
       std::ssize(removed) < count_parquet_rows(hub_.store.folder().file(file.entry));
-  if (!keeps_rows && dataset_.layout.kind == Layout::Kind::Partitioned)
-    return transaction.remove(file.entry.path);
+  if (!keeps_rows && dataset_.layout.kind == Layout::Kind::Partitioned) {
+    transaction.remove(file.entry.path);
+    return;
+  }
 
   // Files of one dataset may lie at different depths, so each has its own keys.
-  Names keys;
-  for (const auto& key : file.partition) keys.push_back(key.first);
-  const Names path_only = without(keys, columns);
+  const Names path_only = without(keys_of_partition(file.partition), columns);
   const auto writer = parquet_writer(transaction.create(file.entry.path));
   if (keeps_rows) {
     scan(hub_, dataset_.kind, {.files = std::vector{&file}}, [&](const Batch& batch) -> Finish {
@@ -266,10 +288,11 @@ void DatasetWriter::require_balance(Transaction& transaction, const Names& creat
   const auto staged = Folder::open(transaction.staging_root(), {});
   int64_t after = 0;
   for (const std::string& path : paths) {
-    const auto file = (transaction.replaces(path) ? *staged : hub_.store.folder()).file_at(path);
-    if (!file) continue;
-    after += dataset_.layout.kind == Layout::Kind::Csv ? count_csv_rows(*file)
-                                                       : count_parquet_rows(*file);
+    const Folder& folder = transaction.replaces(path) ? *staged : hub_.store.folder();
+    const std::optional<File> file = folder.file_at(path);
+    if (!file) continue;  // It was removed.
+    const bool is_csv = dataset_.layout.kind == Layout::Kind::Csv;
+    after += is_csv ? count_csv_rows(*file) : count_parquet_rows(*file);
   }
   if (after == balance.before - balance.removed + balance.added) return;
   fail_environment(

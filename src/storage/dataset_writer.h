@@ -1,3 +1,4 @@
+// Staging a dataset's new files, in whichever layout it has.
 #pragma once
 
 #include "storage/dataset_edit.h"
@@ -30,10 +31,14 @@ class DatasetWriter {
   void write_over(Transaction& transaction, const Dataset& old, const Parts& parts) const;
 
  private:
+  /// One of these two completes the first constructor.
+  void choose_new_layout(const LayoutOptions& layout);
+  void adopt_stored_layout(const LayoutOptions& layout);
+
   /// With the columns of a file, which leaves out those that only its path gives.
   Frame as_stored(const Frame& rows, const Names& path_only) const;
   /// The folder of each row's partition, ending in "/".
-  Column folders_of(const Frame& rows) const;
+  Column partition_folders(const Frame& rows) const;
   /// The dataset's folder, or just a partition's if the edit only adds that. Staging costs a link
   /// for each file in the folder.
   std::string folder_to_stage(const DatasetEdit& edit) const;
@@ -54,6 +59,7 @@ class DatasetWriter {
   std::string path_;
   /// Partition keys that the files do not repeat.
   Names path_only_;
+  /// The name of a new partition's file, which follows that of the stored ones.
   std::string file_name_ = "part-0.parquet";
 };
 

@@ -5,26 +5,31 @@
 namespace hubtarget {
 namespace {
 
-/// A file's columns with those of its path. In CSV, a column that the config does not know counts
-/// as a date if its first cells are dates, since inference has nothing else to go by.
+/// Types as dates the columns of a CSV file whose first cells are dates.
+void guess_date_columns(TableReader& reader, std::vector<StoredColumn>& columns) {
+  ColumnSpecs specs;
+  for (const StoredColumn& column : columns) specs.push_back({column.name, Type::Date, Role::Key});
+  const TableReader::Decode decode = reader.next(specs, /*skip=*/nullptr);
+  if (!decode) return;
+  const Batch sample = decode();
+  if (sample.rows.size() == 0) return;
+  for (StoredColumn& column : columns) {
+    const bool has_fault =
+        std::ranges::find(sample.faults, column.name, &Fault::column) != sample.faults.end();
+    if (!has_fault && !sample.rows[column.name].is_null(0)) column.type = Type::Date;
+  }
+}
+
+/// A file's columns with those of its path.
 std::vector<StoredColumn> columns_of(const DataFile& file, const Folder& hub, const Tasks& tasks) {
   const auto reader = file.open(hub);
   std::vector<StoredColumn> columns = reader->columns();
   const Names names = reader->column_names();
-  const bool dated = std::ranges::any_of(names, [&](const std::string& name) {
+  const bool names_its_date = std::ranges::any_of(names, [&](const std::string& name) {
     return contains(tasks.target_date_columns(), name) || name == "date" || name == "time";
   });
-  ColumnSpecs specs;
-  for (const std::string& name : names) specs.push_back({name, Type::Date, Role::Key});
-  if (const auto decode = file.is_parquet || dated ? nullptr : reader->next(specs, nullptr)) {
-    const Batch sample = decode();
-    for (StoredColumn& column : columns) {
-      const bool faulty =
-          std::ranges::find(sample.faults, column.name, &Fault::column) != sample.faults.end();
-      if (!faulty && sample.rows.size() > 0 && !sample.rows[column.name].is_null(0))
-        column.type = Type::Date;
-    }
-  }
+  // With neither types nor a known name, inference has only the cells to go by.
+  if (!file.is_parquet && !names_its_date) guess_date_columns(*reader, columns);
   for (const auto& [key, value] : file.partition) {
     const bool is_date = value.is_text() && parse_iso_date(value.text());
     if (!contains(names, key)) columns.push_back({key, is_date ? Type::Date : Type::Text, ""});
@@ -35,7 +40,7 @@ std::vector<StoredColumn> columns_of(const DataFile& file, const Folder& hub, co
 }  // namespace
 
 HubStore::HubStore(const std::string& address, const Context& context, Access access)
-    : context_(context) {
+    : context_(context), access_(access) {
   if (access == Access::Write && address.find("://") != std::string::npos) {
     fail_usage(
         "{} is not a folder, and hubs publish from git. Run this command in a clone of the hub's "
@@ -68,17 +73,18 @@ Schema HubStore::stored_schema(Schema schema, const Tasks& tasks) const {
   // A column that is only in the path has no stored place, so it keeps the schema's.
   for (size_t i = 0; i < schema.columns.size(); ++i) {
     const std::string& name = schema.columns[i].stored_name();
-    if (first.partition_value(name) != nullptr && !contains(names, name))
-      names.insert(
-          names.begin() + std::min<ptrdiff_t>(static_cast<ptrdiff_t>(i), std::ssize(names)), name);
+    const bool is_path_only = first.partition_value(name) != nullptr && !contains(names, name);
+    if (is_path_only)
+      names.insert(names.begin() + static_cast<ptrdiff_t>(std::min(i, names.size())), name);
   }
-  for (const auto& key : first.partition) add_once(names, key.first);
+  for (const std::string& key : keys_of_partition(first.partition)) add_once(names, key);
   schema.bind(names, tasks);
   return schema;
 }
 
 std::unique_ptr<Transaction> HubStore::begin() const {
-  return std::make_unique<Transaction>(folder_->local_root().value_or(""), context_);
+  HUBTARGET_ASSERT(access_ == Access::Write);
+  return std::make_unique<Transaction>(folder_->local_root().value(), context_);
 }
 
 }  // namespace hubtarget

@@ -26,6 +26,7 @@ class HubStore {
 
  private:
   const Context& context_;
+  Access access_;
   std::shared_ptr<const Folder> folder_;
   std::optional<HubLock> lock_;
   Lazy<Dataset> time_series_{[this] { return Dataset::find(*folder_, DatasetKind::TimeSeries); }};

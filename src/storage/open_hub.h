@@ -1,3 +1,4 @@
+// A hub as one command sees it.
 #pragma once
 
 #include "config/hub_config.h"

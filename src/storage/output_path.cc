@@ -15,9 +15,10 @@ void require_apart_from_data(const Folder& hub, const std::string& path, std::st
   if (inside.empty()) return;
   const std::string top = *inside.begin();
   if (top == ".") fail_usage("{} is the hub itself. Give another path.", spell_options(flag));
-  if (contains(Names{"hub-config", "target-data", "model-output", "model-metadata"}, top))
+  if (contains(Names{"hub-config", "target-data", "model-output", "model-metadata"}, top)) {
     fail_usage("{} is in the hub's folder {}, which holds its data. Give another path.",
                spell_options(flag), top);
+  }
 }
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// Keeps a command's output away from the hub's own data.
 #pragma once
 
 #include "io/files/folder.h"

@@ -17,9 +17,7 @@ std::optional<Partition> parse_partition(std::string_view folders) {
     const size_t equals = folder.find('=');
     if (equals == std::string::npos) continue;
     std::string key = percent_decode(folder.substr(0, equals));
-    if (key.empty() ||
-        std::ranges::any_of(partition, [&](const auto& earlier) { return earlier.first == key; }))
-      return std::nullopt;
+    if (key.empty() || find_key(partition, key) != nullptr) return std::nullopt;
     const std::string value = percent_decode(folder.substr(equals + 1));
     partition.emplace_back(std::move(key), value == kNullValue ? Value() : Value(value));
   }
@@ -29,10 +27,17 @@ std::optional<Partition> parse_partition(std::string_view folders) {
 std::string format_partition(const Partition& partition) {
   std::string folders;
   for (const auto& [key, value] : partition) {
-    folders += percent_encode(key) + "=" +
-               (value.is_null() ? std::string(kNullValue) : percent_encode(value.text())) + "/";
+    const std::string text =
+        value.is_null() ? std::string(kNullValue) : percent_encode(value.text());
+    folders += percent_encode(key) + "=" + text + "/";
   }
   return folders;
+}
+
+Names keys_of_partition(const Partition& partition) {
+  Names keys;
+  for (const auto& [key, value] : partition) keys.push_back(key);
+  return keys;
 }
 
 const Value* find_key(const Partition& partition, const std::string& key) {
@@ -53,15 +58,16 @@ void add_path_values(Batch& batch, const std::vector<PathValue>& values) {
     const std::string& name = path.spec.name;
     if (!path.problem.empty()) {
       for (const int32_t row : row_range(0, batch.rows.size()))
-        batch.faults.push_back({row, 0, name, "", path.problem});
+        batch.faults.push_back({.row = row, .column = name, .problem = path.problem});
     } else if (batch.rows.has(name)) {
       const Column& stored = batch.rows[name];
-      for (const int32_t row :
-           stored.rows_where([&](const Value& value) { return value != path.value; })) {
-        batch.faults.push_back({row, 0, name, stored.format(row),
-                                fmt::format("{} is {}, but the path says {}.", printable(name),
-                                            quote(stored.format(row)),
-                                            quote(format_value(path.value, path.spec.type)))});
+      const auto differs = [&](const Value& value) { return value != path.value; };
+      for (const int32_t row : stored.rows_where(differs)) {
+        const std::string cell = stored.format(row);
+        const std::string problem =
+            fmt::format("{} is {}, but the path says {}.", printable(name), quote(cell),
+                        quote(format_value(path.value, path.spec.type)));
+        batch.faults.push_back({.row = row, .column = name, .cell = cell, .problem = problem});
       }
     }
     batch.rows.set(name, Column::constant(path.spec.type, path.value, batch.rows.size()));

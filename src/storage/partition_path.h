@@ -19,6 +19,7 @@ std::optional<Partition> parse_partition(std::string_view folders);
 /// level or leave the dataset.
 std::string format_partition(const Partition& partition);
 
+Names keys_of_partition(const Partition& partition);
 /// Null if the partition lacks the key.
 const Value* find_key(const Partition& partition, const std::string& key);
 
@@ -26,8 +27,10 @@ const Value* find_key(const Partition& partition, const std::string& key);
 struct PathValue {
   ColumnSpec spec;
   Value value;
+  /// Empty unless the path's text is not of the column's type.
   std::string problem;
 };
+/// Nothing if the partition lacks the column.
 std::optional<PathValue> path_value(const Partition& partition, const ColumnSpec& spec);
 /// Adds the path's columns to a batch. Where the file holds such a column too, the two must agree.
 void add_path_values(Batch& batch, const std::vector<PathValue>& values);

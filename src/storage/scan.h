@@ -1,3 +1,4 @@
+// Reading a stored dataset on all cores, in batches or as a whole.
 #pragma once
 
 #include <span>
@@ -79,15 +80,23 @@ class StoredRows {
   Column files() const;
 
  private:
-  /// A row's batch, and its index there.
-  std::pair<const Batch*, size_t> locate(size_t row) const;
+  struct RowInBatch {
+    const Batch& batch;
+    size_t index;
+  };
+  RowInBatch locate(size_t row) const;
 
   FrameBuilder builder_;
   Frame rows_;
   /// Without their rows.
   std::vector<Batch> batches_;
+  /// For each batch, the number of rows up to its end.
   std::vector<size_t> ends_;
 };
+
+/// The columns that a file lacks, less a time series' extra columns, which may be null. `bound` is
+/// the schema, bound to that file.
+Names lacking_stored_columns(const Schema& bound);
 
 /// Throws DataError for the first row with no version.
 void require_versions(const Batch& batch);

@@ -42,8 +42,9 @@ void SliceReader::count_rows() {
     };
   });
   for (const auto& [version, rows] : by_version) {
-    if (slices_.back().rows > 0 && rows > 0 && slices_.back().rows + rows > kSliceRows)
-      slices_.push_back({version});
+    const size_t so_far = slices_.back().rows;
+    const bool starts_slice = so_far > 0 && rows > 0 && so_far + rows > kSliceRows;
+    if (starts_slice) slices_.push_back({.first_version = version});
     slices_.back().rows += rows;
   }
 }
@@ -79,15 +80,19 @@ void SliceReader::keep(size_t slice, Batch part) {
   std::optional<StoredRows>& found = slices_[slice].found;
   if (!found) found.emplace(schema_, slices_[slice].rows);
   found->add(std::move(part));
+  limit_waiting_rows();
+  can_pause_ = is_next_whole();
+}
 
+void SliceReader::limit_waiting_rows() {
   size_t waiting = 0;
   for (size_t later = next_ + 1; later < end_; ++later) {
-    waiting += slices_[later].found ? slices_[later].found->size() : 0;
+    if (slices_[later].found) waiting += slices_[later].found->size();
     if (waiting <= kSliceRows) continue;
     for (size_t dropped = later; dropped < end_; ++dropped) slices_[dropped].found.reset();
     end_ = later;
+    return;
   }
-  can_pause_ = is_next_whole();
 }
 
 /// The last slice is read to the end, where a line that is no row may follow it.
@@ -98,9 +103,11 @@ bool SliceReader::is_next_whole() const {
 
 std::optional<StoredRows> SliceReader::next() {
   if (next_ == slices_.size()) {
-    end_ = next_ = 0;
+    next_ = 0;
+    end_ = 0;
     return std::nullopt;
   }
+  // A new scan starts for the first slice, and for the first that the last scan let go.
   if (next_ == end_) {
     end_ = slices_.size();
     scan_.emplace(hub_, dataset_, schema_, options_, work_);

@@ -1,3 +1,4 @@
+// Reading a dataset that may be too large for memory, some versions at a time.
 #pragma once
 
 #include "storage/scan.h"
@@ -39,6 +40,8 @@ class SliceReader {
   bool is_awaited(size_t slice) const { return slice >= next_ && slice < end_; }
   Finish split(Batch batch);
   void keep(size_t slice, Batch part);
+  /// Lets go of the latest slices until the rows that wait are no more than one slice's.
+  void limit_waiting_rows();
   bool is_next_whole() const;
 
   const OpenHub& hub_;

@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <chrono>
+#include <thread>
 
 #include "base/errors.h"
 #include "base/text.h"
@@ -48,6 +49,33 @@ void sync_folder(const fs::path& folder) {
     throw fs::filesystem_error("sync", std::error_code(error, std::generic_category()));
 }
 
+/// A new file is only sure to be found after a loss of power once its folder is synced too.
+void sync_folders_under(const fs::path& top) {
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(top)) {
+    if (entry.is_directory()) sync_folder(entry);
+  }
+  sync_folder(top);
+}
+
+void wait_for_lock(int descriptor, const fs::path& root, Access access, const Context& context) {
+  constexpr auto kPause = std::chrono::milliseconds(25);
+  constexpr int kTriesBeforeNote = 20;
+  // It asks again and again, and does not block, so that it can be interrupted.
+  const int operation = (access == Access::Write ? LOCK_EX : LOCK_SH) | LOCK_NB;
+  for (int tries = 0; ::flock(descriptor, operation) != 0; ++tries) {
+    if (errno != EWOULDBLOCK) {
+      // Where the file system has no locks, a reader goes on without one.
+      if (access == Access::Read) return;
+      fail_environment("{}: cannot lock the hub: {}. Work in a copy on a local disk.",
+                       printable(root.string()), std::generic_category().message(errno));
+    }
+    if (tries == kTriesBeforeNote)
+      context.note("Waiting for another hubtarget command on this hub to finish.");
+    context.check_interrupt();
+    std::this_thread::sleep_for(kPause);
+  }
+}
+
 /// A link in a staged folder would lead a write or a removal to a live file.
 void require_no_link_above(const fs::path& staged, const std::string& path) {
   // A relative link may lead nowhere from the staging folder.
@@ -56,17 +84,22 @@ void require_no_link_above(const fs::path& staged, const std::string& path) {
     fail_at({path}, "a folder on this path is a link. Replace it with the folder itself.");
 }
 
-/// Leaves alone the paths under `to` that are `kept`.
+/// Copies a folder as hard links, or as bytes where a link cannot be made. Leaves alone the paths
+/// under `to` that are `kept`.
 void link_tree(const fs::path& from, const fs::path& to, const std::vector<fs::path>& kept) {
   fs::create_directories(to);
   for (const fs::directory_entry& entry : fs::directory_iterator(from)) {
     const fs::path copy = to / entry.path().filename();
     if (contains(kept, copy)) continue;
-    std::error_code no_link;
-    if (entry.is_symlink()) fs::copy_symlink(entry, copy);
-    else if (entry.is_directory()) link_tree(entry, copy, kept);
-    else fs::create_hard_link(entry, copy, no_link);
-    if (no_link) fs::copy_file(entry, copy);
+    if (entry.is_symlink()) {
+      fs::copy_symlink(entry, copy);
+    } else if (entry.is_directory()) {
+      link_tree(entry, copy, kept);
+    } else {
+      std::error_code no_link;
+      fs::create_hard_link(entry, copy, no_link);
+      if (no_link) fs::copy_file(entry, copy);
+    }
   }
   fs::permissions(to, fs::status(from).permissions() | fs::perms::owner_all);
 }
@@ -76,17 +109,7 @@ void link_tree(const fs::path& from, const fs::path& to, const std::vector<fs::p
 HubLock::HubLock(const fs::path& root, Access access, const Context& context)
     : descriptor_(::open(root.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
   try {
-    for (int tries = 0;
-         ::flock(descriptor_, (access == Access::Write ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0;
-         ++tries) {
-      if (errno != EWOULDBLOCK && access == Access::Read) break;
-      if (errno != EWOULDBLOCK)
-        fail_environment("{}: cannot lock the hub: {}. Work in a copy on a local disk.",
-                         printable(root.string()), std::generic_category().message(errno));
-      if (tries == 20) context.note("Waiting for another hubtarget command on this hub to finish.");
-      context.check_interrupt();
-      std::this_thread::sleep_for(std::chrono::milliseconds(25));
-    }
+    wait_for_lock(descriptor_, root, access, context);
   } catch (...) {
     ::close(descriptor_);
     throw;
@@ -108,11 +131,13 @@ Transaction::~Transaction() {
 void Transaction::recover(const fs::path& root) {
   writing(staging(root).filename(), [&] {
     if (!fs::exists(fs::symlink_status(staging(root)))) return;
+    // These are all the folders that a commit replaces: a hub's, and a dashboard's.
     for (const char* path : {"target-data", "target-data/time-series", "target-data/oracle-output",
                              "predevals", "ptc"}) {
       const fs::path old = set_aside(root, path);
-      if (fs::is_directory(old) && fs::canonical(old) == old && !fs::exists(root / path))
-        fs::rename(old, root / path);
+      // A link here could bring in a folder from anywhere.
+      const bool is_real_folder = fs::is_directory(old) && fs::canonical(old) == old;
+      if (is_real_folder && !fs::exists(root / path)) fs::rename(old, root / path);
     }
     fs::remove_all(staging(root));
   });
@@ -134,12 +159,14 @@ void Transaction::stage_folder(const std::string& path) {
     const std::scoped_lock lock(mutex_);
     if (prepare(path)) {
       // What is staged inside the folder already becomes a part of it.
+      const auto is_inside = [&](const std::string& staged) {
+        return staged.starts_with(path + "/");
+      };
       std::vector<fs::path> inside;
-      std::erase_if(staged_, [&](const std::string& staged) {
-        if (!staged.starts_with(path + "/")) return false;
-        inside.push_back(staging_root() / staged);
-        return true;
-      });
+      for (const std::string& staged : staged_) {
+        if (is_inside(staged)) inside.push_back(staging_root() / staged);
+      }
+      std::erase_if(staged_, is_inside);
       if (fs::is_directory(root_ / path)) link_tree(root_ / path, staging_root() / path, inside);
     }
     fs::create_directories(staging_root() / path);
@@ -153,6 +180,7 @@ OutputFile Transaction::create(const std::string& path, bool durable) {
     const std::scoped_lock lock(mutex_);
     prepare(path);
     require_no_link_above(staged, path);
+    // It may be a hard link to the live file, which must not be written through.
     fs::remove(staged);
   });
   OutputFile file = OutputFile::staged(staged, path, durable);
@@ -164,15 +192,20 @@ OutputFile Transaction::create(const std::string& path, bool durable) {
 
 void Transaction::remove(const std::string& path) {
   writing(path, [&] {
-    fs::path staged = staging_root() / path;
+    const fs::path staged = staging_root() / path;
     require_no_link_above(staged, path);
-    fs::remove_all(staged);
     const std::scoped_lock lock(mutex_);
-    for (staged = staged.parent_path();
-         fs::is_empty(staged) &&
-         !contains(staged_, staged.lexically_relative(staging_root()).string());
-         staged = staged.parent_path())
-      fs::remove(staged);
+    HUBTARGET_ASSERT(lies_in(path, staged_));
+    fs::remove_all(staged);
+    // The staged folder itself stays, even if empty, since the commit renames it.
+    const auto is_staged = [&](const fs::path& folder) {
+      return contains(staged_, folder.lexically_relative(staging_root()).string());
+    };
+    fs::path folder = staged.parent_path();
+    while (fs::is_empty(folder) && !is_staged(folder)) {
+      fs::remove(folder);
+      folder = folder.parent_path();
+    }
   });
 }
 
@@ -181,7 +214,7 @@ bool Transaction::exists(const std::string& path) const {
   return fs::exists(staging_root() / path, none);
 }
 
-bool Transaction::replaces(const std::string& path) {
+bool Transaction::replaces(const std::string& path) const {
   for (fs::path part = path; !part.empty(); part = part.parent_path()) {
     if (fs::is_symlink(staging_root() / part)) return false;
   }
@@ -189,36 +222,37 @@ bool Transaction::replaces(const std::string& path) {
   return lies_in(path, staged_);
 }
 
-void Transaction::commit_with_last(const std::string& last) {
-  std::ranges::stable_sort(staged_, {}, [&](const std::string& path) { return path == last; });
+void Transaction::commit_with_first(const std::string& first) {
+  std::ranges::stable_partition(staged_,
+                                [&](const std::string& path) { return lies_in(path, {first}); });
   commit();
 }
 
-void Transaction::commit(const std::string& first) {
+void Transaction::commit_with_last(const std::string& last) {
+  std::ranges::stable_partition(staged_, [&](const std::string& path) { return path != last; });
+  commit();
+}
+
+void Transaction::commit() {
   context_.check_interrupt();
-  std::ranges::stable_sort(staged_, {},
-                           [&](const std::string& path) { return !lies_in(path, {first}); });
-  for (const std::string& path : std::exchange(staged_, {})) {
-    writing(path, [&] {
-      const fs::path staged = staging_root() / path;
-      const fs::path live = fs::weakly_canonical(root_ / path);
-      fs::create_directories(live.parent_path());
-      if (fs::is_directory(staged)) {
-        for (const fs::directory_entry& entry : fs::recursive_directory_iterator(staged)) {
-          if (entry.is_directory()) sync_folder(entry);
-        }
-        sync_folder(staged);
-      }
-      if (!fs::is_directory(live)) {
-        fs::rename(staged, live);
-      } else if (!platform::exchange_folders(staged, live)) {
-        fs::create_directories(set_aside(root_, path).parent_path());
-        fs::rename(live, set_aside(root_, path));
-        fs::rename(staged, live);
-      }
-      sync_folder(live.parent_path());
-    });
+  const Names paths = std::exchange(staged_, {});
+  for (const std::string& path : paths) writing(path, [&] { put_in_place(path); });
+}
+
+void Transaction::put_in_place(const std::string& path) const {
+  const fs::path staged = staging_root() / path;
+  const fs::path live = fs::weakly_canonical(root_ / path);
+  fs::create_directories(live.parent_path());
+  if (fs::is_directory(staged)) sync_folders_under(staged);
+  if (!fs::is_directory(live)) {
+    fs::rename(staged, live);
+  } else if (!platform::exchange_folders(staged, live)) {
+    // If the process dies between these two renames, `recover` puts the old folder back.
+    fs::create_directories(set_aside(root_, path).parent_path());
+    fs::rename(live, set_aside(root_, path));
+    fs::rename(staged, live);
   }
+  sync_folder(live.parent_path());
 }
 
 }  // namespace hubtarget

@@ -29,6 +29,10 @@ class HubLock {
 /// Replaces files and folders of a hub, or of its dashboard's data. Each is built in a staging
 /// folder outside target-data, and takes the old one's place in one step. Requires the write lock.
 /// Two threads may stage a dataset each.
+///
+/// Each staged path changes in one step, but several change one after another. So a caller orders
+/// them such that running the command again mends a crash between two. Without a commit, the
+/// destructor leaves the hub as it was.
 class Transaction {
  public:
   Transaction(std::filesystem::path root, const Context& context);
@@ -44,28 +48,36 @@ class Transaction {
   /// Starts the new version of a file. Paths are relative to the hub. Only a `durable` file is
   /// sure to outlast a loss of power.
   OutputFile create(const std::string& path, bool durable = true);
-  /// These two require `path` to be inside a staged folder.
+  /// Also removes the folders that this empties. Requires `path` to be inside a staged folder.
   void remove(const std::string& path);
+  /// Whether `path` is among what is staged. It does not look at the hub itself.
   bool exists(const std::string& path) const;
   /// Whether the file at `path` is to be looked for under `staging_root`. It is not if it lies
   /// outside what is staged, or behind a link, which leads to it only from the hub itself.
-  bool replaces(const std::string& path);
+  bool replaces(const std::string& path) const;
   /// The folder under which staged paths lie, as if it were the hub.
   std::filesystem::path staging_root() const;
 
-  /// Puts everything in place, starting with what is staged of `first`.
-  void commit(const std::string& first = "");
-  /// Puts everything in place, ending with `last` if that is staged.
+  /// Puts everything in place, in the order in which it was staged.
+  void commit();
+  /// The same, but starts with what is staged at or inside `first`.
+  void commit_with_first(const std::string& first);
+  /// Another name for `commit_with_first`.
+  void commit(const std::string& first) { commit_with_first(first); }
+  /// The same, but ends with `last` if that is staged.
   void commit_with_last(const std::string& last);
 
  private:
   /// Returns whether `path` is new to the transaction, and not in a folder that is staged. Requires
   /// the mutex.
   bool prepare(const std::string& path);
+  void put_in_place(const std::string& path) const;
 
   std::filesystem::path root_;
   const Context& context_;
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
+  /// The files and folders that a commit renames. None is inside another. Guarded by `mutex_` until
+  /// the commit, when no other thread may be staging.
   std::vector<std::string> staged_;
 };
 
