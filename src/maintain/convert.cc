@@ -1,3 +1,4 @@
+// The `convert` command: repairs a hub's datasets, and writes them in another layout.
 #include "base/errors.h"
 #include "maintain/maintain.h"
 #include "maintain/repairs.h"
@@ -9,8 +10,28 @@
 namespace hubtarget {
 namespace {
 
+/// Arrow's name for the type in which hubtarget stores such a column.
 std::string_view canonical_type(Type type) {
-  return std::array{"string", "int32", "double", "date32[day]", "bool"}[static_cast<size_t>(type)];
+  switch (type) {
+    case Type::Text: return "string";
+    case Type::Integer: return "int32";
+    case Type::Double: return "double";
+    case Type::Date: return "date32[day]";
+    case Type::Logical: break;
+  }
+  return "bool";
+}
+
+/// Whether a file has a column under an earlier name or, in Parquet, in another type than ours.
+bool has_irregular_column(const FileReport& report) {
+  for (const ColumnSpec& spec : report.schema.columns) {
+    if (!spec.stored_as.empty()) return true;
+    const auto column = std::ranges::find(report.columns, spec.stored_name(), &StoredColumn::name);
+    if (!report.file->is_parquet || column == report.columns.end()) continue;
+    if (column->physical_type != canonical_type(spec.type) || !column->text_form.empty())
+      return true;
+  }
+  return false;
 }
 
 const Dataset& readable_dataset(const OpenHub& hub, DatasetKind kind) {
@@ -18,7 +39,8 @@ const Dataset& readable_dataset(const OpenHub& hub, DatasetKind kind) {
   return hub.store.dataset(kind);
 }
 
-/// Only two slices of a dataset are in memory at a time.
+/// The conversion of one dataset. About three slices of it are in memory at most: the one that is
+/// being written, the next, and the rows that `SliceReader` has met before their turn.
 class Conversion {
  public:
   Conversion(const OpenHub& hub, DatasetKind kind, const ConvertOptions& options)
@@ -35,12 +57,12 @@ class Conversion {
 
   /// Stages the new files if anything changes. With null it only finds out.
   void run(Transaction* transaction) {
+    // Whether any row needs a repair is known only after a pass over them all.
     if (transaction == nullptr || !changes()) repair([](const Frame&) {});
-    if (transaction != nullptr && changes()) {
-      DatasetWriter(hub_, schema_, layout_)
-          .write_over(*transaction, old_, [this](const FrameSink& sink) { repair(sink); });
-      verify(*transaction);
-    }
+    if (transaction == nullptr || !changes()) return;
+    const DatasetWriter writer(hub_, schema_, layout_);
+    writer.write_over(*transaction, old_, [this](const FrameSink& sink) { repair(sink); });
+    verify(*transaction);
   }
 
   /// Before `run`, this may be false for want of knowledge.
@@ -61,13 +83,14 @@ class Conversion {
   Layout new_layout() const {
     Layout layout =
         Layout::chosen(options_.layout, schema_, hub_.config.tasks()).value_or(old_.layout);
-    if (layout.kind == old_.layout.kind && options_.layout.partition_by.empty() &&
-        !old_.layout.partition_by.empty())
-      layout = old_.layout;
+    const bool keeps_keys = layout.kind == old_.layout.kind &&
+                            options_.layout.partition_by.empty() &&
+                            !old_.layout.partition_by.empty();
+    if (keeps_keys) layout = old_.layout;
+    // A key under an earlier name takes the schema's, as its column does.
     for (std::string& key : layout.partition_by) {
-      if (const auto legacy = std::ranges::find(schema_.columns, key, &ColumnSpec::stored_as);
-          legacy != schema_.columns.end())
-        key = legacy->name;
+      const auto legacy = std::ranges::find(schema_.columns, key, &ColumnSpec::stored_as);
+      if (legacy != schema_.columns.end()) key = legacy->name;
     }
     return layout;
   }
@@ -76,23 +99,29 @@ class Conversion {
   void repair(const FrameSink& sink) {
     repairs_ = Repairs(schema_, hub_.config.tasks(), options_.keep);
     repaired_ = {};
-    for (std::optional<Frame> next = next_slice(); next;) {
-      const Frame rows = *std::exchange(next, std::nullopt);
+    std::optional<Frame> next = next_slice();
+    while (next) {
+      const Frame rows = std::move(*next);
+      // After an undecided conflict, the rest is read only to count the conflicts.
       const bool is_wanted = !repairs_.is_undecided();
-      run_side_by_side(
-          hub_.context, [&] { next = next_slice(); },
-          [&] {
-            if (is_wanted) sink(rows);
-          });
+      const auto read_next = [&] { next = next_slice(); };
+      const auto write_this = [&] {
+        if (is_wanted) sink(rows);
+      };
+      run_side_by_side(hub_.context, read_next, write_this);
     }
-    if (!std::exchange(has_warned_, true)) {
-      for (const std::string& respelling : repairs_.respellings)
-        hub_.context.warn(
-            fmt::format("{}: {}, which it becomes.", printable(old_.path), respelling));
-    }
+    warn_of_respellings();
     repairs_.require_decided();
     if (repaired_.rows == 0 && layout_.kind == Layout::Kind::Partitioned)
       fail_at({old_.path}, "it has no rows, so it cannot be partitioned. Choose another layout.");
+  }
+
+  /// Warns only once, although `repair` may run twice.
+  void warn_of_respellings() {
+    if (has_warned_) return;
+    has_warned_ = true;
+    for (const std::string& respelling : repairs_.respellings)
+      hub_.context.warn(fmt::format("{}: {}, which it becomes.", printable(old_.path), respelling));
   }
 
   std::optional<Frame> next_slice() {
@@ -123,29 +152,23 @@ class Conversion {
     if (!batch.loose.empty()) is_malformed_ = true;
   }
 
-  void inspect(const FileReport& file) {
-    if (file.unreadable) throw PlacedError(*file.unreadable);
-    const Names lacking =
-        without(file.schema.missing,
-                schema_.kind == DatasetKind::TimeSeries ? schema_.extra_columns() : Names());
-    if (!lacking.empty())
-      fail_at({file.file->entry.path},
-              "it lacks {}, which cannot be made up. Correct the file or the config.",
+  void inspect(const FileReport& report) {
+    if (report.unreadable) throw PlacedError(*report.unreadable);
+    const std::string& path = report.file->entry.path;
+    const Names lacking = lacking_stored_columns(report.schema);
+    if (!lacking.empty()) {
+      fail_at({path}, "it lacks {}, which cannot be made up. Correct the file or the config.",
               list_of(lacking));
-    if (!file.schema.unexpected.empty()) {
-      fail_at({file.file->entry.path},
+    }
+    if (!report.schema.unexpected.empty()) {
+      fail_at({path},
               "converting would lose {}, which the config does not declare. Declare it in {}, or "
               "remove it.",
-              list_of(file.schema.unexpected), kTargetDataPath);
+              list_of(report.schema.unexpected), kTargetDataPath);
     }
-    if (!file.schema.missing.empty() || file.file->hides_compression(hub_.store.folder()))
+    if (!report.schema.missing.empty() || report.file->hides_compression(hub_.store.folder()) ||
+        has_irregular_column(report)) {
       is_malformed_ = true;
-    for (const ColumnSpec& spec : file.schema.columns) {
-      const auto column = std::ranges::find(file.columns, spec.stored_name(), &StoredColumn::name);
-      const bool mistyped =
-          column != file.columns.end() && file.file->is_parquet &&
-          (column->physical_type != canonical_type(spec.type) || !column->text_form.empty());
-      if (mistyped || !spec.stored_as.empty()) is_malformed_ = true;
     }
   }
 
@@ -164,16 +187,28 @@ class Conversion {
   bool has_warned_ = false;
 };
 
+/// Of two datasets, one that the hub lacks is left out. If it lacks both, the first reports that.
+std::vector<DatasetKind> datasets_to_convert(const OpenHub& hub, std::vector<DatasetKind> kinds) {
+  const auto exists = [&](DatasetKind kind) { return hub.store.dataset(kind).exists(); };
+  if (kinds.size() > 1 && std::ranges::any_of(kinds, exists))
+    std::erase_if(kinds, std::not_fn(exists));
+  return kinds;
+}
+
+std::string conversion_headline(const Summary& summary) {
+  if (summary.written) return "Converted. The new files were read back and compared.";
+  if (summary.changed) return "Dry run: nothing was written.";
+  return "There is nothing to convert or repair.";
+}
+
 }  // namespace
 
 Summary convert(const OpenHub& hub, const ConvertOptions& options) {
   if (!contains(Names{"", "first", "last", "none"}, options.keep))
     fail_usage("--keep is {}. Choose first, last or none.", quote(options.keep));
-  std::vector<DatasetKind> kinds = datasets_named(options.dataset);
-  hub.config.tasks();
-  if (kinds.size() > 1 &&
-      (hub.store.dataset(kinds[0]).exists() || hub.store.dataset(kinds[1]).exists()))
-    std::erase_if(kinds, [&](DatasetKind kind) { return !hub.store.dataset(kind).exists(); });
+  const std::vector<DatasetKind> named = datasets_named(options.dataset);
+  hub.config.tasks();  // A fault in tasks.json is reported before any in the datasets.
+  const std::vector<DatasetKind> kinds = datasets_to_convert(hub, named);
   Summary summary;
   std::vector<Values> outcomes;
   std::vector<Values> dropped;
@@ -191,9 +226,7 @@ Summary convert(const OpenHub& hub, const ConvertOptions& options) {
   // The copies of stray files are in place before target-data loses the originals.
   transaction->commit_with_last("target-data");
   summary.written = summary.changed && !options.dry_run;
-  summary.headline = summary.written   ? "Converted. The new files were read back and compared."
-                     : summary.changed ? "Dry run: nothing was written."
-                                       : "There is nothing to convert or repair.";
+  summary.headline = conversion_headline(summary);
   summary.sections = {{"datasets", "Datasets",
                        Table(Frame::of({{"from"},
                                         {"to"},

@@ -14,6 +14,28 @@ Frame Repairs::apply(const StoredRows& slice) {
   return std::move(respelled.rows).take(kept);
 }
 
+Repairs::Variants Repairs::variants_of(const Frame& rows, std::span<const int32_t> members) const {
+  Variants variants{.distinct = {members[0]}, .last = members[0]};
+  for (const int32_t row : members.subspan(1)) {
+    const auto original = std::ranges::find_if(variants.distinct, [&](int32_t earlier) {
+      return conflicting_columns(rows, *schema_, earlier, row).empty();
+    });
+    if (original == variants.distinct.end()) {
+      variants.distinct.push_back(row);
+      variants.last = row;
+    } else {
+      variants.last = *original;
+    }
+  }
+  return variants;
+}
+
+int32_t Repairs::choose(const Variants& variants) const {
+  if (variants.distinct.size() == 1) return variants.distinct[0];
+  if (keep_ == "none") return kNoRow;
+  return keep_ == "last" ? variants.last : variants.distinct[0];
+}
+
 /// Each repeat goes, and `--keep` decides among rows that conflict.
 Rows Repairs::resolve_repeats(const StoredRows& slice, const Frame& rows, const Groups& keys) {
   const GroupedRows by_key(keys);
@@ -21,26 +43,23 @@ Rows Repairs::resolve_repeats(const StoredRows& slice, const Frame& rows, const 
   Rows conflicting;
   for (size_t key = 0; key < by_key.size(); ++key) {
     const auto members = by_key[key];
-    Rows distinct{members[0]};
-    int32_t last = members[0];
-    for (const int32_t row : members.subspan(1)) {
-      const auto original = std::ranges::find_if(distinct, [&](int32_t earlier) {
-        return conflicting_columns(rows, *schema_, earlier, row).empty();
-      });
-      last = original == distinct.end() ? distinct.emplace_back(row) : *original;
-    }
+    const Variants variants = variants_of(rows, members);
+    const Rows& distinct = variants.distinct;
     repeats += std::ssize(members) - std::ssize(distinct);
     if (conflicts_ == 0 && distinct.size() > 1)
       first_conflict_ = describe_conflict(slice, rows, distinct[0], distinct[1]);
     conflicts_ += std::ssize(distinct) - 1;
+    const int32_t chosen = choose(variants);
     for (const int32_t row : distinct) {
-      const bool is_chosen = keep_ != "none" && row == (keep_ == "last" ? last : members[0]);
-      (distinct.size() == 1 || is_chosen ? kept : conflicting).push_back(row);
+      if (row == chosen) kept.push_back(row);
+      else conflicting.push_back(row);
     }
   }
-  std::ranges::sort(conflicting);
-  for (const int32_t row : is_undecided() ? Rows() : conflicting)
-    dropped.push_back({Value(slice.place(row).text()), Value(rows.describe(row))});
+  if (!is_undecided()) {
+    std::ranges::sort(conflicting);
+    for (const int32_t row : conflicting)
+      dropped.push_back({Value(slice.place(row).text()), Value(rows.describe(row))});
+  }
   std::ranges::sort(kept);
   return kept;
 }

@@ -1,3 +1,4 @@
+// The repairs that `convert` makes to stored rows.
 #pragma once
 
 #include <set>
@@ -31,6 +32,16 @@ class Repairs {
   std::vector<Values> dropped;
 
  private:
+  /// The rows of one key, less those that repeat an earlier one.
+  struct Variants {
+    Rows distinct;
+    /// The one of them that the key's last row is or repeats.
+    int32_t last;
+  };
+
+  Variants variants_of(const Frame& rows, std::span<const int32_t> members) const;
+  /// The one that stays, or kNoRow.
+  int32_t choose(const Variants& variants) const;
   Rows resolve_repeats(const StoredRows& slice, const Frame& rows, const Groups& keys);
   std::string describe_conflict(const StoredRows& slice, const Frame& rows, int32_t first,
                                 int32_t other) const;

@@ -33,8 +33,12 @@ StrayFiles::StrayFiles(const OpenHub& hub, const Dataset& dataset) : hub_(hub.st
       kept_.push_back(name);
       continue;
     }
-    if (stray.size > 0) require_room(hub_, stray);
-    (stray.size > 0 ? moved : removed).push_back(name);
+    if (stray.size > 0) {
+      require_room(hub_, stray);
+      moved.push_back(name);
+    } else {
+      removed.push_back(name);
+    }
     files_.push_back(stray);
   }
   const std::string folder = printable(dataset.path);
