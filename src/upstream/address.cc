@@ -7,6 +7,7 @@
 namespace hubtarget {
 namespace {
 
+/// The scheme and the host stay as they are.
 std::string with_unsafe_bytes_encoded(std::string_view address) {
   const size_t scheme = address.find("://");
   const size_t path =
@@ -37,6 +38,7 @@ Names split_outside_quotes(std::string_view text, char separator) {
   return parts;
 }
 
+/// Whether a parameter of a link is a `rel` that lists `next`.
 bool says_next(const std::string& parameter) {
   const size_t equals = parameter.find('=');
   if (equals == std::string_view::npos || lower(trim(parameter.substr(0, equals))) != "rel")
@@ -64,13 +66,13 @@ std::string public_address(std::string_view address) {
 Query query_of(std::string_view address) {
   address = address.substr(0, address.find('#'));
   Query query;
-  if (address.find('?') == std::string_view::npos) return query;
-  for (std::string parameter : without(split(address.substr(address.find('?') + 1), '&'), {""})) {
+  const size_t mark = address.find('?');
+  if (mark == std::string_view::npos) return query;
+  for (std::string parameter : without(split(address.substr(mark + 1), '&'), {""})) {
     std::ranges::replace(parameter, '+', ' ');
     const size_t equals = parameter.find('=');
-    query.emplace_back(
-        percent_decode(parameter.substr(0, equals)),
-        equals == std::string_view::npos ? "" : percent_decode(parameter.substr(equals + 1)));
+    const std::string value = equals == std::string_view::npos ? "" : parameter.substr(equals + 1);
+    query.emplace_back(percent_decode(parameter.substr(0, equals)), percent_decode(value));
   }
   return query;
 }

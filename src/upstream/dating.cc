@@ -22,8 +22,12 @@ std::vector<Word> words_of(std::string_view name) {
       gap += c;
       continue;
     }
-    if (words.empty() || !gap.empty() || is_digit(c) != is_digit(words.back().text[0]))
-      words.push_back({"", std::exchange(gap, {})});
+    const bool starts_new_word =
+        words.empty() || !gap.empty() || is_digit(c) != is_digit(words.back().text[0]);
+    if (starts_new_word) {
+      words.push_back({.gap = gap});
+      gap.clear();
+    }
     words.back().text += c;
   }
   return words;
@@ -40,12 +44,18 @@ struct Spellings {
   void add_run(const std::string& digits) {
     // A date may have a time of day after it.
     if (!all_digits(digits) || !contains(std::array<size_t, 3>{8, 12, 14}, digits.size())) return;
+    // The first eight digits in three parts, of which the first two have these lengths.
     const auto cut = [&](size_t first, size_t second) {
       return fmt::format("{}-{}-{}", digits.substr(0, first), digits.substr(first, second),
                          digits.substr(first + second, 8 - first - second));
     };
-    (digits.size() == 8 ? iso : other).push_back(cut(4, 2));
-    if (digits.size() == 8) other.push_back(cut(2, 2));
+    const bool has_time = digits.size() > 8;
+    if (has_time) {
+      other.push_back(cut(4, 2));
+    } else {
+      iso.push_back(cut(4, 2));
+      other.push_back(cut(2, 2));
+    }
   }
 
   /// `follows_day` says that the two words before could be a month and a day, so that `a` may be
@@ -58,7 +68,8 @@ struct Spellings {
     };
     if (parse_iso_date(text) && is_dash(b.gap) && is_dash(c.gap)) {
       is_iso_in_doubt = is_iso_in_doubt || follows_day || b.gap != c.gap;
-      return iso.push_back(text);
+      iso.push_back(text);
+      return;
     }
     const bool names_month = !all_digits(a.text) || !all_digits(b.text);
     const bool belong_together =
@@ -80,10 +91,12 @@ Spellings spellings_in(std::string_view name) {
     const auto is_pair = [&](size_t back) {
       return i >= back && words[i - back].text.size() == 2 && all_digits(words[i - back].text);
     };
+    // The 19 of covid-19 starts no date.
     const bool is_disease =
         i >= 3 && words[i - 2].text == "19" && lower(words[i - 3].text).ends_with("covid");
-    if (!is_disease)
-      found.add_words(words[i - 2], words[i - 1], words[i], is_pair(3) && is_pair(4));
+    if (is_disease) continue;
+    const bool follows_day = is_pair(3) && is_pair(4);
+    found.add_words(words[i - 2], words[i - 1], words[i], follows_day);
   }
   return found;
 }
@@ -101,13 +114,31 @@ std::set<Day> readings_of(const Names& spellings, const std::string& date_order)
   std::set<Day> days;
   for (const std::string& spelling : spellings) {
     for (const auto& [name, order] : orders) {
-      const bool is_ruled_out = !date_order.empty() && name != date_order &&
-                                !(date_order == "year-first" && has_full_year(spelling));
-      const auto day = is_ruled_out ? std::nullopt : parse_written_date(spelling, order);
+      // `year-first` says only how to read a spelling with a short year.
+      const bool any_order =
+          date_order.empty() || (date_order == "year-first" && has_full_year(spelling));
+      if (!any_order && name != date_order) continue;
+      const auto day = parse_written_date(spelling, order);
       if (day && civil(*day).year >= 1900 && civil(*day).year < 2200) days.insert(*day);
     }
   }
   return days;
+}
+
+/// Why `spellings`, which can be read as several `days`, date nothing.
+std::string fault_of_several_days(const std::string& shown, const Names& spellings,
+                                  const std::set<Day>& days, const std::string& date_order) {
+  Names dates;
+  for (const Day day : days) dates.push_back(format_date(day));
+  const bool is_ambiguous = std::ranges::any_of(
+      spellings, [&](const std::string& one) { return readings_of({one}, date_order).size() > 1; });
+  if (!is_ambiguous)
+    return fmt::format("{}: its name has several dates: {}.", printable(shown), list_of(dates));
+  return format_message(
+      "{}: the date in its name is ambiguous: {}. Say which part comes "
+      "first with --date-order (`format: {{date_order: ...}}` in the "
+      "definitions).",
+      printable(shown), join(dates, " or "));
 }
 
 }  // namespace
@@ -118,28 +149,18 @@ FoundDay date_in_name(const std::string& path, const std::string& date_order) {
   Names with_full_year = found.other;
   std::erase_if(with_full_year, [](const std::string& text) { return !has_full_year(text); });
   const Names first_choice = found.is_iso_in_doubt ? found.iso + with_full_year : found.iso;
+  // The surest sort of spelling that gives any day decides.
   for (const Names& spellings : {first_choice, with_full_year, found.other}) {
     const std::set<Day> days = readings_of(spellings, date_order);
     if (days.empty()) continue;
-    if (days.size() == 1) return {*days.begin()};
-    Names dates;
-    for (const Day day : days) dates.push_back(format_date(day));
-    const bool is_ambiguous = std::ranges::any_of(spellings, [&](const std::string& one) {
-      return readings_of({one}, date_order).size() > 1;
-    });
-    if (!is_ambiguous)
-      return {.fault = fmt::format("{}: its name has several dates: {}.", printable(shown),
-                                   list_of(dates))};
-    return {.fault =
-                format_message("{}: the date in its name is ambiguous: {}. Say which part comes "
-                               "first with --date-order (`format: {{date_order: ...}}` in the "
-                               "definitions).",
-                               printable(shown), join(dates, " or "))};
+    if (days.size() == 1) return {.day = *days.begin()};
+    return {.fault = fault_of_several_days(shown, spellings, days, date_order)};
   }
   return {.fault = fmt::format("{}: its name has no date.", printable(shown))};
 }
 
 Dating Dating::load(const Yaml& yaml) {
+  // In the order of `Rule`.
   const Names rules{"today", "modified", "filename", "last date"};
   const std::string_view text = yaml.text();
   const size_t sign = text.find_first_of("+-");
@@ -167,9 +188,10 @@ FoundDay Dating::day_of(const Delivery& delivery, const TimeZone& zone,
     case Rule::Filename: found = date_in_name(delivery.name, date_order); break;
     case Rule::Modified:
       if (delivery.modified) found.day = zone.day_of(*delivery.modified);
-      if (found.day == kNoDay)
+      if (found.day == kNoDay) {
         found.fault =
             fmt::format("{}: no server says when it was modified.", printable(delivery.name));
+      }
       break;
     case Rule::LastDate: break;
   }

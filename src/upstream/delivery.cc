@@ -1,5 +1,6 @@
 #include "upstream/delivery.h"
 
+#include "base/assert.h"
 #include "base/input_limits.h"
 
 namespace hubtarget {
@@ -14,7 +15,8 @@ Delivery Delivery::of(const File& file) {
 }
 
 Delivery Delivery::of(const Pages& pages) {
-  Delivery delivery = of(pages.files().at(0));
+  HUBTARGET_ASSERT(!pages.files().empty());
+  Delivery delivery = of(pages.files()[0]);
   delivery.modified = pages.modified();
   if (pages.files().size() == 1) return delivery;
   delivery.file.reset();

@@ -1,3 +1,4 @@
+// What an origin hands over: tables that are read only when they are needed.
 #pragma once
 
 #include "io/messy/raw_table.h"
@@ -24,6 +25,7 @@ struct Delivery {
   std::vector<Delivery> rivals;
 
   static Delivery of(const File& file);
+  /// Requires at least one page.
   static Delivery of(const Pages& pages);
   static Delivery of(const std::string& name, const RawTable& table);
 };

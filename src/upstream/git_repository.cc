@@ -23,30 +23,38 @@ extern "C" char** environ;
 namespace hubtarget {
 namespace {
 
+/// Our own environment, less what would point git at another repository. Git asks for no password,
+/// reads no path as a pattern, and uses only the usual protocols.
+Names git_environment() {
+  Names environment{"GIT_TERMINAL_PROMPT=0", "GIT_LITERAL_PATHSPECS=1",
+                    "GIT_ALLOW_PROTOCOL=file:git:http:https:ssh"};
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view setting = *entry;
+    if (!setting.starts_with("GIT_DIR=") && !setting.starts_with("GIT_WORK_TREE="))
+      environment.emplace_back(setting);
+  }
+  return environment;
+}
+
 /// A running git and the pipes from it. Leaving early ends the process.
 class GitProcess {
  public:
   explicit GitProcess(Names arguments) {
-    std::array<int, 2> out{-1, -1};
-    std::array<int, 2> errors{-1, -1};
+    std::array<int, 2> out{kClosed, kClosed};
+    std::array<int, 2> errors{kClosed, kClosed};
     int failure = platform::open_pipe(out);
     if (failure == 0) failure = platform::open_pipe(errors);
     pipes_ = {pollfd{out[0], POLLIN, 0}, pollfd{errors[0], POLLIN, 0}};
-    Names environment{"GIT_TERMINAL_PROMPT=0", "GIT_LITERAL_PATHSPECS=1",
-                      "GIT_ALLOW_PROTOCOL=file:git:http:https:ssh"};
-    for (char** entry = environ; *entry != nullptr; ++entry) {
-      const std::string_view setting = *entry;
-      if (!setting.starts_with("GIT_DIR=") && !setting.starts_with("GIT_WORK_TREE="))
-        environment.emplace_back(setting);
-    }
+    Names environment = git_environment();
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_adddup2(&actions, out[1], STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, errors[1], STDERR_FILENO);
-    if (failure == 0)
+    if (failure == 0) {
       failure = posix_spawnp(&id_, "git", &actions, nullptr, pointers(arguments).data(),
                              pointers(environment).data());
+    }
     posix_spawn_file_actions_destroy(&actions);
     ::close(out[1]);
     ::close(errors[1]);
@@ -67,31 +75,51 @@ class GitProcess {
 
   /// Standard output, or else an error with what git said.
   std::string finish(const std::string& name, const Context& context) {
-    std::array<std::string, 2> texts;
-    std::vector<char> block(65536);
-    while (pipes_[0].fd >= 0 || pipes_[1].fd >= 0) {
-      context.check_interrupt();
-      if (::poll(pipes_.data(), pipes_.size(), 100) <= 0) continue;
-      for (size_t i = 0; i < pipes_.size(); ++i) {
-        if (pipes_[i].revents == 0) continue;
-        const ssize_t size = ::read(pipes_[i].fd, block.data(), block.size());
-        if (size > 0) texts[i].append(block.data(), size);
-        else if (size == 0 || errno != EINTR) ::close(std::exchange(pipes_[i].fd, -1));
-        if (std::cmp_greater(texts[i].size(), limits::kSourceBytes))
-          fail_too_large(name, limits::kSourceBytes);
-      }
-    }
+    Printed printed = read_to_end(name, context);
     int status = -1;
     while (::waitpid(id_, &status, 0) < 0 && errno == EINTR) context.check_interrupt();
     id_ = 0;
     context.check_interrupt();
-    if (status != 0)
+    constexpr size_t kLongestExcerpt = 400;
+    if (status != 0) {
       fail_environment("{}: git failed: {}", printable(name),
-                       printable(trim(texts[1]).substr(0, 400)));
-    return texts[0];
+                       printable(trim(printed.errors).substr(0, kLongestExcerpt)));
+    }
+    return std::move(printed.output);
   }
 
  private:
+  static constexpr int kClosed = -1;
+
+  struct Printed {
+    std::string output;
+    std::string errors;
+  };
+
+  /// Reads both pipes at once, since git would wait for ever on one that is full.
+  Printed read_to_end(const std::string& name, const Context& context) {
+    constexpr int kPollMilliseconds = 100;
+    std::array<std::string, 2> texts;
+    std::vector<char> block(65536);
+    while (pipes_[0].fd != kClosed || pipes_[1].fd != kClosed) {
+      context.check_interrupt();
+      if (::poll(pipes_.data(), pipes_.size(), kPollMilliseconds) <= 0) continue;
+      for (size_t i = 0; i < pipes_.size(); ++i) {
+        if (pipes_[i].revents == 0) continue;
+        const ssize_t size = ::read(pipes_[i].fd, block.data(), block.size());
+        if (size > 0) {
+          texts[i].append(block.data(), size);
+        } else if (size == 0 || errno != EINTR) {
+          ::close(pipes_[i].fd);
+          pipes_[i].fd = kClosed;
+        }
+        if (std::cmp_greater(texts[i].size(), limits::kSourceBytes))
+          fail_too_large(name, limits::kSourceBytes);
+      }
+    }
+    return {.output = std::move(texts[0]), .errors = std::move(texts[1])};
+  }
+
   static std::vector<char*> pointers(Names& texts) {
     std::vector<char*> list;
     for (std::string& text : texts) list.push_back(text.data());
@@ -100,6 +128,7 @@ class GitProcess {
   }
 
   pid_t id_ = 0;
+  /// Its standard output, and its standard error.
   std::array<pollfd, 2> pipes_{};
 };
 
@@ -123,6 +152,7 @@ GitRepository::GitRepository(const std::string& address, const Context& context)
 }
 
 std::string GitRepository::run(const Names& arguments) const {
+  // These override settings of the user's that would change what git prints.
   return GitProcess(Names{"git", "-C", folder_, "-c", "log.showSignature=false", "-c",
                           "log.follow=false", "-c", "log.showRoot=true", "-c",
                           "diff.relative=false"} +

@@ -22,6 +22,7 @@ class GitRepository {
   const Context& context_;
   std::string name_;
   std::string folder_;
+  /// Removes the temporary clone, if there is one, when the last copy goes.
   std::shared_ptr<void> clone_;
 };
 

@@ -5,7 +5,9 @@
 
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <set>
+#include <thread>
 
 #include "base/errors.h"
 #include "base/input_limits.h"
@@ -17,7 +19,61 @@ namespace {
 
 constexpr int kAttempts = 4;
 constexpr int kRedirects = 5;
+/// In seconds.
 constexpr double kLongestWait = 60;
+constexpr double kFirstWait = 0.25;
+constexpr double kWaitGrowth = 3;
+
+constexpr long kStatusOk = 200;
+constexpr long kStatusTooManyRequests = 429;
+
+bool is_redirect(const Transfer& done) {
+  return contains(std::array{301, 302, 303, 307, 308}, done.status) &&
+         !done.reply.header("location").empty();
+}
+
+/// Whether the same request may succeed later.
+bool is_worth_retrying(const Transfer& done) {
+  // Socrata answers 202 while it is still working on a query.
+  return done.fault_may_pass || done.status >= 500 ||
+         contains(std::array{202, 408, 429}, done.status);
+}
+
+bool is_refusal(const Transfer& done) { return done.status == 401 || done.status == 403; }
+
+std::string usual_advice_on(const Transfer& done) {
+  if (is_worth_retrying(done)) return "Try again later.";
+  if (is_refusal(done)) return "Check the address and its credentials.";
+  if (done.status != 0) return "Correct the address or its query.";
+  return "Check the address and the network.";
+}
+
+/// Whether the name of a query's parameter suggests that its value is secret.
+bool names_secret(const std::string& parameter) {
+  const std::string name = lower(parameter);
+  return std::ranges::any_of(std::array{"token", "key", "secret", "password", "signature"},
+                             [&](const char* ending) { return name.ends_with(ending); });
+}
+
+/// Undoes the content codings of a reply. If that fails, a success becomes a fault that may pass,
+/// and any other reply only loses its body.
+void decode_body(Transfer& done) {
+  // They are listed in the order in which they were applied.
+  Names codings = split(lower(done.reply.header("content-encoding")), ',');
+  std::ranges::reverse(codings);
+  for (const std::string& listed : codings) {
+    const std::string coding(trim(listed));
+    if (contains(Names{"", "identity", "none"}, coding)) continue;
+    try {
+      done.reply.body = decompress(std::move(done.reply.body), coding, "its compressed reply",
+                                   limits::kSourceBytes);
+    } catch (const DataError& error) {
+      done.reply.body.clear();
+      if (done.status == kStatusOk) done = {.fault = error.what(), .fault_may_pass = true};
+      return;
+    }
+  }
+}
 
 std::string base64(const std::string& text) {
   std::string encoded(text.size() / 3 * 4 + 5, '\0');
@@ -27,10 +83,12 @@ std::string base64(const std::string& text) {
   return encoded;
 }
 
+/// Sleeps in short steps, so that an interrupt is seen.
 void wait(double seconds, const Context& context) {
-  for (int step = 0; step < seconds * 20; ++step) {
+  constexpr int kStepsPerSecond = 20;
+  for (int step = 0; step < seconds * kStepsPerSecond; ++step) {
     context.check_interrupt();
-    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    std::this_thread::sleep_for(std::chrono::milliseconds(1000 / kStepsPerSecond));
   }
 }
 
@@ -41,16 +99,18 @@ std::string excerpt_of(std::string_view body) {
   std::string text;
   bool is_in_tag = false;
   for (const char c : body) {
-    is_in_tag = is_in_tag || (is_markup && c == '<');
+    if (is_markup && c == '<') is_in_tag = true;
     const bool is_gap = is_in_tag || contains(std::string_view(" \t\r\n"), c);
-    if (!is_gap || !text.ends_with(' ')) text += is_gap ? ' ' : c;
-    is_in_tag = is_in_tag && c != '>';
+    if (!is_gap) text += c;
+    else if (!text.ends_with(' ')) text += ' ';
+    if (c == '>') is_in_tag = false;
     if (text.size() == kLongest) return printable(trim(text)) + "...";
   }
   return printable(trim(text));
 }
 
-/// Requests on behalf of one, which keep its secrets to its own origin.
+/// The transfers that one request leads to, through retries, redirects and pages. It keeps the
+/// request's secrets to the request's own origin.
 class Session {
  public:
   Session(const HttpRequest& request, const Context& context)
@@ -65,9 +125,7 @@ class Session {
     }
     hidden_ = secrets_;
     for (const auto& [name, value] : query_of(request.address)) {
-      for (const char* ending : {"token", "key", "secret", "password", "signature"}) {
-        if (lower(name).ends_with(ending)) hidden_.add(value);
-      }
+      if (names_secret(name)) hidden_.add(value);
     }
   }
 
@@ -76,12 +134,14 @@ class Session {
   HttpReply get(WebAddress address) const {
     for (int redirects = 0; redirects <= kRedirects; ++redirects) {
       Transfer done = get_with_retries(address);
-      if (done.status == 200) {
+      if (done.status == kStatusOk) {
         secrets_.hide_in_data(done.reply.body);
         return std::move(done.reply);
       }
       const auto next = WebAddress::parse(done.reply.header("location"), address.text);
-      if (!next || (address.origin.starts_with("https") && !next->origin.starts_with("https")))
+      const bool drops_tls =
+          next && address.origin.starts_with("https") && !next->origin.starts_with("https");
+      if (!next || drops_tls)
         fail("it redirects to an address that is not valid, or not as secure. Check the address.");
       require_no_secret_leaves(*next);
       address = *next;
@@ -94,11 +154,14 @@ class Session {
     const std::string link = next_link(reply.header("link"));
     if (link.empty()) return std::nullopt;
     auto next = WebAddress::parse(link, reply.address.text);
-    if (!next || (next->origin != home_.origin && next->origin != reply.address.origin))
+    const bool stays_on_origin =
+        next && (next->origin == home_.origin || next->origin == reply.address.origin);
+    if (!stays_on_origin) {
       fail(spell_options(
           "its next page is on another origin, which is not followed, so the release would be "
           "incomplete. Give an address on that origin, or download the pages and give them with "
           "--from."));
+    }
     require_no_secret_leaves(*next);
     return next;
   }
@@ -118,42 +181,21 @@ class Session {
 
   /// A success or a redirect.
   Transfer get_with_retries(const WebAddress& address) const {
+    const Headers headers = address.origin == home_.origin ? headers_ : Headers();
     for (int tries = 1;; ++tries) {
-      Transfer done = transfer(address, address.origin == home_.origin ? headers_ : Headers(),
-                               request_.name, context_);
-      const bool redirects = contains(std::array{301, 302, 303, 307, 308}, done.status);
-      if (redirects && !done.reply.header("location").empty()) return done;
+      Transfer done = transfer(address, headers, request_.name, context_);
+      if (is_redirect(done)) return done;
       decode_body(done);
-      if (done.status == 200) return done;
-      // Socrata answers 202 while it is still working on a query.
-      const bool may_pass = done.fault_may_pass || done.status >= 500 ||
-                            contains(std::array{202, 408, 429}, done.status);
-      const double pause =
-          std::max(static_cast<double>(done.retry_after), 0.25 * std::pow(3, tries - 1));
-      if (!may_pass || tries == kAttempts || pause > kLongestWait)
-        fail(describe_failure(done, tries, may_pass));
+      if (done.status == kStatusOk) return done;
+      const double own_pause = kFirstWait * std::pow(kWaitGrowth, tries - 1);
+      const double pause = std::max(static_cast<double>(done.retry_after), own_pause);
+      if (!is_worth_retrying(done) || tries == kAttempts || pause > kLongestWait)
+        fail(describe_failure(done, tries));
       wait(pause, context_);
     }
   }
 
-  void decode_body(Transfer& done) const {
-    Names codings = split(lower(done.reply.header("content-encoding")), ',');
-    std::ranges::reverse(codings);
-    try {
-      for (const std::string& coding : codings) {
-        if (contains(Names{"", "identity", "none"}, trim(coding))) continue;
-        done.reply.body = decompress(std::move(done.reply.body), std::string(trim(coding)),
-                                     "its compressed reply", limits::kSourceBytes);
-      }
-    } catch (const DataError& error) {
-      done.reply.body.clear();
-      const std::string said = error.what();
-      if (done.status == 200)
-        done = {.fault = said.substr(0, said.find(". ")), .fault_may_pass = true};
-    }
-  }
-
-  std::string describe_failure(const Transfer& done, int tries, bool may_pass) const {
+  std::string describe_failure(const Transfer& done, int tries) const {
     std::string cause =
         done.fault.empty() ? fmt::format("the server answered {}", done.status) : done.fault;
     if (static_cast<double>(done.retry_after) > kLongestWait)
@@ -163,12 +205,8 @@ class Session {
     if (!explanation.empty()) cause += ", and says: " + explanation;
     if (!cause.ends_with('.')) cause += '.';
 
-    const bool is_refused = done.status == 401 || done.status == 403;
-    std::string advice = may_pass           ? "Try again later."
-                         : is_refused       ? "Check the address and its credentials."
-                         : done.status != 0 ? "Correct the address or its query."
-                                            : "Check the address and the network.";
-    if (is_refused || done.status == 429) advice += " " + request_.advice;
+    std::string advice = usual_advice_on(done);
+    if (is_refusal(done) || done.status == kStatusTooManyRequests) advice += " " + request_.advice;
     return fmt::format("{} {}", cause, trim(advice));
   }
 
@@ -176,9 +214,9 @@ class Session {
   const Context& context_;
   WebAddress home_;
   Headers headers_;
-  /// The request's secrets with its password; and those, with all else in its address that looks
-  /// like one.
+  /// The request's secrets with its password. They are hidden in the data too.
   Secrets secrets_;
+  /// Those, with all else in its address that looks like a secret. They are hidden in messages.
   Secrets hidden_;
 };
 
@@ -217,10 +255,13 @@ Pages download_linked_pages(const HttpRequest& request, const Context& context) 
   const Session session(request, context);
   Pages pages(request.name);
   std::set<std::string> seen;
-  for (std::optional<WebAddress> address = session.home(); address;) {
-    if (!seen.insert(address->text).second)
+  std::optional<WebAddress> address = session.home();
+  while (address) {
+    if (seen.contains(address->text)) {
       session.fail(
           "its pages link in a circle, so they have no end. Tell whoever runs the server.");
+    }
+    seen.insert(address->text);
     HttpReply reply = session.get(*address);
     address = session.next_page(reply);
     const bool is_empty_last_page = !address && seen.size() > 1 && trim(reply.body).empty();

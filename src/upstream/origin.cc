@@ -22,7 +22,8 @@ HttpRequest Fetch::request(const std::string& address) const {
   if (address == own_address) request.address = request.secrets.reveal_in_address(address);
   const auto own = WebAddress::parse(public_address(own_address));
   const auto asked = WebAddress::parse(request.address);
-  if (!own || !asked || own->origin != asked->origin) return request;
+  const bool is_own_origin = own && asked && own->origin == asked->origin;
+  if (!is_own_origin) return request;
   for (const auto& [name, value] : headers)
     request.headers.emplace_back(name, request.secrets.reveal_in_header(value));
   return request;

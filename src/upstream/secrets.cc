@@ -10,14 +10,24 @@ namespace {
 
 /// A definitions file can come in a pull request, so it must not be able to send just any variable.
 constexpr std::string_view kPrefix = "HUBTARGET_SECRET_";
+constexpr std::string_view kVariableOpener = "${";
+
 bool is_word_character(char c) { return is_letter(c) || is_digit(c) || c == '_'; }
 bool is_control_byte(char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7F'; }
 
+/// The name in the "${NAME}" that starts at `start`, or empty if it is never closed.
+std::string variable_at(const std::string& text, size_t start) {
+  const size_t end = text.find('}', start);
+  if (end == std::string::npos) return "";
+  const size_t name_start = start + kVariableOpener.size();
+  return text.substr(name_start, end - name_start);
+}
+
 void require_reserved_variables(const Yaml& yaml) {
   const std::string& text = yaml.text();
-  for (size_t at = text.find("${"); at != std::string_view::npos; at = text.find("${", at + 2)) {
-    const size_t end = text.find('}', at);
-    const std::string name = end == std::string_view::npos ? "" : text.substr(at + 2, end - at - 2);
+  for (size_t at = text.find(kVariableOpener); at != std::string_view::npos;
+       at = text.find(kVariableOpener, at + 1)) {
+    const std::string name = variable_at(text, at);
     if (name.starts_with(kPrefix) && std::ranges::all_of(name, is_word_character)) continue;
     yaml.fail(fmt::format("Only a variable whose name starts with {0} can be sent. Write "
                           "${{{0}NAME}}, and set that.",
@@ -26,7 +36,7 @@ void require_reserved_variables(const Yaml& yaml) {
   }
   for (size_t at = text.find(kPrefix); at != std::string_view::npos;
        at = text.find(kPrefix, at + 1)) {
-    if (at < 2 || text.compare(at - 2, 2, "${") != 0)
+    if (!std::string_view(text).substr(0, at).ends_with(kVariableOpener))
       yaml.fail(fmt::format("Write a variable as ${{{}NAME}}.", kPrefix), at);
   }
 }
@@ -37,7 +47,8 @@ std::string load_web_address(const Yaml& yaml) {
   if (!is_web_address(yaml.text())) yaml.fail("This must start with https:// or http://.");
   require_reserved_variables(yaml);
   const std::string shown = public_address(yaml.text());
-  if (shown.find("${") < shown.find('/', shown.find("://") + 3))
+  const size_t end_of_host = shown.find('/', shown.find("://") + 3);
+  if (shown.find(kVariableOpener) < end_of_host)
     yaml.fail("The host cannot come from a variable. Write it out.");
   return yaml.text();
 }
@@ -71,17 +82,19 @@ void Secrets::add(const std::string& secret) {
   // An echo may escape the marks in any way, but leaves what stands between them.
   std::string marked = secret;
   std::ranges::replace_if(marked, [](char c) { return !is_letter(c) && !is_digit(c); }, ' ');
+  constexpr size_t kShortestPart = 3;
   for (const std::string& part : split(marked, ' ')) {
-    if (part.size() >= 3) add_once(parts_, part);
+    if (part.size() >= kShortestPart) add_once(parts_, part);
   }
-  // One may be a part of another.
+  // One may be a part of another, so the longest is hidden first.
   std::ranges::sort(spellings_, std::greater(), &std::string::size);
 }
 
 std::string Secrets::reveal(const std::string& text, bool encode) {
   std::string revealed;
   size_t done = 0;
-  for (size_t at = text.find("${"); at != std::string_view::npos; at = text.find("${", done)) {
+  for (size_t at = text.find(kVariableOpener); at != std::string_view::npos;
+       at = text.find(kVariableOpener, done)) {
     const size_t end = text.find('}', at);
     const std::string variable = text.substr(at + 2, end - at - 2);
     const std::string value = read(variable);
@@ -109,10 +122,12 @@ bool Secrets::appear_in(std::string_view text) const {
 }
 
 std::string Secrets::hidden_in(std::string text) const {
+  constexpr std::string_view kMask = "***";
   for (const std::string& secret : spellings_ + parts_) {
     for (size_t at = text.find(secret); at != std::string_view::npos;
-         at = text.find(secret, at + 3))
-      text.replace(at, secret.size(), "***");
+         at = text.find(secret, at + kMask.size())) {
+      text.replace(at, secret.size(), kMask);
+    }
   }
   return text;
 }
@@ -122,8 +137,9 @@ void Secrets::hide_in_data(std::string& bytes) const {
   for (const std::string& secret : spellings_ + parts_) {
     if (secret.size() < kShortest || std::ranges::none_of(secret, is_letter)) continue;
     for (size_t at = bytes.find(secret); at != std::string_view::npos;
-         at = bytes.find(secret, at + 1))
+         at = bytes.find(secret, at + 1)) {
       bytes.replace(at, secret.size(), secret.size(), '*');
+    }
   }
 }
 

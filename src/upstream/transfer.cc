@@ -12,12 +12,15 @@
 namespace hubtarget {
 namespace {
 
+/// In seconds.
 constexpr long kLongestTransfer = 3600;
+constexpr long kUsualTimeout = 60;
 
 /// Seconds of silence after which an attempt is given up.
 long timeout_seconds() {
   const double seconds = parse_number(first_variable({"HUBTARGET_HTTP_TIMEOUT"})).value_or(kNull);
-  return seconds >= 1 && seconds <= kLongestTransfer ? static_cast<long>(seconds) : 60;
+  const bool is_in_range = seconds >= 1 && seconds <= kLongestTransfer;
+  return is_in_range ? static_cast<long>(seconds) : kUsualTimeout;
 }
 
 /// What libcurl's callbacks share. No exception may pass through it.
@@ -26,8 +29,11 @@ struct Receiver {
   std::string body;
   bool too_large = false;
   std::exception_ptr interruption;
+
+  bool must_stop() const { return too_large || interruption; }
 };
 
+/// libcurl ends the transfer if this takes fewer bytes than it is given.
 size_t receive(char* data, size_t /*size*/, size_t count, void* to) {
   auto& receiver = *static_cast<Receiver*>(to);
   receiver.too_large = std::cmp_greater(receiver.body.size() + count, limits::kSourceBytes);
@@ -36,9 +42,10 @@ size_t receive(char* data, size_t /*size*/, size_t count, void* to) {
   } catch (const std::bad_alloc&) {
     receiver.interruption = std::current_exception();
   }
-  return receiver.too_large || receiver.interruption ? 0 : count;
+  return receiver.must_stop() ? 0 : count;
 }
 
+/// libcurl ends the transfer unless this returns 0.
 int watch(void* to, curl_off_t total, curl_off_t done, curl_off_t /*to_send*/,
           curl_off_t /*sent*/) {
   auto& receiver = *static_cast<Receiver*>(to);
@@ -49,7 +56,7 @@ int watch(void* to, curl_off_t total, curl_off_t done, curl_off_t /*to_send*/,
   } catch (...) {
     receiver.interruption = std::current_exception();
   }
-  return receiver.too_large || receiver.interruption ? 1 : 0;
+  return receiver.must_stop() ? 1 : 0;
 }
 
 void set_options(CURL* curl, Receiver& receiver) {

@@ -12,7 +12,10 @@ EpidataSettings::EpidataSettings(const Yaml& settings, std::string usual_endpoin
   source = settings.at("source").text();
   signal = settings.at("signal").text();
   geo_type = settings.at("geo_type").text();
-  if (const Yaml* first = settings.find("start")) first_issue = start = first->date();
+  if (const Yaml* first = settings.find("start")) {
+    start = first->date();
+    first_issue = start;
+  }
   if (const Yaml* values = settings.find("geo_values")) geo_values = values->texts();
   if (const Yaml* address = settings.find("endpoint")) endpoint = load_web_address(*address);
   if (const Yaml* issues = settings.find("issues")) {
@@ -32,8 +35,10 @@ HttpRequest EpidataSettings::request(const Fetch& fetch, const std::string& head
 }
 
 std::shared_ptr<const Origin> load_epidata(const Yaml& settings) {
-  const Yaml* version = settings.find("version");
-  if (version != nullptr && version->choice({"4", "5"}) == 1) return load_epidata_v5(settings);
+  if (const Yaml* version = settings.find("version")) {
+    version->choice({"4", "5"});
+    if (version->text() == "5") return load_epidata_v5(settings);
+  }
   if (settings.find("time_type") == nullptr)
     settings.fail_key("Give `version: 5`, or for version 4 of the API a `time_type`.");
   return load_epidata_v4(settings);

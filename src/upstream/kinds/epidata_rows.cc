@@ -10,7 +10,6 @@
 namespace hubtarget::kinds {
 namespace {
 
-constexpr int kSaturday = 6;
 /// Each earlier state of a day may have to be held against the stored version.
 constexpr size_t kMostStatesOfADay = 50;
 
@@ -33,7 +32,8 @@ FormatOptions format_of(const Delivery& delivery, FormatOptions format) {
   return format;
 }
 
-/// Version 4 writes a week as 202431, and its R client as the week's Sunday.
+/// Version 4 writes a week as 202431, and its R client as the week's Sunday. Sets `weekly` if it
+/// finds the former.
 Column dates_of(const RawTable& table, const std::string& column, bool& weekly) {
   const Column cells = table.get(column, Type::Text);
   const bool has_week_numbers =
@@ -43,7 +43,7 @@ Column dates_of(const RawTable& table, const std::string& column, bool& weekly) 
   Column dates = table.get(column, Type::Date);
   if (!weekly) return dates;
   return dates.map(Type::Date, [](const Value& date) {
-    return date.is_null() ? date : Value(week_ending(date.day(), kSaturday));
+    return date.is_null() ? date : Value(week_ending(date.day(), kEpidataLastWeekday));
   });
 }
 
@@ -60,13 +60,13 @@ struct EpidataRows::Archive {
 
   /// Each unit's newest row among those reported by that day and time.
   RawTable state(Report limit) const {
-    Rows newest(units.size(), -1);
+    Rows newest(units.size(), kNoRow);
     for (const int32_t row : order) {
       const Report& own = reports[row];
       if (own.day < limit.day || (own.day == limit.day && own.time <= limit.time))
         newest[units[row]] = row;
     }
-    std::erase(newest, -1);
+    std::erase(newest, kNoRow);
     std::ranges::sort(newest);
     return table.take(newest);
   }
@@ -172,18 +172,24 @@ std::shared_ptr<const EpidataRows::Archive> EpidataRows::archive() const {
   if (reports_.size() != size()) fail_at({name_}, "its rows do not say when they were reported.");
   Archive archive{name_, table_, reports_, units(), row_range(0, size())};
   std::ranges::stable_sort(archive.order, {}, [&](int32_t row) { return reports_[row]; });
-  const Column values = table_.has("value") ? table_.get("value", Type::Text) : Column();
-  Rows previous(size(), -1);
+  require_one_value_per_report(archive);
+  return std::make_shared<const Archive>(std::move(archive));
+}
+
+void EpidataRows::require_one_value_per_report(const Archive& archive) const {
+  if (!table_.has("value")) return;
+  const Column values = table_.get("value", Type::Text);
+  Rows previous_of_unit(size(), kNoRow);
   for (const int32_t row : archive.order) {
-    const int32_t before = std::exchange(previous[archive.units[row]], row);
-    if (before < 0 || reports_[before] != reports_[row] || values.size() == 0 ||
-        values.same(before, row))
-      continue;
+    const int32_t unit = archive.units[row];
+    const int32_t before = previous_of_unit[unit];
+    previous_of_unit[unit] = row;
+    const bool repeats_report = before != kNoRow && reports_[before] == reports_[row];
+    if (!repeats_report || values.same(before, row)) continue;
     fail_at(table_.place(row),
             "the value is {}, but {} has {} for the same unit and report. Remove one.",
             quote(values.format(row)), table_.place(before).text(), quote(values.format(before)));
   }
-  return std::make_shared<const Archive>(std::move(archive));
 }
 
 Delivery EpidataRows::whole() const {
@@ -206,8 +212,8 @@ std::vector<Delivery> EpidataRows::versions(Day first, Day last) const {
   const std::shared_ptr<const Archive> rows = archive();
   std::map<Day, std::set<Instant>> times_by_day;
   for (const Report& report : reports_) {
-    if (std::max(report.day, first) <= last)
-      times_by_day[std::max(report.day, first)].insert(report.time);
+    const Day day = std::max(report.day, first);
+    if (day <= last) times_by_day[day].insert(report.time);
   }
   std::vector<Delivery> versions;
   for (const auto& [day, times] : times_by_day) {
@@ -224,20 +230,30 @@ std::vector<Delivery> EpidataRows::versions(Day first, Day last) const {
   return versions;
 }
 
+bool EpidataRows::is_archive() const {
+  if (reports_.empty()) return false;
+  const Codes unit_of_row = units();
+  std::map<int32_t, Report> first_of_unit;
+  for (size_t row = 0; row < unit_of_row.size(); ++row) {
+    const auto first = first_of_unit.try_emplace(unit_of_row[row], reports_[row]).first;
+    if (first->second != reports_[row]) return true;
+  }
+  return false;
+}
+
 std::vector<Delivery> EpidataRows::as_saved(DateRange issues, const Fetch& fetch) const {
-  const Codes unit_of = reports_.empty() ? Codes() : units();
-  std::map<int32_t, Report> first_reports;
-  bool is_archive = false;
-  for (size_t row = 0; row < unit_of.size() && !is_archive; ++row)
-    is_archive =
-        first_reports.try_emplace(unit_of[row], reports_[row]).first->second != reports_[row];
   // A snapshot's rows have their report times too, but lack the values that those replaced, so no
   // earlier version can be made of them.
-  if (is_archive && fetch.as_of == kNoDay) return versions(issues.from, issues.to);
-  if (is_archive) return {known_on(fetch.as_of >= fetch.zone().today() ? kLastDay : fetch.as_of)};
+  if (is_archive()) {
+    if (fetch.as_of == kNoDay) return versions(issues.from, issues.to);
+    const bool wants_newest = fetch.as_of >= fetch.zone().today();
+    return {known_on(wants_newest ? kLastDay : fetch.as_of)};
+  }
 
+  // A weekly issue goes by the last day of its week, which may lie six days after the download.
   const bool has_weekly_issues = weekly_ && !table_.has("report_time");
-  if (fetch.as_of != kNoDay && last_report() > fetch.as_of + (has_weekly_issues ? 6 : 0)) {
+  const int leeway = has_weekly_issues ? 6 : 0;
+  if (fetch.as_of != kNoDay && last_report() > fetch.as_of + leeway) {
     fetch.context.warn(fmt::format(
         "{}: it is dated {}, but has values that were reported later, up to {}. Check its as_of.",
         printable(name_), format_date(fetch.as_of), format_date(last_report())));

@@ -5,6 +5,9 @@
 
 namespace hubtarget::kinds {
 
+/// The day on which Epidata's weeks end, as `weekday` numbers it.
+inline constexpr int kEpidataLastWeekday = 6;
+
 /// Each row is a value of one unit as it was reported at one time. A snapshot has one row for a
 /// unit, and an archive has a row for each change.
 class EpidataRows {
@@ -45,7 +48,10 @@ class EpidataRows {
   EpidataRows(std::string name, RawTable table)
       : name_(std::move(name)), table_(std::move(table)) {}
   void read_reports(const Fetch& fetch);
+  void require_one_value_per_report(const Archive& archive) const;
   void keep(const Rows& rows);
+  /// Whether some unit has rows of different reports.
+  bool is_archive() const;
   /// A number for each row's unit.
   Codes units() const;
   std::shared_ptr<const Archive> archive() const;

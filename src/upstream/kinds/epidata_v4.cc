@@ -1,4 +1,6 @@
 // Version 4 of the Epidata API: its covidcast endpoint.
+#include <array>
+
 #include "base/errors.h"
 #include "io/formats/json.h"
 #include "upstream/kinds/epidata.h"
@@ -27,6 +29,11 @@ const Fields& reply_fields() {
   return fields;
 }
 
+/// The day that stands for the API's time unit around `day`: for weeks, the Saturday.
+Day epidata_unit_of(Day day, bool weekly) {
+  return weekly ? week_ending(day, kEpidataLastWeekday) : day;
+}
+
 class Client {
  public:
   Client(const EpidataSettings& settings, bool weekly, const Fetch& fetch)
@@ -37,8 +44,13 @@ class Client {
 
   const std::string& name() const { return request_.name; }
   int step() const { return weekly_ ? 7 : 1; }
-  /// The day that stands for the API's time unit around `day`: for weeks, the Saturday.
-  Day unit_of(Day day) const { return weekly_ ? week_ending(day, 6) : day; }
+  Day unit_of(Day day) const { return epidata_unit_of(day, weekly_); }
+  /// A weekly issue is known only to the week, so a past day gets the last week that had ended by
+  /// then.
+  Day last_ended_by(Day day) const {
+    const Day unit = unit_of(day);
+    return unit > day ? unit - step() : unit;
+  }
 
   /// The rows as they were known at the end of one issue.
   void fetch_snapshot(Day issue, std::vector<Values>& rows) {
@@ -50,8 +62,11 @@ class Client {
     if (issues.from > issues.to) return;
     // With no key, only two parameters may select several values, and the dates are one of them.
     const bool one_place = settings_.geo_values.size() == 1 && settings_.geo_values[0] != "*";
-    if (!Secrets().read(kEpidataKeyVariable).empty() || one_place)
-      return fetch({unit_of(settings_.start), issues.to}, "issues", issues, rows);
+    const bool has_key = !Secrets().read(kEpidataKeyVariable).empty();
+    if (has_key || one_place) {
+      fetch({unit_of(settings_.start), issues.to}, "issues", issues, rows);
+      return;
+    }
     const int count = (issues.to - issues.from) / step() + 1;
     if (count >= kAnonymousRequests) {
       fail_environment(
@@ -67,14 +82,16 @@ class Client {
 
  private:
   std::string encode(Day day) const {
-    const Week week = week_of(day, WeekSystem::Mmwr);
+    if (weekly_) {
+      const Week week = week_of(day, WeekSystem::Mmwr);
+      return fmt::format("{}{:02}", week.year, week.number);
+    }
     const Civil date = civil(day);
-    return weekly_ ? fmt::format("{}{:02}", week.year, week.number)
-                   : fmt::format("{}{:02}{:02}", date.year, date.month, date.day);
+    return fmt::format("{}{:02}{:02}", date.year, date.month, date.day);
   }
   std::string encode(DateRange range) const {
-    return range.from == range.to ? encode(range.from)
-                                  : encode(range.from) + "-" + encode(range.to);
+    if (range.from == range.to) return encode(range.from);
+    return encode(range.from) + "-" + encode(range.to);
   }
 
   Value decode(const Json& time) const {
@@ -85,28 +102,50 @@ class Client {
     return Value(*day);
   }
 
-  /// A truncated reply is thrown away, and its range asked for in halves.
-  void fetch(DateRange dates, const std::string& parameter, DateRange issues,
-             std::vector<Values>& rows) {
-    if (dates.from > dates.to || request(dates, parameter, issues, rows)) return;
-    DateRange& range = dates.from < dates.to ? dates : issues;
-    if (range.from == range.to)
-      fail_environment("{}: the API truncates even one date of one issue. List fewer `geo_values`.",
-                       printable(name()));
-    const DateRange whole = range;
-    range.to = whole.from + (whole.to - whole.from) / step() / 2 * step();
-    fetch(dates, parameter, issues, rows);
-    range = {range.to + step(), whole.to};
-    fetch(dates, parameter, issues, rows);
+  Values decode_row(const Json& item) const {
+    Values row{Value(item.at("geo_value").text()), decode(item.at("time_value")),
+               decode(item.at("issue"))};
+    // The remaining fields are numbers, which may be absent.
+    for (size_t i = row.size(); i < reply_fields().size(); ++i) {
+      const auto cell = item.find(reply_fields()[i].name);
+      row.emplace_back(cell ? cell->number() : kNull);
+    }
+    return row;
   }
 
-  /// Returns false if the reply is truncated.
+  /// The earlier and the later half, in whole time units.
+  std::array<DateRange, 2> halves_of(DateRange range) const {
+    const Day middle = range.from + (range.to - range.from) / step() / 2 * step();
+    return {DateRange{range.from, middle}, DateRange{middle + step(), range.to}};
+  }
+
+  /// A truncated reply is thrown away, and its range asked for in halves: first those of the dates,
+  /// and for a single date those of the issues.
+  void fetch(DateRange dates, const std::string& parameter, DateRange issues,
+             std::vector<Values>& rows) {
+    if (dates.from > dates.to) return;
+    const bool is_whole_reply = request(dates, parameter, issues, rows);
+    if (is_whole_reply) return;
+    if (dates.from < dates.to) {
+      for (const DateRange half : halves_of(dates)) fetch(half, parameter, issues, rows);
+      return;
+    }
+    if (issues.from == issues.to) {
+      fail_environment("{}: the API truncates even one date of one issue. List fewer `geo_values`.",
+                       printable(name()));
+    }
+    for (const DateRange half : halves_of(issues)) fetch(dates, parameter, half, rows);
+  }
+
+  /// Appends the rows of one reply. Returns false, and appends none, if it is truncated.
   bool request(DateRange dates, const std::string& parameter, DateRange issues,
                std::vector<Values>& rows) {
-    if (++requests_ > kMostRequests)
+    ++requests_;
+    if (requests_ > kMostRequests) {
       fail_environment(
           "{}: this takes more than {} requests. Narrow the source's `start` or `issues`.",
           printable(name()), kMostRequests);
+    }
     HttpRequest request = request_;
     request.address = with_query(request.address, {{"data_source", settings_.source},
                                                    {"signal", settings_.signal},
@@ -119,20 +158,14 @@ class Client {
     try {
       const Json reply = Json::parse(name(), std::move(body));
       const double result = reply.at("result").number();
-      if (result == kNoResults || result == kTruncated) return result == kNoResults;
-      if (result != kSuccess)
+      if (result == kTruncated) return false;
+      if (result == kNoResults) return true;
+      if (result != kSuccess) {
         fail_environment(
             "{}: the API answered {}. Check the source's `epidata` settings.", printable(name()),
             quote(request.secrets.hidden_in(reply.text_or("message", "with an error"))));
-      for (const Json& item : reply.at("epidata").items()) {
-        Values& row =
-            rows.emplace_back(Values{Value(item.at("geo_value").text()),
-                                     decode(item.at("time_value")), decode(item.at("issue"))});
-        for (size_t i = row.size(); i < reply_fields().size(); ++i) {
-          const auto cell = item.find(reply_fields()[i].name);
-          row.emplace_back(cell ? cell->number() : kNull);
-        }
       }
+      for (const Json& item : reply.at("epidata").items()) rows.push_back(decode_row(item));
       return true;
     } catch (const DataError& error) {
       fail_environment("The API's reply is broken or cut short, so try again later. {}",
@@ -152,6 +185,7 @@ class EpidataV4 final : public Origin {
   explicit EpidataV4(const Yaml& settings)
       : settings_(settings, "https://api.delphi.cmu.edu/epidata/covidcast/", {"time_type"}),
         weekly_(settings.at("time_type").choice({"day", "week"}) == 1) {
+    // Version 4 needs a start, and this fails without one.
     settings.at("start");
   }
 
@@ -164,40 +198,45 @@ class EpidataV4 final : public Origin {
   std::vector<Delivery> deliveries(const Fetch& fetch) const override {
     Client client(settings_, weekly_, fetch);
     const Day today = fetch.zone().today();
-    // A weekly issue is known only to the week, so a past day gets the last week that had ended by
-    // then.
-    const auto last_ended = [&](Day day) {
-      return client.unit_of(day) > day ? client.unit_of(day) - client.step() : day;
-    };
+    if (fetch.as_of != kNoDay) return {snapshot(client, today, fetch)};
+    return history(client, today, fetch);
+  }
+
+  std::vector<Delivery> saved_deliveries(const Delivery& saved, const Fetch& fetch) const override {
+    const auto rows = EpidataRows::read(saved, weekly_, fetch);
+    if (!rows) return {saved};
+    const Day first = epidata_unit_of(settings_.first_issue, weekly_);
+    return rows->as_saved({first, settings_.last_version()}, fetch);
+  }
+
+ private:
+  /// What was known on the day `fetch.as_of`.
+  Delivery snapshot(Client& client, Day today, const Fetch& fetch) const {
+    const bool is_past = fetch.as_of < today;
+    const Day issue = is_past ? client.last_ended_by(fetch.as_of) : client.unit_of(fetch.as_of);
     std::vector<Values> fetched;
-    if (fetch.as_of != kNoDay) {
-      client.fetch_snapshot(
-          fetch.as_of >= today ? client.unit_of(fetch.as_of) : last_ended(fetch.as_of), fetched);
-      const EpidataRows rows = rows_of(
-          fetched, fmt::format("{} as of {}", client.name(), format_date(fetch.as_of)), fetch);
-      warn_if_stale(rows.last_date(), fetch.as_of, fetch);
-      Delivery snapshot = rows.whole();
-      if (weekly_) snapshot.modified.reset();
-      return {snapshot};
-    }
+    client.fetch_snapshot(issue, fetched);
+    const EpidataRows rows = rows_of(
+        fetched, fmt::format("{} as of {}", client.name(), format_date(fetch.as_of)), fetch);
+    warn_if_stale(rows.last_date(), fetch.as_of, fetch);
+    Delivery delivery = rows.whole();
+    if (weekly_) delivery.modified.reset();
+    return delivery;
+  }
+
+  /// A version for each issue, from a snapshot of the first and the changes of the others.
+  std::vector<Delivery> history(Client& client, Day today, const Fetch& fetch) const {
     const Day first = client.unit_of(settings_.first_issue);
     const bool has_end = settings_.last_issue != kNoDay;
+    const Day last = client.last_ended_by(has_end ? std::min(settings_.last_issue, today) : today);
+    std::vector<Values> fetched;
     client.fetch_snapshot(first, fetched);
-    client.fetch_issues({first + client.step(),
-                         last_ended(has_end ? std::min(settings_.last_issue, today) : today)},
-                        fetched);
+    client.fetch_issues({first + client.step(), last}, fetched);
     const EpidataRows rows = rows_of(fetched, client.name(), fetch);
     if (!has_end) warn_if_stale(rows.last_report(), today, fetch);
     return rows.versions(first, kLastDay);
   }
 
-  std::vector<Delivery> saved_deliveries(const Delivery& saved, const Fetch& fetch) const override {
-    const auto rows = EpidataRows::read(saved, weekly_, fetch);
-    const Day first = weekly_ ? week_ending(settings_.first_issue, 6) : settings_.first_issue;
-    return rows ? rows->as_saved({first, settings_.last_version()}, fetch) : std::vector{saved};
-  }
-
- private:
   EpidataRows rows_of(const std::vector<Values>& fetched, const std::string& name,
                       const Fetch& fetch) const {
     if (fetched.empty()) {
@@ -207,7 +246,8 @@ class EpidataV4 final : public Origin {
               kMoveToV5);
     }
     const Frame rows = Frame::of(reply_fields(), fetched);
-    const RawTable table({.rows = rows, .start = {name, 1, false}}, rows.names(), {});
+    const RawTable table({.rows = rows, .start = {.file = name, .position = 1, .is_line = false}},
+                         rows.names(), {});
     return *EpidataRows::read(Delivery::of(name, table), weekly_, fetch);
   }
 

@@ -7,6 +7,12 @@
 namespace hubtarget::kinds {
 namespace {
 
+/// `address` with `route` at the end of its path, before any query.
+std::string with_route(std::string address, const std::string& route) {
+  const size_t end = std::min(address.find('?'), address.size());
+  return address.insert(end, address[end - 1] == '/' ? route : "/" + route);
+}
+
 class EpidataV5 final : public Origin {
  public:
   explicit EpidataV5(const Yaml& settings)
@@ -68,24 +74,22 @@ class EpidataV5 final : public Origin {
   /// Nothing if the API has no rows.
   std::optional<EpidataRows> request(const std::string& route, const Query& own,
                                      const Fetch& fetch) const {
-    HttpRequest request = settings_.request(fetch, "token", "");
-    const auto with_route = [&](std::string address) {
-      const size_t end = std::min(address.find('?'), address.size());
-      return address.insert(end, address[end - 1] == '/' ? route : "/" + route);
-    };
-    request.address = with_query(with_route(request.address), query_ + own);
-    request.name = with_route(request.name);
+    HttpRequest request = settings_.request(fetch, "token", /*prefix=*/"");
+    request.address = with_query(with_route(request.address, route), query_ + own);
+    request.name = with_route(request.name, route);
     const Pages pages = download_linked_pages(request, fetch.context);
     const bool is_blank = trim(pages.files()[0].read(limits::kSourceBytes)).empty();
-    auto rows = is_blank ? std::nullopt : EpidataRows::read(Delivery::of(pages), false, fetch);
-    if (!rows && !is_blank) {
+    if (is_blank) return std::nullopt;
+    auto rows = EpidataRows::read(Delivery::of(pages), /*weekly=*/false, fetch);
+    if (!rows) {
       fail_environment(
           "{}: the reply lacks the columns of Epidata's version 5. Check the source's "
           "`endpoint`.",
           printable(request.name));
     }
-    if (rows) select(*rows);
-    return rows && rows->size() > 0 ? rows : std::nullopt;
+    select(*rows);
+    if (rows->size() == 0) return std::nullopt;
+    return rows;
   }
 
   EpidataRows require(const std::string& route, const Query& own, const Fetch& fetch) const {

@@ -33,12 +33,13 @@ std::vector<FolderEntry> matching_files(const Folder& hub, const std::string& pa
 class Files final : public Origin {
  public:
   explicit Files(const Yaml& settings) {
-    if (settings.is_map()) settings.allow_only({"path", "since"});
-    const Yaml& path = settings.is_map() ? settings.at("path") : settings;
-    path_ = path.text();
-    if (is_pattern(path_) && path_.starts_with('/')) path.fail("Paths are relative to the hub.");
-    if (const Yaml* since = settings.is_map() ? settings.find("since") : nullptr)
-      since_ = since->date();
+    if (!settings.is_map()) {
+      read_path(settings);
+      return;
+    }
+    settings.allow_only({"path", "since"});
+    read_path(settings.at("path"));
+    if (const Yaml* since = settings.find("since")) since_ = since->date();
   }
 
   Traits traits() const override {
@@ -47,33 +48,44 @@ class Files final : public Origin {
   }
 
   std::vector<Delivery> deliveries(const Fetch& fetch) const override {
-    std::vector<Delivery> found;
-    if (const auto file = fetch.hub.file_at(path_)) {
-      found.push_back(Delivery::of(*file));
-    } else if (is_pattern(path_)) {
-      for (const FolderEntry& entry : matching_files(fetch.hub, path_))
-        found.push_back(Delivery::of(fetch.hub.file(entry)));
-    }
+    std::vector<Delivery> found = all_files(fetch.hub);
     if (found.empty()) {
       fail_environment("{}: the hub has no such file. Correct the source's `file`, or give --from.",
                        printable(path_));
     }
     Day newest = kNoDay;
-    std::erase_if(found, [&](const Delivery& one) {
-      const Day named = date_in_name(one.name, fetch.format.date_order).day;
+    std::vector<Delivery> recent;
+    for (Delivery& file : found) {
+      const Day named = date_in_name(file.name, fetch.format.date_order).day;
       const bool is_too_old = named != kNoDay && named < since_;
-      if (!is_too_old) newest = std::max(newest, named);
-      return is_too_old;
-    });
-    if (found.empty()) {
+      if (is_too_old) continue;
+      newest = std::max(newest, named);
+      recent.push_back(std::move(file));
+    }
+    if (recent.empty()) {
       fetch.context.note(
           fmt::format("{}: no file is of {} or later.", printable(path_), format_date(since_)));
     }
     if (is_pattern(path_)) warn_if_stale(newest, fetch);
-    return found;
+    return recent;
   }
 
  private:
+  void read_path(const Yaml& path) {
+    path_ = path.text();
+    if (is_pattern(path_) && path_.starts_with('/')) path.fail("Paths are relative to the hub.");
+  }
+
+  /// A file of that very name wins over the pattern.
+  std::vector<Delivery> all_files(const Folder& hub) const {
+    if (const auto file = hub.file_at(path_)) return {Delivery::of(*file)};
+    std::vector<Delivery> found;
+    if (!is_pattern(path_)) return found;
+    for (const FolderEntry& entry : matching_files(hub, path_))
+      found.push_back(Delivery::of(hub.file(entry)));
+    return found;
+  }
+
   /// Files that are all stored add no version, so no guard would see that the uploads have stopped.
   void warn_if_stale(Day newest, const Fetch& fetch) const {
     if (newest == kNoDay || fetch.zone().today() - newest <= fetch.patience) return;

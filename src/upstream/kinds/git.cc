@@ -16,15 +16,44 @@ struct GitFile {
   Day since = kNoDay;
 };
 
+// Git's letters for some kinds of change.
+constexpr char kGitAdded = 'A';
+constexpr char kGitDeleted = 'D';
+constexpr char kGitModified = 'M';
+constexpr char kGitRenamed = 'R';
+
 /// What one commit did to one file. Paths are from the top of the repository.
 struct Change {
   std::string commit;
   Instant time = 0;
-  /// Git's letter: A for added, D for deleted, R for renamed...
-  char kind = 'M';
+  char kind = kGitModified;
   std::string path;
   std::string old_path;
 };
+
+/// Parses one commit of a log. Its fields are the hash with the time; and then for each file the
+/// kind of change, any old path, and the path.
+std::vector<Change> changes_of_commit(const std::string& entry) {
+  const Names fields = without(split(entry, '\0'), {""});
+  std::vector<Change> changes;
+  size_t at = 1;
+  while (at + 1 < fields.size()) {
+    const Names head = split(fields[0], ' ');
+    Change change{.commit = head[0]};
+    const std::string& seconds = head.back();
+    if (all_digits(seconds) && seconds.size() < 13) change.time = std::stoll(seconds);
+    change.kind = trim(fields[at++]).front();
+    if (change.kind == kGitRenamed && at + 1 < fields.size()) change.old_path = fields[at++];
+    change.path = fields[at++];
+    changes.push_back(std::move(change));
+  }
+  return changes;
+}
+
+bool is_remote_repository(const std::string& name) {
+  return is_web_address(name) || name.starts_with("ssh://") || name.starts_with("git://") ||
+         name.starts_with("git@");
+}
 
 /// Only first parents are followed, since a side branch was not public until it was merged.
 class FileHistory {
@@ -35,7 +64,7 @@ class FileHistory {
   /// The commits that gave the file a content, newest first.
   std::vector<Change> of(const GitFile& file) const {
     const std::filesystem::path path = line_of("--show-prefix") + file.path;
-    return under_name(path.lexically_normal(), file.branch, "");
+    return under_name(path.lexically_normal(), file.branch, /*first=*/"");
   }
 
  private:
@@ -49,26 +78,15 @@ class FileHistory {
         Names{"log", "--first-parent", "-m", "--name-status", "-z", "--format=%x01%H %ct"} +
         arguments);
     std::vector<Change> changes;
-    for (const std::string& entry : split(text, '\x01')) {
-      // The hash and time; and then for each file the kind of change, any old path, and the path.
-      const Names fields = without(split(entry, '\0'), {""});
-      for (size_t at = 1; at + 1 < fields.size(); at += 2) {
-        const Names head = split(fields[0], ' ');
-        Change& change = changes.emplace_back(Change{head[0]});
-        if (all_digits(head.back()) && head.back().size() < 13)
-          change.time = std::stoll(head.back());
-        change.kind = trim(fields[at]).front();
-        if (change.kind == 'R' && at + 2 < fields.size()) change.old_path = fields[++at];
-        change.path = fields[at + 1];
-      }
-    }
+    for (const std::string& entry : split(text, '\x01'))
+      changes = std::move(changes) + changes_of_commit(entry);
     return changes;
   }
 
   /// The name that the file had before a commit added it under this one, or empty.
   std::string renamed_from(const Change& added) const {
     for (const Change& change : log({"-1", "--find-renames", added.commit, "--"})) {
-      if (change.kind == 'R' && change.path == added.path) return change.old_path;
+      if (change.kind == kGitRenamed && change.path == added.path) return change.old_path;
     }
     return "";
   }
@@ -78,14 +96,15 @@ class FileHistory {
   /// name only for the time in which this one had no file.
   std::vector<Change> under_name(const std::string& path, const std::string& last,
                                  const std::string& first) const {
+    const std::string commits = first.empty() ? last : first + "^.." + last;
     std::vector<Change> own =
-        log({"--no-renames", "--end-of-options", first.empty() ? last : first + "^.." + last, "--",
-             to_top_ + path});
+        log({"--no-renames", "--end-of-options", commits, "--", to_top_ + path});
     std::erase_if(own, [&](const Change& change) { return change.path != path; });
     std::vector<Change> all;
     for (size_t i = 0; i < own.size(); ++i) {
-      if (own[i].kind != 'D') all.push_back(own[i]);
-      const std::string old_path = own[i].kind == 'A' ? renamed_from(own[i]) : "";
+      if (own[i].kind != kGitDeleted) all.push_back(own[i]);
+      if (own[i].kind != kGitAdded) continue;
+      const std::string old_path = renamed_from(own[i]);
       if (old_path.empty()) continue;
       const std::string& removal = i + 1 < own.size() ? own[i + 1].commit : first;
       all = std::move(all) + under_name(old_path, own[i].commit + "^", removal);
@@ -112,6 +131,23 @@ Delivery deliver(const std::shared_ptr<const GitRepository>& repository, const C
           .utc_day = TimeZone().day_of(change.time)};
 }
 
+/// The newest of `commits` on each day from `since` on. Its rivals are the other commits of that
+/// day, in the hub's zone or in UTC. `commits` are newest first.
+std::map<Day, Delivery> last_commit_of_each_day(const std::vector<Delivery>& commits, Day since) {
+  std::map<Day, Delivery> last_of_day;
+  for (const Delivery& commit : commits) {
+    if (commit.as_of != kNoDay && commit.as_of >= since) last_of_day.emplace(commit.as_of, commit);
+  }
+  for (const Delivery& commit : commits) {
+    for (const Day day : std::set{commit.as_of, commit.utc_day}) {
+      const auto version = last_of_day.find(day);
+      if (version != last_of_day.end() && version->second.name != commit.name)
+        version->second.rivals.push_back(commit);
+    }
+  }
+  return last_of_day;
+}
+
 std::vector<Delivery> versions_of(const GitFile& file, const Fetch& fetch) {
   const auto repository = std::make_shared<const GitRepository>(file.repository, fetch.context);
   if (trim(repository->run({"rev-parse", "--is-shallow-repository"})) == "true") {
@@ -123,23 +159,11 @@ std::vector<Delivery> versions_of(const GitFile& file, const Fetch& fetch) {
   std::vector<Delivery> commits;
   for (const Change& change : FileHistory(*repository).of(file))
     commits.push_back(deliver(repository, change, fetch.zone()));
-
-  std::map<Day, Delivery> last_of_day;
-  for (const Delivery& commit : commits) {
-    if (commit.as_of != kNoDay && commit.as_of >= file.since)
-      last_of_day.emplace(commit.as_of, commit);
-  }
-  for (const Delivery& commit : commits) {
-    for (const Day day : std::set{commit.as_of, commit.utc_day}) {
-      const auto version = last_of_day.find(day);
-      if (version != last_of_day.end() && version->second.name != commit.name)
-        version->second.rivals.push_back(commit);
-    }
-  }
   if (commits.empty()) {
     fail_at({repository->name()}, "no commit has the file {}. Give its path in the repository.",
             quote(file.path));
   }
+  std::map<Day, Delivery> last_of_day = last_commit_of_each_day(commits, file.since);
   if (last_of_day.empty()) {
     fetch.context.note(fmt::format("{}: no commit of {} is of {} or later.",
                                    printable(repository->name()), quote(file.path),
@@ -169,13 +193,12 @@ class Git final : public Origin {
   /// A repository that the definitions name is remote, or a folder of the hub.
   std::vector<Delivery> deliveries(const Fetch& fetch) const override {
     const std::string& name = file_.repository;
-    if (is_web_address(name) || name.starts_with("ssh://") || name.starts_with("git://") ||
-        name.starts_with("git@"))
-      return versions_of(file_, fetch);
+    if (is_remote_repository(name)) return versions_of(file_, fetch);
     const auto folder = fetch.hub.find(name);
-    if (!folder || !folder->is_folder)
+    if (!folder || !folder->is_folder) {
       repository_.fail(
           "This is neither an https or ssh address nor a folder of the hub. Correct it.");
+    }
     GitFile in_hub = file_;
     in_hub.repository = fetch.hub.local_root().value_or("") / name;
     return versions_of(in_hub, fetch);

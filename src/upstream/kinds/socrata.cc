@@ -29,9 +29,38 @@ bool is_resource(const std::string& address) {
          is_dataset_id(name.substr(0, 9)) && contains(Names{"", ".json", ".csv"}, name.substr(9));
 }
 
+/// Paging needs the count at once. The cells are read later, when the wanted columns are known.
 int64_t count_rows(const std::string& body, const std::string& name) {
   if (looks_like_json(body)) return std::ssize(read_json_records(body, name, "", {}).cells.rows);
   return count_csv_rows(File::in_memory(name, body));
+}
+
+/// The LIMIT that a $query gives last, or else the server's own.
+int64_t limit_in_query(const std::string& whole_query) {
+  std::string query = lower(whole_query);
+  std::ranges::replace_if(query, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+  const Names words = without(split(query, ' '), {""});
+  int64_t limit = kDefaultRows;
+  for (size_t i = 1; i < words.size(); ++i) {
+    if (words[i - 1] == "limit" && all_digits(words[i]) && words[i].size() < 16)
+      limit = std::stoll(words[i]);
+  }
+  return limit;
+}
+
+/// The address that a source's `domain` stands for, with no slash at its end.
+std::string socrata_server(const Yaml& domain) {
+  const std::string& text = domain.text();
+  std::string server;
+  if (is_web_address(text)) {
+    server = load_web_address(domain);
+  } else {
+    const bool is_host = !text.empty() && text.find_first_of("/?#@$ ") == std::string::npos;
+    if (!is_host) domain.fail("This is a host, such as data.cdc.gov.");
+    server = "https://" + text;
+  }
+  if (server.ends_with('/')) server.pop_back();
+  return server;
 }
 
 /// Reads one query to its end.
@@ -46,38 +75,49 @@ class Resource {
 
   Pages read() {
     if (!parameter("$query").empty()) return read_whole_query();
-    if (!take("$limit").append(take("$offset")).empty()) {
+    const std::string limit = take("$limit");
+    const std::string offset = take("$offset");
+    if (!limit.empty() || !offset.empty()) {
       context_.note(fmt::format("{}: every page is read, whatever $limit and $offset say.",
                                 printable(request_.name)));
     }
     order_stably();
+    return read_pages();
+  }
+
+ private:
+  Pages read_pages() const {
     const std::optional<int64_t> expected = count();
     Pages pages(request_.name);
     int64_t rows = 0;
     std::string first_stamp;
     // A server may give fewer rows than were asked for, so a short page is not the end.
-    while (pages.files().empty() || !expected || rows < *expected) {
+    while (true) {
+      const bool is_first = pages.files().empty();
       HttpReply page = get(
           query_ + Query{{"$limit", std::to_string(kPageRows)}, {"$offset", std::to_string(rows)}});
       const int64_t own_rows = count_rows(page.body, request_.name);
-      if (pages.files().empty()) first_stamp = stamp_of(page);
+      if (is_first) first_stamp = stamp_of(page);
       if (stamp_of(page) != first_stamp) fail_changed("its time of modification moved");
-      if (own_rows > 0 || pages.files().empty()) pages.add(std::move(page));
+      if (own_rows > 0 || is_first) pages.add(std::move(page));
       if (own_rows == 0) break;
       rows += own_rows;
-      if (expected) context_.progress("Fetching rows", rows, *expected);
+      if (!expected) continue;
+      context_.progress("Fetching rows", rows, *expected);
+      if (rows >= *expected) break;
     }
     require_count(expected, rows);
+    // The dataset may have changed between two pages.
     if (pages.files().size() > 1) require_count(count(), rows);
     return pages;
   }
 
- private:
   std::string parameter(const std::string& name) const {
     const auto entry = std::ranges::find(query_, name, &Query::value_type::first);
     return entry == query_.end() ? "" : entry->second;
   }
 
+  /// Removes a parameter from the query, and returns its value.
   std::string take(const std::string& name) {
     std::string value = parameter(name);
     std::erase_if(query_, [&](const auto& entry) { return entry.first == name; });
@@ -94,8 +134,8 @@ class Resource {
   std::string grouping() const {
     const std::string select(trim(parameter("$select")));
     const std::string_view distinct = "distinct ";
-    return lower(select).starts_with(distinct) ? select.substr(distinct.size())
-                                               : parameter("$group");
+    if (lower(select).starts_with(distinct)) return select.substr(distinct.size());
+    return parameter("$group");
   }
 
   /// Pages have no order of their own, so rows that tie could repeat or go missing between them.
@@ -117,12 +157,13 @@ class Resource {
     });
     const File reply =
         File::in_memory(request_.name, get(query + Query{{"$select", "count(*)"}}).body);
-    const Names header = RawTable::read(reply, {}, {}, limits::kSourceBytes).header();
+    const Names header = RawTable::read(reply, /*wanted=*/{}, {}, limits::kSourceBytes).header();
     const RawTable table = RawTable::read(reply, header, {}, limits::kSourceBytes);
     if (header.size() != 1 || table.size() != 1) return std::nullopt;
     const double rows = table.get(header[0], Type::Double).number(0);
-    return is_whole(rows) && rows >= 0 && rows < 1e15 ? std::optional(static_cast<int64_t>(rows))
-                                                      : std::nullopt;
+    const bool is_count = is_whole(rows) && rows >= 0 && rows < 1e15;
+    if (!is_count) return std::nullopt;
+    return static_cast<int64_t>(rows);
   }
 
   static std::string stamp_of(const HttpReply& reply) {
@@ -143,14 +184,7 @@ class Resource {
 
   /// $query allows no other parameter, so it cannot be paged, and must end within its own limit.
   Pages read_whole_query() const {
-    std::string query = lower(parameter("$query"));
-    std::ranges::replace_if(query, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
-    const Names words = without(split(query, ' '), {""});
-    int64_t limit = kDefaultRows;
-    for (size_t i = 1; i < words.size(); ++i) {
-      if (words[i - 1] == "limit" && all_digits(words[i]) && words[i].size() < 16)
-        limit = std::stoll(words[i]);
-    }
+    const int64_t limit = limit_in_query(parameter("$query"));
     HttpReply reply = get(query_);
     if (count_rows(reply.body, request_.name) >= limit) {
       fail_at({request_.name},
@@ -173,13 +207,7 @@ class Socrata final : public Origin {
  public:
   explicit Socrata(const Yaml& settings) {
     settings.allow_only({"domain", "dataset", "where", "select"});
-    const Yaml& domain = settings.at("domain");
-    const bool has_scheme = is_web_address(domain.text());
-    std::string server = has_scheme ? load_web_address(domain) : "https://" + domain.text();
-    if (server.ends_with('/')) server.pop_back();
-    if (!has_scheme &&
-        (domain.text().empty() || domain.text().find_first_of("/?#@$ ") != std::string::npos))
-      domain.fail("This is a host, such as data.cdc.gov.");
+    const std::string server = socrata_server(settings.at("domain"));
     const Yaml& dataset = settings.at("dataset");
     if (!is_dataset_id(dataset.text())) dataset.fail("This is a dataset's ID, such as mpgq-jmmr.");
     Query query;
