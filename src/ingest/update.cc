@@ -212,7 +212,7 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
     OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text());
   // The time series goes first: if only it is written, running the command again rewrites the
   // oracle and the exports.
-  transaction->commit(writer.path());
+  transaction->commit_with_first(writer.path());
   return summary;
 }
 

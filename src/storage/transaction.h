@@ -62,8 +62,6 @@ class Transaction {
   void commit();
   /// The same, but starts with what is staged at or inside `first`.
   void commit_with_first(const std::string& first);
-  /// Another name for `commit_with_first`.
-  void commit(const std::string& first) { commit_with_first(first); }
   /// The same, but ends with `last` if that is staged.
   void commit_with_last(const std::string& last);
 

@@ -122,13 +122,7 @@ bool Secrets::appear_in(std::string_view text) const {
 }
 
 std::string Secrets::hidden_in(std::string text) const {
-  constexpr std::string_view kMask = "***";
-  for (const std::string& secret : spellings_ + parts_) {
-    for (size_t at = text.find(secret); at != std::string_view::npos;
-         at = text.find(secret, at + kMask.size())) {
-      text.replace(at, secret.size(), kMask);
-    }
-  }
+  for (const std::string& secret : spellings_ + parts_) replace_all(text, secret, "***");
   return text;
 }
 
