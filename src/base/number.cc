@@ -91,7 +91,7 @@ double round_to(double number, double decimals) {
 bool agree_to_15_digits(double a, double b) {
   const double gap = std::abs(a - b);
   const double size = std::min(std::abs(a), std::abs(b));
-  if (std::isnan(gap) || gap > 2e-14 * size) return false;
+  if (!std::isfinite(gap) || gap > 2e-14 * size) return false;
   // A sum's own error can carry it across a half, so that it rounds to the next number. Two numbers
   // of 15 digits are further apart than this, even as doubles.
   const double last_digit = std::pow(10, magnitude_of(size) - 14);

@@ -77,7 +77,8 @@ inline bool agree(double a, double b) { return same_number(a, b) || agree_to_15_
 /// Whether two computed numbers differ by no more than rounding, as 0.1 + 0.2 and 0.3 do.
 /// Thresholds use it so that a value that is on one by arithmetic is on it here.
 inline bool nearly_equal(double a, double b) {
-  return a == b || std::abs(a - b) <= 1e-13 * std::min(std::abs(a), std::abs(b));
+  const double gap = std::abs(a - b);
+  return a == b || (std::isfinite(gap) && gap <= 1e-13 * std::min(std::abs(a), std::abs(b)));
 }
 /// The quantile of sorted values, interpolated as R's default does. Null if there are none.
 double quantile_of(std::span<const double> sorted, double level);

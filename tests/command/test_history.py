@@ -254,3 +254,17 @@ def test_revisions_of_more_units_than_make_one_part(hub):
     assert pick(table, "target_end_date", "location") == [(row[0], row[1]) for row in rows]
     assert pick(table[-2:], "n_revisions", "latest_value") == [("0", "1"), ("1", "3")]
     assert pick(hub.table("revisions", "--outliers=0.5"), "location") == ["p99"]
+
+
+def test_infinities_of_opposite_sign_are_not_the_same_value(hub):
+    rows = [
+        [WEEKS[0], "cases", "01", "Inf", "2024-12-18"],
+        [WEEKS[0], "cases", "01", "-Inf", "2024-12-25"],
+    ]
+    hub.write(
+        "target-data/time-series.csv",
+        as_csv(rows, "target_end_date,target,location,observation,as_of"),
+    )
+    assert pick(hub.table("diff"), "change", "before", "after") == [("revised", "Inf", "-Inf")]
+    stored = hub.table("get", "--all-versions", "--where=observation=Inf")
+    assert pick(stored, "as_of") == ["2024-12-18"]
