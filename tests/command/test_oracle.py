@@ -260,3 +260,26 @@ targets:
         "get", "--dataset=oracle-output", "--where=target=trend", "--where=oracle_value=1"
     )
     assert pick(rows, "target_end_date", "output_type_id") == [(WEEKS[3], "down")]
+
+
+def test_a_table_has_default_rows_for_the_seasons_that_it_does_not_name(make_hub):
+    hub = make_hub(
+        task("cases"),
+        task("rate"),
+        definitions="""
+seasons:
+  early: {from: 2024-08-01, to: 2024-12-01}
+  late: {from: 2024-12-02, to: 2024-12-10}
+tables:
+  people:
+    key: location
+    rows:
+      early: [{location: "01", count: 10}]
+      default: [{location: "01", count: 2}]
+targets:
+  rate: {from: cases, value: observation / people.count}
+""",
+    )
+    hub.add(release(2))
+    rates = hub.table("get", "--dataset=oracle-output", "--where=target=rate")
+    assert pick(rates, "target_end_date", "oracle_value") == [(WEEKS[0], "1"), (WEEKS[1], "5.5")]
