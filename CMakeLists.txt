@@ -88,6 +88,7 @@ if(HUBTARGET_PYTHON)
   # With its backend in a package of its own, one module serves every version of Python.
   nanobind_add_module(_native BACKEND_MODULE nanobind_backend STABLE_ABI_VERSION 3.11 NB_SUPPRESS_WARNINGS python/native.cc)
   target_link_libraries(_native PRIVATE hubtarget)
+  target_include_directories(_native PRIVATE cli)
   add_executable(hubtarget_launcher python/launcher.cc)
   target_link_libraries(hubtarget_launcher PRIVATE hubtarget_platform)
   target_compile_definitions(hubtarget_launcher PRIVATE HUBTARGET_VERSION="${PROJECT_VERSION}")

@@ -1,37 +1,15 @@
 #include "commands.h"
 
 #include <map>
+#include <set>
 
 namespace hubtarget::cli {
 namespace {
 
-/// The first `=` ends the key, so a value may hold any character.
-Where parse_where(const std::vector<std::string>& filters) {
-  Where where;
-  for (const std::string& filter : filters) {
-    const size_t equals = filter.find('=');
-    const size_t last = equals != std::string::npos ? equals : filter.find_first_of("<>");
-    if (last == std::string::npos) {
-      throw UsageError(
-          "--where takes COLUMN=VALUE, such as --where location=25, or in quotes another "
-          "comparison, such as --where 'horizon>=1'.");
-    }
-    if (filter.compare(last, 2, "<>") == 0)
-      throw UsageError("--where has no <>. Write != instead.");
-    const bool is_equality =
-        last == equals && (last == 0 || filter.find_first_of("!<>", last - 1) != last - 1);
-    where[filter.substr(0, is_equality ? last : last + 1)].push_back(filter.substr(last + 1));
-  }
-  return where;
-}
-
 class Runner {
  public:
   Runner(Arguments& arguments, Terminal& terminal)
-      : arguments_(arguments),
-        terminal_(terminal),
-        hub_(arguments.hub, arguments.hub_options),
-        where_(parse_where(arguments.where)) {}
+      : arguments_(arguments), terminal_(terminal), hub_(arguments.hub, arguments.hub_options) {}
 
   int update() { return summarise(hub_.update(ingest_options())); }
   int ingest() { return summarise(hub_.ingest(ingest_options())); }
@@ -44,8 +22,8 @@ class Runner {
     Summary summary;
     if (arguments_.output.empty()) {
       arguments_.format = arguments_.write.format;
-      if (!arguments_.format.empty() && arguments_.format != "text" &&
-          arguments_.format != "json" && arguments_.format != "markdown") {
+      const std::set<std::string> summary_formats{"", "text", "json", "markdown"};
+      if (!summary_formats.contains(arguments_.format)) {
         throw UsageError(
             "--format names a table's format, but there is no -o. For the summary, choose text, "
             "json or markdown.");
@@ -62,68 +40,58 @@ class Runner {
   int validate() {
     arguments_.validate.all_examples = !arguments_.failures.empty();
     const Validation result = hub_.validate(arguments_.validate);
-    print(arguments_.format == "json"     ? result.json()
-          : arguments_.format == "github" ? result.github(arguments_.hub)
-                                          : result.text(use_color()));
+    if (arguments_.format == "json") print(result.json());
+    else if (arguments_.format == "github") print(result.github(arguments_.hub));
+    else print(result.text(use_color()));
     if (!arguments_.failures.empty())
       result.failures().write(arguments_.failures, {.spreadsheet_safe = true});
     return result.ok() ? 0 : 1;
   }
 
   int get() {
-    return write_parts(
-        [&](const TableCallback& receive) { hub_.get(filtered(arguments_.get), receive); });
+    return write_parts([&](const TableCallback& receive) { hub_.get(arguments_.get, receive); });
   }
   int targets() {
     return write_parts(
-        [&](const TableCallback& receive) { hub_.targets(filtered(arguments_.targets), receive); });
+        [&](const TableCallback& receive) { hub_.targets(arguments_.targets, receive); });
   }
   int join() {
-    return write_parts([&](const TableCallback& receive) {
-      hub_.join(filtered(arguments_.score.forecasts), receive);
-    });
+    return write_parts([&](const TableCallback& receive) { hub_.join(arguments_.join, receive); });
   }
   int versions() {
-    return write_parts([&](const TableCallback& receive) { receive(hub_.versions({where_})); });
+    return write_parts(
+        [&](const TableCallback& receive) { receive(hub_.versions(arguments_.versions)); });
   }
   int diff() {
-    return write_parts(
-        [&](const TableCallback& receive) { receive(hub_.diff(filtered(arguments_.diff))); });
+    return write_parts([&](const TableCallback& receive) { receive(hub_.diff(arguments_.diff)); });
   }
   int revisions() {
-    return write_parts([&](const TableCallback& receive) {
-      hub_.revisions(filtered(arguments_.revisions), receive);
-    });
+    return write_parts(
+        [&](const TableCallback& receive) { hub_.revisions(arguments_.revisions, receive); });
   }
 
   int score() {
     ScoreOptions& options = arguments_.score;
-    filtered(options.forecasts);
-    if (!stdout_is_terminal() || !arguments_.output.empty() || !arguments_.write.format.empty() ||
-        !options.by.empty()) {
+    const bool is_for_reading =
+        stdout_is_terminal() && arguments_.output.empty() && arguments_.write.format.empty();
+    if (!is_for_reading || !options.by.empty()) {
       return write_parts([&](const TableCallback& receive) { receive(hub_.score(options)); });
     }
     options.by = {"model_id"};
     return print(leaderboard(hub_.score(options)));
   }
 
-  int explain() { return print(hub_.explain(filtered(arguments_.targets))); }
+  int explain() { return print(hub_.explain(arguments_.targets)); }
 
   int report() {
     if (arguments_.output.empty()) arguments_.output = "report.html";
-    print(hub_.report(filtered(arguments_.report)));
+    print(hub_.report(arguments_.report));
     if (arguments_.output != "-" && !arguments_.quiet)
       terminal_.print("Wrote " + arguments_.output + ".\n");
     return 0;
   }
 
  private:
-  template <class Options>
-  const Options& filtered(Options& options) const {
-    options.where = where_;
-    return options;
-  }
-
   const IngestOptions& ingest_options() {
     arguments_.ingest.confirm_attribute = terminal_.attribute_prompt();
     return arguments_.ingest;
@@ -167,7 +135,6 @@ class Runner {
   Arguments& arguments_;
   Terminal& terminal_;
   Hub hub_;
-  Where where_;
 };
 
 }  // namespace

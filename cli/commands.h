@@ -11,6 +11,7 @@ struct Arguments {
   std::string hub = ".";
   HubOptions hub_options;
   bool quiet = false;
+  /// As they are typed. Parsing puts them into the command's options.
   std::vector<std::string> where;
 
   std::string output;
@@ -27,9 +28,11 @@ struct Arguments {
   InitOptions init;
   ConvertOptions convert;
   GetOptions get;
+  VersionsOptions versions;
   DiffOptions diff;
   RevisionsOptions revisions;
   TargetsOptions targets;
+  JoinOptions join;
   ScoreOptions score;
   ReportOptions report;
   DashboardOptions dashboard;

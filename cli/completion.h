@@ -1,3 +1,4 @@
+// Shell completion, from the commands and their flags.
 #pragma once
 
 #include <string>

@@ -7,9 +7,12 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
+#include <array>
 #include <chrono>
 #include <utility>
 
+#include "flags.h"
 #include "hubtarget/hub.h"
 
 /// The Arrow C stream interface, whose layout is a fixed ABI.
@@ -52,9 +55,14 @@ void translate(const std::exception_ptr& exception, void* /*payload*/) {
   } catch (const Error& error) {
     if (PyErr_Occurred() != nullptr) return;
     const int status = error.exit_status();
-    if (status > 3) return PyErr_SetNone(PyExc_KeyboardInterrupt);
-    const char* name = status == 1 ? "DataError" : status == 2 ? "UsageError" : "SystemFailure";
-    PyErr_SetString(nb::module_::import_("hubtarget._errors").attr(name).ptr(), error.what());
+    if (status > 3) {
+      PyErr_SetNone(PyExc_KeyboardInterrupt);
+      return;
+    }
+    constexpr std::array kByStatus{"DataError", "UsageError", "SystemFailure"};
+    const nb::object type =
+        nb::module_::import_("hubtarget._errors").attr(kByStatus.at(status - 1));
+    PyErr_SetString(type.ptr(), error.what());
   }
 }
 
@@ -70,120 +78,102 @@ nb::capsule export_table(const Table& table, nb::handle /*requested_schema*/) {
           }};
 }
 
-/// Binds a struct of options. The caller keeps the capsule of any table alive.
-template <class Options>
-nb::class_<Options> options_class(nb::module_& module, const char* name) {
-  nb::class_<Options> bound(module, name);
-  bound.def(nb::init<>());
-  if constexpr (requires(Options options) { options.table; }) {
-    bound.def_prop_rw(
-        "table", [](const Options& options) { return options.table != nullptr; },
-        [](Options& options, const nb::capsule& capsule) {
-          options.table = static_cast<ArrowArrayStream*>(capsule.data(kStreamCapsule));
-        });
+/// Fills a struct of options from keyword arguments. It is the `Flags` of cli/flags.h.
+class Keywords {
+ public:
+  explicit Keywords(const nb::dict& given) : unread_(nb::borrow<nb::dict>(given.attr("copy")())) {}
+
+  template <class T>
+  void value(std::string_view flag, T& field, const char* /*type*/ = "",
+             const char* /*help*/ = "") {
+    const std::string keyword = keyword_for(flag);
+    const nb::object given = take(keyword);
+    if (given.is_none() || nb::try_cast(converted_for(field, given), field)) return;
+    throw UsageError(keyword + " cannot be " + nb::repr(given).c_str() + ".");
   }
-  if constexpr (requires(Options options) { options.where; })
-    bound.def_rw("where", &Options::where);
-  if constexpr (requires(Options options) { options.as_of; })
-    bound.def_rw("as_of", &Options::as_of);
-  if constexpr (requires(Options options) { options.force; })
-    bound.def_rw("force", &Options::force);
-  if constexpr (requires(Options options) { options.dry_run; })
-    bound.def_rw("dry_run", &Options::dry_run);
-  if constexpr (requires(Options options) { options.layout; })
-    bound.def_rw("layout", &Options::layout);
-  if constexpr (requires(Options options) { options.dataset; })
-    bound.def_rw("dataset", &Options::dataset);
-  return bound;
+  template <class T>
+  void repeated(std::string_view flag, T& field, const char* /*type*/, const char* /*help*/) {
+    value(flag, field);
+  }
+  template <class T>
+  void list(std::string_view flag, T& field, const char* /*type*/, const char* /*help*/) {
+    value(flag, field);
+  }
+  void flag(std::string_view flag, bool& field, const char* /*help*/) { value(flag, field); }
+  void negated(std::string_view flag, bool& field, const char* /*help*/) {
+    field = !nb::bool_(take(keyword_for(flag)));
+  }
+  void where(Where& field) { value("where", field); }
+
+  /// The stream in the capsule `table`, or null. The caller's dictionary keeps the capsule alive.
+  ArrowArrayStream* table() {
+    const nb::object given = take("table");
+    if (given.is_none()) return nullptr;
+    return static_cast<ArrowArrayStream*>(nb::cast<nb::capsule>(given).data(kStreamCapsule));
+  }
+
+  /// A keyword that no flag has read would otherwise be ignored in silence.
+  void require_all_read() const {
+    if (unread_.size() == 0) return;
+    throw nb::type_error(
+        (std::string("unexpected keyword arguments ") + nb::repr(unread_.keys()).c_str()).c_str());
+  }
+
+ private:
+  /// "as_of" for "--as-of", and "output" for "-o,--output".
+  static std::string keyword_for(std::string_view flag) {
+    if (const size_t dashes = flag.find("--"); dashes != std::string_view::npos)
+      flag.remove_prefix(dashes + 2);
+    std::string keyword(flag);
+    std::ranges::replace(keyword, '-', '_');
+    return keyword;
+  }
+
+  /// Paths and dates become text, and one value a list of one, as the field needs.
+  template <class T>
+  static nb::object converted_for(const T& /*field*/, const nb::object& given) {
+    const char* form = "any";
+    if constexpr (std::is_same_v<T, std::string>) form = "text";
+    if constexpr (std::is_same_v<T, std::vector<std::string>>) form = "texts";
+    if constexpr (std::is_same_v<T, std::vector<double>>) form = "numbers";
+    return nb::module_::import_("hubtarget._arguments").attr("converted")(given, form);
+  }
+
+  nb::object take(const std::string& keyword) { return unread_.attr("pop")(keyword, nb::none()); }
+
+  nb::dict unread_;
+};
+
+template <class Options>
+Options options_from(const nb::dict& given) {
+  Keywords keywords(given);
+  Options options;
+  cli::declare(keywords, options);
+  // These fields have no flag.
+  if constexpr (requires { options.table; }) options.table = keywords.table();
+  if constexpr (requires { options.forecasts; }) options.forecasts.table = keywords.table();
+  if constexpr (requires { options.all_examples; })
+    keywords.value("all_examples", options.all_examples);
+  keywords.require_all_read();
+  return options;
 }
 
-void bind_options(nb::module_& m) {
-  options_class<HubOptions>(m, "HubOptions")
-      .def_rw("definitions", &HubOptions::definitions)
-      .def_rw("threads", &HubOptions::threads)
-      .def_rw("endpoint", &HubOptions::endpoint)
-      .def_rw("region", &HubOptions::region)
-      .def_rw("credentials", &HubOptions::credentials);
-  options_class<LayoutOptions>(m, "LayoutOptions")
-      .def_rw("name", &LayoutOptions::name)
-      .def_rw("partition_by", &LayoutOptions::partition_by);
-  options_class<FormatOptions>(m, "FormatOptions")
-      .def_rw("encoding", &FormatOptions::encoding)
-      .def_rw("delimiter", &FormatOptions::delimiter)
-      .def_rw("decimal", &FormatOptions::decimal)
-      .def_rw("date_order", &FormatOptions::date_order)
-      .def_rw("records", &FormatOptions::records);
-  options_class<IngestOptions>(m, "IngestOptions")
-      .def_rw("from_", &IngestOptions::from)
-      .def_rw("git_path", &IngestOptions::git_path)
-      .def_rw("source", &IngestOptions::source)
-      .def_rw("target", &IngestOptions::target)
-      .def_rw("replace", &IngestOptions::replace)
-      .def_rw("strict", &IngestOptions::strict)
-      .def_rw("skip_refused", &IngestOptions::skip_refused)
-      .def_rw("report", &IngestOptions::report)
-      .def_rw("approve_attribute", &IngestOptions::approve_attribute)
-      .def_rw("format", &IngestOptions::format);
-  options_class<OracleOptions>(m, "OracleOptions").def_rw("check", &OracleOptions::check);
-  options_class<ValidateOptions>(m, "ValidateOptions")
-      .def_rw("extra_dates", &ValidateOptions::extra_dates)
-      .def_rw("strict", &ValidateOptions::strict)
-      .def_rw("skip", &ValidateOptions::skip)
-      .def_rw("all_examples", &ValidateOptions::all_examples);
-  options_class<InitOptions>(m, "InitOptions");
-  options_class<ConvertOptions>(m, "ConvertOptions").def_rw("keep", &ConvertOptions::keep);
-  options_class<GetOptions>(m, "GetOptions")
-      .def_rw("round", &GetOptions::round)
-      .def_rw("lag", &GetOptions::lag)
-      .def_rw("all_versions", &GetOptions::all_versions)
-      .def_rw("resolve", &GetOptions::resolve)
-      .def_rw("start", &GetOptions::start)
-      .def_rw("end", &GetOptions::end)
-      .def_rw("columns", &GetOptions::columns)
-      .def_rw("wide", &GetOptions::wide);
-  options_class<VersionsOptions>(m, "VersionsOptions");
-  options_class<DiffOptions>(m, "DiffOptions")
-      .def_rw("before", &DiffOptions::before)
-      .def_rw("after", &DiffOptions::after)
-      .def_rw("resolve", &DiffOptions::resolve)
-      .def_rw("tolerance", &DiffOptions::tolerance)
-      .def_rw("summary", &DiffOptions::summary);
-  options_class<RevisionsOptions>(m, "RevisionsOptions")
-      .def_rw("by", &RevisionsOptions::by)
-      .def_rw("completeness", &RevisionsOptions::completeness)
-      .def_rw("outliers", &RevisionsOptions::outliers)
-      .def_rw("within", &RevisionsOptions::within)
-      .def_rw("settle_days", &RevisionsOptions::settle_days);
-  options_class<TargetsOptions>(m, "TargetsOptions");
-  options_class<JoinOptions>(m, "JoinOptions")
-      .def_rw("model_output", &JoinOptions::model_output)
-      .def_rw("skip_unreadable", &JoinOptions::skip_unreadable)
-      .def_rw("skip_observed", &JoinOptions::skip_observed);
-  options_class<ScoreOptions>(m, "ScoreOptions")
-      .def_rw("forecasts", &ScoreOptions::forecasts)
-      .def_rw("by", &ScoreOptions::by)
-      .def_rw("baseline", &ScoreOptions::baseline)
-      .def_rw("min_share", &ScoreOptions::min_share)
-      .def_rw("pool_targets", &ScoreOptions::pool_targets)
-      .def_rw("coverage", &ScoreOptions::coverage)
-      .def_rw("scale", &ScoreOptions::scale)
-      .def_rw("offset", &ScoreOptions::offset)
-      .def_rw("energy", &ScoreOptions::energy)
-      .def_rw("outliers", &ScoreOptions::outliers);
-  options_class<ReportOptions>(m, "ReportOptions")
-      .def_rw("model_output", &ReportOptions::model_output)
-      .def_rw("baseline", &ReportOptions::baseline)
-      .def_rw("outliers", &ReportOptions::outliers)
-      .def_rw("max_rounds", &ReportOptions::max_rounds)
-      .def_rw("max_models", &ReportOptions::max_models)
-      .def_rw("skip_unreadable", &ReportOptions::skip_unreadable)
-      .def_rw("skip_observed", &ReportOptions::skip_observed)
-      .def_rw("min_share", &ReportOptions::min_share);
-  options_class<DashboardOptions>(m, "DashboardOptions")
-      .def_rw("config", &DashboardOptions::config)
-      .def_rw("output", &DashboardOptions::output)
-      .def_rw("model_output", &DashboardOptions::model_output)
-      .def_rw("skip_unreadable", &DashboardOptions::skip_unreadable);
+/// A method of `Hub` that takes its options as a dictionary, and runs without the GIL.
+template <class Result, class Options>
+auto with_keywords(Result (Hub::*method)(const Options&) const) {
+  return [method](const Hub& hub, const nb::dict& given) {
+    const auto options = options_from<Options>(given);
+    const nb::gil_scoped_release no_gil;
+    return (hub.*method)(options);
+  };
+}
+
+Table derive_oracle(const Hub& hub, const nb::dict& given) {
+  const auto options = options_from<OracleOptions>(given);
+  const nb::gil_scoped_release no_gil;
+  Table oracle;
+  hub.oracle(options, [&](const Table& whole) { oracle = whole; });
+  return oracle;
 }
 
 void bind_results(nb::module_& m) {
@@ -213,10 +203,10 @@ void bind_results(nb::module_& m) {
 }
 
 void bind_hub(nb::module_& m) {
-  const nb::call_guard<nb::gil_scoped_release> no_gil;
   nb::class_<Hub>(m, "Hub")
       .def("__init__",
-           [](Hub* hub, const std::string& address, HubOptions options) {
+           [](Hub* hub, const std::string& address, const nb::dict& given) {
+             auto options = options_from<HubOptions>(given);
              options.keep_history = true;
              options.option_spelling = OptionSpelling::Python;
              options.interrupted = interrupted;
@@ -225,31 +215,23 @@ void bind_hub(nb::module_& m) {
              };
              new (hub) Hub(address, std::move(options));
            })
-      .def("update", &Hub::update, no_gil)
-      .def("ingest", &Hub::ingest, no_gil)
-      .def("validate", &Hub::validate, no_gil)
-      .def("init", &Hub::init, no_gil)
-      .def("convert", &Hub::convert, no_gil)
-      .def("versions", &Hub::versions, no_gil)
-      .def("diff", &Hub::diff, no_gil)
-      .def("revisions", nb::overload_cast<const RevisionsOptions&>(&Hub::revisions, nb::const_),
-           no_gil)
-      .def("explain", &Hub::explain, no_gil)
-      .def("score", &Hub::score, no_gil)
-      .def("report", &Hub::report, no_gil)
-      .def("dashboard", &Hub::dashboard, no_gil)
-      .def("oracle", nb::overload_cast<const OracleOptions&>(&Hub::oracle, nb::const_), no_gil)
-      .def("get", nb::overload_cast<const GetOptions&>(&Hub::get, nb::const_), no_gil)
-      .def("targets", nb::overload_cast<const TargetsOptions&>(&Hub::targets, nb::const_), no_gil)
-      .def("join", nb::overload_cast<const JoinOptions&>(&Hub::join, nb::const_), no_gil)
-      .def(
-          "derive_oracle",
-          [](const Hub& hub, const OracleOptions& options) {
-            Table oracle;
-            hub.oracle(options, [&](const Table& whole) { oracle = whole; });
-            return oracle;
-          },
-          no_gil);
+      .def("update", with_keywords(&Hub::update))
+      .def("ingest", with_keywords(&Hub::ingest))
+      .def("oracle", with_keywords(&Hub::oracle))
+      .def("validate", with_keywords(&Hub::validate))
+      .def("init", with_keywords(&Hub::init))
+      .def("convert", with_keywords(&Hub::convert))
+      .def("get", with_keywords(&Hub::get))
+      .def("versions", with_keywords(&Hub::versions))
+      .def("diff", with_keywords(&Hub::diff))
+      .def("revisions", with_keywords(&Hub::revisions))
+      .def("targets", with_keywords(&Hub::targets))
+      .def("explain", with_keywords(&Hub::explain))
+      .def("join", with_keywords(&Hub::join))
+      .def("score", with_keywords(&Hub::score))
+      .def("report", with_keywords(&Hub::report))
+      .def("dashboard", with_keywords(&Hub::dashboard))
+      .def("derive_oracle", derive_oracle);
 }
 
 }  // namespace
@@ -262,7 +244,7 @@ NB_MODULE(_native, module) {
   module.def("version", version);
   module.def("write_text", write_text);
   module.def("take_messages", [] { return std::exchange(pending_messages(), {}); });
-  bind_options(module);
+
   bind_results(module);
   bind_hub(module);
 }

@@ -6,12 +6,12 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Protocol, TypeVar
+from typing import Any, Literal, Protocol, TypeVar
 
 import pyarrow as pa
 
 from hubtarget import _native
-from hubtarget._errors import HubWarning, UsageError
+from hubtarget._errors import HubWarning
 
 
 class TableLike(Protocol):
@@ -26,7 +26,6 @@ Names = str | Iterable[str]
 Cell = str | int | float | dt.date | None
 Where = Mapping[str, Cell | Iterable[Cell]]
 
-_Options = TypeVar("_Options")
 _Result = TypeVar("_Result")
 _LOG = logging.getLogger("hubtarget")
 
@@ -47,26 +46,22 @@ def texts(values: object) -> list[str]:
     return [text(value) for value in values]
 
 
-def options(kind: Callable[[], _Options], **fields: object) -> _Options:
-    """Sets the fields that are not None, each in the form of its default."""
-    result = kind()
-    for name, value in fields.items():
-        if value is None:
-            continue
-        default = getattr(result, name)
-        if isinstance(value, Mapping):
-            value = {column: texts(wanted) for column, wanted in value.items()}
-        elif name == "coverage":
-            value = [float(percent) for percent in texts(value)]
-        elif isinstance(default, list):
-            value = texts(value)
-        elif isinstance(default, str):
-            value = text(value)
-        try:
-            setattr(result, name, value)
-        except TypeError:
-            raise UsageError(f"{name} cannot be {value!r}.") from None
-    return result
+def converted(value: object, form: Literal["text", "texts", "numbers", "any"]) -> object:
+    """A keyword's value in the form of the option that it sets. The native module calls this."""
+    if isinstance(value, Mapping):
+        return {column: texts(wanted) for column, wanted in value.items()}
+    if form == "text":
+        return text(value)
+    if form == "texts":
+        return texts(value)
+    if form == "numbers":
+        return [float(number) for number in texts(value)]
+    return value
+
+
+def keywords(arguments: Mapping[str, object], *others: str) -> dict[str, object]:
+    """A method's `locals()` as keywords for the library, less `self` and `others`."""
+    return {name: value for name, value in arguments.items() if name not in ("self", *others)}
 
 
 def is_table(value: object) -> bool:
@@ -78,7 +73,7 @@ def stream_of(table: object) -> object:
     return None if table is None else pa.table(table).__arrow_c_stream__()
 
 
-def call(method: Callable[[_Options], _Result], given: _Options) -> _Result:
+def call(method: Callable[[dict[str, object]], _Result], given: dict[str, object]) -> _Result:
     """Runs a native method. Its notes are logged, and its warnings are warned at the user's line."""
     try:
         return method(given)

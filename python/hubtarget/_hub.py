@@ -1,4 +1,7 @@
-"""A hub, with a method for each command."""
+"""A hub, with a method for each command.
+
+A method hands its arguments to the library by name, as `locals()`, before it sets any variable.
+"""
 
 from collections.abc import Iterable
 from typing import Unpack
@@ -13,11 +16,11 @@ from hubtarget._arguments import (
     TableLike,
     Where,
     call,
-    options,
+    keywords,
     stream_of,
     text,
 )
-from hubtarget._releases import Release, ReleaseFlags, add_release, layout_options
+from hubtarget._releases import Release, ReleaseFlags, add_release
 from hubtarget._results import Summary, Validation, summary_of, validation_of
 
 
@@ -43,16 +46,8 @@ class Hub:
         region: str | None = None,
         credentials: bool = False,
     ) -> None:
+        self._hub = _native.Hub(text(path), keywords(locals(), "path"))
         self._path = text(path)
-        given = options(
-            _native.HubOptions,
-            definitions=definitions,
-            threads=threads,
-            endpoint=endpoint,
-            region=region,
-            credentials=credentials,
-        )
-        self._hub = _native.Hub(self._path, given)
 
     def __repr__(self) -> str:
         return f"Hub({self._path!r})"
@@ -79,19 +74,11 @@ class Hub:
         partition_by: Names | None = None,
     ) -> Summary:
         """Derive the oracle and store it. With ``check``, `Summary.changed` says if it is stale."""
-        given = options(
-            _native.OracleOptions,
-            as_of=as_of,
-            check=check,
-            force=force,
-            dry_run=dry_run,
-            layout=layout_options(layout, partition_by),
-        )
-        return summary_of(call(self._hub.oracle, given))
+        return summary_of(call(self._hub.oracle, keywords(locals())))
 
     def derive_oracle(self, *, as_of: Date | None = None) -> pa.Table:
         """The oracle as a table, as ``oracle -o`` gives it. The hub is not touched."""
-        return pa.table(call(self._hub.derive_oracle, options(_native.OracleOptions, as_of=as_of)))
+        return pa.table(call(self._hub.derive_oracle, keywords(locals())))
 
     def validate(
         self,
@@ -103,14 +90,7 @@ class Hub:
         failures: Path | None = None,
     ) -> Validation:
         """Check the config and both datasets. Faults are results, not exceptions."""
-        given = options(
-            _native.ValidateOptions,
-            extra_dates=not no_extra_dates,
-            strict=strict,
-            dataset=dataset,
-            skip=skip,
-            all_examples=failures is not None,
-        )
+        given = keywords(locals(), "failures") | {"all_examples": failures is not None}
         result = call(self._hub.validate, given)
         if failures is not None:
             result.failures().write(text(failures))
@@ -118,9 +98,7 @@ class Hub:
 
     def init(self, *, force: bool = False, dry_run: bool = False) -> Summary:
         """Write ``target-data.json`` and a starter definitions file."""
-        return summary_of(
-            call(self._hub.init, options(_native.InitOptions, force=force, dry_run=dry_run))
-        )
+        return summary_of(call(self._hub.init, keywords(locals())))
 
     def convert(
         self,
@@ -132,14 +110,7 @@ class Hub:
         dry_run: bool = False,
     ) -> Summary:
         """Change a dataset's layout, and repair its form."""
-        given = options(
-            _native.ConvertOptions,
-            layout=layout_options(layout, partition_by),
-            dataset=dataset,
-            keep=keep,
-            dry_run=dry_run,
-        )
-        return summary_of(call(self._hub.convert, given))
+        return summary_of(call(self._hub.convert, keywords(locals())))
 
     def get(
         self,
@@ -157,25 +128,11 @@ class Hub:
         wide: bool = False,
     ) -> pa.Table:
         """The time series as known on a day, at a round's deadline, or at a lag."""
-        given = options(
-            _native.GetOptions,
-            as_of=as_of,
-            round=round,
-            lag=lag,
-            all_versions=all_versions,
-            dataset=dataset,
-            resolve=resolve,
-            where=where,
-            start=start,
-            end=end,
-            columns=columns,
-            wide=wide,
-        )
-        return pa.table(call(self._hub.get, given))
+        return pa.table(call(self._hub.get, keywords(locals())))
 
     def versions(self, *, where: Where | None = None) -> pa.Table:
         """Each version by target, with the rows that it added, revised and withdrew."""
-        return pa.table(call(self._hub.versions, options(_native.VersionsOptions, where=where)))
+        return pa.table(call(self._hub.versions, keywords(locals())))
 
     def diff(
         self,
@@ -188,16 +145,7 @@ class Hub:
         summary: bool = False,
     ) -> pa.Table:
         """What changed between two days, by default those of the last two versions."""
-        given = options(
-            _native.DiffOptions,
-            before=before,
-            after=after,
-            resolve=resolve,
-            where=where,
-            tolerance=tolerance,
-            summary=summary,
-        )
-        return pa.table(call(self._hub.diff, given))
+        return pa.table(call(self._hub.diff, keywords(locals())))
 
     def revisions(
         self,
@@ -210,26 +158,15 @@ class Hub:
         where: Where | None = None,
     ) -> pa.Table:
         """How values settle: by unit, summarised, or as a completeness curve."""
-        given = options(
-            _native.RevisionsOptions,
-            by=by,
-            completeness=completeness,
-            outliers=outliers,
-            within=within,
-            settle_days=settle_days,
-            where=where,
-        )
-        return pa.table(call(self._hub.revisions, given))
+        return pa.table(call(self._hub.revisions, keywords(locals())))
 
     def targets(self, *, as_of: Date | None = None, where: Where | None = None) -> pa.Table:
         """Every task whose outcome is known, with that outcome as ``value``."""
-        return pa.table(
-            call(self._hub.targets, options(_native.TargetsOptions, as_of=as_of, where=where))
-        )
+        return pa.table(call(self._hub.targets, keywords(locals())))
 
     def explain(self, *, as_of: Date | None = None, where: Where | None = None) -> str:
         """Markdown: each target's specification, or how the value at ``where`` came about."""
-        return call(self._hub.explain, options(_native.TargetsOptions, as_of=as_of, where=where))
+        return call(self._hub.explain, keywords(locals()))
 
     def join(
         self,
@@ -242,16 +179,7 @@ class Hub:
         skip_observed: bool = False,
     ) -> pa.Table:
         """Model output with ``oracle_value`` beside ``value``: the hub's own, or ``forecasts``."""
-        stream = stream_of(forecasts)
-        given = options(
-            _native.JoinOptions,
-            table=stream,
-            model_output=model_output,
-            as_of=as_of,
-            where=where,
-            skip_unreadable=skip_unreadable,
-            skip_observed=skip_observed,
-        )
+        given = keywords(locals(), "forecasts") | {"table": stream_of(forecasts)}
         return pa.table(call(self._hub.join, given))
 
     def score(
@@ -278,29 +206,7 @@ class Hub:
         ``forecasts`` is a pandas, Polars or Arrow table of model output, to score instead of the
         hub's files. Without a ``model_id`` column its model is named ``model``.
         """
-        stream = stream_of(forecasts)
-        source = options(
-            _native.JoinOptions,
-            table=stream,
-            model_output=model_output,
-            as_of=as_of,
-            where=where,
-            skip_unreadable=skip_unreadable,
-            skip_observed=skip_observed,
-        )
-        given = options(
-            _native.ScoreOptions,
-            forecasts=source,
-            by=by,
-            baseline=baseline,
-            min_share=min_share,
-            pool_targets=pool_targets,
-            coverage=coverage,
-            scale=scale,
-            offset=offset,
-            energy=energy,
-            outliers=outliers,
-        )
+        given = keywords(locals(), "forecasts") | {"table": stream_of(forecasts)}
         return pa.table(call(self._hub.score, given))
 
     def report(
@@ -318,19 +224,7 @@ class Hub:
         skip_observed: bool = False,
     ) -> str:
         """One self-contained HTML page, which is also written to ``output`` if that is given."""
-        given = options(
-            _native.ReportOptions,
-            model_output=model_output,
-            baseline=baseline,
-            min_share=min_share,
-            outliers=outliers,
-            where=where,
-            max_rounds=max_rounds,
-            max_models=max_models,
-            skip_unreadable=skip_unreadable,
-            skip_observed=skip_observed,
-        )
-        page = call(self._hub.report, given)
+        page = call(self._hub.report, keywords(locals(), "output"))
         if output is not None:
             _native.write_text(text(output), page)
         return page
@@ -345,12 +239,4 @@ class Hub:
         dry_run: bool = False,
     ) -> Summary:
         """Write the data of the hubverse dashboard whose config files are in ``config``."""
-        given = options(
-            _native.DashboardOptions,
-            config=config,
-            output=output,
-            model_output=model_output,
-            skip_unreadable=skip_unreadable,
-            dry_run=dry_run,
-        )
-        return summary_of(call(self._hub.dashboard, given))
+        return summary_of(call(self._hub.dashboard, keywords(locals())))
