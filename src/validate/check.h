@@ -16,8 +16,9 @@ struct CheckedRows {
   const Groups& groups;
   /// A row for each group.
   const Frame& keys;
-  /// For each group: its target, or null; and whether it is an approved attribute.
+  /// For each group, its target, or null if tasks.json has none of its name.
   std::vector<const Target*> target;
+  /// For each group, whether it is an approved attribute.
   std::vector<bool> is_attribute;
   /// For each row, whether a key cell could not be read; empty if none. Such a row is reported only
   /// for that.
@@ -25,6 +26,9 @@ struct CheckedRows {
 
   bool is_faulty(size_t row) const { return !faulty.empty() && faulty[row]; }
 };
+
+/// Stands before each note in a result's message.
+inline constexpr std::string_view kNoteLead = "Note: ";
 
 CheckExample example_at(const Place& place, std::string detail);
 
@@ -34,25 +38,30 @@ class Finding {
   using Describe = std::function<std::string(size_t)>;
   explicit Finding(bool all_examples) : all_examples_(all_examples) {}
 
-  /// Counts a fault. `detail` is called only if an example is wanted.
-  void add(const Place& place, const std::function<std::string()>& detail, int64_t count = 1);
+  /// Counts `faults` and shows them as one example. `detail` is called only if that is wanted.
+  void add(const Place& place, const std::function<std::string()>& detail, int64_t faults = 1);
+  /// As `add`, but counts nothing.
+  void add_example(const Place& place, const std::function<std::string()>& detail);
+  /// Counts a fault for each of `rows`.
   void add_rows(const Batch& batch, const Rows& rows, const Describe& describe_row);
-  /// Counts every row of the groups for which `is_bad` holds.
+  /// Counts every row of the groups for which `is_bad` holds, but for those that are faulty.
   void add_groups(const CheckedRows& rows, const std::function<bool(size_t)>& is_bad,
                   const Describe& describe_group);
+  /// Takes in what `on_rows` found in the next batch.
   void merge(const Finding& later);
-  bool wants_example() const;
 
   int64_t count = 0;
   std::vector<CheckExample> examples;
-  /// Things that are allowed but worth a word, and how many of each.
-  std::map<std::string, int64_t> remarks;
-  /// The same, for what is not counted in rows. Only `on_file` and `at_end` may set it.
+  /// Rows that are no fault but worth a word, counted by the phrase that describes them. The result
+  /// says "Note: 3 rows <phrase>."
+  std::map<std::string, int64_t> tolerated_rows;
+  /// A sentence for the end of the result's message. `on_rows` may set neither this nor `skipped`.
   std::string note;
   /// Why the check could not run, if it could not.
   std::string skipped;
 
  private:
+  bool wants_example() const;
   void keep(CheckExample example);
   bool all_examples_;
 };
@@ -76,6 +85,17 @@ struct Distribution {
   std::vector<const Output*> outputs;
 };
 
+/// What a check may need of a dataset once that has been read.
+enum class Prerequisite : uint8_t {
+  /// Every row of a time series could be read, so `Subject::history` is set. An oracle is checked
+  /// as far as it could be read, and always meets this.
+  WholeTimeSeries,
+  /// The time series has `as_of`.
+  Versions,
+  /// The oracle has `output_type` and `output_type_id`.
+  OutputTypeColumns,
+};
+
 /// The dataset being checked. What is known of it grows as it is read.
 struct Subject {
   const OpenHub& hub;
@@ -93,18 +113,32 @@ struct Subject {
   std::shared_ptr<const History> history;
   std::vector<Repeat> repeats;
 
+  /// This and the members below are set only for an oracle.
   const StoredRows* oracle = nullptr;
   std::vector<Distribution> distributions;
-  /// What the time series gives, with each stored row's counterpart there; or else why that is
-  /// unknown.
+  /// What the time series gives; null if the two are not compared.
   const DerivedOracle* derived = nullptr;
+  /// For each row of `oracle`, its row in `derived`, or kNoRow.
   Rows counterparts;
-  std::string not_derived;
+  /// The error, if deriving was tried and failed.
+  std::string derivation_error;
 
+  /// Why the dataset does not meet `prerequisite`, as a sentence; nothing if it does.
+  std::optional<std::string> why_unmet(Prerequisite prerequisite) const;
   /// Null for a null target, or if the definitions could not be read.
   const TargetDefinition* definition_of(const Target* target) const;
   /// The file that holds a version, or else the dataset.
   Place place_of(Day version) const;
+};
+
+/// How far a dataset must be there for a check to run.
+enum class LooksAt : uint8_t {
+  /// It runs even if there is no such dataset.
+  Existence,
+  /// It runs on any stored dataset, even if no row can be read and `Subject::schema` is null.
+  Files,
+  /// It runs once rows have arrived, or with `on_file` once a file has been tried.
+  Contents,
 };
 
 struct Check {
@@ -113,17 +147,22 @@ struct Check {
   std::optional<DatasetKind> only;
   /// It warns, and fails only under --strict.
   bool advisory = false;
-  /// It looks only at the names of files.
-  bool needs_no_rows = false;
+  LooksAt looks_at = LooksAt::Contents;
+  /// If one is not met, the first such is the reason to skip the check, and `at_end` is not called.
+  std::vector<Prerequisite> needs;
   /// The message if all is well; else the count of `noun`s, and `problem`.
   std::string passed;
   std::string noun = "row";
   std::string problem;
 
-  /// Any may be empty. `on_rows` runs on several batches at once.
+  /// Any may be empty. `on_file` runs for one file at a time, in order. `on_rows` runs on several
+  /// batches at once, each with a Finding of its own. `at_end` runs once, beside those of other
+  /// checks.
   std::function<void(const Subject&, const FileReport&, Finding&)> on_file;
   std::function<void(const Subject&, const CheckedRows&, Finding&)> on_rows;
   std::function<void(const Subject&, Finding&)> at_end;
+
+  bool applies_to(DatasetKind kind) const { return !only || *only == kind; }
 };
 
 /// The name of the check that a writer skips, since it is about to rewrite the exports.
@@ -158,11 +197,13 @@ Check dates_on_grid();
 Check hubverse_files();
 Check hubverse_types();
 Check exports_up_to_date(DatasetKind kind);
+/// `definition` must outlive the check.
 Check custom(const CustomCheck& definition);
 
 }  // namespace checks
 
-/// Every check of the datasets, in the order of docs/checks.md, and then the hub's own.
+/// Every check of the datasets, in the order of docs/checks.md, and then the hub's own. With null
+/// `definitions`, those that they declare are left out.
 std::vector<Check> all_checks(const Definitions* definitions);
 
 }  // namespace hubtarget

@@ -1,38 +1,12 @@
 #include "validate/dataset_checks.h"
 
 #include "base/errors.h"
-#include "storage/stored_faults.h"
+#include "validate/repeats.h"
 
 namespace hubtarget {
 namespace {
 
-/// The history knows which units repeat but not where, so a dataset that has repeats is read again.
-std::vector<Repeat> locate_repeats(const OpenHub& hub, const History& history,
-                                   const std::vector<const DataFile*>& files) {
-  const Schema& schema = hub.config.time_series();
-  StoredRows stored(schema);
-  scan(hub, DatasetKind::TimeSeries, {.files = files, .report = [](const FileReport&) {}},
-       [&](Batch batch) -> Finish {
-         const SeriesIds series = history.find_series(batch.rows);
-         const std::vector<Day> dates = batch.rows[schema.date_column].days();
-         const std::vector<Day> versions = schema.versioned()
-                                               ? batch.rows["as_of"].days()
-                                               : std::vector<Day>(dates.size(), kUnversioned);
-         std::vector<bool> faulty(dates.size());
-         for (const Fault& fault : std::exchange(batch.faults, {})) {
-           if (fault.row >= 0 && contains(schema.key_columns(), fault.column))
-             faulty[fault.row] = true;
-         }
-         const Rows repeated = rows_if(dates.size(), [&](size_t row) {
-           return !faulty[row] && history.is_repeated(history.find_version(versions[row]),
-                                                      history.find_unit(series[row], dates[row]));
-         });
-         return [&stored, part = batch.take(repeated)] { stored.add(part); };
-       });
-  stored.seal();
-  return find_repeats(stored, schema);
-}
-
+/// Leaves out a unit that no model task allows, which is a fault of its values.
 std::vector<Distribution> find_distributions(const Frame& rows, const Schema& schema,
                                              const OpenHub& hub) {
   std::vector<Distribution> distributions;
@@ -44,7 +18,7 @@ std::vector<Distribution> find_distributions(const Frame& rows, const Schema& sc
   const auto tasks = hub.config.matcher().all(units.take(groups.first_row));
   const Column& types = units["output_type"];
   for (size_t group = 0; group < members.size(); ++group) {
-    Distribution distribution{gather(levelled, members[group]), {}};
+    Distribution distribution{.rows = gather(levelled, members[group])};
     const auto type = output_type_named(types.at(groups.first_row[group]));
     for (const size_t task : tasks[group])
       distribution.outputs.push_back(hub.config.tasks().model_tasks[task].output(type));
@@ -53,22 +27,63 @@ std::vector<Distribution> find_distributions(const Frame& rows, const Schema& sc
   return distributions;
 }
 
-}  // namespace
-
-std::vector<Repeat> find_repeats(const StoredRows& stored, const Schema& schema) {
-  const Frame& rows = stored.rows();
-  const Groups groups = group_by_key(rows, schema);
-  std::vector<Repeat> repeats;
-  if (groups.size() == rows.size()) return repeats;
-  const Frame keys = rows.select(schema.key_columns());
-  const GroupedRows members(groups);
-  for (size_t group = 0; group < members.size(); ++group) {
-    if (members[group].size() == 1) continue;
-    Repeat& repeat = repeats.emplace_back(Repeat{keys.describe(members[group][0]), rows, {}});
-    for (const int32_t row : members[group]) repeat.rows.push_back({stored.place(row), row});
-  }
-  return repeats;
+/// Whether the file could be read to its end, and has the keys and the value.
+bool gives_all_rows(const FileReport& file, const Schema* schema) {
+  if (file.unreadable) return false;
+  HUBTARGET_ASSERT(schema != nullptr);
+  const Names needed = schema->key_columns() + Names{schema->value_column()};
+  return among(needed, file.schema.missing).empty();
 }
+
+/// For each row of `keys`, whether the definitions approve its label as an attribute.
+std::vector<bool> attribute_mask(const Subject& subject, const Frame& keys) {
+  std::vector<bool> is_attribute(keys.size());
+  if (subject.kind != DatasetKind::TimeSeries || subject.definitions == nullptr)
+    return is_attribute;
+  const Names& approved = subject.definitions->attributes;
+  if (approved.empty()) return is_attribute;
+  const auto is_approved = [&](const Value& label) { return contains(approved, label.text()); };
+  for (const int32_t row : subject.hub.config.tasks().labels_of(keys).rows_where(is_approved))
+    is_attribute[row] = true;
+  return is_attribute;
+}
+
+/// As `CheckedRows::faulty`.
+std::vector<bool> faulty_key_mask(const Batch& batch, const Schema& schema) {
+  std::vector<bool> faulty;
+  for (const Fault& fault : batch.faults) {
+    if (fault.row == kNoRow || schema.find(fault.column)->role != Role::Key) continue;
+    faulty.resize(batch.rows.size());
+    faulty[fault.row] = true;
+  }
+  return faulty;
+}
+
+/// Faults that were counted outweigh a reason to skip.
+CheckResult result_of_check(const Check& check, const Subject& subject, Finding finding) {
+  CheckResult result{.name = check.name,
+                     .dataset = name_of(subject.kind),
+                     .status = CheckStatus::Pass,
+                     .message = check.passed,
+                     .count = finding.count,
+                     .examples = std::move(finding.examples)};
+  if (finding.count > 0) {
+    const bool only_warns = check.advisory && !subject.options.strict;
+    result.status = only_warns ? CheckStatus::Warn : CheckStatus::Fail;
+    result.message = count_of(finding.count, check.noun) + ": " + check.problem;
+  } else if (!finding.skipped.empty()) {
+    result.status = CheckStatus::Skip;
+    result.message = finding.skipped;
+  }
+  for (const auto& [phrase, rows] : finding.tolerated_rows) {
+    if (rows > 0)
+      result.message += fmt::format(" {}{} {}.", kNoteLead, count_of(rows, "row"), phrase);
+  }
+  if (!finding.note.empty()) result.message += fmt::format(" {}{}", kNoteLead, finding.note);
+  return result;
+}
+
+}  // namespace
 
 DatasetChecks::DatasetChecks(const OpenHub& hub, DatasetKind kind, const ValidateOptions& options,
                              const Definitions* definitions)
@@ -78,7 +93,7 @@ DatasetChecks::DatasetChecks(const OpenHub& hub, DatasetKind kind, const Validat
                .dataset = hub.store.dataset(kind),
                .definitions = definitions},
       checks_(all_checks(definitions)) {
-  std::erase_if(checks_, [&](const Check& check) { return check.only.value_or(kind) != kind; });
+  std::erase_if(checks_, [&](const Check& check) { return !check.applies_to(kind); });
   findings_.assign(checks_.size(), Finding(options.all_examples));
 }
 
@@ -87,44 +102,35 @@ bool DatasetChecks::find_schema() {
     subject_.schema = &subject_.hub.config.schema(subject_.kind);
   } catch (const DataError& error) {
     if (subject_.dataset.files.empty()) throw;
-    report({subject_.dataset.files.data(), PlacedError::of(error)});
+    inspect_file({.file = &subject_.dataset.files.front(), .unreadable = PlacedError::of(error)});
   }
   return subject_.schema != nullptr;
 }
 
-void DatasetChecks::report(const FileReport& file) {
+bool DatasetChecks::is_skipped(const std::string& check) const {
+  return contains(subject_.options.skip, check);
+}
+
+void DatasetChecks::inspect_file(const FileReport& file) {
   saw_file_ = true;
-  const Names needed = subject_.schema == nullptr ? Names()
-                                                  : subject_.schema->key_columns() +
-                                                        Names{subject_.schema->value_column()};
-  if (file.unreadable || without(needed, file.schema.missing) != needed) complete_ = false;
-  else saw_rows_ = true;
+  if (gives_all_rows(file, subject_.schema)) saw_rows_ = true;
+  else every_file_is_whole_ = false;
   for (size_t i = 0; i < checks_.size(); ++i) {
     if (checks_[i].on_file) checks_[i].on_file(subject_, file, findings_[i]);
   }
 }
 
-Finish DatasetChecks::inspect(const Batch& batch, const Groups& groups, const Frame& keys) {
+Finish DatasetChecks::inspect_rows(const Batch& batch, const Groups& groups, const Frame& keys) {
   const Tasks& tasks = subject_.hub.config.tasks();
-  CheckedRows rows{batch, groups, keys, {}, std::vector<bool>(groups.size()), {}};
+  CheckedRows rows{.batch = batch, .groups = groups, .keys = keys};
   for (const int32_t target : tasks.targets_of(keys))
     rows.target.push_back(target < 0 ? nullptr : &tasks.targets[target]);
-  if (subject_.definitions != nullptr && !subject_.definitions->attributes.empty() &&
-      subject_.kind == DatasetKind::TimeSeries) {
-    const auto is_approved = [&](const Value& label) {
-      return contains(subject_.definitions->attributes, label.text());
-    };
-    for (const int32_t group : tasks.labels_of(keys).rows_where(is_approved))
-      rows.is_attribute[group] = true;
-  }
-  for (const Fault& fault : batch.faults) {
-    if (fault.row < 0 || subject_.schema->find(fault.column)->role != Role::Key) continue;
-    rows.faulty.resize(batch.rows.size());
-    rows.faulty[fault.row] = true;
-  }
+  rows.is_attribute = attribute_mask(subject_, keys);
+  rows.faulty = faulty_key_mask(batch, *subject_.schema);
+
   std::vector<Finding> found(checks_.size(), Finding(subject_.options.all_examples));
   for (size_t i = 0; i < checks_.size(); ++i) {
-    if (checks_[i].on_rows && !contains(subject_.options.skip, checks_[i].name))
+    if (checks_[i].on_rows && !is_skipped(checks_[i].name))
       checks_[i].on_rows(subject_, rows, found[i]);
   }
   return [this, found = std::move(found)] {
@@ -133,25 +139,27 @@ Finish DatasetChecks::inspect(const Batch& batch, const Groups& groups, const Fr
   };
 }
 
-Finish DatasetChecks::inspect_oracle(const Batch& batch) {
+Finish DatasetChecks::inspect_oracle_rows(const Batch& batch) {
   Names columns = subject_.hub.config.tasks().target_columns + Names{"output_type"};
   std::erase_if(columns, [&](const std::string& column) { return !batch.rows.has(column); });
   const Groups groups = group_rows(batch.rows.select(columns));
-  return inspect(batch, groups, batch.rows.select(columns).take(groups.first_row));
+  return inspect_rows(batch, groups, batch.rows.select(columns).take(groups.first_row));
 }
 
 bool DatasetChecks::scan_stored(const std::vector<const DataFile*>& files,
                                 const std::function<Finish(Batch)>& work) {
   scan(subject_.hub, subject_.kind,
-       {.files = files, .report = [this](const FileReport& file) { report(file); }}, work);
-  return complete_ && subject_.dataset.readable();
+       {.files = files, .report = [this](const FileReport& file) { inspect_file(file); }}, work);
+  return every_file_is_whole_ && subject_.dataset.readable();
 }
 
 std::shared_ptr<History> DatasetChecks::read_time_series(
     const Names& extras, const std::vector<const DataFile*>& files) {
+  HUBTARGET_ASSERT(subject_.kind == DatasetKind::TimeSeries);
   subject_.is_stored = true;
   if (subject_.dataset.files.empty() || !find_schema()) return nullptr;
   if (subject_.schema->date_column.empty()) {
+    // Rows without a date make no history, so only the files are checked.
     scan_stored(files, [](const Batch&) { return nullptr; });
     saw_rows_ = false;
     return nullptr;
@@ -159,7 +167,7 @@ std::shared_ptr<History> DatasetChecks::read_time_series(
   auto history = std::make_shared<History>(*subject_.schema, extras);
   const bool whole = scan_stored(files, [&](Batch batch) -> Finish {
     History::Prepared rows = history->prepare(std::move(batch));
-    Finish record = inspect(rows.batch, rows.groups, rows.keys);
+    Finish record = inspect_rows(rows.batch, rows.groups, rows.keys);
     return [&history, rows = std::move(rows), record = std::move(record)] {
       record();
       history->add(rows);
@@ -172,44 +180,47 @@ std::shared_ptr<History> DatasetChecks::read_time_series(
 }
 
 void DatasetChecks::read_oracle(std::shared_ptr<const History> history) {
+  HUBTARGET_ASSERT(subject_.kind == DatasetKind::Oracle);
   subject_.is_stored = true;
   if (subject_.dataset.files.empty() || !find_schema()) return;
-  const Names& skip = subject_.options.skip;
-  const bool compares =
-      history && subject_.definitions != nullptr &&
-      !(contains(skip, "oracle_matches_time_series") && contains(skip, "oracle_covers_tasks"));
+  const bool can_derive = history && subject_.definitions != nullptr;
+  const bool wants_derived =
+      !is_skipped("oracle_matches_time_series") || !is_skipped("oracle_covers_tasks");
   const auto derive_from_history = [&] {
-    if (compares) derive(history);
+    if (can_derive && wants_derived) derive(history);
     // Comparing two large oracles needs the room.
     history.reset();
   };
   StoredRows& stored = oracle_.emplace(*subject_.schema);
   bool whole = false;
-  const auto read = [&] {
-    whole = scan_stored(subject_.dataset.all_files(), [&](Batch batch) -> Finish {
-      Finish record = inspect_oracle(batch);
-      return [&stored, batch = std::move(batch), record = std::move(record)] {
-        record();
-        stored.add(batch);
-      };
-    });
-  };
+  const auto read = [&] { whole = scan_oracle(stored); };
   derive_and_read(subject_.hub.context, history ? history->unit_count() : 0, derive_from_history,
                   read);
   stored.seal();
   subject_.oracle = &stored;
-  run_side_by_side(
-      subject_.hub.context, [&] { study_oracle(stored); },
-      [&] {
-        if (whole && derived_) compare_oracle(*derived_);
-      });
+
+  const auto study = [&] { study_oracle(stored); };
+  const auto compare = [&] {
+    if (whole && derived_) compare_oracle(*derived_);
+  };
+  run_side_by_side(subject_.hub.context, study, compare);
+}
+
+bool DatasetChecks::scan_oracle(StoredRows& stored) {
+  return scan_stored(subject_.dataset.all_files(), [&](Batch batch) -> Finish {
+    Finish record = inspect_oracle_rows(batch);
+    return [&stored, batch = std::move(batch), record = std::move(record)] {
+      record();
+      stored.add(batch);
+    };
+  });
 }
 
 void DatasetChecks::derive(const std::shared_ptr<const History>& history) {
   try {
     derived_.emplace(derive_oracle(Observations(subject_.hub, history, kLatest)));
   } catch (const DataError& error) {
-    subject_.not_derived = error.what();
+    subject_.derivation_error = error.what();
   }
 }
 
@@ -226,20 +237,26 @@ void DatasetChecks::compare_oracle(const DerivedOracle& derived) {
 }
 
 void DatasetChecks::check_rows(const History::Prepared& rows) {
+  HUBTARGET_ASSERT(subject_.kind == DatasetKind::TimeSeries);
   find_schema();
-  inspect(rows.batch, rows.groups, rows.keys)();
+  const Finish record = inspect_rows(rows.batch, rows.groups, rows.keys);
+  record();
 }
 
 void DatasetChecks::check_versions(std::shared_ptr<const History> history) {
+  HUBTARGET_ASSERT(subject_.kind == DatasetKind::TimeSeries);
   find_schema();
   saw_rows_ = true;
   subject_.history = std::move(history);
 }
 
 void DatasetChecks::check_oracle(const Frame& rows) {
+  HUBTARGET_ASSERT(subject_.kind == DatasetKind::Oracle);
   find_schema();
-  const Batch batch{.rows = rows, .start = {"the new oracle", 1, false}};
-  inspect_oracle(batch)();
+  const Batch batch{.rows = rows,
+                    .start = {.file = "the new oracle", .position = 1, .is_line = false}};
+  const Finish record = inspect_oracle_rows(batch);
+  record();
   StoredRows& stored = oracle_.emplace(*subject_.schema);
   stored.add(batch);
   stored.seal();
@@ -247,40 +264,42 @@ void DatasetChecks::check_oracle(const Frame& rows) {
   study_oracle(stored);
 }
 
-CheckResult DatasetChecks::result(const Check& check, Finding& finding) const {
-  const bool has_input = check.needs_no_rows ? subject_.is_stored && (subject_.dataset.exists() ||
-                                                                      &check == checks_.data())
-                                             : saw_rows_ || (check.on_file && saw_file_);
-  if (contains(subject_.options.skip, check.name)) {
-    finding = Finding(false);
+bool DatasetChecks::has_input_for(const Check& check) const {
+  if (check.looks_at == LooksAt::Existence) return subject_.is_stored;
+  if (check.looks_at == LooksAt::Files) return subject_.is_stored && subject_.dataset.exists();
+  return saw_rows_ || (check.on_file && saw_file_);
+}
+
+void DatasetChecks::conclude(const Check& check, Finding& finding) const {
+  if (is_skipped(check.name)) {
+    // Its `on_file` has run all the same.
+    finding = Finding(/*all_examples=*/false);
     finding.skipped = "Skipped on request.";
-  } else if (!has_input) {
+    return;
+  }
+  if (!has_input_for(check)) {
     finding.skipped = subject_.dataset.exists() ? "The dataset could not be read far enough."
                                                 : "There is no such dataset.";
-  } else if (check.at_end && (check.needs_no_rows || subject_.schema != nullptr)) {
-    check.at_end(subject_, finding);
+    return;
   }
-  CheckResult result{check.name,   name_of(subject_.kind), CheckStatus::Pass,
-                     check.passed, finding.count,          std::move(finding.examples)};
-  if (finding.count > 0) {
-    result.status =
-        check.advisory && !subject_.options.strict ? CheckStatus::Warn : CheckStatus::Fail;
-    result.message = count_of(finding.count, check.noun) + ": " + check.problem;
-  } else if (!finding.skipped.empty()) {
-    result.status = CheckStatus::Skip;
-    result.message = finding.skipped;
+  if (check.looks_at == LooksAt::Contents && subject_.schema == nullptr) return;
+  for (const Prerequisite prerequisite : check.needs) {
+    const std::optional<std::string> reason = subject_.why_unmet(prerequisite);
+    if (reason) {
+      finding.skipped = *reason;
+      return;
+    }
   }
-  for (const auto& [remark, count] : finding.remarks) {
-    if (count > 0) result.message += fmt::format(" Note: {} {}.", count_of(count, "row"), remark);
-  }
-  if (!finding.note.empty()) result.message += " Note: " + finding.note;
-  return result;
+  if (check.at_end) check.at_end(subject_, finding);
 }
 
 std::vector<CheckResult> DatasetChecks::finish() {
+  HUBTARGET_ASSERT(!is_finished_);
+  is_finished_ = true;
   std::vector<CheckResult> results(checks_.size());
   run_in_order(subject_.hub.context, checks_.size(), [&](size_t i) -> Finish {
-    results[i] = result(checks_[i], findings_[i]);
+    conclude(checks_[i], findings_[i]);
+    results[i] = result_of_check(checks_[i], subject_, std::move(findings_[i]));
     return nullptr;
   });
   return results;

@@ -1,13 +1,15 @@
+// Runs the checks: on one dataset, and on a whole hub as the `validate` command.
 #pragma once
 
 #include "validate/check.h"
 
 namespace hubtarget {
 
-/// Runs every check on one dataset, stored or about to be.
+/// Runs every check on one dataset, stored or about to be. Give it the data through a `read_` or
+/// `check_` function of its kind, and then call `finish`.
 class DatasetChecks {
  public:
-  /// `definitions` is null if they could not be loaded.
+  /// `definitions` is null if they could not be loaded. It keeps references to its arguments.
   DatasetChecks(const OpenHub& hub, DatasetKind kind, const ValidateOptions& options,
                 const Definitions* definitions);
 
@@ -18,34 +20,46 @@ class DatasetChecks {
   /// Reads and checks the stored oracle, against `history` if there is one.
   void read_oracle(std::shared_ptr<const History> history);
 
-  /// These check what is not stored yet.
+  /// Checks rows of the time series that are not stored yet, each on its own.
   void check_rows(const History::Prepared& rows);
+  /// Checks versions that are not stored yet as wholes, and not their rows.
   void check_versions(std::shared_ptr<const History> history);
+  /// Checks an oracle that is not stored yet.
   void check_oracle(const Frame& rows);
 
   /// Runs the checks that need the whole dataset, and gives every result. Call it once.
   std::vector<CheckResult> finish();
 
  private:
+  /// Sets the subject's schema. If the first file gives none, reports that and returns false.
   bool find_schema();
+  bool is_skipped(const std::string& check) const;
   /// Returns whether every row of the files arrived.
   bool scan_stored(const std::vector<const DataFile*>& files,
                    const std::function<Finish(Batch)>& work);
-  void report(const FileReport& file);
+  void inspect_file(const FileReport& file);
   /// Runs the row checks, and returns the step that records what they found.
-  Finish inspect(const Batch& batch, const Groups& groups, const Frame& keys);
-  Finish inspect_oracle(const Batch& batch);
+  Finish inspect_rows(const Batch& batch, const Groups& groups, const Frame& keys);
+  Finish inspect_oracle_rows(const Batch& batch);
+  /// Reads the stored oracle into `stored`. Returns whether every row arrived.
+  bool scan_oracle(StoredRows& stored);
   void derive(const std::shared_ptr<const History>& history);
   void study_oracle(const StoredRows& oracle);
   void compare_oracle(const DerivedOracle& derived);
-  CheckResult result(const Check& check, Finding& finding) const;
+  bool has_input_for(const Check& check) const;
+  /// Runs the check's `at_end`, or else records why it is skipped.
+  void conclude(const Check& check, Finding& finding) const;
 
   Subject subject_;
   std::vector<Check> checks_;
+  /// One for each of `checks_`.
   std::vector<Finding> findings_;
   bool saw_file_ = false;
+  /// Also true after a sound file that has no rows.
   bool saw_rows_ = false;
-  bool complete_ = true;
+  bool every_file_is_whole_ = true;
+  bool is_finished_ = false;
+  /// What `subject_` points to.
   std::optional<StoredRows> oracle_;
   std::optional<DerivedOracle> derived_;
 };
@@ -53,8 +67,5 @@ class DatasetChecks {
 /// The `validate` command. `history` receives what it read, for a caller who needs that too.
 Validation validate(const OpenHub& hub, const ValidateOptions& options,
                     std::shared_ptr<const History>* history = nullptr);
-
-/// The rows that share a key, in the order of their first rows.
-std::vector<Repeat> find_repeats(const StoredRows& stored, const Schema& schema);
 
 }  // namespace hubtarget

@@ -1,13 +1,23 @@
 // A validation as text, JSON, GitHub annotations and a table.
 #include <filesystem>
+#include <span>
 
 #include "base/errors.h"
 #include "hubtarget/results.h"
 #include "io/formats/frame_writer.h"
 #include "io/formats/table_reader.h"
+#include "validate/check.h"
 
 namespace hubtarget {
 namespace {
+
+constexpr size_t kShownExamples = 6;
+
+constexpr std::string_view kAnsiBold = "1";
+constexpr std::string_view kAnsiBoldRed = "1;31";
+constexpr std::string_view kAnsiBoldGreen = "1;32";
+constexpr std::string_view kAnsiBoldYellow = "1;33";
+constexpr std::string_view kAnsiCyan = "36";
 
 std::string name_of(CheckStatus status) {
   return std::array{"pass", "warn", "fail", "skip"}[static_cast<size_t>(status)];
@@ -17,18 +27,25 @@ bool is_finding(const CheckResult& check) {
   return check.status == CheckStatus::Warn || check.status == CheckStatus::Fail;
 }
 
+std::span<const CheckExample> shown_examples(const CheckResult& check) {
+  return std::span(check.examples).first(std::min(check.examples.size(), kShownExamples));
+}
+
 std::string located(const CheckExample& example) {
-  const std::string place =
-      Place{example.file, std::max(example.line, example.row), example.row == 0}.text();
-  return place.empty() ? example.detail : place + ": " + example.detail;
+  const Place place{.file = example.file,
+                    .position = std::max(example.line, example.row),
+                    .is_line = example.row == 0};
+  const std::string where = place.text();
+  return where.empty() ? example.detail : where + ": " + example.detail;
 }
 
 /// The escapes of GitHub's workflow commands. A property also ends at a comma or a colon.
 std::string annotation_text(std::string_view text, bool is_property) {
   std::string escaped;
   for (const char c : text) {
-    if (c == '%' || c == '\r' || c == '\n' || (is_property && (c == ':' || c == ',')))
-      escaped += fmt::format("%{:02X}", static_cast<int>(c));
+    const bool is_special = c == '%' || c == '\r' || c == '\n';
+    const bool ends_property = is_property && (c == ':' || c == ',');
+    if (is_special || ends_property) escaped += fmt::format("%{:02X}", static_cast<int>(c));
     else escaped += c;
   }
   return escaped;
@@ -43,7 +60,54 @@ std::string tally(const Validation& validation) {
                      count(CheckStatus::Warn), count(CheckStatus::Pass), count(CheckStatus::Skip));
 }
 
-constexpr size_t kShownExamples = 6;
+std::string painted(std::string_view style, const std::string& text, bool color) {
+  return color ? fmt::format("\x1B[{}m{}\x1B[0m", style, text) : text;
+}
+
+std::string status_label(const CheckResult& check, bool color) {
+  if (check.status == CheckStatus::Fail) return painted(kAnsiBoldRed, "FAIL", color);
+  if (check.status == CheckStatus::Warn) return painted(kAnsiBoldYellow, "warn", color);
+  return painted(kAnsiCyan, "note", color);
+}
+
+/// All of a finding's message, and of any other only its notes. Nothing if it has none.
+std::optional<std::string> message_to_show(const CheckResult& check) {
+  if (is_finding(check)) return check.message;
+  const size_t first_note = check.message.find(kNoteLead);
+  if (first_note == std::string::npos) return std::nullopt;
+  return check.message.substr(first_note + kNoteLead.size());
+}
+
+std::string example_json(const CheckExample& example) {
+  std::string position;
+  if (example.line > 0) position = fmt::format(" \"line\": {},", example.line);
+  else if (example.row > 0) position = fmt::format(" \"row\": {},", example.row);
+  return fmt::format(R"({{"file": {},{} "detail": {}}})", json_string(example.file), position,
+                     json_string(example.detail));
+}
+
+/// The properties that put an annotation at an example, each with a comma after it.
+std::string annotation_place(const CheckExample& example, const std::string& hub_path) {
+  if (example.file.empty()) return "";
+  const auto path = (std::filesystem::path(hub_path) / example.file).lexically_normal();
+  std::string properties =
+      "file=" + annotation_text(printable(path.string()), /*is_property=*/true) + ",";
+  if (example.line > 0) properties += fmt::format("line={},", example.line);
+  return properties;
+}
+
+/// GitHub shows ten annotations of each level for a step, so a check gets one, at its first
+/// example.
+std::string annotation_of(const CheckResult& check, const std::string& hub_path) {
+  std::string message = check.message;
+  for (const CheckExample& example : shown_examples(check)) message += "\n" + located(example);
+  const char* level = check.status == CheckStatus::Fail ? "error" : "warning";
+  const std::string place =
+      check.examples.empty() ? "" : annotation_place(check.examples.front(), hub_path);
+  return fmt::format("::{} {}title={}::{}\n", level, place,
+                     annotation_text(printable(check.name), /*is_property=*/true),
+                     annotation_text(message, /*is_property=*/false));
+}
 
 }  // namespace
 
@@ -72,37 +136,25 @@ Table Validation::failures() const {
 }
 
 std::string Validation::text(bool color) const {
-  const auto paint = [&](std::string_view code, const std::string& text) {
-    return color ? fmt::format("\x1B[{}m{}\x1B[0m", code, text) : text;
-  };
   std::string text;
   for (const CheckResult& check : checks) {
-    const size_t note = check.message.find("Note: ");
-    if (!is_finding(check) && note == std::string::npos) continue;
-    const std::string label = !is_finding(check)                  ? paint("36", "note")
-                              : check.status == CheckStatus::Fail ? paint("1;31", "FAIL")
-                                                                  : paint("1;33", "warn");
-    text += fmt::format("{} {}{}\n  {}\n", label, paint("1", printable(check.name)),
-                        check.dataset.empty() ? "" : " (" + check.dataset + ")",
-                        is_finding(check) ? check.message : check.message.substr(note + 6));
-    for (size_t i = 0; i < std::min(check.examples.size(), kShownExamples); ++i)
-      text += fmt::format("  - {}\n", located(check.examples[i]));
+    const std::optional<std::string> message = message_to_show(check);
+    if (!message) continue;
+    const std::string dataset = check.dataset.empty() ? "" : " (" + check.dataset + ")";
+    text += fmt::format("{} {}{}\n  {}\n", status_label(check, color),
+                        painted(kAnsiBold, printable(check.name), color), dataset, *message);
+    for (const CheckExample& example : shown_examples(check))
+      text += fmt::format("  - {}\n", located(example));
   }
-  return text + paint(ok() ? "1;32" : "1;31", tally(*this)) + "\n";
+  return text + painted(ok() ? kAnsiBoldGreen : kAnsiBoldRed, tally(*this), color) + "\n";
 }
 
 std::string Validation::json() const {
   Names objects;
   for (const CheckResult& check : checks) {
     Names examples;
-    for (size_t i = 0; i < std::min(check.examples.size(), kShownExamples); ++i) {
-      const CheckExample& example = check.examples[i];
-      const std::string position = example.line > 0  ? fmt::format(" \"line\": {},", example.line)
-                                   : example.row > 0 ? fmt::format(" \"row\": {},", example.row)
-                                                     : "";
-      examples.push_back(fmt::format(R"({{"file": {},{} "detail": {}}})", json_string(example.file),
-                                     position, json_string(example.detail)));
-    }
+    for (const CheckExample& example : shown_examples(check))
+      examples.push_back(example_json(example));
     objects.push_back(fmt::format(
         R"(  {{"name": {}, "dataset": {}, "status": "{}", "message": {}, "count": {}, "examples": [{}]}})",
         json_string(check.name), check.dataset.empty() ? "null" : json_string(check.dataset),
@@ -114,26 +166,7 @@ std::string Validation::json() const {
 std::string Validation::github(const std::string& hub_path) const {
   std::string text;
   for (const CheckResult& check : checks) {
-    if (!is_finding(check)) continue;
-    // GitHub shows ten annotations of each level for a step, so a check gets one, at its first
-    // example.
-    std::string properties;
-    std::string message = check.message;
-    for (size_t i = 0; i < std::min(check.examples.size(), kShownExamples); ++i)
-      message += "\n" + located(check.examples[i]);
-    if (!check.examples.empty() && !check.examples[0].file.empty()) {
-      const CheckExample& first = check.examples[0];
-      properties =
-          "file=" +
-          annotation_text(
-              printable((std::filesystem::path(hub_path) / first.file).lexically_normal().string()),
-              true) +
-          ",";
-      if (first.line > 0) properties += fmt::format("line={},", first.line);
-    }
-    text += fmt::format(
-        "::{} {}title={}::{}\n", check.status == CheckStatus::Fail ? "error" : "warning",
-        properties, annotation_text(printable(check.name), true), annotation_text(message, false));
+    if (is_finding(check)) text += annotation_of(check, hub_path);
   }
   return text + tally(*this) + "\n";
 }

@@ -1,3 +1,4 @@
+// The list of all checks. Their results come in this order.
 #include "validate/check.h"
 
 namespace hubtarget {

@@ -1,3 +1,4 @@
+// Gaps in a series' newest version, and dates that are out of step with its target's time unit.
 #include "base/errors.h"
 #include "validate/check.h"
 
@@ -6,12 +7,19 @@ namespace {
 
 /// The dates that a series has in its newest version.
 struct Span {
+  /// Null if the series is not checked.
   const Target* target = nullptr;
   VersionId version;
+  /// Of the dates that are in step.
   Day first = kLatest;
   Day last = kNoDay;
   int64_t dates = 0;
 };
+
+/// How many dates have each `phase_of`, which is at most a day of the month.
+using PhaseVotes = std::array<int64_t, 32>;
+
+TimeUnit grid_period(const Target& target) { return target.time_unit.value_or(TimeUnit::Daily); }
 
 class GridCheck {
  public:
@@ -24,25 +32,18 @@ class GridCheck {
     for (const SeriesId series : history_.all_series()) {
       const int32_t target = targets[series.row()];
       const VersionId version = history_.newest_version(series, kLatest);
-      const bool wanted = target >= 0 && tasks_.targets[target].time_unit && version;
-      spans_.add({wanted ? &tasks_.targets[target] : nullptr, version});
+      const bool is_checked = target >= 0 && tasks_.targets[target].time_unit && version;
+      spans_.add({.target = is_checked ? &tasks_.targets[target] : nullptr, .version = version});
     }
     skip_aggregated();
   }
 
   void run() {
-    const std::vector<std::array<int64_t, 32>> votes = count_phases();
-    std::vector<int> phases;
-    phases.reserve(votes.size());
-    for (const auto& counts : votes)
-      phases.push_back(static_cast<int>(std::ranges::max_element(counts) - counts.begin()));
+    const std::vector<int> phases = phases_of_targets();
     for_each_date([&](UnitId unit, Span& span, Day date, TimeUnit period) {
-      if (phase_of(date, period) != phases[span.target - tasks_.targets.data()]) {
-        return finding_.add(subject_.place_of(history_.day_of(span.version)), [&] {
-          return fmt::format(
-              "{} is out of step with the target's other dates, which are a {} apart.",
-              history_.units({unit}).describe(0), name_of(period));
-        });
+      if (phase_of(date, period) != phases[target_index(span)]) {
+        report_out_of_step(unit, span);
+        return;
       }
       span.first = std::min(span.first, date);
       span.last = std::max(span.last, date);
@@ -52,77 +53,96 @@ class GridCheck {
   }
 
  private:
+  size_t target_index(const Span& span) const { return span.target - tasks_.targets.data(); }
+
   /// A series that is declared to be finer than its target has dates between the target's by
   /// design.
   void skip_aggregated() {
     PerSeries<VersionId> versions;
     for (const Span& span : spans_) {
       const TargetDefinition* definition = subject_.definition_of(span.target);
-      versions.add(definition != nullptr && definition->aggregate ? span.version
-                                                                  : VersionId::none());
+      const bool is_aggregated = definition != nullptr && definition->aggregate;
+      versions.add(is_aggregated ? span.version : VersionId::none());
     }
     const SeriesIds aggregated =
         history_.all_series().where([&](SeriesId series) { return bool{versions[series]}; });
     if (aggregated.empty()) return;
     const Cadences cadences(history_, versions);
     for (const SeriesId series : aggregated) {
-      if (!cadences.is_regular(series, spans_[series].target->time_unit.value_or(TimeUnit::Daily)))
+      if (!cadences.is_regular(series, grid_period(*spans_[series].target)))
         spans_[series].target = nullptr;
     }
   }
 
+  /// Visits each dated unit in the newest version of each series that is checked.
   template <class Visit>
   void for_each_date(const Visit& visit) {
     for (const UnitId unit : history_.all_units()) {
       Span& span = spans_[history_.series_of(unit)];
-      if (span.target == nullptr || history_.date_of(unit) == kNoDay ||
-          !history_.holds(span.version, unit))
-        continue;
-      visit(unit, span, history_.date_of(unit), span.target->time_unit.value_or(TimeUnit::Daily));
+      if (span.target == nullptr) continue;
+      const Day date = history_.date_of(unit);
+      if (date != kNoDay && history_.holds(span.version, unit))
+        visit(unit, span, date, grid_period(*span.target));
     }
+  }
+
+  /// The votes of the dates that tasks.json lists for a target.
+  PhaseVotes listed_votes(const Target& target) const {
+    PhaseVotes votes{};
+    const std::string& column = subject_.schema->date_column;
+    if (!tasks_.type_of(column)) return votes;
+    for (const size_t task : target.tasks) {
+      for (const Value& date : tasks_.model_tasks[task].values.at(column).values()) {
+        if (!date.is_null()) ++votes[phase_of(date.day(), grid_period(target))];
+      }
+    }
+    return votes;
   }
 
   /// The dates in tasks.json decide each target's phase. Where it has none, most of the data's
   /// dates do.
-  std::vector<std::array<int64_t, 32>> count_phases() {
-    std::vector<std::array<int64_t, 32>> votes(tasks_.targets.size());
-    const std::string& column = subject_.schema->date_column;
-    std::vector<bool> is_listed(votes.size());
-    for (size_t i = 0; i < votes.size() && tasks_.type_of(column); ++i) {
-      for (const size_t task : tasks_.targets[i].tasks) {
-        for (const Value& date : tasks_.model_tasks[task].values.at(column).values()) {
-          if (date.is_null()) continue;
-          ++votes[i][phase_of(date.day(), tasks_.targets[i].time_unit.value_or(TimeUnit::Daily))];
-          is_listed[i] = true;
-        }
-      }
+  std::vector<int> phases_of_targets() {
+    std::vector<PhaseVotes> votes;
+    std::vector<bool> has_listed_dates;
+    for (const Target& target : tasks_.targets) {
+      votes.push_back(listed_votes(target));
+      has_listed_dates.push_back(votes.back() != PhaseVotes{});
     }
-    const auto is_open = [&](const Span& span) {
-      return span.target != nullptr && !is_listed[span.target - tasks_.targets.data()];
+    const auto data_decide = [&](const Span& span) {
+      return span.target != nullptr && !has_listed_dates[target_index(span)];
     };
-    if (std::ranges::none_of(spans_, is_open)) return votes;
-    for_each_date([&](UnitId /*unit*/, const Span& span, Day date, TimeUnit period) {
-      if (is_open(span)) ++votes[span.target - tasks_.targets.data()][phase_of(date, period)];
+    if (std::ranges::any_of(spans_, data_decide)) {
+      for_each_date([&](UnitId /*unit*/, const Span& span, Day date, TimeUnit period) {
+        if (data_decide(span)) ++votes[target_index(span)][phase_of(date, period)];
+      });
+    }
+    std::vector<int> phases;
+    phases.reserve(votes.size());
+    for (const PhaseVotes& counts : votes)
+      phases.push_back(static_cast<int>(std::ranges::max_element(counts) - counts.begin()));
+    return phases;
+  }
+
+  void report_out_of_step(UnitId unit, const Span& span) {
+    finding_.add(subject_.place_of(history_.day_of(span.version)), [&] {
+      return fmt::format("{} is out of step with the target's other dates, which are a {} apart.",
+                         history_.units({unit}).describe(0), name_of(grid_period(*span.target)));
     });
-    return votes;
   }
 
   void report_gaps(SeriesId series) {
     const Span& span = spans_[series];
     if (span.dates == 0) return;
-    const TimeUnit period = span.target->time_unit.value_or(TimeUnit::Daily);
+    const TimeUnit period = grid_period(*span.target);
     const int64_t missing = periods_between(span.first, span.last, period) + 1 - span.dates;
     if (missing <= 0) return;
-    finding_.add(
-        subject_.place_of(history_.day_of(span.version)),
-        [&] {
-          Day gap = span.first;
-          while (history_.find_held(span.version, series, gap)) gap = shift(gap, 1, period);
-          return fmt::format("{} lacks {}, the first on {}.",
-                             history_.series().describe(series.row()),
-                             count_of(missing, name_of(period)), format_date(gap));
-        },
-        missing);
+    const auto describe_gaps = [&] {
+      Day gap = span.first;
+      while (history_.find_held(span.version, series, gap)) gap = shift(gap, 1, period);
+      return fmt::format("{} lacks {}, the first on {}.", history_.series().describe(series.row()),
+                         count_of(missing, name_of(period)), format_date(gap));
+    };
+    finding_.add(subject_.place_of(history_.day_of(span.version)), describe_gaps, missing);
   }
 
   const Subject& subject_;
@@ -132,21 +152,23 @@ class GridCheck {
   PerSeries<Span> spans_;
 };
 
+void check_date_grid(const Subject& subject, Finding& finding) {
+  GridCheck(subject, finding).run();
+}
+
 }  // namespace
 
 Check dates_on_grid() {
   return {.name = "dates_on_grid",
           .only = DatasetKind::TimeSeries,
           .advisory = true,
+          .needs = {Prerequisite::WholeTimeSeries},
           .passed = "Each series' newest version has evenly spaced dates.",
           .noun = "date",
           .problem =
               "missing inside a series, or off its target's time unit. Write a value that was not "
               "reported as NA, and declare `aggregate` for a series that is finer by design.",
-          .at_end = [](const Subject& subject, Finding& finding) {
-            if (subject.history) GridCheck(subject, finding).run();
-            else finding.skipped = "Not every row could be read.";
-          }};
+          .at_end = check_date_grid};
 }
 
 }  // namespace hubtarget::checks

@@ -1,3 +1,4 @@
+// Exports whose files are not what their dataset gives.
 #include "base/errors.h"
 #include "exports/export_file.h"
 #include "validate/check.h"
@@ -5,16 +6,21 @@
 namespace hubtarget::checks {
 namespace {
 
-void check_export(const Subject& subject, const ExportDefinition& definition, Finding& finding) {
+ExportRows expected_export_rows(const Subject& subject, const ExportDefinition& definition) {
   const HubConfig& config = subject.hub.config;
+  if (subject.kind == DatasetKind::Oracle)
+    return export_rows(config, definition, subject.oracle->rows());
+  return export_rows(config, definition, *subject.history);
+}
+
+void check_export(const Subject& subject, const ExportDefinition& definition, Finding& finding) {
   try {
-    const ExportRows made = subject.kind == DatasetKind::Oracle
-                                ? export_rows(config, definition, subject.oracle->rows())
-                                : export_rows(config, definition, *subject.history);
+    const ExportRows made = expected_export_rows(subject, definition);
     if (made.rows.size() == 0) {
-      return finding.add({definition.paths[0]}, [] {
+      finding.add({definition.paths[0]}, [] {
         return "the export has no rows, so it is never written. Check its filter.";
       });
+      return;
     }
     for (const ExportFile& file : export_files(subject.hub.store.folder(), definition, made)) {
       if (!file.difference.empty()) finding.add({file.path}, [&] { return file.difference + "."; });

@@ -45,7 +45,7 @@ void list_strays(const Subject& subject, Finding& finding) {
 Check hubverse_files() {
   return {.name = "hubverse_files",
           .advisory = true,
-          .needs_no_rows = true,
+          .looks_at = LooksAt::Files,
           .passed = "The hubverse's readers take every file.",
           .noun = "file",
           .problem = "hubData or hubdata would fail, or misread the dataset.",

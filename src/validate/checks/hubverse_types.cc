@@ -22,8 +22,7 @@ void check_stored_types(const Subject& subject, const FileReport& file, Finding&
   }
 }
 
-void check_spellings_and_sizes(const Subject& subject, const CheckedRows& rows, Finding& finding) {
-  const Batch& batch = rows.batch;
+void check_cell_spellings(const Batch& batch, Finding& finding) {
   for (const LooseCells& loose : batch.loose) {
     const auto describe_first = [&] {
       return fmt::format("{} is written as {}. `hubtarget convert` respells it.",
@@ -31,7 +30,10 @@ void check_spellings_and_sizes(const Subject& subject, const CheckedRows& rows, 
     };
     finding.add(batch.place(loose.first_row), describe_first, loose.count);
   }
-  for (const ColumnSpec& spec : subject.schema->columns) {
+}
+
+void check_integer_sizes(const Schema& schema, const Batch& batch, Finding& finding) {
+  for (const ColumnSpec& spec : schema.columns) {
     if (spec.type != Type::Integer || spec.role != Role::Data || !batch.rows.has(spec.name))
       continue;
     const Column& numbers = batch.rows[spec.name];
@@ -42,6 +44,11 @@ void check_spellings_and_sizes(const Subject& subject, const CheckedRows& rows, 
                          printable(spec.name), numbers.format(row));
     });
   }
+}
+
+void check_spellings_and_sizes(const Subject& subject, const CheckedRows& rows, Finding& finding) {
+  check_cell_spellings(rows.batch, finding);
+  check_integer_sizes(*subject.schema, rows.batch, finding);
 }
 
 }  // namespace

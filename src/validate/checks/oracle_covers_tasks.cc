@@ -1,3 +1,4 @@
+// Rows that the time series gives, but that the oracle lacks.
 #include "base/errors.h"
 #include "validate/check.h"
 
@@ -16,12 +17,13 @@ void check_coverage(const Subject& subject, Finding& finding) {
     return;
   }
   const Frame& derived = subject.derived->rows;
-  std::vector<bool> stored(derived.size());
+  std::vector<bool> is_stored(derived.size());
   for (const int32_t row : subject.counterparts) {
-    if (row >= 0) stored[row] = true;
+    if (row != kNoRow) is_stored[row] = true;
   }
   const Place place{subject.dataset.path};
-  for (const int32_t row : rows_if(derived.size(), [&](size_t i) { return !stored[i]; })) {
+  for (size_t row = 0; row < derived.size(); ++row) {
+    if (is_stored[row]) continue;
     finding.add(place, [&] {
       return fmt::format("{} is missing; its value is {}.",
                          derived.select(subject.schema->key_columns()).describe(row),

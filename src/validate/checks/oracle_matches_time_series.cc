@@ -1,34 +1,41 @@
+// Values of the oracle that are not what the time series gives.
 #include "base/errors.h"
 #include "validate/check.h"
 
 namespace hubtarget::checks {
 namespace {
 
-void check_against_time_series(const Subject& subject, Finding& finding) {
-  if (!subject.not_derived.empty())
-    return finding.add({subject.dataset.path},
-                       [&] { return "the oracle cannot be derived: " + subject.not_derived; });
-  if (subject.derived == nullptr || subject.derived->covered.empty()) {
-    finding.skipped = subject.derived == nullptr
-                          ? "It needs a time series and definitions that can be read."
-                          : "No target can be derived from the time series.";
-    return;
-  }
-  const Frame& stored = subject.oracle->rows();
-  const Column values = stored["oracle_value"].plain();
-  const Column derived = subject.derived->rows["oracle_value"].take(subject.counterparts).plain();
-  const std::vector<bool> covered = subject.derived->covers(stored, subject.hub.config.tasks());
-  finding.remarks["not compared, since their target cannot be derived"] =
+void compare_oracle_values(const Subject& subject, Finding& finding) {
+  const Frame& rows = subject.oracle->rows();
+  const Column stored_values = rows["oracle_value"].plain();
+  const Column derived_values =
+      subject.derived->rows["oracle_value"].take(subject.counterparts).plain();
+  const std::vector<bool> covered = subject.derived->covers(rows, subject.hub.config.tasks());
+  finding.tolerated_rows["not compared, since their target cannot be derived"] =
       std::ranges::count(covered, false);
-  for (size_t row = 0; row < stored.size(); ++row) {
-    const double a = values.numbers()[row];
-    const double b = derived.numbers()[row];
-    if (!covered[row] || same_number(a, b) || nearly_equal(a, b)) continue;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    const double stored = stored_values.numbers()[row];
+    const double derived = derived_values.numbers()[row];
+    if (!covered[row] || same_number(stored, derived) || nearly_equal(stored, derived)) continue;
     finding.add(subject.oracle->place(row), [&] {
       return fmt::format("{} is {}, but the time series gives {}.",
-                         stored.select(subject.schema->key_columns()).describe(row),
-                         format_number(a), std::isnan(b) ? "no value" : format_number(b));
+                         rows.select(subject.schema->key_columns()).describe(row),
+                         format_number(stored),
+                         std::isnan(derived) ? "no value" : format_number(derived));
     });
+  }
+}
+
+void check_against_time_series(const Subject& subject, Finding& finding) {
+  if (!subject.derivation_error.empty()) {
+    finding.add({subject.dataset.path},
+                [&] { return "the oracle cannot be derived: " + subject.derivation_error; });
+  } else if (subject.derived == nullptr) {
+    finding.skipped = "It needs a time series and definitions that can be read.";
+  } else if (subject.derived->covered.empty()) {
+    finding.skipped = "No target can be derived from the time series.";
+  } else {
+    compare_oracle_values(subject, finding);
   }
 }
 

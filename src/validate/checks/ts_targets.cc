@@ -1,3 +1,4 @@
+// Rows of a target that tasks.json lacks, or that a time series cannot hold.
 #include "base/errors.h"
 #include "validate/check.h"
 
@@ -5,7 +6,7 @@ namespace hubtarget::checks {
 namespace {
 
 /// Why a time series cannot hold the target, or empty.
-std::string unfit(const Target& target, const Tasks& tasks, const Schema& schema) {
+std::string why_unfit(const Target& target, const Tasks& tasks, const Schema& schema) {
   if (!tasks.has_series_target()) return kNoSeriesTarget;
   if (!target.fits_time_series) {
     return fmt::format(
@@ -33,34 +34,37 @@ std::string unfit(const Target& target, const Tasks& tasks, const Schema& schema
   return "";
 }
 
-void check_targets(const Subject& subject, const CheckedRows& rows, Finding& finding) {
+/// For a group whose target is not in tasks.json.
+std::string describe_unknown_target(const Subject& subject, const CheckedRows& rows, size_t group) {
   const Tasks& tasks = subject.hub.config.tasks();
-  std::map<const Target*, std::string> verdicts;
-  const auto verdict = [&](const Target* target) -> const std::string& {
-    const auto known = verdicts.find(target);
-    return known != verdicts.end() ? known->second
-                                   : verdicts[target] = unfit(*target, tasks, *subject.schema);
+  if (!tasks.has_series_target()) return kNoSeriesTarget;
+  const std::string label =
+      tasks.labels_of(rows.keys.take(Rows{static_cast<int32_t>(group)})).format(0);
+  const bool is_undated =
+      rows.batch.rows[subject.schema->date_column].is_null(rows.groups.first_row[group]);
+  std::string advice = " If it is an attribute, approve it under `attributes` in the definitions.";
+  if (!is_undated) advice = did_you_mean(label, tasks.target_labels());
+  return fmt::format("tasks.json has no target {}.{}", quote(label), advice);
+}
+
+void check_targets(const Subject& subject, const CheckedRows& rows, Finding& finding) {
+  // A batch has many groups but few targets, so each target is judged once.
+  std::map<const Target*, std::string> objections;
+  const auto objection_to = [&](const Target* target) -> const std::string& {
+    const auto [entry, is_new] = objections.try_emplace(target);
+    if (is_new) entry->second = why_unfit(*target, subject.hub.config.tasks(), *subject.schema);
+    return entry->second;
   };
-  finding.add_groups(
-      rows,
-      [&](size_t group) {
-        return !rows.is_attribute[group] &&
-               (rows.target[group] == nullptr || !verdict(rows.target[group]).empty());
-      },
-      [&](size_t group) {
-        if (rows.target[group] != nullptr) return verdict(rows.target[group]);
-        if (!tasks.has_series_target()) return std::string(kNoSeriesTarget);
-        const std::string label =
-            tasks.labels_of(rows.keys.take(Rows{static_cast<int32_t>(group)})).format(0);
-        const bool undated =
-            rows.batch.rows[subject.schema->date_column].is_null(rows.groups.first_row[group]);
-        return fmt::format(
-            "tasks.json has no target {}.{}", quote(label),
-            undated ? " If it is an attribute, approve it under `attributes` in the definitions."
-                    : did_you_mean(label, tasks.target_labels()));
-      });
+  const auto is_bad = [&](size_t group) {
+    if (rows.is_attribute[group]) return false;
+    return rows.target[group] == nullptr || !objection_to(rows.target[group]).empty();
+  };
+  finding.add_groups(rows, is_bad, [&](size_t group) -> std::string {
+    if (rows.target[group] == nullptr) return describe_unknown_target(subject, rows, group);
+    return objection_to(rows.target[group]);
+  });
   if (contains(rows.is_attribute, true)) {
-    finding.remarks["approved as attributes, which hubValidations rejects"] +=
+    finding.tolerated_rows["approved as attributes, which hubValidations rejects"] +=
         std::ranges::count_if(rows.groups.of_row,
                               [&](int32_t group) { return rows.is_attribute[group]; });
   }
