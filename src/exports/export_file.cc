@@ -15,9 +15,10 @@ Column reversed(const Column& column) {
   Values sorted = coded.levels();
   std::sort(sorted.begin(), sorted.end());
   Numbers ranks;
-  for (const Value& level : coded.levels())
-    ranks.push_back(
-        static_cast<double>(sorted.end() - std::lower_bound(sorted.begin(), sorted.end(), level)));
+  for (const Value& level : coded.levels()) {
+    const auto position = std::lower_bound(sorted.begin(), sorted.end(), level);
+    ranks.push_back(static_cast<double>(sorted.end() - position));
+  }
   return {Type::Double, gather(ranks, coded.codes())};
 }
 
@@ -25,7 +26,9 @@ Rows order_by(const Frame& rows, const SortKeys& keys) {
   if (keys.empty()) return row_range(0, rows.size());
   Frame columns(rows.size());
   for (const auto& [name, descending] : keys) {
-    if (!columns.has(name)) columns.set(name, descending ? reversed(rows[name]) : rows[name]);
+    // Where a column is named twice, its first direction holds.
+    if (columns.has(name)) continue;
+    columns.set(name, descending ? reversed(rows[name]) : rows[name]);
   }
   return order_rows(columns);
 }
@@ -39,7 +42,8 @@ void require_plain_path(const Folder& hub, const std::string& path) {
     if (hub.local_root() && std::filesystem::is_symlink(*hub.local_root() / prefix, unknown))
       fail_at({prefix}, "this is a link, and an export follows none. Remove it.");
     const auto entry = hub.find(prefix);
-    if (entry && entry->is_folder == (prefix == path)) {
+    const bool must_be_folder = prefix != path;
+    if (entry && entry->is_folder != must_be_folder) {
       fail_at({prefix}, "this is a {}, so the export {} cannot be written. Move it.",
               entry->is_folder ? "folder" : "file", printable(path));
     }
@@ -66,6 +70,7 @@ StoredExport read_stored(const File& file, const Fields& fields) {
   return {header, batch.rows};
 }
 
+/// As `ExportFile::difference`.
 std::string difference_of(const StoredExport& stored, const Frame& rows, const SortKeys& order) {
   if (stored.rows.size() != rows.size()) {
     return fmt::format("it has {}, and should have {}", count_of(std::ssize(stored.rows), "row"),
@@ -73,11 +78,13 @@ std::string difference_of(const StoredExport& stored, const Frame& rows, const S
   }
   const Frame old = sort_by(stored.rows, rows.names());
   const Frame fresh = sort_by(rows, rows.names());
-  const Rows others = unmatched(agreeing_rows(fresh, old, row_range(0, rows.size()), rows.names()));
-  if (!others.empty()) return "it lacks the row " + fresh.describe(others[0]);
+  const Rows side_by_side = row_range(0, rows.size());
+  const Rows lacking = unmatched(agreeing_rows(fresh, old, side_by_side, rows.names()));
+  if (!lacking.empty()) return "it lacks the row " + fresh.describe(lacking[0]);
   if (stored.header != rows.names()) return "its columns are in another order";
-  return std::ranges::is_sorted(order_by(stored.rows, order)) ? ""
-                                                              : "its rows are in another order";
+  // The sort is stable, so it moves no row of a file that is in order.
+  if (!std::ranges::is_sorted(order_by(stored.rows, order))) return "its rows are in another order";
+  return "";
 }
 
 void require_distinct_keys(const ExportDefinition& definition, const Frame& rows) {
@@ -85,19 +92,41 @@ void require_distinct_keys(const ExportDefinition& definition, const Frame& rows
   const Frame keys = rows.select(definition.upsert);
   const Groups groups = group_rows(keys);
   for (int32_t row = 0; std::cmp_less(row, keys.size()); ++row) {
-    if (groups.first_row[groups.of_row[row]] == row) continue;
-    fail_at({definition.paths[0]},
-            "several rows have {}. Add to `upsert` the columns that tell them apart.",
-            keys.describe(row));
+    const bool repeats_earlier_row = groups.first_row[groups.of_row[row]] != row;
+    if (repeats_earlier_row) {
+      fail_at({definition.paths[0]},
+              "several rows have {}. Add to `upsert` the columns that tell them apart.",
+              keys.describe(row));
+    }
   }
 }
 
-ExportFile compare(const Folder& hub, const ExportDefinition& definition, const std::string& path,
-                   const Frame& made) {
-  require_plain_path(hub, path);
+/// The export's `order`, and then its `upsert` columns.
+SortKeys written_order(const ExportDefinition& definition) {
   SortKeys order = definition.order;
   for (const std::string& column : definition.upsert) order.push_back({column});
-  ExportFile result{path, made.take(order_by(made, order)), std::nullopt, "it does not exist"};
+  return order;
+}
+
+/// `made`, and the stored rows whose keys it does not have.
+Frame upserted(const Frame& made, const Frame& stored, const Names& keys) {
+  const Frame kept = stored.take(unmatched(match_rows(stored, made, keys)));
+  return Frame::concat({made, kept});
+}
+
+/// As `ExportFile::difference`, which is a clause and so has no full stop.
+std::string unreadable_difference(const DataError& error) {
+  std::string difference = "it cannot be read as this export: " + PlacedError::of(error).problem();
+  if (difference.ends_with('.')) difference.pop_back();
+  return difference;
+}
+
+ExportFile export_file_at(const Folder& hub, const ExportDefinition& definition,
+                          const std::string& path, const Frame& made) {
+  require_plain_path(hub, path);
+  const SortKeys order = written_order(definition);
+  ExportFile result{
+      .path = path, .rows = made.take(order_by(made, order)), .difference = "it does not exist"};
   const std::optional<File> file = hub.file_at(path);
   if (!file) return result;
   StoredExport stored;
@@ -108,14 +137,11 @@ ExportFile compare(const Folder& hub, const ExportDefinition& definition, const 
       fail_data("{} Its rows are to be kept, so it must be readable.", error.what());
     result.stored_rows = 0;
     result.is_comparable = false;
-    result.difference = "it cannot be read as this export: " + PlacedError::of(error).problem();
-    if (result.difference.ends_with('.')) result.difference.pop_back();
+    result.difference = unreadable_difference(error);
     return result;
   }
   if (!definition.upsert.empty()) {
-    const Frame kept =
-        stored.rows.take(unmatched(match_rows(stored.rows, made, definition.upsert)));
-    const Frame all = Frame::concat({made, kept});
+    const Frame all = upserted(made, stored.rows, definition.upsert);
     result.rows = all.take(order_by(all, order));
   }
   result.stored_rows = std::ssize(stored.rows);
@@ -136,7 +162,7 @@ std::vector<ExportFile> export_files(const Folder& hub, const ExportDefinition& 
     if (lacks(kLastDateMark, made.last_date) || lacks(kAsOfMark, made.as_of)) continue;
     const std::string path =
         fill_path(pattern, format_date(made.last_date), format_date(made.as_of));
-    ExportFile& file = files.emplace_back(compare(hub, definition, path, made.rows));
+    ExportFile& file = files.emplace_back(export_file_at(hub, definition, path, made.rows));
     file.is_dated = path != pattern;
   }
   return files;

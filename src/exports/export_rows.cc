@@ -12,6 +12,7 @@ Day last_day_of(const Frame& rows, const std::string& column) {
   return std::ranges::max(rows[column].days());
 }
 
+/// Applies an export's filter and formulas to rows of its dataset, and gathers their warnings.
 class RowMaker {
  public:
   RowMaker(const HubConfig& config, const ExportDefinition& definition)
@@ -33,7 +34,10 @@ class RowMaker {
       const bool is_copy = formula.is_plain_name() && rows.has(formula.name);
       columns.set(name, is_copy ? rows[formula.name] : without_noise(evaluate(formula, rows)));
     }
-    return {columns, last_day_of(rows, schema_.date_column), last_day_of(rows, "as_of"), warnings_};
+    return {.rows = columns,
+            .last_date = last_day_of(rows, schema_.date_column),
+            .as_of = last_day_of(rows, "as_of"),
+            .warnings = warnings_};
   }
 
  private:
@@ -41,17 +45,22 @@ class RowMaker {
     RowScope scope(rows, config_.definitions(), schema_.date_column);
     Column result = scope.evaluate(formula);
     for_each_node(formula, [&](const Expr& node) {
-      if (node.kind != Expr::Kind::Lookup) return;
-      const Column keys = scope.evaluate(node.args[0]);
-      Rows lost = scope.evaluate(node).rows_where(&Value::is_null);
-      std::erase_if(lost, [&](int32_t row) { return !result.is_null(row) || keys.is_null(row); });
-      if (lost.empty()) return;
-      add_once(warnings_,
-               fmt::format("The export {}: `{}` has no value for {}, in {}.",
-                           quote(definition_.name), printable(print_formula(node)),
-                           quote(keys.format(lost[0])), count_of(std::ssize(lost), "row")));
+      if (node.kind == Expr::Kind::Lookup) warn_of_missed_keys(scope, node, result);
     });
     return result;
+  }
+
+  /// Warns of the rows where a look-up has a key but finds no value, unless the whole formula's
+  /// `result` makes up for that.
+  void warn_of_missed_keys(RowScope& scope, const Expr& lookup, const Column& result) {
+    const Column keys = scope.evaluate(lookup.args[0]);
+    Rows missed = scope.evaluate(lookup).rows_where(&Value::is_null);
+    std::erase_if(missed, [&](int32_t row) { return !result.is_null(row) || keys.is_null(row); });
+    if (missed.empty()) return;
+    add_once(warnings_,
+             fmt::format("The export {}: `{}` has no value for {}, in {}.", quote(definition_.name),
+                         printable(print_formula(lookup)), quote(keys.format(missed[0])),
+                         count_of(std::ssize(missed), "row")));
   }
 
   const HubConfig& config_;
@@ -81,18 +90,19 @@ Names exported_extras(const HubConfig& config) {
   for (const ExportDefinition& definition : config.definitions().exports) {
     if (definition.dataset == DatasetKind::TimeSeries) used = std::move(used) + definition.inputs();
   }
-  const Names extras = config.schema(DatasetKind::TimeSeries).extra_columns();
-  return without(extras, without(extras, used));
+  return among(config.schema(DatasetKind::TimeSeries).extra_columns(), used);
 }
 
 ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
                        const History& history) {
+  HUBTARGET_ASSERT(definition.dataset == DatasetKind::TimeSeries);
+  HUBTARGET_ASSERT(without(exported_extras(config), history.value_columns()).empty());
   RowMaker maker(config, definition);
   const PointInTime rule(history, resolve_named(definition.resolve), config.tasks());
   Cells cells = rule.cells_on(history.all_units(), kLatest);
   // Where the keys alone decide, a faulty value that the filter leaves out is never asked for.
   const Names asked = names_in(definition.filter);
-  const bool keys_decide = without(asked, history.value_columns()) == asked;
+  const bool keys_decide = among(asked, history.value_columns()).empty();
   if (keys_decide) cells = cells.take(maker.filter(keys_of(cells, history, config.time_series())));
 
   history.require_readable(cells);
@@ -100,7 +110,8 @@ ExportRows export_rows(const HubConfig& config, const ExportDefinition& definiti
   for (const std::string& column : history.value_columns()) {
     if (contains(definition.inputs(), column)) rows.set(column, history.values(column, cells));
   }
-  ExportRows made = maker.make(keys_decide ? rows : rows.take(maker.filter(rows)));
+  if (!keys_decide) rows = rows.take(maker.filter(rows));
+  ExportRows made = maker.make(rows);
   if (!history.unplaced_row().empty()) {
     made.warnings.push_back(fmt::format("{} The export {} is made without it, so correct it.",
                                         history.unplaced_row(), quote(definition.name)));
@@ -110,6 +121,7 @@ ExportRows export_rows(const HubConfig& config, const ExportDefinition& definiti
 
 ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
                        const Frame& oracle) {
+  HUBTARGET_ASSERT(definition.dataset == DatasetKind::Oracle);
   RowMaker maker(config, definition);
   return maker.make(oracle.take(maker.filter(oracle)));
 }

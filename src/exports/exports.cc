@@ -17,8 +17,22 @@ bool is_among(const Names& files, const std::filesystem::path& path) {
   });
 }
 
+/// Empty for a hub that is not on this machine.
+std::filesystem::path local_root_of(const OpenHub& hub) {
+  return hub.store.folder().local_root().value_or("");
+}
+
+void stage_export_file(Transaction& transaction, const ExportFile& file) {
+  OutputFile output = transaction.create(file.path);
+  const auto writer = file.path.ends_with(".csv") ? csv_writer(std::move(output), {})
+                                                  : parquet_writer(std::move(output));
+  writer->write(file.rows);
+  writer->finish();
+}
+
 void warn_of_loss(const std::string& name, const ExportFile& file, const Context& context) {
   if (!file.stored_rows || file.difference.empty()) return;
+  const double fewest_quiet_rows = (1 - kQuietLoss) * static_cast<double>(*file.stored_rows);
   if (file.rows.size() == 0) {
     context.warn(
         fmt::format("{}: the export {} has no rows, so this file is left as it is. Load its "
@@ -27,8 +41,7 @@ void warn_of_loss(const std::string& name, const ExportFile& file, const Context
   } else if (!file.is_comparable || file.is_dated) {
     context.warn(fmt::format("{}: an earlier file of this name is replaced: {}.",
                              printable(file.path), file.difference));
-  } else if (static_cast<double>(file.rows.size()) <
-             (1 - kQuietLoss) * static_cast<double>(*file.stored_rows)) {
+  } else if (static_cast<double>(file.rows.size()) < fewest_quiet_rows) {
     context.warn(
         fmt::format("{}: it had {}, and gets {}. To keep rows that the hub's dataset "
                     "lacks, give the export {} an `upsert`.",
@@ -41,26 +54,16 @@ void warn_of_loss(const std::string& name, const ExportFile& file, const Context
 
 ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle,
                              Names inputs) {
-  const std::filesystem::path root = hub.store.folder().local_root().value_or("");
+  const std::filesystem::path root = local_root_of(hub);
   for (const auto& [name, table] : hub.config.definitions().tables) {
     for (const LookupTable::Part& part : table.parts()) inputs.push_back(root / part.path);
   }
   for (const ExportDefinition& definition : hub.config.definitions().exports) {
-    const bool is_of_oracle = definition.dataset == DatasetKind::Oracle;
-    if (is_of_oracle ? oracle == nullptr : history == nullptr) continue;
     try {
-      const ExportRows made = is_of_oracle ? export_rows(hub.config, definition, *oracle)
-                                           : export_rows(hub.config, definition, *history);
-      for (const std::string& warning : made.warnings) hub.context.warn(warning);
-      for (ExportFile& file : export_files(hub.store.folder(), definition, made)) {
-        if (!file.difference.empty() && is_among(inputs, root / file.path)) {
-          hub.context.warn(
-              fmt::format("{}: this run reads it, so the export {} does not replace it.",
-                          printable(file.path), quote(definition.name)));
-          continue;
-        }
-        warn_of_loss(definition.name, file, hub.context);
-        entries_.push_back({definition.name, std::move(file)});
+      if (definition.dataset == DatasetKind::Oracle && oracle != nullptr) {
+        add_files(hub, definition, export_rows(hub.config, definition, *oracle), inputs);
+      } else if (definition.dataset == DatasetKind::TimeSeries && history != nullptr) {
+        add_files(hub, definition, export_rows(hub.config, definition, *history), inputs);
       }
     } catch (const DataError& error) {
       faults_.push_back(
@@ -69,14 +72,31 @@ ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const F
   }
 }
 
+void ExportRewrite::add_files(const OpenHub& hub, const ExportDefinition& definition,
+                              const ExportRows& made, const Names& inputs) {
+  for (const std::string& warning : made.warnings) hub.context.warn(warning);
+  for (ExportFile& file : export_files(hub.store.folder(), definition, made)) {
+    if (!file.difference.empty() && is_among(inputs, local_root_of(hub) / file.path)) {
+      hub.context.warn(fmt::format("{}: this run reads it, so the export {} does not replace it.",
+                                   printable(file.path), quote(definition.name)));
+      continue;
+    }
+    warn_of_loss(definition.name, file, hub.context);
+    entries_.push_back({definition.name, std::move(file)});
+  }
+}
+
+const char* ExportRewrite::Entry::status() const {
+  if (file.rows.size() == 0) return "empty";
+  if (!is_written()) return "unchanged";
+  return file.stored_rows ? "replaced" : "added";
+}
+
 bool ExportRewrite::write(Transaction* transaction) const {
-  for (const Entry& entry : entries_) {
-    if (transaction == nullptr || !entry.is_written()) continue;
-    OutputFile output = transaction->create(entry.file.path);
-    const auto writer = entry.file.path.ends_with(".csv") ? csv_writer(std::move(output), {})
-                                                          : parquet_writer(std::move(output));
-    writer->write(entry.file.rows);
-    writer->finish();
+  if (transaction != nullptr) {
+    for (const Entry& entry : entries_) {
+      if (entry.is_written()) stage_export_file(*transaction, entry.file);
+    }
   }
   return std::ranges::any_of(entries_, &Entry::is_written);
 }
@@ -84,11 +104,7 @@ bool ExportRewrite::write(Transaction* transaction) const {
 std::string ExportRewrite::summarise(Summary& summary) const {
   std::vector<Values> rows;
   for (const Entry& entry : entries_) {
-    const char* status = entry.file.rows.size() == 0 ? "empty"
-                         : !entry.is_written()       ? "unchanged"
-                         : entry.file.stored_rows    ? "replaced"
-                                                     : "added";
-    rows.push_back({Value(entry.name), Value(entry.file.path), Value(status),
+    rows.push_back({Value(entry.name), Value(entry.file.path), Value(entry.status()),
                     Value::count(std::ssize(entry.file.rows))});
   }
   const Fields fields{{"export"}, {"file"}, {"status"}, {"rows", Type::Integer}};

@@ -32,7 +32,14 @@ class ExportRewrite {
     ExportFile file;
     /// An empty table never takes the place of a file.
     bool is_written() const { return !file.difference.empty() && file.rows.size() > 0; }
+    /// The word for it in the summary.
+    const char* status() const;
   };
+
+  /// Gives the export's warnings and keeps its files, but for those that would replace an input.
+  void add_files(const OpenHub& hub, const ExportDefinition& definition, const ExportRows& made,
+                 const Names& inputs);
+
   std::vector<Entry> entries_;
   Names faults_;
 };
