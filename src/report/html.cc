@@ -9,8 +9,11 @@ namespace {
 
 std::string html_text(std::string_view text) {
   std::string escaped;
-  for (const char c : printable(text))
-    escaped += c == '<' ? "&lt;" : c == '&' ? "&amp;" : std::string(1, c);
+  for (const char c : printable(text)) {
+    if (c == '<') escaped += "&lt;";
+    else if (c == '&') escaped += "&amp;";
+    else escaped += c;
+  }
   return escaped;
 }
 
@@ -20,8 +23,9 @@ std::string fill(std::string_view page,
   std::string result;
   for (size_t open = page.find("{{"); open != std::string_view::npos; open = page.find("{{")) {
     const size_t close = page.find("}}", open);
-    result.append(page.substr(0, open))
-        .append(parts.find(page.substr(open + 2, close - open - 2))->second);
+    const auto part = parts.find(page.substr(open + 2, close - open - 2));
+    HUBTARGET_ASSERT(part != parts.end());
+    result.append(page.substr(0, open)).append(part->second);
     page.remove_prefix(close + 2);
   }
   return result.append(page);
@@ -31,7 +35,7 @@ std::string fill(std::string_view page,
 
 std::string hub_name(const Folder& hub) {
   const std::optional<Json> admin = read_admin(hub);
-  return admin ? admin->text_or("name", "Hub") : "Hub";
+  return admin ? admin->text_or("name", kUnnamedHub) : kUnnamedHub;
 }
 
 std::string html_page(const std::string& hub_name, const json::Members& data, bool with_plotly) {

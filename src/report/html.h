@@ -1,3 +1,4 @@
+// Puts the page together from its static parts and its data.
 #pragma once
 
 #include "io/files/folder.h"
@@ -5,7 +6,9 @@
 
 namespace hubtarget {
 
-/// The name in admin.json, or else "Hub". Throws DataError.
+inline const char* const kUnnamedHub = "Hub";
+
+/// The name in admin.json, or else kUnnamedHub. Throws DataError.
 std::string hub_name(const Folder& hub);
 
 /// The page that draws `data`. The chart library is most of its size, and only the view of releases

@@ -16,29 +16,33 @@ struct Supply {
 /// The datasets do not say which source gave a series. Only the declared covers do.
 std::vector<Supply> supplies_of(const TargetHistory& stored) {
   const auto sources = sources_of(stored.config(), stored.target());
-  if (sources.size() < 2) return {{stored.series(), sources.empty() ? nullptr : sources[0]}};
+  if (sources.empty()) return {{.series = stored.series(), .source = nullptr}};
+  if (sources.size() == 1) return {{.series = stored.series(), .source = sources[0]}};
   std::vector<Supply> supplies;
   SeriesIds rest = stored.series();
   for (const SourceDefinition* source : sources) {
     if (!source->covers) continue;
-    const SeriesIds own = stored.series_in(Cover(stored.config(), *source, stored.target(), {}));
+    const SeriesIds own =
+        stored.series_in(Cover(stored.config(), *source, stored.target(), /*held=*/{}));
     const PerSeries<bool> is_own = stored.history().mask_of(own);
     std::erase_if(rest, [&](SeriesId series) { return is_own[series]; });
-    supplies.push_back({own, source});
+    supplies.push_back({.series = own, .source = source});
   }
-  supplies.push_back({rest, nullptr});
+  supplies.push_back({.series = rest, .source = nullptr});
   std::erase_if(supplies, [](const Supply& supply) { return supply.series.empty(); });
   return supplies;
 }
 
 /// Speaks for all that it is planned against, with the guards of the supply's source.
 std::shared_ptr<const SourceDefinition> stand_in(const Supply& supply, bool is_shared) {
-  SourceDefinition source{.covers = Expr{.literal = Value(1), .type = Type::Logical}};
+  const Expr always_true{.literal = Value(1), .type = Type::Logical};
+  SourceDefinition source{.covers = always_true};
   if (supply.source != nullptr) {
     source.name = supply.source->name;
     source.guards = supply.source->guards;
     source.max_loss = supply.source->max_loss;
   } else if (is_shared) {
+    // The series may be from several sources, and so need not end together.
     source.guards.newest_date_missing = 1;
   }
   return std::make_shared<const SourceDefinition>(std::move(source));
@@ -63,20 +67,22 @@ Frame rows_of(const TargetHistory& stored, const Cells& cells) {
   std::vector<Day> days(rows.size());
   for (size_t i = 0; i < rows.size(); ++i) {
     days[i] = history.day_of(cells.versions[i]);
-    if (history.has_conflict(cells.versions[i], cells.units[i])) sound[i] = -1;
+    if (history.has_conflict(cells.versions[i], cells.units[i])) sound[i] = kNoRow;
   }
   return rows.set("observation", rows["observation"].take(sound))
       .set("as_of", Column::of_days(days))
       .conform(stored.schema().fields());
 }
 
-void review(const OpenHub& hub, const TargetHistory& stored, const Supply& supply,
-            Reviews& reviews) {
+void review_supply(const OpenHub& hub, const TargetHistory& stored, const Supply& supply,
+                   Reviews& reviews) {
   const Schema& schema = stored.schema();
   const bool is_shared = sources_of(hub.config, stored.target()).size() > 1;
+  HUBTARGET_ASSERT(!stored.days().empty());
   const size_t last = is_shared ? last_delivered(stored, supply.series) : stored.days().size() - 1;
   const Day day = stored.days()[last];
   const Day previous = stored.days()[last == 0 ? 0 : last - 1];
+  // A series that had ended before the previous version is no loss of this one.
   SeriesIds series = supply.series;
   std::erase_if(series, [&](SeriesId one) { return stored.newest_day(one, day) < previous; });
   Release release{.source = stand_in(supply, is_shared),
@@ -99,7 +105,7 @@ Reviews review_newest_versions(const OpenHub& hub, const History& history) {
   for (const Target& target : hub.config.tasks().targets) {
     const TargetHistory stored(hub.config, history, target.label);
     if (stored.days().empty()) continue;
-    for (const Supply& supply : supplies_of(stored)) review(hub, stored, supply, reviews);
+    for (const Supply& supply : supplies_of(stored)) review_supply(hub, stored, supply, reviews);
   }
   return reviews;
 }

@@ -7,10 +7,10 @@
 namespace hubtarget {
 namespace {
 
-constexpr size_t kBytes = 8'000'000;
+constexpr size_t kReleasePageBytes = 8'000'000;
 
 std::string page_of(const OpenHub& hub, const Reviews& reviews, const json::Members& outcome) {
-  std::string name = "Hub";
+  std::string name = kUnnamedHub;
   StrataNames names;
   try {
     name = hub_name(hub.store.folder());
@@ -20,10 +20,11 @@ std::string page_of(const OpenHub& hub, const Reviews& reviews, const json::Memb
   if (names.empty()) {
     for (const ReleaseReview& review : reviews.all()) names.add(review.later);
   }
-  return html_page(name,
-                   {{"outcome", json::object(outcome)},
-                    {"reviews", reviews_json(hub.config, reviews, names, {}, kBytes)}},
-                   /*with_plotly=*/false);
+  return html_page(
+      name,
+      {{"outcome", json::object(outcome)},
+       {"reviews", reviews_json(hub.config, reviews, names, /*filter=*/{}, kReleasePageBytes)}},
+      /*with_plotly=*/false);
 }
 
 }  // namespace
@@ -34,7 +35,8 @@ Summary with_release_page(const OpenHub& hub, const IngestOptions& options,
   if (path.empty()) return update(nullptr);
   require_apart_from_data(hub.store.folder(), path, "--report");
   for (const std::string& source : options.from) {
-    if (std::error_code absent; std::filesystem::equivalent(source, path, absent))
+    std::error_code absent;
+    if (std::filesystem::equivalent(source, path, absent))
       fail_usage("--report is the release itself. Give another path.");
   }
   // Opened first, so that a wrong path stops the update before it writes.

@@ -10,8 +10,12 @@ namespace {
 
 constexpr size_t kRecentDates = 26;
 constexpr size_t kMostDates = 400;
+/// Dates that are shown before the oldest one of interest.
+constexpr size_t kLeadInDates = 3;
 
+/// The chart of one series.
 struct Panel {
+  /// Its row in `ReviewPanels::series`.
   int32_t series;
   SeriesPair pair;
   /// What the guards say of it.
@@ -20,37 +24,53 @@ struct Panel {
   size_t company = SIZE_MAX;
   Suspicion suspicion;
 
+  /// Lowest comes first: those with a rare mark, then those with a loss, then the most surprising.
   auto rank() const { return std::tuple(company, suspicion.loss.empty(), -suspicion.surprise); }
 };
 
-/// One for each row of `series` that has a date. Of a unit with two values, the first is drawn.
-std::vector<Panel> panels_of(const ReleaseReview& review, const Schema& schema, Frame& series) {
+struct ReviewPanels {
+  /// The keys of the review's series.
+  Frame series;
+  /// One for each of those that has a date.
+  std::vector<Panel> panels;
+};
+
+/// `rows` are those of one series, by date, in a table whose first `earlier_rows` are of the
+/// earlier version. Of a unit with two values, the first is drawn.
+SeriesPair pair_of_versions(const Rows& rows, const std::vector<Day>& dates, const Numbers& values,
+                            size_t earlier_rows) {
+  SeriesPair pair;
+  for (const int32_t row : rows) {
+    if (pair.dates.empty() || pair.dates.back() != dates[row]) {
+      pair.dates.push_back(dates[row]);
+      pair.before.push_back(kNull);
+      pair.after.push_back(kNull);
+    }
+    Numbers& version = std::cmp_less(row, earlier_rows) ? pair.before : pair.after;
+    if (std::isnan(version.back())) version.back() = values[row];
+  }
+  return pair;
+}
+
+ReviewPanels panels_of(const ReleaseReview& review, const Schema& schema) {
   const Fields fields = schema.fields(schema.unit) + Fields{{"observation", Type::Double}};
   const Frame both =
       Frame::concat({review.earlier.conform(fields), review.later.select(names_of(fields))});
   const Groups groups = group_rows(both.select(schema.series_columns()));
-  series = both.select(schema.series_columns()).take(groups.first_row);
+  ReviewPanels result{.series = both.select(schema.series_columns()).take(groups.first_row)};
   const GroupedRows members(groups);
   const std::vector<Day> dates = both[schema.date_column].days();
   const Column values = both["observation"].plain();
-  std::vector<Panel> panels;
-  for (const int32_t index : order_rows(series)) {
-    Rows rows(members[index].begin(), members[index].end());
+  for (const int32_t series : order_rows(result.series)) {
+    Rows rows(members[series].begin(), members[series].end());
     std::erase_if(rows, [&](int32_t row) { return dates[row] == kNoDay; });
     if (rows.empty()) continue;
     std::ranges::stable_sort(rows, {}, [&](int32_t row) { return dates[row]; });
-    SeriesPair& pair = panels.emplace_back(Panel{index}).pair;
-    for (const int32_t row : rows) {
-      if (pair.dates.empty() || pair.dates.back() != dates[row]) {
-        pair.dates.push_back(dates[row]);
-        pair.before.push_back(kNull);
-        pair.after.push_back(kNull);
-      }
-      double& value = (std::cmp_less(row, review.earlier.size()) ? pair.before : pair.after).back();
-      if (std::isnan(value)) value = values.numbers()[row];
-    }
+    result.panels.push_back(
+        {.series = series,
+         .pair = pair_of_versions(rows, dates, values.numbers(), review.earlier.size())});
   }
-  return panels;
+  return result;
 }
 
 /// Whether a check's example, which is a sentence, is about a row of `series`.
@@ -58,30 +78,38 @@ bool mentions(const CheckExample& example, const Frame& series, size_t row) {
   return std::ranges::all_of(series.names(), [&](const std::string& column) {
     const std::string cell = series.select({column}).describe(row);
     const size_t at = example.detail.find(cell);
+    if (at == std::string::npos) return false;
+    // The value must end there, and not be the start of a longer one.
     const size_t end = at + cell.size();
-    return at != std::string::npos && (end == example.detail.size() ||
-                                       contains(std::string_view(", .:;"), example.detail[end]));
+    return end == example.detail.size() || contains(std::string_view(", .:;"), example.detail[end]);
   });
 }
 
-void mark(std::vector<Panel>& panels, const Frame& series, const Findings& findings) {
+void add_guard_marks(std::vector<Panel>& panels, const Frame& series, const Findings& findings) {
   for (const UpdateFinding& finding : findings) {
     if (finding.mark.empty()) continue;
     const Rows marked = match_rows(series, finding.marked, series.names());
     for (Panel& panel : panels) {
-      if (marked[panel.series] >= 0) add_once(panel.marks, finding.mark);
+      if (marked[panel.series] != kNoRow) add_once(panel.marks, finding.mark);
     }
   }
+}
+
+void add_check_marks(std::vector<Panel>& panels, const Frame& series, const Findings& findings) {
   for (const UpdateFinding& finding : findings) {
     // The example of this check is just one of many lost rows, which the charts show anyway.
     if (!finding.check || finding.check->name == "versions_complete") continue;
     for (Panel& panel : panels) {
-      if (std::ranges::any_of(finding.check->examples, [&](const CheckExample& example) {
-            return mentions(example, series, panel.series);
-          }))
+      const auto is_about_panel = [&](const CheckExample& example) {
+        return mentions(example, series, panel.series);
+      };
+      if (std::ranges::any_of(finding.check->examples, is_about_panel))
         add_once(panel.marks, finding.check->name);
     }
   }
+}
+
+void count_company(std::vector<Panel>& panels) {
   std::map<std::string, size_t> counts;
   for (const Panel& panel : panels) {
     for (const std::string& words : panel.marks) ++counts[words];
@@ -96,9 +124,12 @@ void mark(std::vector<Panel>& panels, const Frame& series, const Findings& findi
 /// they belong to rounds, or may be from several sources.
 std::optional<DateRange> newest_dates(const std::vector<Panel>& panels, const ReleaseReview& review,
                                       const HubConfig& config) {
-  if (!among(config.time_series().unit, config.tasks().round_columns()).empty() ||
-      (review.source.empty() && sources_of(config, review.target).size() > 1))
-    return std::nullopt;
+  const bool belong_to_rounds =
+      !among(config.time_series().unit, config.tasks().round_columns()).empty();
+  if (belong_to_rounds) return std::nullopt;
+  const bool may_mix_sources =
+      review.source.empty() && sources_of(config, review.target).size() > 1;
+  if (may_mix_sources) return std::nullopt;
   DateRange newest;
   const auto raise = [&](Day& last, Day date) {
     if (review.as_of == kNoDay || date <= review.as_of) last = std::max(last, date);
@@ -110,24 +141,47 @@ std::optional<DateRange> newest_dates(const std::vector<Panel>& panels, const Re
   return newest;
 }
 
+/// The panels that pass `filter`, the most suspicious first.
+ReviewPanels ranked_panels(const HubConfig& config, const ReleaseReview& review,
+                           const Filter& filter) {
+  ReviewPanels result = panels_of(review, config.time_series());
+  std::vector<Panel>& panels = result.panels;
+  // The newest dates are those of the whole release, whatever the filter leaves out.
+  const std::optional<DateRange> newest = newest_dates(panels, review, config);
+  const Rows wanted = filter.matching(result.series);
+  std::erase_if(panels, [&](const Panel& panel) {
+    return !std::ranges::binary_search(wanted, panel.series);
+  });
+  add_guard_marks(panels, result.series, review.findings);
+  add_check_marks(panels, result.series, review.findings);
+  count_company(panels);
+  for (Panel& panel : panels) panel.suspicion = suspect(panel.pair, newest);
+  std::ranges::stable_sort(panels, {}, &Panel::rank);
+  return result;
+}
+
 /// The recent dates, and further back if a value that is lost or surprising lies there.
+size_t dates_to_show(const Panel& panel) {
+  const size_t dates = panel.pair.dates.size();
+  const size_t surprise = panel.suspicion.is_surprising() ? panel.suspicion.at : dates;
+  size_t oldest = 0;
+  while (oldest < surprise && !panel.pair.is_lost(oldest)) ++oldest;
+  return std::clamp(dates - oldest + kLeadInDates, kRecentDates, kMostDates);
+}
+
+const char* panel_level(const Panel& panel) {
+  if (!panel.marks.empty() || !panel.suspicion.loss.empty()) return "fail";
+  return panel.suspicion.is_surprising() ? "warn" : "";
+}
+
 std::string panel_json(const Panel& panel, const std::string& label) {
   const auto& [dates, before, after] = panel.pair;
   const Suspicion& suspicion = panel.suspicion;
-  size_t oldest = suspicion.is_surprising() ? suspicion.at : dates.size();
-  for (size_t i = 0; i < oldest; ++i) {
-    if (!std::isnan(before[i]) && std::isnan(after[i])) oldest = i;
-  }
-  const size_t shown = std::clamp(dates.size() - oldest + 3, kRecentDates, kMostDates);
-  const auto last = [&](const auto& all) {
-    return std::span(all).last(std::min(all.size(), shown));
-  };
-  const char* level = !panel.marks.empty() || !suspicion.loss.empty() ? "fail"
-                      : suspicion.is_surprising()                     ? "warn"
-                                                                      : "";
+  const size_t shown = std::min(dates.size(), dates_to_show(panel));
+  const auto last = [&](const auto& all) { return std::span(all).last(shown); };
   return json::object(
       {{"label", json_string(label)},
-       {"level", json_string(level)},
+       {"level", json_string(panel_level(panel))},
        {"marks", json::strings(panel.marks)},
        {"remark", json_string(join(without({suspicion.loss, suspicion.change}, {""}), "; "))},
        {"days", json::array_of(last(dates), [](Day day) { return std::to_string(day); })},
@@ -138,9 +192,8 @@ std::string panel_json(const Panel& panel, const std::string& label) {
 std::string findings_json(const ReleaseReview& review) {
   Names items;
   for (const UpdateFinding& finding : review.findings) {
-    if (finding.severity == Severity::Note ||
-        (finding.severity == Severity::NeedsReplace && !review.is_refused))
-      continue;
+    if (finding.severity == Severity::Note) continue;
+    if (finding.severity == Severity::NeedsReplace && !review.is_refused) continue;
     const bool is_fault = review.is_refused && finding.severity > Severity::Warning;
     add_once(items, json::object({{"level", json_string(is_fault ? "fail" : "warn")},
                                   {"mark", json_string(finding.mark)},
@@ -151,31 +204,33 @@ std::string findings_json(const ReleaseReview& review) {
 
 std::string previous_json(const ReleaseReview& review) {
   if (review.previous_day == kUnversioned) return json_string("Before it");
-  if (review.previous_day == kNoDay || review.previous_day != review.as_of)
-    return json::date(review.previous_day);
-  return json_string("The stored version of that day");
+  const bool replaces_version =
+      review.previous_day != kNoDay && review.previous_day == review.as_of;
+  if (replaces_version) return json_string("The stored version of that day");
+  return json::date(review.previous_day);
+}
+
+/// The JSON of the first panels, up to and with the one that uses up `bytes`.
+Names panels_within(size_t bytes, const ReviewPanels& ranked, const Tasks& tasks,
+                    const StrataNames& names) {
+  const std::vector<Names> labels =
+      names.labels(ranked.series, without(ranked.series.names(), tasks.target_columns));
+  Names items;
+  size_t used = 0;
+  for (const Panel& panel : ranked.panels) {
+    if (used >= bytes) break;
+    items.push_back(panel_json(panel, join(labels[panel.series])));
+    used += items.back().size();
+  }
+  return items;
 }
 
 std::string review_json(const HubConfig& config, const ReleaseReview& review,
                         const StrataNames& names, const Filter& filter, size_t bytes) {
-  std::vector<Panel> panels;
-  Names items;
-  if (!review.later.names().empty()) {
-    Frame series;
-    panels = panels_of(review, config.time_series(), series);
-    const std::optional<DateRange> newest = newest_dates(panels, review, config);
-    const Rows wanted = filter.matching(series);
-    std::erase_if(panels, [&](const Panel& panel) {
-      return !std::ranges::binary_search(wanted, panel.series);
-    });
-    mark(panels, series, review.findings);
-    for (Panel& panel : panels) panel.suspicion = suspect(panel.pair, newest);
-    std::ranges::stable_sort(panels, {}, &Panel::rank);
-    const std::vector<Names> labels =
-        names.labels(series, without(series.names(), config.tasks().target_columns));
-    for (size_t i = 0, used = 0; i < panels.size() && used < bytes; ++i)
-      used += items.emplace_back(panel_json(panels[i], join(labels[panels[i].series]))).size();
-  }
+  const bool was_read = !review.later.names().empty();
+  ReviewPanels ranked;
+  if (was_read) ranked = ranked_panels(config, review, filter);
+  const Names items = panels_within(bytes, ranked, config.tasks(), names);
   return json::object({{"target", json_string(review.target)},
                        {"source", json_string(review.source)},
                        {"origin", json_string(review.origin)},
@@ -183,7 +238,7 @@ std::string review_json(const HubConfig& config, const ReleaseReview& review,
                        {"previous", previous_json(review)},
                        {"refused", json::boolean(review.is_refused)},
                        {"findings", findings_json(review)},
-                       {"count", std::to_string(panels.size())},
+                       {"count", std::to_string(ranked.panels.size())},
                        {"series", json::array(items)}});
 }
 

@@ -21,8 +21,8 @@ StrataNames strata_names(const OpenHub& hub) {
   } catch (const DataError& error) {
     hub.context.warn(fmt::format("Locations are shown by their codes. {}", error.what()));
   }
-  if (names.empty() && hub.config.time_series().has("location") &&
-      hub.config.time_series().has("location_name")) {
+  const Schema& schema = hub.config.time_series();
+  if (names.empty() && schema.has("location") && schema.has("location_name")) {
     scan(hub, DatasetKind::TimeSeries,
          {.columns = {"location", "location_name"}, .report = [](const FileReport&) {}},
          [&](const Batch& batch) -> Finish {
@@ -48,13 +48,34 @@ std::string targets_json(const OpenHub& hub) {
 
 /// Each target's row of `versions` for its newest version.
 Frame last_releases(const OpenHub& hub, const History& history) {
-  const Frame all = summarise_versions(
-      history, hub.config.tasks(), history.all_units().where([](UnitId /*unit*/) { return true; }));
+  const UnitIds every_unit = history.all_units().where([](UnitId /*unit*/) { return true; });
+  const Frame all = summarise_versions(history, hub.config.tasks(), every_unit);
   const GroupedRows by_target(group_rows(all.select({"target"})));
   Rows last;
   for (size_t target = 0; target < by_target.size(); ++target)
     last.push_back(by_target[target].back());
   return sort_by(all.take(last), {"target"});
+}
+
+/// A condition applies to the series, to the forecasts or to both, whichever have its column.
+Filter page_filter(const HubConfig& config, const Where& where) {
+  Fields fields = config.time_series().fields();
+  for (const Field& field : config.tasks().task_ids) add_once(fields, field);
+  return Filter(where, fields);
+}
+
+/// Throws UsageError for a value that neither tasks.json nor the time series has.
+void require_known_series_values(const OpenHub& hub, const Where& where) {
+  dataset_filter(hub, DatasetKind::TimeSeries,
+                 Filter::part_on(where, hub.config.time_series().fields()));
+}
+
+/// The list that the options name, or else the one at the conventional path, or else none.
+Outliers page_outliers(const OpenHub& hub, const ReportOptions& options) {
+  if (!options.outliers.empty()) return {hub, options.outliers};
+  const std::optional<File> conventional_list = hub.store.folder().file_at(kOutliers);
+  if (conventional_list) return {hub, *conventional_list};
+  return {};
 }
 
 }  // namespace
@@ -63,23 +84,16 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
   if (options.max_rounds < 1 || options.max_models < 1)
     fail_usage("--max-rounds and --max-models must be 1 or more.");
   const Schema& schema = hub.config.time_series();
+  // Validation would only list a fault in the definitions, but no page can be made without them.
   hub.config.definitions();
   std::shared_ptr<const History> history;
   const Validation validation = validate(hub, {}, &history);
-  // A condition applies to the series, to the forecasts or to both, whichever have its column.
-  Fields fields = schema.fields();
-  for (const Field& field : hub.config.tasks().task_ids) add_once(fields, field);
-  const Filter filter(options.where, fields);
-  if (history && !filter.empty())
-    dataset_filter(hub, DatasetKind::TimeSeries, Filter::part_on(options.where, schema.fields()));
   const bool has_series = history != nullptr;
+  const Filter filter = page_filter(hub.config, options.where);
+  if (has_series && !filter.empty()) require_known_series_values(hub, options.where);
   if (!has_series) history = std::make_shared<const History>(schema, Names());
   const Observations observations(hub, history, kLatest);
-  const auto conventional_list =
-      options.outliers.empty() ? hub.store.folder().file_at(kOutliers) : std::nullopt;
-  const Outliers outliers = conventional_list          ? Outliers(hub, *conventional_list)
-                            : options.outliers.empty() ? Outliers()
-                                                       : Outliers(hub, options.outliers);
+  const Outliers outliers = page_outliers(hub, options);
   PageSources page{
       .hub = hub, .options = options, .observations = observations, .outliers = outliers};
   if (has_series) page.names = strata_names(hub);

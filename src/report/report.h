@@ -7,7 +7,11 @@
 
 namespace hubtarget {
 
+/// Gives the whole page, as HTML.
 std::string report(const OpenHub& hub, const ReportOptions& options);
+
+/// For a series that is left out. The page's script knows this number too.
+inline constexpr int32_t kNotOnPage = -1;
 
 /// What the parts of the page share.
 struct PageSources {
@@ -15,7 +19,7 @@ struct PageSources {
   const ReportOptions& options;
   const Observations& observations;
   const Outliers& outliers;
-  /// For each series of the history, its index on the page, or -1.
+  /// For each series of the history, its index on the page, or kNotOnPage. `series_json` sets it.
   PerSeries<int32_t> on_page;
   /// Sentences on what the page leaves out.
   Names selection;

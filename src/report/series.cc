@@ -1,7 +1,6 @@
-// The series on the page, as changes between versions, and how they were revised.
+// The series on the page, as changes between versions.
 #include "base/errors.h"
 #include "history/queries.h"
-#include "history/revisions.h"
 #include "io/formats/json_text.h"
 #include "report/report.h"
 
@@ -10,17 +9,38 @@ namespace {
 
 constexpr size_t kSeriesBytes = 2'400'000;
 constexpr size_t kMostSeries = 2000;
-constexpr size_t kHeatMapRows = 60;
-constexpr size_t kHeatMapDates = 110;
-constexpr size_t kHeatMapTargets = 12;
-constexpr size_t kLargest = 15;
 
-/// A series is `[version, [date, value, ...], [withdrawn dates]]` for each version that changes it.
-/// Versions go by their rank, and dates by their days since 1970.
-std::string changes_json(const History& history, SeriesId series, const UnitIds& units,
-                         const PerVersion<int32_t>& rank_of, int64_t& conflicts) {
+/// The versions as the page has them: in order of their days.
+struct PageVersions {
+  /// As JSON.
+  Names days;
+  /// Each version's position in `days`.
+  PerVersion<int32_t> rank_of;
+};
+
+PageVersions page_versions(const History& history) {
+  PageVersions versions{.rank_of = PerVersion<int32_t>(history.versions().size())};
+  for (const VersionId version : history.versions()) {
+    versions.rank_of[version] = static_cast<int32_t>(versions.days.size());
+    versions.days.push_back(json::date(history.day_of(version)));
+  }
+  return versions;
+}
+
+struct SeriesChanges {
+  /// `[version, [date, value, ...], [withdrawn dates]]` for each version that changes the series.
+  /// Versions go by their rank, and dates by their days since 1970.
+  std::string json;
+  /// How often a unit has two values in a version. It is drawn as missing there.
+  int64_t conflicts = 0;
+};
+
+SeriesChanges changes_of_series(const History& history, SeriesId series, const UnitIds& units,
+                                const PerVersion<int32_t>& rank_of) {
+  // Nothing while the series lacks the unit, and null while it has it with no value.
   std::vector<std::optional<double>> known(units.size());
   Names steps;
+  int64_t conflicts = 0;
   for (const VersionId version : history.versions_of(series)) {
     Names set;
     Names withdrawn;
@@ -28,19 +48,32 @@ std::string changes_json(const History& history, SeriesId series, const UnitIds&
       std::optional<double> value;
       if (history.holds(version, units[i])) {
         const bool conflict = history.has_conflict(version, units[i]);
-        conflicts += conflict ? 1 : 0;
+        if (conflict) ++conflicts;
         value = conflict ? kNull : history.first_observation(version, units[i]);
       }
-      if (classify(std::exchange(known[i], value), value) == Change::None) continue;
+      const Change change = classify(known[i], value);
+      known[i] = value;
+      if (change == Change::None) continue;
       const std::string day = std::to_string(history.date_of(units[i]));
       if (value) set.push_back(day + "," + json::number(significant(*value, 10)));
       else withdrawn.push_back(day);
     }
-    if (!set.empty() || !withdrawn.empty())
-      steps.push_back(json::array(
-          {std::to_string(rank_of[version]), json::array(set), json::array(withdrawn)}));
+    if (set.empty() && withdrawn.empty()) continue;
+    steps.push_back(
+        json::array({std::to_string(rank_of[version]), json::array(set), json::array(withdrawn)}));
   }
-  return json::array(steps);
+  return {.json = json::array(steps), .conflicts = conflicts};
+}
+
+/// A column that sorts dates newest first, and other values as tasks.json lists them, with those
+/// that it does not list last.
+Column stratum_sort_key(const Frame& series, const std::string& column, const Tasks& tasks) {
+  const Column& stratum = series[column];
+  return stratum.map(Type::Double, [&](const Value& value) {
+    if (stratum.type() == Type::Date) return Value(-value.number());
+    const int32_t position = tasks.listed.at(column).find(value);
+    return Value(static_cast<double>(position < 0 ? INT32_MAX : position));
+  });
 }
 
 /// Targets take turns, so that a selection has some of each. Within one, the order is that of
@@ -49,22 +82,17 @@ SeriesIds in_page_order(const PageSources& page, const SeriesIds& candidates) {
   const Tasks& tasks = page.hub.config.tasks();
   const Frame series = page.observations.keys_of(candidates);
   Frame keys(series.size());
-  for (const std::string& column : page.observations.strata()) {
-    keys.set(column, series[column].map(Type::Double, [&](const Value& value) {
-      const int32_t listed = tasks.listed.at(column).find(value);
-      return Value(series[column].type() == Type::Date ? -value.number()
-                   : listed < 0                        ? INT32_MAX
-                                                       : listed);
-    }));
-  }
-  const Rows order = order_rows(keys);
+  for (const std::string& column : page.observations.strata())
+    keys.set(column, stratum_sort_key(series, column, tasks));
+  const Rows by_strata = order_rows(keys);
+
+  // A series' turn is the number of its target's series that come before it.
   const Column targets = tasks.labels_of(series);
-  Numbers taken(targets.levels().size(), 0);
-  Numbers turn;
-  for (const int32_t row : order) turn.push_back(taken[targets.codes()[row]]++);
-  return gather(
-      candidates,
-      gather(order, order_rows(Frame(turn.size()).set("turn", Column(Type::Double, turn)))));
+  Numbers turns_taken(targets.levels().size(), 0);
+  Numbers turns;
+  for (const int32_t row : by_strata) turns.push_back(turns_taken[targets.codes()[row]]++);
+  const Rows by_turn = order_rows(Frame(turns.size()).set("turn", Column(Type::Double, turns)));
+  return gather(candidates, gather(by_strata, by_turn));
 }
 
 std::string seasons_json(const PageSources& page, Day first, Day last) {
@@ -81,155 +109,101 @@ std::string seasons_json(const PageSources& page, Day first, Day last) {
   return json::array(items);
 }
 
-std::string heat_map_json(const PageSources& page, const Frame& revised) {
-  const std::string& date_column = page.hub.config.time_series().date_column;
-  const SeriesIds series = page.observations.history().find_series(revised);
-  Values dates = revised[date_column].compact().levels();
-  std::sort(dates.begin(), dates.end());
-  const bool cut_dates = dates.size() > kHeatMapDates;
-  if (cut_dates) dates.erase(dates.begin(), dates.end() - kHeatMapDates);
-  std::map<int32_t, Names> cells;
-  for (size_t row = 0; row < revised.size(); ++row) {
-    const auto date = std::lower_bound(dates.begin(), dates.end(), revised[date_column].at(row));
-    if (date == dates.end() || *date != revised[date_column].at(row)) continue;
-    const double first = revised["first_value"].number(row);
-    const double latest = revised["latest_value"].number(row);
-    const double change =
-        first == latest ? 0 : 100 * (latest - first) / std::max(std::abs(first), std::abs(latest));
-    cells.try_emplace(page.on_page[series[row]], dates.size(), "null")
-        .first->second[date - dates.begin()] = json::number(std::round(change * 10) / 10);
-  }
-  Names rows;
-  Names values;
-  for (const auto& [index, own] : cells) {
-    if (rows.size() == kHeatMapRows) break;
-    rows.push_back(std::to_string(index));
-    values.push_back(json::array(own));
-  }
-  Names days;
-  for (const Value& date : dates) days.push_back(json::date(date.day()));
-  return json::object({{"series", json::array(rows)},
-                       {"dates", json::array(days)},
-                       {"values", json::array(values)},
-                       {"partial", json::boolean(cut_dates || cells.size() > kHeatMapRows)}});
+/// The dated units that pass `--where`.
+PerSeries<UnitIds> wanted_units_by_series(const PageSources& page) {
+  const History& history = page.observations.history();
+  const Schema& schema = page.hub.config.time_series();
+  const Filter filter(Filter::part_on(page.options.where, schema.fields()), schema.fields());
+  PerSeries<UnitIds> by_series(history.series_count());
+  for (const UnitId unit : select_units(history, schema, filter, /*dated_only=*/true))
+    by_series[history.series_of(unit)].push_back(unit);
+  return by_series;
 }
 
-Frame largest_revisions(const PageSources& page, const Frame& revised) {
-  const Column sizes = revised["spread"].map(
-      Type::Double, [](const Value& spread) { return Value(-spread.number()); });
-  Rows order = order_rows(Frame(sizes.size()).set("size", sizes));
-  order.resize(std::min(order.size(), kLargest));
-  std::erase_if(order, [&](int32_t row) { return sizes.number(row) == 0; });
-  const Frame top = revised.take(order);
-  Names labels;
-  for (const Names& strata : page.names.labels(top, page.observations.strata()))
-    labels.push_back(join(strata));
-  return Frame(top.size())
-      .set("series", Column::of_text(labels))
-      .set("date", top[page.hub.config.time_series().date_column])
-      .set_all(top.select({"first_value", "latest_value", "spread", "n_revisions"}));
+/// Those of `dates` that are listed as outliers of the series in row `row` of `keys`.
+std::string outlier_days_json(const Outliers& outliers, const Frame& keys, size_t row,
+                              const std::vector<Day>& dates) {
+  const Frame key_for_each_date = keys.take(Rows(dates.size(), static_cast<int32_t>(row)));
+  const std::vector<bool> listed = outliers.lists(key_for_each_date, dates);
+  Names days;
+  for (size_t i = 0; i < dates.size(); ++i) {
+    if (listed[i]) days.push_back(std::to_string(dates[i]));
+  }
+  return json::array(days);
+}
+
+/// The series that the page has room for.
+struct DrawnSeries {
+  /// The JSON of each.
+  Names items;
+  DateRange span{.from = kLatest, .to = kNoDay};
+  int64_t conflicts = 0;
+};
+
+/// Takes `candidates` from the first on, until one does not fit. Each must have a unit.
+DrawnSeries draw_series(const PageSources& page, const SeriesIds& candidates,
+                        const PerSeries<UnitIds>& units_of, const PerVersion<int32_t>& rank_of) {
+  const History& history = page.observations.history();
+  const Frame keys = page.observations.keys_of(
+      gather(candidates, row_range(0, std::min(candidates.size(), kMostSeries))));
+  const Column targets = page.hub.config.tasks().labels_of(keys);
+  const std::vector<Names> labels = page.names.labels(keys, page.observations.strata());
+  DrawnSeries drawn;
+  size_t bytes = 0;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    UnitIds units = units_of[candidates[i]];
+    HUBTARGET_ASSERT(!units.empty());
+    std::ranges::sort(units, {}, [&](UnitId unit) { return history.date_of(unit); });
+    std::vector<Day> dates;
+    for (const UnitId unit : units) dates.push_back(history.date_of(unit));
+    const SeriesChanges changes = changes_of_series(history, candidates[i], units, rank_of);
+    drawn.conflicts += changes.conflicts;
+    std::string item = json::object({{"target", json_string(targets.format(i))},
+                                     {"strata", json::strings(labels[i])},
+                                     {"outliers", outlier_days_json(page.outliers, keys, i, dates)},
+                                     {"changes", changes.json}});
+    bytes += item.size();
+    if (bytes > kSeriesBytes) break;
+    drawn.items.push_back(std::move(item));
+    drawn.span.from = std::min(drawn.span.from, dates.front());
+    drawn.span.to = std::max(drawn.span.to, dates.back());
+  }
+  return drawn;
+}
+
+void note_undrawn(const DrawnSeries& drawn, const SeriesIds& candidates, Names& selection) {
+  if (drawn.items.size() < candidates.size()) {
+    selection.push_back(
+        fmt::format("The page holds {} of the {} series. Choose others with --where.",
+                    with_commas(std::ssize(drawn.items)), with_commas(std::ssize(candidates))));
+  }
+  if (drawn.conflicts > 0) {
+    selection.push_back(
+        fmt::format("The time series has conflicting values for {}, which the charts leave blank.",
+                    count_of(drawn.conflicts, "unit")));
+  }
 }
 
 }  // namespace
 
 std::string series_json(PageSources& page) {
   const History& history = page.observations.history();
-  const Schema& schema = page.hub.config.time_series();
-  const UnitIds all_units =
-      select_units(history, schema,
-                   Filter(Filter::part_on(page.options.where, schema.fields()), schema.fields()),
-                   /*dated_only=*/true);
-  PerSeries<UnitIds> by_series(history.series_count());
-  for (const UnitId unit : all_units) by_series[history.series_of(unit)].push_back(unit);
-  const SeriesIds candidates = in_page_order(page, history.all_series().where([&](SeriesId series) {
-    return !by_series[series].empty();
-  }));
-  PerVersion<int32_t> rank_of(history.versions().size());
-  Names versions;
-  for (const VersionId version : history.versions()) {
-    rank_of[version] = static_cast<int32_t>(versions.size());
-    versions.push_back(json::date(history.day_of(version)));
-  }
+  const PerSeries<UnitIds> units_of = wanted_units_by_series(page);
+  const auto has_units = [&](SeriesId series) { return !units_of[series].empty(); };
+  const SeriesIds candidates = in_page_order(page, history.all_series().where(has_units));
+  const PageVersions versions = page_versions(history);
+  const DrawnSeries drawn = draw_series(page, candidates, units_of, versions.rank_of);
 
-  const Frame keys = page.observations.keys_of(
-      gather(candidates, row_range(0, std::min(candidates.size(), kMostSeries))));
-  const Column targets = page.hub.config.tasks().labels_of(keys);
-  const std::vector<Names> labels = page.names.labels(keys, page.observations.strata());
-  page.on_page = PerSeries<int32_t>(history.series_count(), -1);
-  Names items;
-  size_t bytes = 0;
-  int64_t conflicts = 0;
-  DateRange span{kLatest, kNoDay};
-  for (size_t i = 0; i < keys.size(); ++i) {
-    UnitIds units = by_series[candidates[i]];
-    std::ranges::sort(units, {}, [&](UnitId unit) { return history.date_of(unit); });
-    const Frame rows = keys.take(Rows(units.size(), static_cast<int32_t>(i)));
-    std::vector<Day> dates;
-    for (const UnitId unit : units) dates.push_back(history.date_of(unit));
-    const std::vector<bool> listed = page.outliers.lists(rows, dates);
-    Names outliers;
-    for (const int32_t row : rows_if(dates.size(), [&](size_t j) { return listed[j]; }))
-      outliers.push_back(std::to_string(dates[row]));
-    std::string item = json::object(
-        {{"target", json_string(targets.format(i))},
-         {"strata", json::strings(labels[i])},
-         {"outliers", json::array(outliers)},
-         {"changes", changes_json(history, candidates[i], units, rank_of, conflicts)}});
-    bytes += item.size();
-    if (bytes > kSeriesBytes) break;
-    page.on_page[candidates[i]] = static_cast<int32_t>(items.size());
-    items.push_back(std::move(item));
-    span = {std::min(span.from, dates.front()), std::max(span.to, dates.back())};
-  }
-  if (items.size() < candidates.size()) {
-    page.selection.push_back(
-        fmt::format("The page holds {} of the {} series. Choose others with --where.",
-                    with_commas(std::ssize(items)), with_commas(std::ssize(candidates))));
-  }
-  if (conflicts > 0)
-    page.selection.push_back(
-        fmt::format("The time series has conflicting values for {}, which the charts leave blank.",
-                    count_of(conflicts, "unit")));
+  page.on_page = PerSeries<int32_t>(history.series_count(), kNotOnPage);
+  for (size_t i = 0; i < drawn.items.size(); ++i)
+    page.on_page[candidates[i]] = static_cast<int32_t>(i);
+  note_undrawn(drawn, candidates, page.selection);
+
+  const bool is_versioned = page.hub.config.time_series().versioned();
   return json::object({{"strata", json::strings(page.observations.strata())},
-                       {"versions", schema.versioned() ? json::array(versions) : "[]"},
-                       {"seasons", seasons_json(page, span.from, span.to)},
-                       {"items", json::array(items)}});
-}
-
-std::string revisions_json(const PageSources& page) {
-  const History& history = page.observations.history();
-  if (history.versions().size() <= 1) return json::array({});
-  const PerUnit<bool> conflicting = history.conflicting_units();
-  const Column targets = page.hub.config.tasks().labels_of(page.observations.series());
-  std::vector<UnitIds> by_target(targets.levels().size());
-  for (const UnitId unit : history.all_units()) {
-    if (page.on_page[history.series_of(unit)] >= 0 && history.date_of(unit) != kNoDay &&
-        !conflicting[unit])
-      by_target[targets.codes()[history.series_of(unit).row()]].push_back(unit);
-  }
-  const RevisionsOptions defaults;
-  Names items;
-  for (size_t target = 0; target < by_target.size() && items.size() < kHeatMapTargets; ++target) {
-    if (by_target[target].empty()) continue;
-    // A young hub has no date that has settled for long, so it makes do with less.
-    int settle_days = defaults.settle_days;
-    UnitIds settled;
-    while (
-        (settled = settled_units(history, page.hub.config.tasks(), by_target[target], settle_days))
-            .empty() &&
-        settle_days > 7)
-      settle_days /= 2;
-    const Frame revised =
-        unit_revisions(history, by_target[target], defaults.within, page.hub.context);
-    items.push_back(
-        json::object({{"target", json_string(targets.levels()[target].text())},
-                      {"settle_days", std::to_string(settle_days)},
-                      {"curve", json::table(completeness_curve(history, page.hub.config.tasks(),
-                                                               settled, {}, defaults.settle_days))},
-                      {"heat", heat_map_json(page, revised)},
-                      {"largest", json::table(largest_revisions(page, revised))}}));
-  }
-  return json::array(items);
+                       {"versions", is_versioned ? json::array(versions.days) : "[]"},
+                       {"seasons", seasons_json(page, drawn.span.from, drawn.span.to)},
+                       {"items", json::array(drawn.items)}});
 }
 
 }  // namespace hubtarget

@@ -15,10 +15,11 @@ void StrataNames::read_list(const OpenHub& hub) {
   const RawTable table =
       RawTable::read(*file, {"location", "location_name"}, {}, limits::kTableBytes);
   if (!table.has("location") || !table.has("location_name")) return;
-  add(Frame(table.size())
-          .set("location",
-               table.get("location", Type::Text, {.listed = &tasks.listed.at("location").values()}))
-          .set("location_name", table.get("location_name", Type::Text)));
+  const Values& listed = tasks.listed.at("location").values();
+  Frame rows(table.size());
+  rows.set("location", table.get("location", Type::Text, {.listed = &listed}));
+  rows.set("location_name", table.get("location_name", Type::Text));
+  add(rows);
 }
 
 void StrataNames::add(const Frame& rows) {
@@ -30,15 +31,18 @@ void StrataNames::add(const Frame& rows) {
   }
 }
 
+std::string StrataNames::location_label(const std::string& code) const {
+  const auto name = locations_.find(code);
+  if (name == locations_.end() || name->second == code) return code;
+  return fmt::format("{} ({})", name->second, code);
+}
+
 std::vector<Names> StrataNames::labels(const Frame& rows, const Names& columns) const {
   std::vector<Names> labels(rows.size());
   for (const std::string& column : columns) {
     for (size_t row = 0; row < rows.size(); ++row) {
       const std::string code = rows[column].format(row);
-      const auto name = column == "location" ? locations_.find(code) : locations_.end();
-      labels[row].push_back(name == locations_.end() || name->second == code
-                                ? code
-                                : fmt::format("{} ({})", name->second, code));
+      labels[row].push_back(column == "location" ? location_label(code) : code);
     }
   }
   return labels;

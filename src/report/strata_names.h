@@ -1,3 +1,4 @@
+// The labels under which the page shows series and forecasts.
 #pragma once
 
 #include "storage/open_hub.h"
@@ -17,6 +18,9 @@ class StrataNames {
   std::vector<Names> labels(const Frame& rows, const Names& columns) const;
 
  private:
+  std::string location_label(const std::string& code) const;
+
+  /// The name of each code.
   std::map<std::string, std::string> locations_;
 };
 

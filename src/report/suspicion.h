@@ -11,6 +11,9 @@ struct SeriesPair {
   std::vector<Day> dates;
   Numbers before;
   Numbers after;
+
+  /// Whether the date at position `i` had a value, and has none now.
+  bool is_lost(size_t i) const { return !std::isnan(before[i]) && std::isnan(after[i]); }
 };
 
 /// The last date with a value, or kNoDay.
@@ -29,7 +32,7 @@ struct Suspicion {
 };
 
 /// `newest` has the last date with a value in any series, before and after the release. It is
-/// nothing where series need not end together.
+/// nothing where series need not end together. `series` must have a date.
 Suspicion suspect(const SeriesPair& series, std::optional<DateRange> newest);
 
 }  // namespace hubtarget
