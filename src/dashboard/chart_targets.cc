@@ -1,6 +1,7 @@
 #include "dashboard/chart_targets.h"
 
 #include "base/errors.h"
+#include "dashboard/layout.h"
 #include "dashboard/observed_lines.h"
 #include "evaluate/shares.h"
 #include "io/formats/json_text.h"
@@ -27,46 +28,66 @@ LinesOf only_on(Day current, const ChartTarget& entry, ObservedLines lines) {
   };
 }
 
+/// Warns that the charts of a target stay empty, and returns null. `cause` ends a sentence.
+LinesOf warn_of_no_lines(const OpenHub& hub, const ChartTarget& entry, const std::string& cause) {
+  hub.context.warn(fmt::format("The charts of {} have no observed data, since {}",
+                               quote(entry.target->label), cause));
+  return nullptr;
+}
+
+/// For a hub that has no time series.
+LinesOf lines_from_legacy_file(const OpenHub& hub, const ChartsConfig& config,
+                               const ChartTarget& entry, const TargetDefinition& definition,
+                               Day current) {
+  if (config.legacy_file.empty())
+    return warn_of_no_lines(hub, entry, "the hub has no time series. Run `hubtarget update`.");
+  std::optional<ObservedLines> lines = legacy_lines(hub, config, entry);
+  if (lines && definition.is_direct()) return only_on(current, entry, std::move(*lines));
+  return warn_of_no_lines(
+      hub, entry,
+      fmt::format("{} may be of another target. Load it with `hubtarget ingest`.",
+                  quote(config.legacy_file)));
+}
+
+/// Why the time series cannot be drawn behind the target's forecasts; empty if it can.
+std::string why_series_is_not_drawn(const Tasks& tasks, const TargetDefinition& definition,
+                                    const Observations& observations, Day current) {
+  const Day first = first_version(&observations);
+  if (first != kLatest && first > current) {
+    return fmt::format(
+        "the first version of the time series, {}, is after the last round, {}. "
+        "Load the earlier releases.",
+        format_date(first), format_date(current));
+  }
+  if (!is_derivable(definition) || !observations.can_derive(definition))
+    return why_underivable(definition) + ".";
+  if (is_shares_of_counts(tasks, definition, /*stored=*/nullptr, &observations))
+    return "it is forecast as shares, and observed as counts.";
+  return "";
+}
+
 /// Null, with a warning, if the hub has no data that are surely the target's.
 LinesOf lines_of(const OpenHub& hub, const ChartsConfig& config, const ChartTarget& entry,
                  const Observations* observations, Day current) {
-  const Target& target = *entry.target;
-  const auto none = [&](const std::string& cause) {
-    hub.context.warn(fmt::format("The charts of {} have no observed data, since {}",
-                                 quote(target.label), cause));
-    return LinesOf();
-  };
   const auto& definitions = hub.config.definitions().targets;
-  const TargetDefinition& definition =
-      *std::ranges::find(definitions, &target, &TargetDefinition::target);
+  const auto found = std::ranges::find(definitions, entry.target, &TargetDefinition::target);
+  HUBTARGET_ASSERT(found != definitions.end());
+  const TargetDefinition& definition = *found;
   if (definition.uses_horizons || contains(definition.task_ids, config.horizon_column))
-    return none("its value on a date depends on the horizon.");
-  if (observations == nullptr) {
-    if (config.legacy_file.empty())
-      return none("the hub has no time series. Run `hubtarget update`.");
-    std::optional<ObservedLines> lines = legacy_lines(hub, config, entry);
-    if (lines && definition.is_direct()) return only_on(current, entry, std::move(*lines));
-    return none(fmt::format("{} may be of another target. Load it with `hubtarget ingest`.",
-                            quote(config.legacy_file)));
-  }
-  if (const Day first = first_version(observations); first > current && first != kLatest)
-    return none(
-        fmt::format("the first version of the time series, {}, is after the last round, {}. "
-                    "Load the earlier releases.",
-                    format_date(first), format_date(current)));
-  if (!is_derivable(definition) || !observations->can_derive(definition))
-    return none(why_underivable(definition) + ".");
-  if (!definition.counts_by.empty() ||
-      (definition.is_direct() && is_forecast_as_shares(hub.config.tasks(), target) &&
-       are_counts(observations->values_of(target))))
-    return none("it is forecast as shares, and observed as counts.");
+    return warn_of_no_lines(hub, entry, "its value on a date depends on the horizon.");
+  if (observations == nullptr)
+    return lines_from_legacy_file(hub, config, entry, definition, current);
+
+  const std::string cause =
+      why_series_is_not_drawn(hub.config.tasks(), definition, *observations, current);
+  if (!cause.empty()) return warn_of_no_lines(hub, entry, cause);
   const SeriesLines lines(*observations, definition, config, entry);
   if (!hub.config.time_series().versioned())
     return only_on(current, entry, lines.known_on(current));
   return [lines](Day round) { return lines.known_on(round); };
 }
 
-/// A hub need not have data for every location that it lists.
+/// A hub need not have data for every location that it lists, so some absent lines get only a note.
 void tell_of_empty_charts(const OpenHub& hub, const ChartTarget& entry, const ObservedLines& lines,
                           Day round) {
   std::map<Cause, Rows> by_cause;
@@ -81,7 +102,8 @@ void tell_of_empty_charts(const OpenHub& hub, const ChartTarget& entry, const Ob
                     quote(entry.target->label), format_date(round),
                     is_absent ? "the target data had no value for them" : describe(cause),
                     quote(entry.menus().describe(charts[0])), is_absent ? "" : advice(cause));
-    if (is_absent && by_cause.size() > 1) hub.context.note(std::string(trim(text)));
+    const bool is_usual = is_absent && charts.size() < lines.size();
+    if (is_usual) hub.context.note(std::string(trim(text)));
     else hub.context.warn(std::string(trim(text)));
   }
 }
@@ -99,10 +121,14 @@ class TargetFiles {
     for (size_t chart = 0; chart < lines.size(); ++chart) {
       const ObservedLine& line = lines[chart];
       for (const std::string& name : entry.file_names(chart, round)) {
-        const std::string path = fmt::format("{}/{}", kFolder, name);
-        if (may_keep(line, round) && output_.keep(path)) ++kept;
-        else if (line.cause == Cause::None) output_.put(path, text_of(line));
-        else refuted.push_back(path);
+        const std::string path = fmt::format("{}/{}", kChartTargetsFolder, name);
+        if (may_keep(line, round) && output_.keep(path)) {
+          ++kept;
+        } else if (line.cause == Cause::None) {
+          output_.put(path, text_of(line));
+        } else {
+          refuted.push_back(path);
+        }
       }
     }
     return [this, refuted, kept] {
@@ -114,12 +140,12 @@ class TargetFiles {
   /// Removes the rest, but not those from before the first version, which could never be made
   /// again. Returns how many files were kept in all.
   int64_t finish() {
-    for (const std::string& path : output_.others(kFolder, ".json")) {
-      const std::optional<Day> round = parse_iso_date(path.substr(path.rfind('_') + 1, 10));
-      if (round && *round < first_version_ && !refuted_.contains(path) && output_.keep(path))
-        ++kept_;
+    for (const std::string& path : output_.others(kChartTargetsFolder, ".json")) {
+      const std::optional<Day> round = round_of_file(path);
+      const bool is_irreplaceable = round && *round < first_version_ && !refuted_.contains(path);
+      if (is_irreplaceable && output_.keep(path)) ++kept_;
     }
-    output_.remove_others(kFolder, ".json");
+    output_.remove_others(kChartTargetsFolder, ".json");
     return kept_;
   }
 
@@ -131,13 +157,18 @@ class TargetFiles {
     return first_version_ == kLatest && line.dates.back() >= round;
   }
 
+  /// The date with which `ChartTarget::file_names` ends a name.
+  static std::optional<Day> round_of_file(const std::string& path) {
+    constexpr size_t kDateLength = 10;
+    return parse_iso_date(path.substr(path.rfind('_') + 1, kDateLength));
+  }
+
   static std::string text_of(const ObservedLine& line) {
     return json::object({{"date", json::array_of(line.dates, json::date)},
                          {"y", json::array_of(line.values, json::number)}}) +
            "\n";
   }
 
-  static constexpr const char* kFolder = "ptc/targets";
   Day first_version_;
   Day current_;
   OutputFolder& output_;
@@ -165,10 +196,10 @@ void write_chart_targets(const OpenHub& hub, const ChartsConfig& config,
   const int64_t kept = files.finish();
   if (kept > 0 && !config.legacy_file.empty() && has_several_drawable_targets(hub.config.tasks())) {
     hub.context.warn(fmt::format(
-        "ptc/targets keeps {} that the hub's data cannot confirm. The hubverse's generator wrote "
+        "{} keeps {} that the hub's data cannot confirm. The hubverse's generator wrote "
         "{} under every target, so remove those of the wrong ones, and then "
         "`target_data_file_name`.",
-        count_of(kept, "earlier file"), quote(config.legacy_file)));
+        kChartTargetsFolder, count_of(kept, "earlier file"), quote(config.legacy_file)));
   }
 }
 

@@ -1,6 +1,7 @@
 #include "dashboard/evaluations.h"
 
 #include "base/errors.h"
+#include "dashboard/layout.h"
 #include "dashboard/score_table.h"
 #include "dashboard/unlisted.h"
 #include "evaluate/model_output.h"
@@ -23,13 +24,23 @@ std::string csv_text(const Frame& table) {
   return text;
 }
 
+/// For a warning about the forecasts that have no value of `score`.
+const char* why_score_is_missing(const Score& score, const EvalTarget& target) {
+  const bool is_transformed =
+      target.transform && score.name.ends_with(target.transform->column(""));
+  if (!is_transformed) return "They lack a level that it needs.";
+  return "They have a value that the transform cannot take, such as 0 for a logarithm with no "
+         "`offset`; or they lack a level.";
+}
+
 }  // namespace
 
 Evaluations::Evaluations(const OpenHub& hub, EvalsConfig config, const Observations* observations,
                          HistoryCache* cache)
     : hub_(hub),
       config_(std::move(config)),
-      truth_(hub, {}, filter_of_targets(hub.config.tasks(), config_), cache, observations) {
+      truth_(hub, JoinOptions(), filter_of_targets(hub.config.tasks(), config_), cache,
+             observations) {
   const Tasks& tasks = hub.config.tasks();
   truth_.note_sources();
   for (const EvalSet& set : config_.sets) {
@@ -39,11 +50,10 @@ Evaluations::Evaluations(const OpenHub& hub, EvalsConfig config, const Observati
   for (const EvalTarget& target : config_.targets) {
     Names types;
     for (const OutputType type : target.output_types()) types.emplace_back(name_of(type));
-    scored_.push_back({Filter(where_target_is(tasks, {target.target}), tasks.task_ids),
-                       Filter({{"output_type", types}}, {{"output_type"}}),
-                       ForecastScorer(hub, target.scores),
-                       {},
-                       Values(config_.sets.size())});
+    scored_.push_back({.of_target = Filter(where_target_is(tasks, {target.target}), tasks.task_ids),
+                       .of_output_types = Filter({{"output_type", types}}, {{"output_type"}}),
+                       .scorer = ForecastScorer(hub, target.scores),
+                       .last_round = Values(config_.sets.size())});
   }
 }
 
@@ -62,23 +72,22 @@ Frame Evaluations::in_any_set(const Frame& rows, Values& last_round, Ledger& led
       is_wanted[group] = true;
     }
   }
-  const auto part = [&](bool wanted) {
-    return rows.take(
-        rows_if(rows.size(), [&](size_t row) { return is_wanted[groups.of_row[row]] == wanted; }));
-  };
-  leave_out_unlisted(part(false), set_columns_, tasks, ledger);
-  return part(true);
+  const auto is_in_a_set = [&](size_t row) -> bool { return is_wanted[groups.of_row[row]]; };
+  leave_out_unlisted(rows.take(rows_if(rows.size(), std::not_fn(is_in_a_set))), set_columns_, tasks,
+                     ledger);
+  return rows.take(rows_if(rows.size(), is_in_a_set));
 }
 
 Finish Evaluations::add(const Frame& rows) {
   const Tasks& tasks = hub_.config.tasks();
   Ledger ledger;
   leave_out_unlisted(rows, tasks.target_columns + Names{"output_type"}, tasks, ledger);
-  std::vector<Frame> scores;
-  std::vector<Values> last_rounds;
-  for (const Scored& target : scored_) {
-    const Frame wanted = in_any_set(target.of_target.apply(rows),
-                                    last_rounds.emplace_back(config_.sets.size()), ledger);
+  // Both have an element for each target.
+  std::vector<ScoredForecasts> scores;
+  std::vector<Values> last_rounds(scored_.size(), Values(config_.sets.size()));
+  for (size_t i = 0; i < scored_.size(); ++i) {
+    const Scored& target = scored_[i];
+    const Frame wanted = in_any_set(target.of_target.apply(rows), last_rounds[i], ledger);
     scores.push_back(target.scorer.score(target.of_output_types.apply(wanted), truth_, ledger));
   }
   return [this, ledger, scores, last_rounds] {
@@ -94,6 +103,7 @@ Finish Evaluations::add(const Frame& rows) {
 Rows Evaluations::in_set(const Frame& scores, const EvalSet& set, const Value& last_round) const {
   Rows own = set.filter.matching(scores);
   if (!set.last_rounds) return own;
+  // Rounds are counted back through those that tasks.json lists, with or without forecasts.
   Values rounds = hub_.config.tasks().listed.at(config_.round_column).values();
   std::erase_if(rounds, [&](const Value& round) { return round.is_null() || last_round < round; });
   std::sort(rounds.rbegin(), rounds.rend());
@@ -102,8 +112,12 @@ Rows Evaluations::in_set(const Frame& scores, const EvalSet& set, const Value& l
                          [&](const Value& round) { return contains(rounds, round); }));
 }
 
-void Evaluations::warn_of_missing_scores(const Frame& scores, const std::vector<bool>& is_tabulated,
+void Evaluations::warn_of_missing_scores(const Frame& scores, const std::vector<Rows>& rows_of_set,
                                          const EvalTarget& target) const {
+  std::vector<bool> is_tabulated(scores.size());
+  for (const Rows& rows : rows_of_set) {
+    for (const int32_t row : rows) is_tabulated[row] = true;
+  }
   for (const Score& score : target.scores) {
     Rows lacking = rows_of_type(scores, score.type);
     const Column& values = scores[score.name];
@@ -113,68 +127,73 @@ void Evaluations::warn_of_missing_scores(const Frame& scores, const std::vector<
     Names names;
     for (const Value& model : models.levels()) names.push_back(model.text());
     std::ranges::sort(names);
-    const bool is_transformed =
-        target.transform && score.name.ends_with(target.transform->column(""));
-    hub_.context.warn(
-        fmt::format("{} has no {} for {} of {}, so the means that would hold them are NA. {}",
-                    quote(target.name), printable(score.name),
-                    count_of(std::ssize(lacking), "forecast"), list_of(names),
-                    is_transformed ? "They have a value that the transform cannot take, such as 0 "
-                                     "for a logarithm with no `offset`; or they lack a level."
-                                   : "They lack a level that it needs."));
+    hub_.context.warn(fmt::format(
+        "{} has no {} for {} of {}, so the means that would hold them are NA. {}",
+        quote(target.name), printable(score.name), count_of(std::ssize(lacking), "forecast"),
+        list_of(names), why_score_is_missing(score, target)));
   }
 }
 
-std::vector<Values> Evaluations::write_target(const EvalTarget& target, Scored& scored,
-                                              OutputFolder& output) {
+Evaluations::TableCaveats Evaluations::write_set(const EvalTarget& target, const EvalSet& set,
+                                                 const ScoredForecasts& scores,
+                                                 OutputFolder& output) const {
+  TableCaveats caveats;
+  const auto write_table = [&](const std::string& by) {
+    const std::string path =
+        join(without({kScoreTablesFolder, target.name, set.name, by, "scores.csv"}, {""}), "/");
+    const ScoreTable table = tabulate(scores, target, by, hub_.config.tasks());
+    output.put(path, csv_text(table.rows));
+    for (const std::string& text : table.caveats) caveats.push_back({path, text});
+  };
+  write_table(/*by=*/"");
+  for (const std::string& by : target.disaggregate_by) write_table(by);
+  return caveats;
+}
+
+Evaluations::TableCaveats Evaluations::write_target(const EvalTarget& target, Scored& scored,
+                                                    OutputFolder& output) {
   if (scored.parts.empty()) {
     hub_.context.warn(fmt::format("{} has no scored forecast, so no table.", quote(target.name)));
     return {};
   }
-  Frame unsorted = Frame::concat(std::exchange(scored.parts, {}));
-  const Frame scores = combine_scores(std::move(unsorted), hub_.config.tasks(), ledger_);
-  std::vector<Rows> rows_of_set;
-  std::vector<bool> is_tabulated(scores.size());
-  for (size_t set = 0; set < config_.sets.size(); ++set) {
-    for (const int32_t row :
-         rows_of_set.emplace_back(in_set(scores, config_.sets[set], scored.last_round[set])))
-      is_tabulated[row] = true;
-  }
-  warn_of_missing_scores(scores, is_tabulated, target);
-  std::vector<Values> caveats;
+  ScoredForecasts unsorted = ScoredForecasts::concat(scored.parts);
+  scored.parts.clear();
+  const ScoredForecasts scores = combine_scores(std::move(unsorted), hub_.config.tasks(), ledger_);
+  std::vector<Rows> rows_of_set(config_.sets.size());
+  for (size_t set = 0; set < config_.sets.size(); ++set)
+    rows_of_set[set] = in_set(scores.rows, config_.sets[set], scored.last_round[set]);
+  warn_of_missing_scores(scores.rows, rows_of_set, target);
+
+  TableCaveats caveats;
   Names empty_sets;
   run_in_order(hub_.context, config_.sets.size(), [&](size_t index) -> Finish {
     const EvalSet& set = config_.sets[index];
-    const Frame own = scores.take(rows_of_set[index]);
-    if (own.size() == 0) return [&] { empty_sets.push_back(quote(set.name)); };
-    std::vector<Values> found;
-    for (const std::string& by : Names{""} + target.disaggregate_by) {
-      const std::string path =
-          join(without({"predevals/scores", target.name, set.name, by, "scores.csv"}, {""}), "/");
-      const ScoreTable table = tabulate(own, target, by, hub_.config.tasks());
-      output.put(path, csv_text(table.rows));
-      for (const std::string& caveat : table.caveats) found.push_back({Value(path), Value(caveat)});
-    }
-    return [&caveats, found] { caveats = std::move(caveats) + found; };
+    if (rows_of_set[index].empty()) return [&] { empty_sets.push_back(quote(set.name)); };
+    const TableCaveats found = write_set(target, set, scores.take(rows_of_set[index]), output);
+    return [&caveats, found] { caveats.insert(caveats.end(), found.begin(), found.end()); };
   });
-  if (!empty_sets.empty())
+  if (!empty_sets.empty()) {
     hub_.context.note(fmt::format("{} has no scored forecast, so no table, in {}.",
                                   quote(target.name), join(empty_sets)));
+  }
   if (!caveats.empty()) {
     hub_.context.warn(fmt::format("The tables of {} have {}, which the summary lists. {}: {}",
                                   quote(target.name), count_of(std::ssize(caveats), "caveat"),
-                                  printable(caveats[0][0].text()), caveats[0][1].text()));
+                                  printable(caveats[0].path), caveats[0].text));
   }
   return caveats;
 }
 
 Frame Evaluations::write(OutputFolder& output) {
   std::vector<Values> caveats;
-  for (size_t i = 0; i < scored_.size(); ++i)
-    caveats = std::move(caveats) + write_target(config_.targets[i], scored_[i], output);
+  for (size_t i = 0; i < scored_.size(); ++i) {
+    const TableCaveats found = write_target(config_.targets[i], scored_[i], output);
+    for (const TableCaveat& caveat : found)
+      caveats.push_back({Value(caveat.path), Value(caveat.text)});
+  }
   ledger_.report(hub_.context, "Scored");
-  output.put("predevals/predevals-options.json", evals_options(config_));
-  output.remove_others("predevals/scores", "/scores.csv");
+  output.put(kEvalsOptionsPath, evals_options(config_));
+  output.remove_others(kScoreTablesFolder, "/scores.csv");
   return Frame::of({{"file"}, {"caveat"}}, caveats);
 }
 

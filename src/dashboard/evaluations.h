@@ -20,21 +20,33 @@ class Evaluations {
   Frame write(OutputFolder& output);
 
  private:
+  /// What is collected for one of the config's targets.
   struct Scored {
     Filter of_target;
     Filter of_output_types;
     ForecastScorer scorer;
-    std::vector<Frame> parts;
+    /// The scores of each file that has any.
+    std::vector<ScoredForecasts> parts;
     /// For each set, the last listed round that has a forecast in it, scored or not.
     Values last_round;
   };
+  /// A sentence on where the models of one table are not compared like with like.
+  struct TableCaveat {
+    std::string path;
+    std::string text;
+  };
+  using TableCaveats = std::vector<TableCaveat>;
+
   /// The rows that some set may hold. Raises each of `last_round` to what they have.
   Frame in_any_set(const Frame& rows, Values& last_round, Ledger& ledger) const;
   Rows in_set(const Frame& scores, const EvalSet& set, const Value& last_round) const;
-  void warn_of_missing_scores(const Frame& scores, const std::vector<bool>& is_tabulated,
+  void warn_of_missing_scores(const Frame& scores, const std::vector<Rows>& rows_of_set,
                               const EvalTarget& target) const;
-  /// Returns the rows of the caveats.
-  std::vector<Values> write_target(const EvalTarget& target, Scored& scored, OutputFolder& output);
+  /// Writes the overall table of one set, and one for each of `disaggregate_by`.
+  TableCaveats write_set(const EvalTarget& target, const EvalSet& set,
+                         const ScoredForecasts& scores, OutputFolder& output) const;
+  /// Uses up the parts of `scored`.
+  TableCaveats write_target(const EvalTarget& target, Scored& scored, OutputFolder& output);
 
   const OpenHub& hub_;
   EvalsConfig config_;

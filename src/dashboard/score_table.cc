@@ -22,10 +22,10 @@ Frame without_partial_scores(Frame scores, const ScoreGrouping& grouping) {
   return scores;
 }
 
-/// The means of one output type, with a row for each of `keys`.
-Frame means_of(const Frame& scores, const EvalTarget& target, OutputType type, const Frame& keys,
-               const Tasks& tasks, const Context& context) {
-  ScoreGrouping grouping{.by = keys.names() + Names{"output_type"},
+/// How the target's scores of one output type are summed up for each combination of `keys`.
+ScoreGrouping table_grouping(const EvalTarget& target, OutputType type, const Names& keys,
+                             const Tasks& tasks) {
+  ScoreGrouping grouping{.by = keys + Names{"output_type"},
                          .task = names_of(tasks.task_ids),
                          .baseline = target.baseline};
   for (const Score& score : target.scores) {
@@ -35,12 +35,19 @@ Frame means_of(const Frame& scores, const EvalTarget& target, OutputType type, c
     if (column.is_skill && contains(grouping.metrics, column.score))
       grouping.relative.push_back(column.score);
   }
-  const Rows rows = rows_of_type(scores, type);
-  const Frame means = summarise_scores(
-      without_partial_scores(rows.size() == scores.size() ? scores : scores.take(rows), grouping),
-      grouping, context);
+  return grouping;
+}
+
+/// The means of one output type, with a row for each of `keys`.
+Frame means_of(const ScoredForecasts& scores, const EvalTarget& target, OutputType type,
+               const Frame& keys, const Tasks& tasks, const Context& context) {
+  const ScoreGrouping grouping = table_grouping(target, type, keys.names(), tasks);
+  const Rows rows = rows_of_type(scores.rows, type);
+  ScoredForecasts own = rows.size() == scores.size() ? scores : scores.take(rows);
+  own.rows = without_partial_scores(std::move(own.rows), grouping);
+  const Frame means = summarise_scores(own, grouping, context);
   if (!grouping.relative.empty() && means.size() > 0 &&
-      !contains(means["model_id"].compact().levels(), Value(target.baseline))) {
+      !has_rows_of_model(means, target.baseline)) {
     context.warn(fmt::format("The baseline {} has no scored {} forecast, so no skill is scaled.",
                              quote(target.baseline), name_of(type)));
   }
@@ -55,12 +62,14 @@ Column skill_of(const Frame& means, const std::string& score, const std::string&
   const GroupedRows groups(group_rows(means.select(by).take(scored)));
   for (size_t group = 0; group < groups.size(); ++group) {
     const int32_t row = scored[groups[group][0]];
-    if (groups[group].size() == 1 && means["model_id"].at(row) == Value(baseline)) skill[row] = 1;
+    const bool has_no_rival = groups[group].size() == 1;
+    if (has_no_rival && means["model_id"].at(row) == Value(baseline)) skill[row] = 1;
   }
   return {Type::Double, std::move(skill)};
 }
 
-/// For the causes that `summarise_scores` does not name.
+/// A caveat on the first skill that is missing where its mean is not, or none. It is for the causes
+/// that `summarise_scores` does not name.
 Names unexplained_gaps(const Frame& table, const EvalTarget& target) {
   for (const MetricColumn& column : target.columns) {
     if (!column.is_skill) continue;
@@ -89,10 +98,11 @@ Frame counts_of(const Frame& by_type) {
 
 }  // namespace
 
-ScoreTable tabulate(const Frame& scores, const EvalTarget& target, const std::string& by,
+ScoreTable tabulate(const ScoredForecasts& scores, const EvalTarget& target, const std::string& by,
                     const Tasks& tasks) {
   const Names key_names = without({"model_id", by}, {""});
-  const Frame keys = sort_by(distinct_rows(scores.select(key_names)), key_names);
+  const Frame keys = sort_by(distinct_rows(scores.rows.select(key_names)), key_names);
+  const Names breakdown = without(key_names, {"model_id"});
   // A hundred tables would each give much the same warning, so they are collected here.
   const Context collector({.threads = 1});
   Frame metrics(keys.size());
@@ -102,17 +112,20 @@ ScoreTable tabulate(const Frame& scores, const EvalTarget& target, const std::st
     counts.set(fmt::format("n_{}", name_of(type)), means["count"]);
     for (const MetricColumn& column : target.columns) {
       if (!means.has(column.score)) continue;
-      metrics.set(column.name, column.is_skill ? skill_of(means, column.score, target.baseline,
-                                                          without(key_names, {"model_id"}))
-                                               : means[column.score]);
+      if (column.is_skill) {
+        metrics.set(column.name, skill_of(means, column.score, target.baseline, breakdown));
+      } else {
+        metrics.set(column.name, means[column.score]);
+      }
     }
   }
   Frame rows = keys;
   for (const MetricColumn& column : target.columns)
     rows.set(column.name, without_noise(metrics[column.name]));
-  const Names caveats = collector.warnings();
-  return {rows.set_all(counts_of(counts)),
-          caveats.empty() ? unexplained_gaps(rows, target) : caveats};
+  rows.set_all(counts_of(counts));
+  Names caveats = collector.warnings();
+  if (caveats.empty()) caveats = unexplained_gaps(rows, target);
+  return {std::move(rows), std::move(caveats)};
 }
 
 }  // namespace hubtarget

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dashboard/evals_config.h"
+#include "evaluate/scored_forecasts.h"
 
 namespace hubtarget {
 
@@ -13,7 +14,7 @@ struct ScoreTable {
 
 /// A row for each model, and for each level of `by` if that is not empty. `scores` are the target's
 /// in one evaluation set, as `ForecastScorer` gives them.
-ScoreTable tabulate(const Frame& scores, const EvalTarget& target, const std::string& by,
+ScoreTable tabulate(const ScoredForecasts& scores, const EvalTarget& target, const std::string& by,
                     const Tasks& tasks);
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// Completes each pmf with the categories that it omits.
 #pragma once
 
 #include "config/hub_config.h"

@@ -1,3 +1,4 @@
+// Answers a `Question` from the outcomes that the time series gives.
 #pragma once
 
 #include "evaluate/question.h"

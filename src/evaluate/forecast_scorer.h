@@ -1,7 +1,9 @@
+// Turns the rows of one submission into a row of scores for each forecast.
 #pragma once
 
 #include "evaluate/ledger.h"
 #include "evaluate/outliers.h"
+#include "evaluate/scored_forecasts.h"
 #include "evaluate/scores.h"
 #include "evaluate/truth.h"
 
@@ -18,23 +20,23 @@ class ForecastScorer {
   /// The score columns of these output types, in order.
   Names metrics_of(const Values& output_types) const;
 
-  /// A row for each forecast and scale that can be scored: its keys, `scale`, `kShape` and every
-  /// metric. The ledger gets those that cannot.
-  Frame score(const Frame& rows, const Truth& truth, Ledger& ledger) const;
+  /// A row for each forecast and scale that can be scored, with every metric. The ledger gets those
+  /// that cannot.
+  ScoredForecasts score(const Frame& rows, const Truth& truth, Ledger& ledger) const;
 
  private:
+  class Sheet;
+  /// `entries` are what is scored as one: a forecast, or the dimensions of a vector.
+  void score_on_scale(size_t scale, const Matched& matched, const std::vector<Rows>& entries,
+                      Sheet& sheet, Ledger& ledger) const;
+
   const OpenHub& hub_;
+  /// Whether the samples of a compound task are scored together, as vectors.
   bool joint_ = false;
   double offset_ = 0;
   Outliers outliers_;
   Names scales_;
   std::vector<Score> table_;
 };
-
-/// The columns that identify a row of scores.
-Names score_keys(const Tasks& tasks);
-/// The scores of all files, sorted by `score_keys`, and entered in the ledger. A forecast that is
-/// in two files cannot be scored as either.
-Frame combine_scores(Frame scores, const Tasks& tasks, Ledger& ledger);
 
 }  // namespace hubtarget

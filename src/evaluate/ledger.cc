@@ -31,9 +31,10 @@ void Ledger::report(const Context& context, std::string_view verb) const {
     warnings.push_back(fmt::format("Left out {} because {}: {}.{}", count_of(total, "forecast"),
                                    reason.cause, join(counts), advice(reason)));
   }
-  for (const auto& [reason, count] : doubted_)
+  for (const auto& [reason, count] : doubted_) {
     warnings.push_back(
         fmt::format("For {}, {}.{}", count_of(count, "forecast"), reason.cause, advice(reason)));
+  }
   context.note(fmt::format("{} {} of {}.", verb, with_commas(used_), count_of(all, "forecast")));
   if (all == 0) context.warn("No forecast matches.");
   for (const std::string& warning : warnings) context.warn(warning);

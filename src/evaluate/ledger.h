@@ -1,3 +1,4 @@
+// Counts the forecasts that are used, left out or in doubt, and tells the user why.
 #pragma once
 
 #include <map>
@@ -33,6 +34,7 @@ class Ledger {
 
  private:
   int64_t used_ = 0;
+  /// For each reason, a count for each model.
   std::map<Reason, std::map<std::string, int64_t>> left_out_;
   std::map<Reason, int64_t> doubted_;
 };

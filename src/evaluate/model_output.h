@@ -1,3 +1,4 @@
+// Finds and reads a hub's forecasts, one submission at a time.
 #pragma once
 
 #include "base/pipeline.h"
@@ -13,7 +14,7 @@ Rows rows_of_type(const Frame& rows, OutputType type);
 /// A hub's forecasts: a folder for each model with a file for each round, or one table in memory.
 class ModelOutput {
  public:
-  /// Lists the files that can pass the options' filter. Reads none.
+  /// Lists the files that can pass the options' filter. Reads none. The arguments must outlive it.
   ModelOutput(const OpenHub& hub, const JoinOptions& options);
 
   /// `model_id`, the task IDs, `output_type`, `output_type_id` and `value`.
@@ -42,13 +43,19 @@ class ModelOutput {
     /// kNoDay if the name does not begin with a date.
     Day round;
   };
+  const Folder& folder() const { return elsewhere_ ? *elsewhere_ : hub_.store.folder(); }
   void list_files();
-  bool can_pass(const Partition& partition) const;
+  /// Whether the filter may keep a row of a file with this model, which may be empty, and path.
+  bool can_pass(const std::string& model, const Partition& partition) const;
+  /// A `model` that is not empty replaces any that the file gives.
   Frame read_part(TableReader& reader, const std::string& file, const std::string& model,
                   const Partition& partition) const;
   Frame read_rows(const Submission& submission) const;
   /// Numbers the samples, and applies the filter.
   Frame finish(const Frame& rows) const;
+  /// The filtered rows of the table in memory.
+  Frame read_table() const;
+  void read_files(const std::function<Finish(const Frame&)>& work) const;
 
   const OpenHub& hub_;
   const JoinOptions& options_;
@@ -58,6 +65,7 @@ class ModelOutput {
   std::shared_ptr<const Folder> elsewhere_;
   std::vector<Submission> files_;
   Names models_;
+  /// Whatever the filter.
   bool has_files_ = false;
 };
 

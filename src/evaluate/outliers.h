@@ -1,3 +1,4 @@
+// The list of units whose forecasts are not to be scored.
 #pragma once
 
 #include "storage/open_hub.h"
@@ -9,7 +10,7 @@ namespace hubtarget {
 class Outliers {
  public:
   Outliers() = default;
-  /// `path` is a file of the hub, or else a path on this machine.
+  /// `path` is a file on this machine if there is one, or else a file of the hub.
   Outliers(const OpenHub& hub, const std::string& path);
   Outliers(const OpenHub& hub, const File& file);
 

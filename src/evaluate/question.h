@@ -21,12 +21,14 @@ struct Question {
   Column ids;
 
   size_t size() const { return points.size(); }
+  bool has_task(size_t forecast) const { return task[forecast] >= 0; }
   std::optional<OutputType> type(size_t forecast) const {
     const Column& types = points.ids["output_type"];
     return output_type_named(types.levels()[types.codes()[forecast]]);
   }
 };
 
+/// What one source of observed values says to a `Question`.
 struct Answer {
   explicit Answer(const Question& question)
       : values(question.ids.size(), kNull), reasons(question.size()), caveats(question.size()) {}
@@ -41,9 +43,10 @@ struct Answer {
 };
 
 inline Reason reason_for(Cause cause) {
-  return {std::string(describe(cause)), advice(cause), cause == Cause::NoSeries};
+  return {std::string(describe(cause)), advice(cause), /*is_lasting=*/cause == Cause::NoSeries};
 }
 
+/// A source of observed values.
 using Ask = std::function<Answer(const Question&)>;
 
 }  // namespace hubtarget

@@ -1,7 +1,10 @@
 #include "evaluate/scores.h"
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 
+#include "base/assert.h"
 #include "base/number.h"
 
 namespace hubtarget {
@@ -22,7 +25,8 @@ IntervalScore interval_score(const Forecast& forecast) {
   for (size_t i = 0; 2 * i < count; ++i) {
     const Quantile& lower = forecast.quantiles[i];
     const Quantile& upper = forecast.quantiles[count - 1 - i];
-    const double weight = &lower == &upper ? 0.5 : 1;
+    const bool is_median = 2 * i + 1 == count;
+    const double weight = is_median ? 0.5 : 1;
     score.dispersion += lower.level * (upper.value - lower.value);
     score.overprediction += weight * std::max(lower.value - observed, 0.0);
     score.underprediction += weight * std::max(observed - upper.value, 0.0);
@@ -51,10 +55,12 @@ double bias(const Forecast& forecast) {
   if (observed == median) return 0;
   if (observed < median) {
     const auto above = std::ranges::upper_bound(quantiles, observed, {}, &Quantile::value);
-    return above == quantiles.begin() ? 1 : 1 - 2 * (above - 1)->level;
+    if (above == quantiles.begin()) return 1;
+    return 1 - 2 * std::prev(above)->level;
   }
   const auto at_or_above = std::ranges::lower_bound(quantiles, observed, {}, &Quantile::value);
-  return at_or_above == quantiles.end() ? -1 : 1 - 2 * at_or_above->level;
+  if (at_or_above == quantiles.end()) return -1;
+  return 1 - 2 * at_or_above->level;
 }
 
 double ae_median(const Forecast& forecast) {
@@ -66,7 +72,8 @@ double interval_coverage(const Forecast& forecast, double percent) {
   const double lower = quantile_at(forecast.quantiles, (100 - percent) / 200);
   const double upper = quantile_at(forecast.quantiles, (100 + percent) / 200);
   if (std::isnan(lower) || std::isnan(upper)) return kNull;
-  return lower <= forecast.observed[0] && forecast.observed[0] <= upper ? 1 : 0;
+  const bool is_covered = lower <= forecast.observed[0] && forecast.observed[0] <= upper;
+  return is_covered ? 1 : 0;
 }
 
 double ae_point(const Forecast& forecast) {
@@ -76,10 +83,13 @@ double se_point(const Forecast& forecast) { return ae_point(forecast) * ae_point
 
 double log_score(const Forecast& forecast) {
   const auto hit = std::ranges::find(forecast.observed, 1.0) - forecast.observed.begin();
+  HUBTARGET_DEBUG_ASSERT(hit < std::ssize(forecast.values));
+  // Negation would give -0 for a probability of 1.
   return 0.0 - std::log(forecast.values[hit]);
 }
 
 double squared_distance(std::span<const double> a, std::span<const double> b) {
+  HUBTARGET_DEBUG_ASSERT(a.size() == b.size());
   double sum = 0;
   for (size_t i = 0; i < a.size(); ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
   return sum;
@@ -132,36 +142,42 @@ double energy_score(const Forecast& forecast) {
 
 std::vector<Score> score_table(const Numbers& coverages, bool joint) {
   constexpr bool kProper = true;
+  constexpr bool kNotProper = false;
   std::vector<Score> table{{"wis", OutputType::Quantile, kProper, wis},
-                           {"overprediction", OutputType::Quantile, !kProper, overprediction},
-                           {"underprediction", OutputType::Quantile, !kProper, underprediction},
-                           {"dispersion", OutputType::Quantile, !kProper, dispersion},
-                           {"bias", OutputType::Quantile, !kProper, bias},
+                           {"overprediction", OutputType::Quantile, kNotProper, overprediction},
+                           {"underprediction", OutputType::Quantile, kNotProper, underprediction},
+                           {"dispersion", OutputType::Quantile, kNotProper, dispersion},
+                           {"bias", OutputType::Quantile, kNotProper, bias},
                            {"ae_median", OutputType::Quantile, kProper, ae_median}};
   for (const double percent : coverages) {
     table.push_back(
-        {std::string(kCoverage) + format_number(percent), OutputType::Quantile, !kProper,
+        {std::string(kCoverage) + format_number(percent), OutputType::Quantile, kNotProper,
          [percent](const Forecast& forecast) { return interval_coverage(forecast, percent); }});
   }
-  table.insert(table.end(),
-               {{"se_point", OutputType::Mean, kProper, se_point},
-                {"ae_point", OutputType::Median, kProper, ae_point},
-                {"log_score", OutputType::Pmf, kProper, log_score},
-                {"rps", OutputType::Pmf, kProper, rps_of_pmf},
-                {"rps", OutputType::Cdf, kProper, rps_of_cdf},
-                joint ? Score{"energy_score", OutputType::Sample, kProper, energy_score}
-                      : Score{"crps", OutputType::Sample, kProper, crps}});
+  table.insert(table.end(), {{"se_point", OutputType::Mean, kProper, se_point},
+                             {"ae_point", OutputType::Median, kProper, ae_point},
+                             {"log_score", OutputType::Pmf, kProper, log_score},
+                             {"rps", OutputType::Pmf, kProper, rps_of_pmf},
+                             {"rps", OutputType::Cdf, kProper, rps_of_cdf}});
+  if (joint) {
+    table.push_back({"energy_score", OutputType::Sample, kProper, energy_score});
+  } else {
+    table.push_back({"crps", OutputType::Sample, kProper, crps});
+  }
   return table;
 }
 
 bool is_proper(const std::string& score) {
-  return std::ranges::any_of(score_table({}, false) + score_table({}, true),
+  const std::vector<Score> all = score_table({}, /*joint=*/false) + score_table({}, /*joint=*/true);
+  return std::ranges::any_of(all,
                              [&](const Score& row) { return row.proper && row.name == score; });
 }
 
 double quantile_at(std::span<const Quantile> quantiles, double level) {
+  // A level that is computed, such as 1 - 0.975, may differ in its last bits from one that is read.
+  constexpr double kLevelTolerance = 1e-9;
   const auto found = std::ranges::find_if(quantiles, [level](const Quantile& quantile) {
-    return std::abs(quantile.level - level) < 1e-9;
+    return std::abs(quantile.level - level) < kLevelTolerance;
   });
   return found == quantiles.end() ? kNull : found->value;
 }

@@ -16,6 +16,8 @@ struct Quantile {
 
 /// A forecast that is fit to be scored, and what was observed, on one scale.
 struct Forecast {
+  static constexpr uint32_t kNoShape = 0;
+
   /// One number; or one for each level of a pmf or cdf, or for each dimension of a vector.
   Numbers observed;
   /// The mean or median; the probabilities, in the levels' order; the samples, sorted; or one
@@ -25,18 +27,18 @@ struct Forecast {
   std::vector<Quantile> quantiles;
   /// Whether the order of a pmf's categories means something.
   bool is_ordered = false;
-  /// A hash of its quantile or cdf levels, or of a vector's dimensions; else 0. Scores of different
-  /// shapes measure different things.
-  uint32_t shape = 0;
+  /// A hash of its quantile or cdf levels, or of a vector's dimensions; else kNoShape. Scores of
+  /// different shapes measure different things.
+  uint32_t shape = kNoShape;
 };
 
-/// The column of a table of scores that holds `Forecast::shape`, or null. No task ID can have this
-/// name.
-inline const char* const kShape = "\nshape";
+/// The scale on which forecasts are submitted.
+inline const char* const kNaturalScale = "natural";
 
 /// What the name of an interval's coverage begins with, before its percentage.
 inline constexpr std::string_view kCoverage = "interval_coverage_";
 
+/// How one column of scores is computed for one output type. Several types may share a name.
 struct Score {
   std::string name;
   OutputType type;
@@ -49,6 +51,7 @@ struct Score {
 /// Every score, in the order of the columns. `coverages` are in percent. If `joint`, samples are
 /// scored as vectors.
 std::vector<Score> score_table(const Numbers& coverages, bool joint);
+/// False for a name that is no score's.
 bool is_proper(const std::string& score);
 
 /// Null if the forecast lacks the level.

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "evaluate/question.h"
+#include "evaluate/stored_oracle.h"
+#include "targets/observations.h"
 
 namespace hubtarget {
 
-/// Whether tasks.json makes the target's forecasts proportions.
-bool is_forecast_as_shares(const Tasks& tasks, const Target& target);
-/// Whether these observations cannot be proportions: some is above 1, or all are whole.
-bool are_counts(const Numbers& observations);
+/// Whether the target is forecast as shares and observed as counts: by its `counts_by`, or else by
+/// the look of its values in `stored` or `series`. Either is null if it gives the target no values.
+bool is_shares_of_counts(const Tasks& tasks, const TargetDefinition& definition,
+                         const StoredOracle* stored, const Observations* series);
 /// The one task ID of `unit` whose levels can be the target's parts, or empty.
 std::string likely_parts(const Tasks& tasks, const Target& target, const Names& unit);
 

@@ -1,3 +1,4 @@
+// Answers a `Question` from the hub's oracle-output.
 #pragma once
 
 #include "evaluate/question.h"
@@ -12,7 +13,7 @@ class StoredOracle {
   /// Throws DataError if it cannot be read.
   explicit StoredOracle(const OpenHub& hub);
 
-  /// The values of one target's rows.
+  /// The values of one target's rows, less those of pmf and cdf levels.
   Numbers values_of(const Target& target) const;
   bool has(const Target& target) const { return contains(targets_, index_of(target)); }
   /// Throws DataError if a row that is needed has a rival with another value.
@@ -22,7 +23,9 @@ class StoredOracle {
   int32_t index_of(const Target& target) const {
     return static_cast<int32_t>(&target - hub_.config.tasks().targets.data());
   }
+  /// Indexes `rows` under the columns that `keys` has, with null in the others.
   void add(const Frame& keys, const Rows& rows);
+  /// kNoRow for a negative entry, which is what the index gives for a key that it lacks.
   int32_t row_of(int32_t entry) const;
 
   const OpenHub& hub_;
@@ -34,7 +37,7 @@ class StoredOracle {
   /// The unit, output type and ID, with each row that holds a value also under a null type.
   Fields fields_;
   TupleIndex index_;
-  /// For each entry of the index: its row, and another row with a different value or -1.
+  /// For each entry of the index: its row, and another row with a different value or kNoRow.
   Rows rows_;
   Rows rivals_;
 };

@@ -1,6 +1,8 @@
+// Sums up the scores of single forecasts as means for each group.
 #pragma once
 
 #include "base/context.h"
+#include "evaluate/scored_forecasts.h"
 #include "table/frame.h"
 
 namespace hubtarget {
@@ -25,6 +27,10 @@ struct ScoreGrouping {
 /// Mean scores and a `count` for each group. If `by` has `model_id`, each of `relative` also gets
 /// its relative skill: the geometric mean, over all models, of the ratio of mean scores on shared
 /// forecasts. Warns where models are not compared like with like.
-Frame summarise_scores(const Frame& scores, const ScoreGrouping& grouping, const Context& context);
+Frame summarise_scores(const ScoredForecasts& scores, const ScoreGrouping& grouping,
+                       const Context& context);
+
+/// Whether any row of scores or means has this `model_id`.
+bool has_rows_of_model(const Frame& rows, const std::string& model);
 
 }  // namespace hubtarget

@@ -1,3 +1,4 @@
+// Matches model output with observed values, target by target.
 #pragma once
 
 #include "base/lazy.h"
@@ -18,8 +19,7 @@ struct Matched {
   Codes target;
   std::vector<Day> date;
   std::vector<Reason> unmatched;
-  /// Forecasts, each with a reason to doubt its observed value.
-  std::vector<std::pair<int32_t, Reason>> doubts;
+  std::vector<Doubt> doubts;
   /// For each row.
   Numbers oracle_value;
 
@@ -52,6 +52,11 @@ class Truth {
                       const Observations& observations) const;
 
  private:
+  /// Reads the time series unless it is `loaded`. If it is not needed, a fault in it is only noted.
+  void read_series(Day as_of, bool is_needed, HistoryCache* cache, const Observations* loaded);
+  Question question_for(const TargetTruth& truth, const Rows& forecasts, const GroupedRows& members,
+                        const Matched& matched) const;
+  /// Fills in `matched` for `forecasts`, which are all of one target.
   void match_target(const TargetTruth& truth, const Rows& forecasts, const GroupedRows& members,
                     Matched& matched) const;
 
