@@ -1,6 +1,7 @@
 #include "dashboard/chart_forecasts.h"
 
 #include "base/errors.h"
+#include "dashboard/layout.h"
 #include "dashboard/unlisted.h"
 #include "evaluate/model_output.h"
 #include "io/formats/json_text.h"
@@ -51,12 +52,17 @@ Finish ChartForecasts::add(const Frame& rows) {
   leave_out_unlisted(rows, tasks.target_columns + Names{"output_type"}, tasks, own.ledger);
   for (size_t target = 0; target < config_.targets.size(); ++target)
     collect(target, config_.targets[target].filter.apply(rows), own);
-  return [this, own = std::move(own)] {
-    for (const auto& [file, fans] : own.fans) all_.fans[file] = std::move(all_.fans[file]) + fans;
-    all_.rounds.insert(own.rounds.begin(), own.rounds.end());
-    all_.ledger.merge(own.ledger);
-    all_.elsewhere += own.elsewhere;
-  };
+  return [this, own = std::move(own)] { all_.merge(own); };
+}
+
+void ChartForecasts::Collected::merge(const Collected& other) {
+  for (const auto& [file, added] : other.fans) {
+    std::vector<Fan>& all = fans[file];
+    all.insert(all.end(), added.begin(), added.end());
+  }
+  rounds.insert(other.rounds.begin(), other.rounds.end());
+  ledger.merge(other.ledger);
+  elsewhere += other.elsewhere;
 }
 
 void ChartForecasts::collect(size_t target, const Frame& rows, Collected& collected) const {
@@ -69,8 +75,8 @@ void ChartForecasts::collect(size_t target, const Frame& rows, Collected& collec
   }
   Frame quantiles = rows.take(rows_of_type(rows, OutputType::Quantile));
   leave_out_unlisted(quantiles, {config_.round_column}, hub_.config.tasks(), collected.ledger);
-  collect_fans(target, quantiles.set("output_type_id", chart_levels(quantiles["output_type_id"])),
-               collected);
+  quantiles.set("output_type_id", chart_levels(quantiles["output_type_id"]));
+  collect_fans(target, quantiles, collected);
 }
 
 void ChartForecasts::collect_fans(size_t target, const Frame& quantiles,
@@ -93,12 +99,12 @@ void ChartForecasts::collect_fans(size_t target, const Frame& quantiles,
       if (listed_rounds.contains(Value(from_day(rounds[i])))) ++collected.elsewhere;
       continue;
     }
-    Fan fan{models_.find(models.at(i)), dates[i], {}};
+    Fan fan{.model = models_.find(models.at(i)), .date = dates[i]};
     Reason reason = read_levels(levels, values, members[i], fan.values);
     if (fan.model < 0) {
       reason = {"their model has no metadata",
                 "Add its file to model-metadata, or correct `team_abbr` and `model_abbr` there."};
-    } else if (charts[i] < 0 || fan.date == kNoDay) {
+    } else if (charts[i] == kNoRow || fan.date == kNoDay) {
       reason = {"they have no date, or no chart is of their task",
                 "Correct them, or add their values to tasks.json."};
     }
@@ -122,6 +128,17 @@ Day ChartForecasts::current_round() const {
   return current == kNoDay ? config_.targets[0].rounds.front() : current;
 }
 
+std::string ChartForecasts::model_json(const std::vector<Fan>& fans) {
+  const auto date_of = [](const Fan& fan) { return json::date(fan.date); };
+  json::Members members{{"target_end_date", json::array_of(fans, date_of)}};
+  for (size_t level = 0; level < kChartLevels.size(); ++level) {
+    const auto value_of = [level](const Fan& fan) { return json::number(fan.values.at(level)); };
+    members.emplace_back("q" + format_number(kChartLevels.at(level)),
+                         json::array_of(fans, value_of));
+  }
+  return json::object(members);
+}
+
 std::string ChartForecasts::file_text(std::vector<Fan> fans, Ledger& ledger) const {
   const auto key = [](const Fan& fan) { return std::pair(fan.model, fan.date); };
   std::ranges::sort(fans, {}, key);
@@ -135,40 +152,37 @@ std::string ChartForecasts::file_text(std::vector<Fan> fans, Ledger& ledger) con
     }
   }
   json::Members models;
-  for (const auto& [model, own] : by_model) {
-    json::Members members{{"target_end_date", json::array_of(own, [](const Fan& fan) {
-                             return json::date(fan.date);
-                           })}};
-    for (size_t level = 0; level < kChartLevels.size(); ++level) {
-      members.emplace_back(
-          "q" + format_number(kChartLevels.at(level)),
-          json::array_of(own, [&](const Fan& fan) { return json::number(fan.values.at(level)); }));
-    }
-    models.emplace_back(models_.values()[model].text(), json::object(members));
-  }
+  for (const auto& [model, own] : by_model)
+    models.emplace_back(models_.values()[model].text(), model_json(own));
   return models.empty() ? "" : json::object(models) + "\n";
+}
+
+void ChartForecasts::write_file(const ChartFile& file, std::vector<Fan> fans, OutputFolder& output,
+                                Ledger& ledger) const {
+  const std::string text = file_text(std::move(fans), ledger);
+  if (text.empty()) return;
+  for (const std::string& name : config_.targets[file.target].file_names(file.chart, file.round))
+    output.put(fmt::format("{}/{}", kChartForecastsFolder, name), text);
 }
 
 void ChartForecasts::write(OutputFolder& output) {
   auto next = all_.fans.begin();
   run_in_order(hub_.context, [&]() -> Job {
     if (next == all_.fans.end()) return {};
-    return [&, file = next++]() -> Finish {
-      const auto [target, round, chart] = file->first;
+    const auto entry = next++;
+    return [this, entry, &output]() -> Finish {
       Ledger ledger;
-      if (const std::string text = file_text(std::move(file->second), ledger); !text.empty()) {
-        for (const std::string& name : config_.targets[target].file_names(chart, round))
-          output.put("ptc/forecasts/" + name, text);
-      }
+      write_file(entry->first, std::move(entry->second), output, ledger);
       return [this, ledger] { all_.ledger.merge(ledger); };
     };
   });
   all_.ledger.report(hub_.context, "Charted");
-  if (all_.elsewhere > 0)
+  if (all_.elsewhere > 0) {
     hub_.context.note(fmt::format(
         "Other rounds than those of `rounds_idx` have {}, which the charts do not draw.",
         count_of(all_.elsewhere, "forecast")));
-  output.remove_others("ptc/forecasts", ".json");
+  }
+  output.remove_others(kChartForecastsFolder, ".json");
 }
 
 }  // namespace hubtarget

@@ -21,6 +21,7 @@ class ChartForecasts {
   std::vector<std::vector<Day>> rounds() const;
   /// The last round that has model output, or else the first.
   Day current_round() const;
+  /// Call it once, after the last `add`.
   void write(OutputFolder& output);
 
  private:
@@ -30,21 +31,32 @@ class ChartForecasts {
     Day date;
     std::array<double, kChartLevels.size()> values;
   };
-  /// A target, a round and a chart.
-  using File = std::tuple<size_t, Day, int32_t>;
+  /// What one file is of. `target` and `chart` are positions in the config.
+  struct ChartFile {
+    size_t target;
+    Day round;
+    int32_t chart;
+    auto operator<=>(const ChartFile&) const = default;
+  };
   struct Collected {
-    std::map<File, std::vector<Fan>> fans;
+    std::map<ChartFile, std::vector<Fan>> fans;
     /// Targets, each with a round.
     std::set<std::pair<size_t, Day>> rounds;
     Ledger ledger;
-    /// Forecasts of the other entries of `rounds`.
+    /// Forecasts of rounds that tasks.json lists outside the config's `rounds_idx`.
     int64_t elsewhere = 0;
+
+    void merge(const Collected& other);
   };
   void collect(size_t target, const Frame& rows, Collected& collected) const;
   /// The `output_type_id` of `quantiles` is a position in `kChartLevels`, or null.
   void collect_fans(size_t target, const Frame& quantiles, Collected& collected) const;
-  /// Empty if no fan is left.
+  /// `fans` are one model's, by date.
+  static std::string model_json(const std::vector<Fan>& fans);
+  /// Leaves out the fans of which a model has several for one date. Empty if none is left.
   std::string file_text(std::vector<Fan> fans, Ledger& ledger) const;
+  void write_file(const ChartFile& file, std::vector<Fan> fans, OutputFolder& output,
+                  Ledger& ledger) const;
 
   const OpenHub& hub_;
   const ChartsConfig& config_;

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "dashboard/chart_targets.h"
 #include "dashboard/charts_options.h"
+#include "dashboard/layout.h"
 
 namespace hubtarget {
 
@@ -12,9 +13,11 @@ Charts::Charts(const OpenHub& hub, const Yaml& root, const Names& with_output,
   Names known = with_output;
   for (const auto& [id, metadata] : models_) add_once(known, id);
   config_ = ChartsConfig::read(root, hub.config.tasks(), known);
+  // A model that the config names is drawn even if it has no metadata.
   for (const std::string& id : config_.initial_models) models_.try_emplace(id);
-  if (config_.initial_models.empty() &&
-      std::ranges::none_of(models_, [](const auto& model) { return model.second.is_designated; })) {
+  const bool has_designated =
+      std::ranges::any_of(models_, [](const auto& model) { return model.second.is_designated; });
+  if (config_.initial_models.empty() && !has_designated) {
     root.at("initial_checked_models")
         .fail_key(
             "No file in model-metadata has `designated_model: true`, so the page would have "
@@ -23,10 +26,11 @@ Charts::Charts(const OpenHub& hub, const Yaml& root, const Names& with_output,
   forecasts_ = std::make_unique<ChartForecasts>(hub, config_, models_);
 
   if (!hub.store.dataset(DatasetKind::TimeSeries).exists()) return;
-  observations_.emplace(Observations::load(hub, kLatest, cache, {}, /*every_version=*/true));
-  if (!config_.legacy_file.empty())
+  observations_.emplace(Observations::load(hub, kLatest, cache, Filter(), /*every_version=*/true));
+  if (!config_.legacy_file.empty()) {
     hub.context.note(
         fmt::format("The charts draw the time series, and not {}.", quote(config_.legacy_file)));
+  }
 }
 
 void Charts::write(OutputFolder& output) {
@@ -34,7 +38,7 @@ void Charts::write(OutputFolder& output) {
   const Day current = forecasts_->current_round();
   forecasts_->write(output);
   write_chart_targets(hub_, config_, observations(), current, output);
-  output.put("ptc/predtimechart-options.json", charts_options(config_, models_, rounds, current));
+  output.put(kChartsOptionsPath, charts_options(config_, models_, rounds, current));
 }
 
 }  // namespace hubtarget

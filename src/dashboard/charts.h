@@ -6,6 +6,7 @@
 
 namespace hubtarget {
 
+/// Everything that the page of charts loads: forecasts, observed data and options.
 class Charts {
  public:
   /// `root` is predtimechart-config.yml, and `with_output` are the models that have files.

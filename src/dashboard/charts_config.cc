@@ -13,17 +13,25 @@ std::string in_file_name(std::string_view text) {
   std::string name;
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
-    if (is_letter(c) || is_digit(c) || c == '_') name += c;
-    else if (byte >= 0xF0) name += "--";
-    else if (byte < 0x80 || byte >= 0xC0) name += '-';
+    const bool continues_character = byte >= 0x80 && byte < 0xC0;
+    // A character of four bytes in UTF-8 is two units in UTF-16.
+    const bool starts_two_units = byte >= 0xF0;
+    if (is_letter(c) || is_digit(c) || c == '_') {
+      name += c;
+    } else if (starts_two_units) {
+      name += "--";
+    } else if (!continues_character) {
+      name += '-';
+    }
   }
   return name;
 }
 
 std::string read_date_column(const Yaml& node, const Tasks& tasks) {
-  if (require_task_id(node, node.text(), tasks) != Type::Date)
+  if (require_task_id(node, node.text(), tasks) != Type::Date) {
     node.fail(fmt::format("`{}` needs a task ID of dates, and {} has other values.", node.key(),
                           quote(node.text())));
+  }
   return node.text();
 }
 
@@ -38,9 +46,9 @@ std::vector<size_t> chosen_tasks(const Yaml& root, const Tasks& tasks) {
 
 void require_levels(const Yaml& root, const Tasks& tasks, const ChartTarget& entry) {
   for (const size_t task : entry.tasks) {
+    const Output& quantiles = *tasks.model_tasks[task].output(OutputType::Quantile);
     for (const double level : kChartLevels) {
-      if (tasks.model_tasks[task].output(OutputType::Quantile)->find_level(Value(level)) >= 0)
-        continue;
+      if (quantiles.find_level(Value(level)) >= 0) continue;
       fail_at({root.file()},
               "the charts need the quantile level {}, which tasks.json lacks for {}. Add it.",
               format_number(level), quote(entry.target->label));
@@ -56,9 +64,10 @@ Frame charts_of(const Tasks& tasks, const ChartTarget& entry, const Names& fixed
   for (const std::string& task_id : menus) {
     const Values values = listed_by(tasks, entry.tasks, task_id);
     if (std::ranges::all_of(values, &Value::is_null)) continue;
-    if (charts.size() * values.size() > limits::kCharts)
+    if (charts.size() * values.size() > limits::kCharts) {
       fail_at({kTasksPath}, "the task IDs of {} make more than the limit of {} charts.",
               quote(entry.target->label), with_commas(limits::kCharts));
+    }
     charts = Frame::cross(
         charts, Frame(values.size()).set(task_id, Column::of(tasks.spec(task_id).type, values)));
   }
@@ -66,11 +75,12 @@ Frame charts_of(const Tasks& tasks, const ChartTarget& entry, const Names& fixed
 }
 
 void require_distinct_files(const std::vector<ChartTarget>& targets) {
+  // Names that are distinct in one round are so in all.
   std::map<std::string, std::string> owners;
   for (const ChartTarget& entry : targets) {
     for (size_t chart = 0; chart < entry.charts.size(); ++chart) {
       const std::string owner = quote(entry.target->label) + " " + entry.charts.describe(chart);
-      for (const std::string& name : entry.file_names(chart, 0)) {
+      for (const std::string& name : entry.file_names(chart, /*round=*/0)) {
         if (const auto [other, is_new] = owners.try_emplace(name, owner); !is_new) {
           fail_at({kTasksPath},
                   "the dashboard would load one file for both {} and {}. Rename one of them.",
@@ -81,6 +91,22 @@ void require_distinct_files(const std::vector<ChartTarget>& targets) {
   }
 }
 
+bool is_chartable_task(const ModelTask& task, const ChartsConfig& config) {
+  return task.output(OutputType::Quantile) != nullptr && task.uses(config.round_column) &&
+         task.uses(config.date_column);
+}
+
+/// Sorted.
+std::vector<Day> chart_rounds(const Tasks& tasks, const ChartTarget& entry,
+                              const std::string& round_column) {
+  std::vector<Day> rounds;
+  for (const Value& round : listed_by(tasks, entry.tasks, round_column)) {
+    if (!round.is_null()) rounds.push_back(round.day());
+  }
+  std::ranges::sort(rounds);
+  return rounds;
+}
+
 std::vector<ChartTarget> read_targets(const Yaml& root, const Tasks& tasks,
                                       const ChartsConfig& config) {
   require_task_id(root.at("horizon_col_name"), config.horizon_column, tasks);
@@ -89,19 +115,16 @@ std::vector<ChartTarget> read_targets(const Yaml& root, const Tasks& tasks,
   const std::vector<size_t> chosen = chosen_tasks(root, tasks);
   std::vector<ChartTarget> targets;
   for (const Target& target : tasks.targets) {
-    ChartTarget entry{&target, target.tasks, {where_target_is(tasks, {&target}), tasks.task_ids}};
-    std::erase_if(entry.tasks, [&](size_t index) {
-      const ModelTask& task = tasks.model_tasks[index];
-      return !contains(chosen, index) || task.output(OutputType::Quantile) == nullptr ||
-             !task.uses(config.round_column) || !task.uses(config.date_column);
-    });
+    ChartTarget entry{.target = &target,
+                      .filter = Filter(where_target_is(tasks, {&target}), tasks.task_ids)};
+    for (const size_t task : target.tasks) {
+      if (contains(chosen, task) && is_chartable_task(tasks.model_tasks[task], config))
+        entry.tasks.push_back(task);
+    }
     if (!target.is_step_ahead || entry.tasks.empty()) continue;
     require_levels(root, tasks, entry);
     entry.charts = charts_of(tasks, entry, fixed);
-    for (const Value& round : listed_by(tasks, entry.tasks, config.round_column)) {
-      if (!round.is_null()) entry.rounds.push_back(round.day());
-    }
-    std::ranges::sort(entry.rounds);
+    entry.rounds = chart_rounds(tasks, entry, config.round_column);
     targets.push_back(std::move(entry));
   }
   if (targets.empty()) {
@@ -113,6 +136,27 @@ std::vector<ChartTarget> read_targets(const Yaml& root, const Tasks& tasks,
   std::ranges::stable_sort(targets, {}, [](const ChartTarget& entry) { return entry.tasks[0]; });
   require_distinct_files(targets);
   return targets;
+}
+
+Names read_initial_models(const Yaml& list, const Names& models) {
+  Names initial;
+  for (const Yaml& model : list.items()) {
+    if (!contains(models, model.text())) {
+      model.fail(fmt::format("The hub has no model {}.{}", quote(model.text()),
+                             suggest(model.text(), models)));
+    }
+    add_once(initial, model.text());
+  }
+  return initial;
+}
+
+std::vector<Day> read_initial_range(const Yaml& range) {
+  if (range.is_null()) return {};
+  std::vector<Day> dates;
+  for (const Yaml& date : range.items()) dates.push_back(date.date());
+  if (dates.size() != 2 || dates[0] == dates[1])
+    range.fail("`initial_xaxis_range` needs two different dates.");
+  return dates;
 }
 
 }  // namespace
@@ -143,18 +187,10 @@ ChartsConfig ChartsConfig::read(const Yaml& root, const Tasks& tasks, const Name
   if (config.round_column == config.date_column)
     root.at("target_date_col_name").fail("This is the reference date too. Name the target date.");
   config.targets = read_targets(root, tasks, config);
-  for (const Yaml& model : root.at("initial_checked_models").items()) {
-    if (!contains(models, model.text()))
-      model.fail(fmt::format("The hub has no model {}.{}", quote(model.text()),
-                             suggest(model.text(), models)));
-    add_once(config.initial_models, model.text());
-  }
+  config.initial_models = read_initial_models(root.at("initial_checked_models"), models);
   if (const Yaml* text = root.find("disclaimer")) config.disclaimer = text->text();
-  if (const Yaml* range = root.find("initial_xaxis_range"); range != nullptr && !range->is_null()) {
-    for (const Yaml& date : range->items()) config.initial_range.push_back(date.date());
-    if (config.initial_range.size() != 2 || config.initial_range[0] == config.initial_range[1])
-      range->fail("`initial_xaxis_range` needs two different dates.");
-  }
+  if (const Yaml* range = root.find("initial_xaxis_range"))
+    config.initial_range = read_initial_range(*range);
   if (const Yaml* texts = root.find("task_id_text"))
     config.task_id_text = read_task_id_text(*texts, tasks);
   if (const Yaml* name = root.find("target_data_file_name")) config.legacy_file = name->text();

@@ -1,5 +1,6 @@
 #include "dashboard/charts_options.h"
 
+#include "base/assert.h"
 #include "io/formats/json_text.h"
 #include "table/grouping.h"
 
@@ -15,6 +16,36 @@ std::string menu_json(const ChartsConfig& config, const Frame& charts, const std
     return json::object({{"value", json_string(value)},
                          {"text", json_string(has_text ? texts->second.at(value) : value)}});
   });
+}
+
+/// For each target, its menus.
+std::string all_menus_json(const ChartsConfig& config) {
+  json::Members targets;
+  for (const ChartTarget& entry : config.targets) {
+    const Frame choices = entry.menus();
+    json::Members menus;
+    for (const std::string& task_id : choices.names())
+      menus.emplace_back(task_id, menu_json(config, choices, task_id));
+    targets.emplace_back(entry.target->label, json::object(menus));
+  }
+  return json::object(targets);
+}
+
+/// The first choice in each of the target's menus.
+std::string first_choices_json(const ChartTarget& entry) {
+  const Frame choices = entry.menus();
+  json::Members members;
+  for (const std::string& task_id : choices.names())
+    members.emplace_back(task_id, json_string(choices[task_id].format(0)));
+  return json::object(members);
+}
+
+std::string chart_rounds_json(const ChartsConfig& config,
+                              const std::vector<std::vector<Day>>& rounds) {
+  json::Members targets;
+  for (size_t i = 0; i < config.targets.size(); ++i)
+    targets.emplace_back(config.targets[i].target->label, json::array_of(rounds[i], json::date));
+  return json::object(targets);
 }
 
 std::string variable_json(const ChartTarget& entry) {
@@ -37,22 +68,8 @@ Names listed_models(const ChartsConfig& config, const Models& models) {
 
 std::string charts_options(const ChartsConfig& config, const Models& models,
                            const std::vector<std::vector<Day>>& rounds, Day current) {
-  json::Members task_ids;
-  json::Members as_ofs;
-  for (size_t i = 0; i < config.targets.size(); ++i) {
-    const ChartTarget& entry = config.targets[i];
-    const Frame choices = entry.menus();
-    json::Members menus;
-    for (const std::string& task_id : choices.names())
-      menus.emplace_back(task_id, menu_json(config, choices, task_id));
-    task_ids.emplace_back(entry.target->label, json::object(menus));
-    as_ofs.emplace_back(entry.target->label, json::array_of(rounds[i], json::date));
-  }
+  HUBTARGET_ASSERT(rounds.size() == config.targets.size() && !rounds[0].empty());
   const ChartTarget& first = config.targets[0];
-  json::Members initial_ids;
-  const Frame first_choices = first.menus();
-  for (const std::string& task_id : first_choices.names())
-    initial_ids.emplace_back(task_id, json_string(first_choices[task_id].format(0)));
   const Names listed = listed_models(config, models);
   json::Members urls;
   for (const std::string& id : listed) {
@@ -60,11 +77,11 @@ std::string charts_options(const ChartsConfig& config, const Models& models,
   }
   json::Members members{{"target_variables", json::array_of(config.targets, variable_json)},
                         {"initial_target_var", json_string(first.target->label)},
-                        {"task_ids", json::object(task_ids)},
-                        {"initial_task_ids", json::object(initial_ids)},
+                        {"task_ids", all_menus_json(config)},
+                        {"initial_task_ids", first_choices_json(first)},
                         {"intervals", json::strings({"0%", "50%", "95%"})},
                         {"initial_interval", json_string("95%")},
-                        {"available_as_ofs", json::object(as_ofs)},
+                        {"available_as_ofs", chart_rounds_json(config, rounds)},
                         // The page refuses to open on a round that its first target lacks.
                         {"initial_as_of", json::date(rounds[0].back())},
                         {"current_date", json::date(current)},

@@ -1,3 +1,4 @@
+// Writes predtimechart-options.json, from which the page of charts builds its menus.
 #pragma once
 
 #include "dashboard/charts_config.h"

@@ -4,6 +4,7 @@
 #include "base/input_limits.h"
 #include "dashboard/charts.h"
 #include "dashboard/evaluations.h"
+#include "dashboard/layout.h"
 #include "evaluate/model_output.h"
 #include "storage/output_path.h"
 
@@ -18,8 +19,8 @@ const char* const kChartsConfig = "predtimechart-config.yml";
 void require_usable(const OpenHub& hub, const DashboardOptions& options) {
   if (options.config.empty())
     fail_usage("Give the folder of the dashboard's config files with --config.");
-  if (options.output.empty() || options.output == "-" ||
-      options.output.find("://") != std::string::npos)
+  const bool is_url = options.output.find("://") != std::string::npos;
+  if (options.output.empty() || options.output == "-" || is_url)
     fail_usage("Give a folder on this machine for the dashboard's data with -o.");
   require_apart_from_data(hub.store.folder(), options.output, "-o");
 }
@@ -35,14 +36,27 @@ std::optional<Yaml> read_config(const DashboardOptions& options, const std::stri
 bool awaits_first_forecast(const ModelOutput& model_output, const DashboardOptions& options) {
   const fs::path output = options.output;
   return model_output.empty() && options.model_output.empty() &&
-         !fs::exists(output / "ptc/forecasts") && !fs::exists(output / "predevals/scores");
+         !fs::exists(output / kChartForecastsFolder) && !fs::exists(output / kScoreTablesFolder);
+}
+
+/// Reads each submission once, for those of the two pages that are configured.
+void read_for_pages(const ModelOutput& model_output, std::optional<Evaluations>& evaluations,
+                    std::optional<Charts>& charts) {
+  model_output.read([&](const Frame& rows) -> Finish {
+    std::vector<Finish> steps;
+    if (evaluations) steps.push_back(evaluations->add(rows));
+    if (charts) steps.push_back(charts->add(rows));
+    return [steps = std::move(steps)] {
+      for (const Finish& step : steps) step();
+    };
+  });
 }
 
 std::string headline(const DashboardOptions& options, bool changed) {
   const std::string subject = "The dashboard's data in " + printable(options.output);
   if (!changed) return subject + " are up to date.";
-  return subject +
-         (options.dry_run ? " would change. Dry run: nothing was written." : " were written.");
+  if (options.dry_run) return subject + " would change. Dry run: nothing was written.";
+  return subject + " were written.";
 }
 
 }  // namespace
@@ -51,10 +65,11 @@ Summary dashboard(const OpenHub& hub, const DashboardOptions& options, HistoryCa
   require_usable(hub, options);
   const std::optional<Yaml> evals_file = read_config(options, kEvalsConfig);
   const std::optional<Yaml> charts_file = read_config(options, kChartsConfig);
-  if (!evals_file && !charts_file)
+  if (!evals_file && !charts_file) {
     fail_at({options.config},
             "it has neither {} nor {}. Give the folder of the dashboard's repository.",
             kEvalsConfig, kChartsConfig);
+  }
   const JoinOptions all{.model_output = options.model_output,
                         .skip_unreadable = options.skip_unreadable};
   const ModelOutput model_output(hub, all);
@@ -63,22 +78,18 @@ Summary dashboard(const OpenHub& hub, const DashboardOptions& options, HistoryCa
   if (charts_file) charts.emplace(hub, *charts_file, model_output.models(), options, cache);
   std::optional<Evaluations> evaluations;
   if (evals_file) {
-    evaluations.emplace(
-        hub, EvalsConfig::read(*evals_file, hub.config.tasks(), model_output.models(), hub.context),
-        charts ? charts->observations() : nullptr, cache);
+    EvalsConfig config =
+        EvalsConfig::read(*evals_file, hub.config.tasks(), model_output.models(), hub.context);
+    const Observations* loaded = charts ? charts->observations() : nullptr;
+    evaluations.emplace(hub, std::move(config), loaded, cache);
   }
-  const auto add = [&](const Frame& rows) -> Finish {
-    return [scored = evaluations ? evaluations->add(rows) : Finish(),
-            charted = charts ? charts->add(rows) : Finish()] {
-      if (scored) scored();
-      if (charted) charted();
-    };
-  };
-  if (!awaits_first_forecast(model_output, options)) model_output.read(add);
+  if (!awaits_first_forecast(model_output, options))
+    read_for_pages(model_output, evaluations, charts);
 
-  OutputFolder output(options.output, {"predevals", "ptc"}, options.dry_run, hub.context);
+  OutputFolder output(options.output, {kEvalsFolder, kChartsFolder}, options.dry_run, hub.context);
   if (charts) charts->write(output);
-  const Frame caveats = evaluations ? evaluations->write(output) : Frame();
+  Frame caveats;
+  if (evaluations) caveats = evaluations->write(output);
   output.commit();
   return {.headline = headline(options, output.changed()),
           .changed = output.changed(),

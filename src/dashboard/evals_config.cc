@@ -10,6 +10,7 @@ namespace {
 enum class Version : uint8_t { Windows, Sets, RoundIndex, Transforms };
 
 Version read_version(const Yaml& node) {
+  // In the order of `Version`.
   const Names versions{"v0.1.0", "v1.0.0", "v1.0.1", "v1.1.0"};
   const auto found = std::ranges::find_first_of(versions, split(node.text(), '/'));
   if (found == versions.end()) {
@@ -22,15 +23,17 @@ Version read_version(const Yaml& node) {
 /// One path component, which also works in the addresses that the page builds without escapes.
 std::string folder_name(std::string name) {
   for (char& c : name) {
-    if (contains(std::string_view("/\\#?%\x7f"), c) || static_cast<unsigned char>(c) < ' ') c = '-';
+    const bool is_control = static_cast<unsigned char>(c) < ' ' || c == '\x7f';
+    if (is_control || contains(std::string_view("/\\#?%"), c)) c = '-';
   }
   if (name.starts_with('.')) name[0] = '-';
   return name;
 }
 
-class Reader {
+class EvalsConfigReader {
  public:
-  Reader(const Yaml& root, const Tasks& tasks, const Names& models, const Context& context)
+  EvalsConfigReader(const Yaml& root, const Tasks& tasks, const Names& models,
+                    const Context& context)
       : root_(root),
         tasks_(tasks),
         models_(models),
@@ -55,6 +58,7 @@ class Reader {
   }
 
  private:
+  /// `key` if the config's version has it, and else nothing.
   Names since(Version version, const std::string& key) const {
     return version_ >= version ? Names{key} : Names();
   }
@@ -78,9 +82,10 @@ class Reader {
     std::string name = folder_name(node.text());
     if (name.empty() || name.size() > kLongest)
       node.fail(fmt::format("This names a folder, so it needs 1 to {} bytes.", kLongest));
-    if (std::ranges::count(others, name, &Entry::name) > 0)
+    if (std::ranges::count(others, name, &Entry::name) > 0) {
       node.fail(fmt::format("An earlier entry has the folder {} too. Rename or remove one.",
                             quote(name)));
+    }
     if (name != node.text()) {
       context_.warn(fmt::format("{}:{}: {} cannot name a folder, so the dashboard calls it {}.",
                                 printable(node.file()), node.line(), quote(node.text()),
@@ -107,24 +112,31 @@ class Reader {
     EvalTarget target{.target = &find_target(entry.at("target_id")),
                       .name = read_name(entry.at("target_id"), config_.targets)};
     read_metrics(entry, default_transform_, tasks_, in_round(target.target->tasks), target);
-    if (!target.relative_metrics.empty() || entry.find("baseline") != nullptr)
+    const bool needs_baseline = !target.relative_metrics.empty();
+    if (needs_baseline || entry.find("baseline") != nullptr)
       target.baseline = entry.at("baseline").text();
-    if (!target.relative_metrics.empty() && !models_.empty() &&
-        !contains(models_, target.baseline)) {
+    if (needs_baseline && !models_.empty() && !contains(models_, target.baseline)) {
       entry.at("baseline")
           .fail(fmt::format("The baseline {} has no model output.{}", quote(target.baseline),
                             suggest(target.baseline, models_)));
     }
-    const Yaml* groupings = entry.find("disaggregate_by");
-    for (const Yaml& by : groupings == nullptr ? std::vector<Yaml>() : groupings->items()) {
-      require_task_id(by, by.text(), tasks_);
-      if (folder_name(by.text()) != by.text())
-        by.fail(fmt::format("{} cannot name a folder. Rename the task ID.", quote(by.text())));
-      add_once(target.disaggregate_by, by.text());
-    }
+    if (const Yaml* groupings = entry.find("disaggregate_by"))
+      target.disaggregate_by = read_groupings(*groupings);
     return target;
   }
 
+  Names read_groupings(const Yaml& list) const {
+    Names task_ids;
+    for (const Yaml& by : list.items()) {
+      require_task_id(by, by.text(), tasks_);
+      if (folder_name(by.text()) != by.text())
+        by.fail(fmt::format("{} cannot name a folder. Rename the task ID.", quote(by.text())));
+      add_once(task_ids, by.text());
+    }
+    return task_ids;
+  }
+
+  /// Fails at `node` unless tasks.json lists its value for the task ID.
   Value listed_value(const Yaml& node, const std::string& task_id) const {
     const Type type = require_task_id(node, task_id, tasks_);
     const Dictionary& listed = tasks_.listed.at(task_id);
@@ -136,18 +148,25 @@ class Reader {
                           quote(task_id), suggest(node.text(), names)));
   }
 
+  void require_round_column(const Yaml& filter) const {
+    if (!config_.round_column.empty()) return;
+    filter.fail_key(
+        fmt::format("`{}` needs a round whose ID is a task ID, and this round has "
+                    "`round_id_from_variable: false`. Remove it.",
+                    filter.key()));
+  }
+
+  /// Either may be null.
   void read_round_filters(const Yaml* min, const Yaml* last, EvalSet& set) const {
-    if (const Yaml* any = min != nullptr ? min : last;
-        any != nullptr && config_.round_column.empty())
-      any->fail_key(
-          fmt::format("`{}` needs a round whose ID is a task ID, and this round has "
-                      "`round_id_from_variable: false`. Remove it.",
-                      any->key()));
     if (min != nullptr) {
+      require_round_column(*min);
       listed_value(*min, config_.round_column);
       set.min_round = min->text();
     }
-    if (last != nullptr) set.last_rounds = last->integer(1, INT32_MAX);
+    if (last != nullptr) {
+      require_round_column(*last);
+      set.last_rounds = last->integer(1, INT32_MAX);
+    }
   }
 
   /// Returns them as conditions.
@@ -196,9 +215,10 @@ class Reader {
         const std::string text = format_value(value, tasks_.spec(task_id).type);
         if (!value.is_null() && !texts.contains(text)) missing.push_back(text);
       }
-      if (!missing.empty())
+      if (!missing.empty()) {
         node.at(task_id).fail_key(
             fmt::format("`task_id_text` needs a text for every value. Add {}.", list_of(missing)));
+      }
     }
   }
 
@@ -221,7 +241,7 @@ std::vector<OutputType> EvalTarget::output_types() const {
 
 EvalsConfig EvalsConfig::read(const Yaml& root, const Tasks& tasks, const Names& models,
                               const Context& context) {
-  return Reader(root, tasks, models, context).read();
+  return EvalsConfigReader(root, tasks, models, context).read();
 }
 
 }  // namespace hubtarget

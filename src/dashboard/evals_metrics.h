@@ -1,3 +1,4 @@
+// Reads which scores a target of predevals-config.yml asks for, and on which scales.
 #pragma once
 
 #include "dashboard/evals_config.h"

@@ -23,7 +23,7 @@ std::string target_json(const EvalTarget& target) {
   for (const MetricColumn& column : target.columns) metrics.push_back(column.name);
   add_names("metrics", metrics);
   add_names("relative_metrics", target.relative_metrics);
-  add_names("baseline", without({target.baseline}, {""}));
+  if (!target.baseline.empty()) add_names("baseline", {target.baseline});
   add_names("disaggregate_by", target.disaggregate_by);
   if (const std::optional<Transform>& transform = target.transform) {
     members.emplace_back("transform",

@@ -1,3 +1,4 @@
+// Reads what the charts need from a hub's model-metadata folder.
 #pragma once
 
 #include "storage/open_hub.h"

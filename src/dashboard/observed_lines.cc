@@ -18,14 +18,56 @@ bool is_finer(const std::vector<Day>& dates, TimeUnit period) {
   return 2 * early.size() >= dates.size() && !early.empty();
 }
 
+RawTable read_legacy_table(const OpenHub& hub, const std::string& name, const Names& columns) {
+  const std::string path = "target-data/" + name;
+  const auto file = hub.store.folder().file_at(path);
+  if (!file)
+    fail_at({path}, "there is no such file, and no time series. Correct `target_data_file_name`.");
+  return RawTable::read(*file, columns, {}, limits::kSourceBytes);
+}
+
+/// `column` is `date`, `value` or a task ID.
+Column legacy_column(const RawTable& table, const std::string& column, const Tasks& tasks) {
+  if (column == "date") return table.get(column, Type::Date);
+  if (const std::optional<Type> type = tasks.type_of(column))
+    return table.get(column, *type, {.listed = &tasks.listed.at(column).values()});
+  return table.get(column, Type::Double);
+}
+
+/// `rows` are those of `table`, typed. Throws DataError if a chart has two values for one date.
+ObservedLines lines_in_legacy_rows(const Frame& rows, const RawTable& table,
+                                   const ChartTarget& entry) {
+  const Column& dates = rows["date"];
+  const Rows charts = match_rows(rows, entry.charts, entry.charts.names());
+  Rows own = entry.filter.matching(rows);
+  std::erase_if(own, [&](int32_t row) { return charts[row] == kNoRow || dates.is_null(row); });
+  std::ranges::stable_sort(own, {}, [&](int32_t row) { return dates.day(row); });
+  ObservedLines lines(entry.charts.size());
+  for (const int32_t row : own) {
+    ObservedLine& line = lines[charts[row]];
+    const double value = rows["value"].number(row);
+    if (line.dates.empty() || line.dates.back() != dates.day(row)) {
+      line.dates.push_back(dates.day(row));
+      line.values.push_back(value);
+      line.cause = Cause::None;
+    } else if (!agree(value, line.values.back())) {
+      fail_at(table.place(row), "{} conflicts with an earlier row. Remove one.",
+              rows.describe(row));
+    }
+  }
+  return lines;
+}
+
 }  // namespace
 
 bool has_several_drawable_targets(const Tasks& tasks) {
-  return std::ranges::count_if(tasks.targets, [&](const Target& target) {
-           return target.is_step_ahead && std::ranges::any_of(target.tasks, [&](size_t task) {
-                    return tasks.model_tasks[task].output(OutputType::Quantile) != nullptr;
-                  });
-         }) > 1;
+  const auto has_quantiles = [&](size_t task) {
+    return tasks.model_tasks[task].output(OutputType::Quantile) != nullptr;
+  };
+  const auto is_drawable = [&](const Target& target) {
+    return target.is_step_ahead && std::ranges::any_of(target.tasks, has_quantiles);
+  };
+  return std::ranges::count_if(tasks.targets, is_drawable) > 1;
 }
 
 SeriesLines::SeriesLines(const Observations& observations, const TargetDefinition& definition,
@@ -35,8 +77,10 @@ SeriesLines::SeriesLines(const Observations& observations, const TargetDefinitio
       config_(config),
       entry_(entry),
       units_(observations.history().series_count()) {
+  HUBTARGET_ASSERT(observations.can_derive(definition));
   const History& history = observations.history();
   const TimeUnit period = entry.target->time_unit.value_or(definition.period);
+  // Where in a period the forecasts' dates lie, such as on Saturdays.
   std::set<int> phases;
   for (const Value& date :
        listed_by(observations.hub().config.tasks(), entry.tasks, config.date_column)) {
@@ -47,9 +91,11 @@ SeriesLines::SeriesLines(const Observations& observations, const TargetDefinitio
     const SeriesId series = history.series_of(unit);
     const Day date = history.date_of(unit);
     if (!is_source[series] || date == kNoDay) continue;
+    // Of a series that is finer than the target, only the dates that end a period are drawn.
     if (phases.contains(phase_of(date, period)) ||
-        observations.cadences().at(series, date, period) != Cadence::Finer)
+        observations.cadences().at(series, date, period) != Cadence::Finer) {
       units_[series].push_back(unit);
+    }
   }
   for (UnitIds& units : units_)
     std::ranges::sort(units, {}, [&](UnitId unit) { return history.date_of(unit); });
@@ -93,9 +139,11 @@ ObservedLines SeriesLines::known_on(Day round) const {
   for (size_t point = 0; point < points.size(); ++point) {
     ObservedLine& line = lines[chart_of[point]];
     line.values.push_back(outcomes.value.number(point));
+    // One value is enough for a line, even one that was reported as missing. A line with none has
+    // the cause of its last point.
+    if (line.cause == Cause::None) continue;
     const Cause cause = outcomes.cause[point];
-    if (line.cause != Cause::None)
-      line.cause = cause == Cause::ReportedMissing ? Cause::None : cause;
+    line.cause = cause == Cause::ReportedMissing ? Cause::None : cause;
   }
   return lines;
 }
@@ -103,42 +151,21 @@ ObservedLines SeriesLines::known_on(Day round) const {
 std::optional<ObservedLines> legacy_lines(const OpenHub& hub, const ChartsConfig& config,
                                           const ChartTarget& entry) {
   const Tasks& tasks = hub.config.tasks();
-  const std::string path = "target-data/" + config.legacy_file;
-  const auto file = hub.store.folder().file_at(path);
-  if (!file)
-    fail_at({path}, "there is no such file, and no time series. Correct `target_data_file_name`.");
   const Names required = Names{"date", "value"} + entry.charts.names();
-  const RawTable table =
-      RawTable::read(*file, required + tasks.target_columns, {}, limits::kSourceBytes);
+  const Names wanted = required + tasks.target_columns;
+  const RawTable table = read_legacy_table(hub, config.legacy_file, wanted);
   Frame rows(table.size());
-  for (const std::string& column : required + tasks.target_columns) {
-    if (!table.has(column) && contains(required, column))
+  for (const std::string& column : wanted) {
+    if (table.has(column)) {
+      rows.set(column, legacy_column(table, column, tasks));
+    } else if (contains(required, column)) {
       fail_at(table.header_place(), "it has no column {}. Add it.", quote(column));
-    if (!table.has(column)) continue;
-    if (const std::optional<Type> type = tasks.type_of(column); type && column != "date")
-      rows.set(column, table.get(column, *type, {.listed = &tasks.listed.at(column).values()}));
-    else rows.set(column, table.get(column, column == "date" ? Type::Date : Type::Double));
-  }
-  if (!without(tasks.target_columns, rows.names()).empty() && has_several_drawable_targets(tasks))
-    return std::nullopt;
-
-  const Rows charts = match_rows(rows, entry.charts, entry.charts.names());
-  Rows own = entry.filter.matching(rows);
-  std::erase_if(own, [&](int32_t row) { return charts[row] < 0 || rows["date"].is_null(row); });
-  std::ranges::stable_sort(own, {}, [dates = rows["date"]](int32_t row) { return dates.day(row); });
-  ObservedLines lines(entry.charts.size());
-  for (const int32_t row : own) {
-    ObservedLine& line = lines[charts[row]];
-    const double value = rows["value"].number(row);
-    if (line.dates.empty() || line.dates.back() != rows["date"].day(row)) {
-      line.dates.push_back(rows["date"].day(row));
-      line.values.push_back(value);
-      line.cause = Cause::None;
-    } else if (!agree(value, line.values.back())) {
-      fail_at(table.place(row), "{} conflicts with an earlier row. Remove one.",
-              rows.describe(row));
     }
   }
+  const bool names_its_target = without(tasks.target_columns, rows.names()).empty();
+  if (!names_its_target && has_several_drawable_targets(tasks)) return std::nullopt;
+
+  ObservedLines lines = lines_in_legacy_rows(rows, table, entry);
   for (ObservedLine& line : lines) {
     if (entry.target->time_unit && is_finer(line.dates, *entry.target->time_unit))
       line.cause = Cause::FinerSeries;

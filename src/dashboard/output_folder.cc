@@ -10,17 +10,19 @@ namespace fs = std::filesystem;
 
 std::string top_folder(const std::string& path) { return path.substr(0, path.find('/')); }
 
+void require_folder_or_nothing(const fs::path& path) {
+  std::error_code unknown;
+  const fs::file_status status = fs::symlink_status(path, unknown);
+  if (fs::exists(status) && !fs::is_directory(status))
+    fail_at({path.string()}, "it is a file or a link, where a folder belongs. Remove it.");
+}
+
 }  // namespace
 
 OutputFolder::OutputFolder(const std::string& root, const Names& top_folders, bool dry_run,
                            const Context& context) {
+  for (const std::string& name : top_folders) require_folder_or_nothing(fs::path(root) / name);
   std::error_code error;
-  for (const std::string& name : top_folders) {
-    const fs::path folder = fs::path(root) / name;
-    if (const auto status = fs::symlink_status(folder, error);
-        fs::exists(status) && !fs::is_directory(status))
-      fail_at({folder.string()}, "it is a file or a link, where a folder belongs. Remove it.");
-  }
   if (dry_run && !fs::exists(root, error)) return;
   if (!dry_run) {
     fs::create_directories(root, error);
@@ -38,15 +40,19 @@ void OutputFolder::record(const std::string& path, Fate fate) {
   const std::scoped_lock lock(mutex_);
   fates_[path] = fate;
   if (fate == Fate::Unchanged || fate == Fate::Kept) return;
-  if (staged_.insert(top_folder(path)).second && transaction_)
-    transaction_->stage_folder(top_folder(path));
+  const bool is_first_change = staged_.insert(top_folder(path)).second;
+  if (is_first_change && transaction_) transaction_->stage_folder(top_folder(path));
 }
 
 void OutputFolder::put(const std::string& path, const std::string& text) {
   const std::optional<FolderEntry> old = old_ ? old_->find(path) : std::nullopt;
   if (old && old->is_folder) fail_at({path}, "a folder is where this file belongs. Remove it.");
-  if (old && old->size == std::ssize(text) && old_->file(*old).read(limits::kSourceBytes) == text)
-    return record(path, Fate::Unchanged);
+  const bool is_unchanged =
+      old && old->size == std::ssize(text) && old_->file(*old).read(limits::kSourceBytes) == text;
+  if (is_unchanged) {
+    record(path, Fate::Unchanged);
+    return;
+  }
   record(path, old ? Fate::Replaced : Fate::Added);
   if (!transaction_) return;
   // Waiting for the disk on each of ten thousand files would take longer than all the rest, and the
@@ -79,10 +85,11 @@ void OutputFolder::remove_others(const std::string& folder, const std::string& e
 }
 
 Frame OutputFolder::counts() const {
+  constexpr std::array kFateNames{"added", "replaced", "unchanged", "kept", "removed"};
+  static_assert(kFateNames.size() == static_cast<size_t>(Fate::Removed) + 1);
   Fields fields{{"folder"}};
-  for (const char* fate : {"added", "replaced", "unchanged", "kept", "removed"})
-    fields.push_back({fate, Type::Integer});
-  std::map<std::string, std::array<int64_t, 5>> counts;
+  for (const char* fate : kFateNames) fields.push_back({fate, Type::Integer});
+  std::map<std::string, std::array<int64_t, kFateNames.size()>> counts;
   for (const auto& [path, fate] : fates_) ++counts[top_folder(path)].at(static_cast<size_t>(fate));
   std::vector<Values> rows;
   for (const auto& [folder, own] : counts) {

@@ -1,3 +1,4 @@
+// Stages the dashboard's files, and changes on disk only what differs.
 #pragma once
 
 #include <set>
@@ -10,7 +11,8 @@ namespace hubtarget {
 
 /// The dashboard's files on their way to disk. Nothing is seen until `commit`, which replaces each
 /// top folder in one step. A file whose content is the same stays the same file. Paths are relative
-/// to the output, and inside a top folder. Any thread may call `put` and `keep`.
+/// to the output, and inside a top folder. Any thread may call `put` and `keep`; the rest must
+/// wait until those calls are over.
 class OutputFolder {
  public:
   /// Creates and locks the folder, except in a dry run.
@@ -22,7 +24,6 @@ class OutputFolder {
   bool keep(const std::string& path);
   /// The files below `folder` whose paths have this ending, and that were neither put nor kept.
   Names others(const std::string& folder, const std::string& ending) const;
-
   void remove_others(const std::string& folder, const std::string& ending);
 
   bool changed() const { return !staged_.empty(); }
@@ -31,6 +32,7 @@ class OutputFolder {
   void commit();
 
  private:
+  /// In the order of the columns of `counts`.
   enum class Fate : uint8_t { Added, Replaced, Unchanged, Kept, Removed };
   /// Counts the file, and stages its top folder if it changes.
   void record(const std::string& path, Fate fate);

@@ -34,6 +34,40 @@ const TransformFunction& function_named(const Yaml& node) {
   return functions[node.choice(names)];
 }
 
+struct TransformArguments {
+  double offset = 0;
+  std::optional<double> base;
+};
+
+TransformArguments read_transform_arguments(const Yaml& args, const TransformFunction& function) {
+  TransformArguments arguments;
+  for (const Yaml& argument : args.members()) {
+    if (!contains(function.arguments, argument.key())) {
+      std::string advice = " Remove it.";
+      if (!function.arguments.empty()) advice = suggest(argument.key(), function.arguments);
+      argument.fail_key(
+          fmt::format("`{}` has no argument {}.{}", function.name, quote(argument.key()), advice));
+    }
+    if (argument.key() == "offset") {
+      arguments.offset = argument.number();
+    } else {
+      arguments.base = argument.number();
+      if (*arguments.base <= 1) argument.fail("`base` must be above 1.");
+    }
+  }
+  return arguments;
+}
+
+std::string describe_transform(const TransformFunction& function,
+                               const TransformArguments& arguments) {
+  Names shown;
+  if (contains(function.arguments, "offset"))
+    shown.push_back("offset = " + format_number(arguments.offset));
+  if (arguments.base) shown.push_back("base = " + format_number(*arguments.base));
+  if (shown.empty()) return fmt::format("{}.", function.description);
+  return fmt::format("{} ({}).", function.description, join(shown));
+}
+
 }  // namespace
 
 Transform Transform::read(const Yaml& node) {
@@ -44,41 +78,30 @@ Transform Transform::read(const Yaml& node) {
     transform.label = label->text();
   if (const Yaml* append = node.find("append")) transform.append = read_flag(*append);
 
-  double offset = 0;
-  std::optional<double> base;
-  if (const Yaml* args = node.find("args")) {
-    for (const Yaml& argument : args->members()) {
-      if (!contains(function.arguments, argument.key())) {
-        argument.fail_key(
-            fmt::format("`{}` has no argument {}.{}", function.name, quote(argument.key()),
-                        function.arguments.empty() ? " Remove it."
-                                                   : suggest(argument.key(), function.arguments)));
-      }
-      if (argument.key() == "offset") offset = argument.number();
-      else if (base = argument.number(); *base <= 1) argument.fail("`base` must be above 1.");
-    }
-  }
-  Names shown;
-  if (contains(function.arguments, "offset")) shown.push_back("offset = " + format_number(offset));
-  if (base) shown.push_back("base = " + format_number(*base));
-  transform.description =
-      fmt::format("{}{}.", function.description, shown.empty() ? "" : " (" + join(shown) + ")");
-  transform.apply = [apply = function.apply, offset, divisor = base ? std::log(*base) : 1](
-                        double x) { return apply(x + offset) / divisor; };
+  TransformArguments arguments;
+  if (const Yaml* args = node.find("args")) arguments = read_transform_arguments(*args, function);
+  transform.description = describe_transform(function, arguments);
+  const double divisor = arguments.base ? std::log(*arguments.base) : 1;
+  transform.apply = [apply = function.apply, offset = arguments.offset, divisor](double x) {
+    return apply(x + offset) / divisor;
+  };
   return transform;
 }
 
 Score Transform::of(const Score& score) const {
   const auto on_scale = [apply = apply, of = score.of, type = score.type](Forecast forecast) {
     bool is_defined = true;
-    const auto move = [&](double& x) {
+    const auto rescale = [&](double& x) {
       x = apply(x);
       is_defined = is_defined && std::isfinite(x);
     };
-    std::ranges::for_each(forecast.observed, move);
-    if (type == OutputType::Quantile)
-      std::ranges::for_each(forecast.quantiles, move, &Quantile::value);
-    else std::ranges::for_each(forecast.values, move);
+    for (double& observed : forecast.observed) rescale(observed);
+    // The member that this output type does not use may hold an earlier forecast's numbers.
+    if (type == OutputType::Quantile) {
+      for (Quantile& quantile : forecast.quantiles) rescale(quantile.value);
+    } else {
+      for (double& value : forecast.values) rescale(value);
+    }
     return is_defined ? of(forecast) : kNull;
   };
   return {column(score.name), score.type, score.proper, on_scale};

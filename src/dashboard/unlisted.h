@@ -1,3 +1,4 @@
+// Accounts for the forecasts that a filter would drop in silence for a misspelled value.
 #pragma once
 
 #include "config/hubverse/tasks.h"
