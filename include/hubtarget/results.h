@@ -1,3 +1,4 @@
+// What the commands that give no table return.
 #pragma once
 
 #include <cstdint>
@@ -53,6 +54,8 @@ struct CheckResult {
   std::string message;
   int64_t count = 0;
   std::vector<CheckExample> examples;
+  /// Sentences on what is allowed but worth a word. `message` ends with them.
+  std::vector<std::string> notes;
 };
 
 struct HUBTARGET_API Validation {

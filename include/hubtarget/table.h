@@ -1,3 +1,4 @@
+// The tables that commands give, and how to read and write them.
 #pragma once
 
 #include <cstddef>

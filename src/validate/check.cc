@@ -1,5 +1,7 @@
 #include "validate/check.h"
 
+#include <fmt/format.h>
+
 #include "base/assert.h"
 
 namespace hubtarget {
@@ -10,6 +12,11 @@ constexpr size_t kExamples = 6;
 constexpr size_t kMostGroupsDescribed = 99;
 
 }  // namespace
+
+void add_note(CheckResult& result, const std::string& note) {
+  result.notes.push_back(note);
+  result.message += fmt::format(" {}{}", kNoteLead, note);
+}
 
 CheckExample example_at(const Place& place, std::string detail) {
   CheckExample example{.file = place.file, .detail = std::move(detail)};

@@ -30,6 +30,8 @@ struct CheckedRows {
 /// Stands before each note in a result's message.
 inline constexpr std::string_view kNoteLead = "Note: ";
 
+/// Adds a sentence to the notes of a result, and to its message.
+void add_note(CheckResult& result, const std::string& note);
 CheckExample example_at(const Place& place, std::string detail);
 
 /// What one check has found so far.

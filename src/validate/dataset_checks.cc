@@ -76,10 +76,9 @@ CheckResult result_of_check(const Check& check, const Subject& subject, Finding 
     result.message = finding.skipped;
   }
   for (const auto& [phrase, rows] : finding.tolerated_rows) {
-    if (rows > 0)
-      result.message += fmt::format(" {}{} {}.", kNoteLead, count_of(rows, "row"), phrase);
+    if (rows > 0) add_note(result, fmt::format("{} {}.", count_of(rows, "row"), phrase));
   }
-  if (!finding.note.empty()) result.message += fmt::format(" {}{}", kNoteLead, finding.note);
+  if (!finding.note.empty()) add_note(result, finding.note);
   return result;
 }
 

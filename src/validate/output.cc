@@ -73,9 +73,8 @@ std::string status_label(const CheckResult& check, bool color) {
 /// All of a finding's message, and of any other only its notes. Nothing if it has none.
 std::optional<std::string> message_to_show(const CheckResult& check) {
   if (is_finding(check)) return check.message;
-  const size_t first_note = check.message.find(kNoteLead);
-  if (first_note == std::string::npos) return std::nullopt;
-  return check.message.substr(first_note + kNoteLead.size());
+  if (check.notes.empty()) return std::nullopt;
+  return join(check.notes, fmt::format(" {}", kNoteLead));
 }
 
 std::string example_json(const CheckExample& example) {

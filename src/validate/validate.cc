@@ -65,7 +65,7 @@ void require_skippable(const Names& skip, const Definitions& definitions) {
 /// The standard allows these, and the hub may have no way round them, so they do not warn.
 void note_hubverse_objections(const HubConfig& config, CheckResult& config_result) {
   for (const std::string& objection : hubverse_objections(config, config.target_data_text()))
-    config_result.message += fmt::format(" {}{}", kNoteLead, objection);
+    add_note(config_result, objection);
 }
 
 /// The extra columns of the time series that deriving the oracle and making the exports need.

@@ -195,6 +195,11 @@ def test_custom_checks_have_their_severity(full):
     assert pick([found["small"], found["us"]], "status", "count") == [("warn", 1), ("fail", 2)]
 
 
+def test_the_text_of_a_custom_rule_is_never_taken_for_a_note(full):
+    full.define("checks:\n  odd: {rule: 'location != \"Note: x\"'}")
+    assert "odd" not in full.run("validate").stdout
+
+
 def table(**changes):
     columns = {
         "target_end_date": [date(2024, 11, 30)],
