@@ -149,9 +149,13 @@ Summary init(const OpenHub& opened, const InitOptions& options) {
   if (!tasks.has_series_target()) hub.context.note(kNoSeriesTarget);
   Summary summary{.changed = write_config || write_definitions};
   summary.written = summary.changed && !options.dry_run;
-  summary.headline =
-      summary.changed ? "Review the config, and then run `hubtarget validate`."
-                      : spell_options("The hub has both files already. --force writes them anew.");
+  if (!summary.changed) {
+    summary.headline = spell_options("The hub has both files already. --force writes them anew.");
+  } else if (tasks.has_series_target() && !hub.store.dataset(DatasetKind::TimeSeries).exists()) {
+    summary.headline = "Review the config, and then add a release with `hubtarget update`.";
+  } else {
+    summary.headline = "Review the config, and then run `hubtarget validate`.";
+  }
   const std::vector<Values> files{
       {Value(kTargetDataPath), Value(init_file_status(write_config, options.dry_run))},
       {Value(hub.config.definitions_name()),

@@ -89,7 +89,9 @@ std::string starter_definitions(const HubConfig& config,
   text += matching_hints(config);
   if (to_define.empty()) {
     return text +
-           "\n# The time series can hold every target directly, so none needs a definition.\n";
+           "\n# The time series can hold every target. One that no source gives, such as a rate "
+           "that\n"
+           "# follows from a count, needs a definition under `targets`.\n";
   }
   text +=
       "\n# seasons: {from: 08-01, to: 07-31}\n\n# These targets are not in the time series. Each "
