@@ -10,7 +10,7 @@ export CCACHE_NOHASHDIR := 1
 # Otherwise a miss runs the preprocessor twice.
 export CCACHE_DEPEND := 1
 
-.PHONY: all demo wheel test test-packaging sanitize lint format fuzz bench clean
+.PHONY: all demo wheel test test-packaging sanitize sanitize-threads lint format fuzz bench clean
 
 all: .venv/build.stamp
 	$(CMAKE) -S . -B build/release -DHUBTARGET_PYTHON=ON -DHUBTARGET_WERROR=$(if $(CI),ON,OFF)
@@ -40,6 +40,16 @@ sanitize: all .venv/test.stamp
 	cmake --build build/sanitize -j $(JOBS)
 	build/sanitize/tests/cpp/hubtarget_tests --gtest_brief=1
 	HUBTARGET="$(CURDIR)/build/sanitize/hubtarget" $(PYTEST) tests/command
+
+# The same tests under ThreadSanitizer, which cannot share a build with the others. A race ends the
+# process, so that its test fails.
+sanitize-threads: export TSAN_OPTIONS := halt_on_error=1
+sanitize-threads: all .venv/test.stamp
+	$(CMAKE) -S . -B build/sanitize-threads -DHUBTARGET_SANITIZE_THREADS=ON -DHUBTARGET_TESTS=ON \
+	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
+	cmake --build build/sanitize-threads -j $(JOBS)
+	build/sanitize-threads/tests/cpp/hubtarget_tests --gtest_brief=1
+	HUBTARGET="$(CURDIR)/build/sanitize-threads/hubtarget" $(PYTEST) tests/command
 
 # build/lint is never built: it tells clang-tidy how each file compiles on its own.
 lint: all .venv/test.stamp
