@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(hubtarget VERSION 0.1.0 LANGUAGES CXX)
+project(hubtarget VERSION 0.2.0 LANGUAGES CXX)
 
 option(HUBTARGET_PYTHON "Build the Python module" OFF)
 option(HUBTARGET_TESTS "Build the C++ tests" OFF)

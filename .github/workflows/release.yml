@@ -1,4 +1,4 @@
-# A tag such as v0.1.0 makes a release with the wheel, and the two files that the action checks.
+# A tag such as v0.2.0 makes a release with the wheel, and the two files that the action checks.
 name: Release
 
 on:
