@@ -126,7 +126,7 @@ class Keywords {
       flag.remove_prefix(dashes + 2);
     std::string keyword(flag);
     std::ranges::replace(keyword, '-', '_');
-    return keyword;
+    return keyword == "from" ? "from_" : keyword;
   }
 
   /// Paths and dates become text, and one value a list of one, as the field needs.

@@ -39,5 +39,5 @@ def add_release(
     unknown = sorted(flags.keys() - ReleaseFlags.__annotations__.keys())
     if unknown:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    release = {"table": stream_of(from_)} if is_table(from_) else {"from": from_}
+    release = {"table": stream_of(from_)} if is_table(from_) else {"from_": from_}
     return summary_of(call(method, {**flags, **release}))

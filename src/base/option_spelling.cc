@@ -1,6 +1,7 @@
 #include "base/option_spelling.h"
 
 #include <array>
+#include <utility>
 
 #include "base/text.h"
 
@@ -18,8 +19,9 @@ constexpr std::array kSwitches{"all-versions",    "check",   "completeness",  "c
                                "pool-targets",    "replace", "skip-observed", "skip-refused",
                                "skip-unreadable", "strict",  "summary",       "wide"};
 /// The words that are a flag's value where they follow it, as in "--decimal comma". They are text.
-constexpr std::array kChoices{"comma",       "day-first", "first", "log",        "month-first",
-                              "partitioned", "point",     "sqrt",  "year-first", "filename"};
+constexpr std::array kChoices{"comma", "day-first",   "filename",  "first",       "last",
+                              "log",   "month-first", "none",      "partitioned", "point",
+                              "sqrt",  "today",       "year-first"};
 /// The same, for what stands in for a value.
 constexpr std::array kPlaceholders{"DATE", "{}"};
 
@@ -29,6 +31,18 @@ std::string_view leading_word(std::string_view text) {
   size_t size = 0;
   while (size < text.size() && (is_letter(text[size]) || text[size] == '-')) ++size;
   return text.substr(0, size);
+}
+
+/// Quotes the further values in a list such as "first, last or none", and removes them from `rest`.
+std::string take_alternatives(std::string_view& rest) {
+  for (const std::string_view separator : {", ", " or "}) {
+    if (!rest.starts_with(separator)) continue;
+    const std::string_view word = leading_word(rest.substr(separator.size()));
+    if (!contains(kChoices, word)) break;
+    rest.remove_prefix(separator.size() + word.size());
+    return std::string(separator) + quote(word) + take_alternatives(rest);
+  }
+  return "";
 }
 
 /// Spells the flag at the start of `rest`, which follows its dashes, and removes what it used.
@@ -46,7 +60,7 @@ std::string take_flag(std::string_view& rest, OptionSpelling spelling) {
   const bool is_choice = contains(kChoices, next);
   if (!is_choice && !contains(kPlaceholders, next)) return '`' + keyword + '`';
   rest.remove_prefix(1 + next.size());
-  return assignment + (is_choice ? quote(next) : next);
+  return assignment + (is_choice ? quote(next) : next) + take_alternatives(rest);
 }
 
 }  // namespace
@@ -55,6 +69,8 @@ SpellingScope::SpellingScope(OptionSpelling spelling)
     : outer_(std::exchange(thread_spelling(), spelling)) {}
 
 SpellingScope::~SpellingScope() { thread_spelling() = outer_; }
+
+OptionSpelling current_spelling() { return thread_spelling(); }
 
 std::string spell_options(std::string_view text) {
   const OptionSpelling spelling = thread_spelling();

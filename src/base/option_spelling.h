@@ -23,6 +23,9 @@ class SpellingScope {
   OptionSpelling outer_;
 };
 
+/// For handing it on to a thread that works for this one.
+OptionSpelling current_spelling();
+
 /// `text` with its flags in this thread's spelling. Those in backticks are parts of a whole
 /// command, and stay. Give it only our own words: a user's value that looks like a flag must not
 /// change.

@@ -53,8 +53,8 @@ class Pipeline {
   void recruit() {
     while (!exhausted_ && context_.take_thread()) {
       try {
-        helpers_.emplace_back([this] {
-          const SpellingScope spelling(context_.options().option_spelling);
+        helpers_.emplace_back([this, spelling = current_spelling()] {
+          const SpellingScope as_the_recruiter(spelling);
           work(/*recruits=*/false);
           context_.return_thread();
         });

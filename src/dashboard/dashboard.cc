@@ -21,8 +21,8 @@ void require_usable(const OpenHub& hub, const DashboardOptions& options) {
     fail_usage("Give the folder of the dashboard's config files with --config.");
   const bool is_url = options.output.find("://") != std::string::npos;
   if (options.output.empty() || options.output == "-" || is_url)
-    fail_usage("Give a folder on this machine for the dashboard's data with -o.");
-  require_apart_from_data(hub.store.folder(), options.output, "-o");
+    fail_usage("Give a folder on this machine for the dashboard's data with --output.");
+  require_apart_from_data(hub.store.folder(), options.output, "--output");
 }
 
 std::optional<Yaml> read_config(const DashboardOptions& options, const std::string& name) {

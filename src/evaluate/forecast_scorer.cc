@@ -22,7 +22,7 @@ Names scales_asked_for(const ScoreOptions& options) {
         "nothing.");
   }
   if (options.offset && scales == Names{kNaturalScale})
-    fail_usage("--offset applies to --scale log or --scale sqrt.");
+    fail_usage("--offset applies to --scale log or sqrt.");
   return scales;
 }
 

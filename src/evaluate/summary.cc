@@ -51,10 +51,10 @@ void warn_of_unlike(const Frame& scores, const Groups& tasks, const Groups& like
                          list_of(names)));
     } else {
       context.warn(
-          fmt::format("Some forecasts of {} have other {} levels than other models' for the "
-                      "same task, so their scores and relative skills do not compare like with "
-                      "like. `score --where` can leave such models out.",
-                      list_of(names), name_of(type.value())));
+          format_message("Some forecasts of {} have other {} levels than other models' for the "
+                         "same task, so their scores and relative skills do not compare like with "
+                         "like. In `score`, --where can leave such models out.",
+                         list_of(names), name_of(type.value())));
     }
   }
 }

@@ -78,6 +78,13 @@ Outliers page_outliers(const OpenHub& hub, const ReportOptions& options) {
   return {};
 }
 
+/// Makes a part of the page, whose findings must be the same whichever front end asks.
+template <class Make>
+auto naming_flags(const Make& make) {
+  const SpellingScope spelling(OptionSpelling::Flags);
+  return make();
+}
+
 }  // namespace
 
 std::string report(const OpenHub& hub, const ReportOptions& options) {
@@ -87,7 +94,7 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
   // Validation would only list a fault in the definitions, but no page can be made without them.
   hub.config.definitions();
   std::shared_ptr<const History> history;
-  const Validation validation = validate(hub, {}, &history);
+  const Validation validation = naming_flags([&] { return validate(hub, {}, &history); });
   const bool has_series = history != nullptr;
   const Filter filter = page_filter(hub.config, options.where);
   if (has_series && !filter.empty()) require_known_series_values(hub, options.where);
@@ -104,13 +111,14 @@ std::string report(const OpenHub& hub, const ReportOptions& options) {
       {"targets", targets_json(hub)},
       {"validation", validation.json()},
       {"releases", json::table(last_releases(hub, *history))},
-      {"reviews", reviews_json(hub.config, review_newest_versions(hub, *history), page.names,
-                               filter, kReviewBytes)},
+      {"reviews",
+       reviews_json(hub.config, naming_flags([&] { return review_newest_versions(hub, *history); }),
+                    page.names, filter, kReviewBytes)},
       {"series", series},
       {"revisions", revisions_json(page)},
       {"forecasts", forecasts_json(page)},
       {"selection", json::strings(page.selection)}};
-  for (const std::string& sentence : page.selection) hub.context.note(sentence);
+  for (const std::string& sentence : page.selection) hub.context.note(spell_options(sentence));
   return html_page(name, data, /*with_plotly=*/true);
 }
 

@@ -66,3 +66,15 @@ def test_the_library_knows_which_flags_are_switches():
     assert (
         listed == set(re.findall(r"^  --([a-z-]+)(?:\{false\})?(?:  |$)", helps, re.M)) - PRINTING
     )
+
+
+def test_each_value_in_a_list_of_choices_is_quoted(hub):
+    message = message_of(hubtarget.Hub(hub.path).ingest, hub.source(release()))
+    assert 'with as_of=DATE, "today" or "filename", or with the' in message
+
+
+def test_the_report_is_the_same_page_for_every_caller(hub, stored):
+    hub.add(release(2), "2025-01-01", "--force")
+    page = hub.run("report", "-o", "-").stdout
+    assert "again with --replace" in page
+    assert stored.report() == page
