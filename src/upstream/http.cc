@@ -67,9 +67,12 @@ void decode_body(Transfer& done) {
     try {
       done.reply.body = decompress(std::move(done.reply.body), coding, "its compressed reply",
                                    limits::kSourceBytes);
-    } catch (const DataError& error) {
+    } catch (const DataError&) {
       done.reply.body.clear();
-      if (done.status == kStatusOk) done = {.fault = error.what(), .fault_may_pass = true};
+      const std::string fault = fmt::format(
+          "its compressed reply is damaged, cut short or over {} MiB, or its coding {} is unknown",
+          limits::kSourceBytes >> 20U, quote(coding));
+      if (done.status == kStatusOk) done = {.fault = fault, .fault_may_pass = true};
       return;
     }
   }
