@@ -7,16 +7,13 @@
 namespace hubtarget {
 namespace {
 
-/// Splits `tasks`, the groups of `task_ids`, so that each group has forecasts of one shape.
-Groups split_by_shape(const Groups& tasks, const Frame& task_ids, const Column& shapes) {
+/// The groups of `task_ids`, split so that each has forecasts of one shape. Nothing if all have the
+/// same.
+std::optional<Groups> split_by_shape(const Frame& task_ids, const Column& shapes) {
   const Values distinct = shapes.compact().levels();
   const bool has_one_shape = std::ranges::count_if(distinct, std::not_fn(&Value::is_null)) < 2;
-  if (has_one_shape) return tasks;
-  // The columns are numbered, since a task ID may have any name that the shapes could be given.
-  Frame keys(task_ids.size());
-  for (const Column& column : task_ids.columns() + std::vector<Column>{shapes})
-    keys.set(std::to_string(keys.names().size()), column);
-  return group_rows(keys);
+  if (has_one_shape) return std::nullopt;
+  return group_rows(task_ids.columns() + std::vector<Column>{shapes}, task_ids.size());
 }
 
 /// For each task, the group of `likes` that has most of its forecasts; the first in a tie.
@@ -101,7 +98,10 @@ std::vector<Contest> contests_of(const ScoredForecasts& scores, const Groups& gr
   const Names headings = without(grouping.by, {"model_id"});
   const Frame task_ids = scores.rows.select(without(headings, grouping.task) + grouping.task);
   const Groups tasks = group_rows(task_ids);
-  const Groups likes = split_by_shape(tasks, task_ids, scores.shapes);
+  // Likes are the forecasts of one task that have one shape: the same levels, or the same
+  // dimensions.
+  const std::optional<Groups> by_shape = split_by_shape(task_ids, scores.shapes);
+  const Groups& likes = by_shape ? *by_shape : tasks;
   warn_of_unlike(scores.rows, tasks, likes, context);
 
   const GroupedRows by_contest(group_rows(scores.rows.select(headings)));

@@ -121,12 +121,13 @@ std::shared_ptr<arrow::Array> to_array(const std::string& name, const Column& co
                                        size_t end, ArrowText text) {
   const size_t size = end - first;
   if (!column.is_coded()) return build_numbers(name, column, first, size);
-  if (column.type() != Type::Text) {
-    // Only these rows are made plain, since the column may be many batches long.
-    const Column part = size == column.size() ? column : column.take(row_range(first, end));
-    return build_numbers(name, part.plain(), /*first=*/0, size);
-  }
   const auto codes = std::span(column.codes()).subspan(first, size);
+  if (column.type() != Type::Text) {
+    // `Column::plain` would take the whole column, which may be many batches long.
+    Numbers by_level;
+    for (const Value& level : column.levels()) by_level.push_back(level.number());
+    return build_numbers(name, {column.type(), gather(by_level, codes)}, /*first=*/0, size);
+  }
   if (text == ArrowText::Dictionary) return build_dictionary(column.levels(), codes);
   return build_text(column.levels(), codes);
 }
@@ -135,7 +136,9 @@ std::shared_ptr<arrow::Array> to_array(const std::string& name, const Column& co
 void for_each_batch(
     const Frame& frame, ArrowText text,
     const std::function<void(const std::shared_ptr<arrow::RecordBatch>&)>& receive) {
-  for (size_t first = 0; first == 0 || first < frame.size(); first += kBatchRows) {
+  const size_t batches = std::max<size_t>(1, (frame.size() + kBatchRows - 1) / kBatchRows);
+  for (size_t batch = 0; batch < batches; ++batch) {
+    const size_t first = batch * kBatchRows;
     const size_t end = std::min(frame.size(), first + kBatchRows);
     arrow::FieldVector fields;
     arrow::ArrayVector arrays;

@@ -12,7 +12,10 @@ std::string csv_cell(std::string text, bool must_quote, const CsvStyle& style) {
   if (!must_quote && !text.empty() && text.find_first_of(",\"\r\n") == std::string::npos)
     return text;
   std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  for (const char c : text) {
+    if (c == '"') quoted += '"';
+    quoted += c;
+  }
   return quoted + "\"";
 }
 
