@@ -1,3 +1,4 @@
+// A fast index of keys that fit one word.
 #pragma once
 
 #include <cstddef>

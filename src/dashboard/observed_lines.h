@@ -40,7 +40,8 @@ class SeriesLines {
   PerSeries<UnitIds> units_;
 };
 
-/// Whatever the config draws. A file with no target column could then be of any of them.
+/// Whether tasks.json has several targets that a chart could show, whichever the config asks for. A
+/// file with no target column could then be of any of them.
 bool has_several_drawable_targets(const Tasks& tasks);
 
 /// From the config's legacy file. Nothing if that does not say which of several targets it is of.

@@ -65,7 +65,7 @@ class ModelOutput {
   std::shared_ptr<const Folder> elsewhere_;
   std::vector<Submission> files_;
   Names models_;
-  /// Whatever the filter.
+  /// Whether there is any file, counting those that the filter leaves out.
   bool has_files_ = false;
 };
 

@@ -48,7 +48,7 @@ struct Expr {
   int64_t cost = 1;
   int depth = 1;
 
-  /// Whether it only hands on a value that it is given.
+  /// Whether it is a name, and not that of a `let`. Its value is then not computed.
   bool is_plain_name() const { return kind == Kind::Name && !definition; }
 };
 

@@ -135,7 +135,7 @@ Day as_of_option(const OpenHub& hub, std::string_view flag, const std::string& t
 
 void require_known_on(const OpenHub& hub, const History& history, Day day) {
   if (day == kLatest || history.newest_of(history.versions(), day)) return;
-  // The history may lack earlier versions only because they hold none of the selected series.
+  // Earlier versions may exist, and not be in the history because they hold no selected series.
   const Values versions = distinct_values(hub, kTimeSeries, "as_of");
   const Day first =
       versions.empty() ? kLatest : std::min_element(versions.begin(), versions.end())->day();

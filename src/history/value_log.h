@@ -56,6 +56,9 @@ class ValueLog {
 
   /// For a version that arrives after a later one. It is rare, and stays out of the loop that calls
   /// `set`.
+  ///
+  /// Say that the versions of days 10 and 30 both have 5, which is one change: 5 since 10. Giving
+  /// day 20 the value 7 leaves three: 5 since 10, 7 since 20, and 5 since 21.
   [[gnu::noinline]] void insert(Change& latest, Day day, double value, Day newest) {
     Change* change = &latest;
     Day next_change = newest + 1;

@@ -150,6 +150,7 @@ BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
   // A total that lacks a part is itself a part of the totals over other columns.
   for (const auto& [column, level] : release.source->totals) {
     lacking = Frame::concat({lacking, with_level(lacking, column, level)});
+    // Each new row lacks the same level as the one that it is made from.
     descriptions = descriptions + descriptions;
   }
 

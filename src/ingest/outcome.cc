@@ -48,7 +48,9 @@ ReleaseOutcome outcome_of(const TargetHistory& stored, const ReleaseEdit& edit) 
     revised.push_back(row);
     differences.push_back(significant(after.numbers()[row] - before.numbers()[row], 12));
   }
-  outcome.changes.add(Change::Withdrawn, std::ssize(known) - std::ssize(matched(counterpart)));
+  const int64_t still_there = std::ssize(matched(counterpart));
+  HUBTARGET_ASSERT(still_there <= std::ssize(known));
+  outcome.changes.add(Change::Withdrawn, std::ssize(known) - still_there);
   outcome.largest_revisions =
       largest_revisions(rows.select(schema.key_columns())
                             .take(revised)

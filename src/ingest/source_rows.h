@@ -18,10 +18,10 @@ struct SourceFile {
 };
 
 struct RowOrigin {
-  /// Two values of `magnitude`, below that of any number: the observation is not computed; and it
-  /// is,
-  /// but from no term larger than itself.
+  // Two values of `magnitude`, both below that of any number.
+  /// The observation is as the source gave it.
   static constexpr int16_t kDelivered = -2000;
+  /// It is computed, but from no term that is larger than itself.
   static constexpr int16_t kOwnMagnitude = -1000;
 
   int64_t position = 0;

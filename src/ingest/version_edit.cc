@@ -183,6 +183,7 @@ class VersionPlanner {
   void judge(ReleaseEdit& own, const PerSeries<bool>& differs) const {
     SeriesIds changed = own.series;
     std::erase_if(changed, [&](SeriesId series) { return !differs[series]; });
+    // None stands for the series that the history lacks, as it does for `is_open`.
     if (has_new_series(*own.release)) changed.push_back(SeriesId::none());
     own.changes = !changed.empty();
     if (!own.changes || !is_stored_) return;

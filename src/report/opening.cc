@@ -6,7 +6,7 @@ namespace hubtarget {
 namespace {
 
 std::string team_of(const std::string& model) { return lower(model.substr(0, model.find('-'))); }
-bool name_has_word(const std::string& name, std::string_view word) {
+bool name_contains(const std::string& name, std::string_view word) {
   return lower(name).find(word) != std::string::npos;
 }
 
@@ -18,13 +18,13 @@ std::string hub_ensemble(const Names& models, const std::string& baseline) {
   for (const std::string& model : models) {
     if (model == baseline || lower(model).ends_with("-baseline"))
       baseline_teams.push_back(team_of(model));
-    if (name_has_word(model, "ensemble")) ensembles.push_back(model);
+    if (name_contains(model, "ensemble")) ensembles.push_back(model);
   }
   if (ensembles.empty()) return "";
   // Each sign counts only where those before it tie, and the last is a short name.
   const auto signs_of_being_the_hubs = [&](const std::string& model) {
     const std::string team = team_of(model);
-    return std::tuple(contains(baseline_teams, team), name_has_word(team, "hub"),
+    return std::tuple(contains(baseline_teams, team), name_contains(team, "hub"),
                       team == "ensemble", lower(model).ends_with("-ensemble"), -std::ssize(model));
   };
   return std::ranges::max(ensembles, {}, signs_of_being_the_hubs);

@@ -67,6 +67,7 @@ class TargetOracle {
 
   /// The grid has only the task IDs that bear on the unit or the value, so that horizons and rounds
   /// do not multiply it for nothing.
+  /// Throws if the task needs a target date and has none, and warns if its dates break the rule.
   TaskGrid::Shape shape_for(const ModelTask& task) {
     const bool is_dated = dates_.known() && !days_out_of_step(observations_, definition_);
     const bool goes_by_date_alone = definition_.over.empty() && !definition_.uses_round &&

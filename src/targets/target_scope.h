@@ -12,6 +12,11 @@ namespace hubtarget {
 ///
 /// A formula can give a missing input a value, as `coalesce` does. That is right for a gap, and
 /// wrong for what is still to come or was measured in another way, so such points are *withheld*.
+///
+///   blamed    `causes_` says why the point would be null. A formula may still give it a value.
+///   awaited   It read a date that is still to come, which is in `awaited_`. It is withheld, unless
+///             `coalesce` or `if` chooses a value that is observed up to that date (`reached_`).
+///   vetoed    `vetoes_` says why it is withheld whatever the formula does.
 class TargetScope final : public Scope {
  public:
   /// Each point sees the versions on or before its day in `known_by`.
@@ -93,8 +98,9 @@ class TargetScope final : public Scope {
   const TargetDefinition* definition_;
   Points points_;
   std::vector<Day> known_by_;
+  /// May be null.
   Trace* trace_;
-  /// Whether `freeze` applies. `trace_` may be null.
+  /// Whether `freeze` applies.
   bool freezes_;
   /// For each point, the newest version that it has read.
   std::vector<Day> newest_;

@@ -23,8 +23,8 @@ extern "C" char** environ;
 namespace hubtarget {
 namespace {
 
-/// Our own environment, less what would point git at another repository. Git asks for no password,
-/// reads no path as a pattern, and uses only the usual protocols.
+/// Our own environment, less GIT_DIR and GIT_WORK_TREE, which a hook sets for its own repository.
+/// Git asks for no password, reads no path as a pattern, and uses only the usual protocols.
 Names git_environment() {
   Names environment{"GIT_TERMINAL_PROMPT=0", "GIT_LITERAL_PATHSPECS=1",
                     "GIT_ALLOW_PROTOCOL=file:git:http:https:ssh"};
