@@ -42,8 +42,9 @@ sanitize: all .venv/test.stamp
 	HUBTARGET="$(CURDIR)/build/sanitize/hubtarget" $(PYTEST) tests/command
 
 # The same tests under ThreadSanitizer, which cannot share a build with the others. A race ends the
-# process, so that its test fails.
-sanitize-threads: export TSAN_OPTIONS := halt_on_error=1
+# process, so that its test fails. The sanitizer cannot see into Arrow's own allocator.
+sanitize-threads: export TSAN_OPTIONS := halt_on_error=1 suppressions=$(CURDIR)/tests/cpp/thread_suppressions.txt
+sanitize-threads: export ARROW_DEFAULT_MEMORY_POOL := system
 sanitize-threads: all .venv/test.stamp
 	$(CMAKE) -S . -B build/sanitize-threads -DHUBTARGET_SANITIZE_THREADS=ON -DHUBTARGET_TESTS=ON \
 	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
