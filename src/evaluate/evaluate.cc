@@ -138,7 +138,7 @@ Frame rows_with_oracle_value(Matched matched, Ledger& ledger) {
     if (reason.empty()) {
       ledger.use();
     } else {
-      ledger.leave_out(matched.keys["model_id"].format(forecast), reason);
+      ledger.leave_out(matched.keys, forecast, reason);
     }
   }
   const Rows kept = rows_if(matched.rows.size(), [&](size_t row) {

@@ -14,7 +14,9 @@ const char* const kRepeats = "a level or sample appears twice in them";
 /// What rounding in binary may add to a level or a probability.
 constexpr double kNoise = 1e-9;
 
-Reason faulty(const char* cause) { return {cause, "Their submissions need correcting."}; }
+Reason faulty(const char* cause) {
+  return {.cause = cause, .advice = "Their submissions need correcting.", .is_of_submission = true};
+}
 
 uint32_t mix(uint32_t hash, size_t part) {
   return static_cast<uint32_t>(((hash + part) * 0x9E3779B97F4A7C15U) >> 32U);

@@ -215,7 +215,7 @@ void ForecastScorer::score_on_scale(size_t scale, const Matched& matched,
     if (reason.empty()) {
       sheet.add(first, scale, type.value(), forecast);
     } else {
-      ledger.leave_out(models.format(first), reason);
+      ledger.leave_out(matched.keys, first, reason);
     }
   }
 }

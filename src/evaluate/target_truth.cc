@@ -104,8 +104,7 @@ TargetTruth::TargetTruth(const OpenHub& hub, const TargetDefinition& definition,
       strata_(hub.config, definition, source_unit()) {
   for (const size_t index : definition.target->tasks) {
     const ModelTask& task = tasks_.model_tasks[index];
-    checks_dates_[static_cast<int32_t>(index)] =
-        !dates_.agreeing(task).empty() && dates_.follows_rule(task);
+    checks_dates_[static_cast<int32_t>(index)] = dates_.must_agree(task);
   }
   const bool needs_series = !uses_stored_ || !tells_apart(hub.config, definition);
   if (needs_series && is_derivable(definition) && !evidence.series_fault.empty())
@@ -228,8 +227,9 @@ std::vector<Reason> TargetTruth::misfits(const Question& question) const {
                     "Choose from: " + join(output_type_names()) + "."};
     } else if (dates_disagree && dates_must_agree(question.task[i])) {
       reasons[i] = {
-          fmt::format("their {} is not {}", printable(dates_.column()), printable(dates_.rule())),
-          "Correct them, or give the hub's rule as `target_date` in the definitions."};
+          .cause = dates_.disagreement(),
+          .advice = "Correct them, or give the hub's rule as `target_date` in the definitions.",
+          .is_of_submission = true};
     } else if (foreign[i] >= 0) {
       reasons[i] = {strata_.problem(columns[foreign[i]]), strata_.advice(columns[foreign[i]]),
                     /*is_lasting=*/true};

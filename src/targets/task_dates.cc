@@ -236,6 +236,10 @@ std::string TaskDates::rule() const {
   return fmt::format("the round's date + {} {}s", horizon_, name_of(unit()));
 }
 
+std::string TaskDates::disagreement() const {
+  return fmt::format("their {} is not {}", printable(column_), printable(rule()));
+}
+
 std::string TaskDates::rule_problem() const {
   return fmt::format("{}: the {} of {} is not {}. Give the rule as a formula in `target_date`.",
                      printable(config_.definitions_name()), printable(column_),

@@ -47,6 +47,12 @@ class TaskDates {
   /// Whether the task's dates follow `rule`. Without a formula they may not: a round on a Wednesday
   /// can be about weeks that end on Saturdays, and horizon 1 can be the round's own week.
   bool follows_rule(const ModelTask& task) const;
+  /// Whether a forecast for the task is at fault if its target date is not the `implied` one.
+  bool must_agree(const ModelTask& task) const {
+    return !agreeing(task).empty() && follows_rule(task);
+  }
+  /// Why such a forecast is at fault: a clause.
+  std::string disagreement() const;
   /// Some of the dates that the default rule gives a task, with the first and the last, sorted.
   std::vector<Day> outline(const ModelTask& task) const;
 

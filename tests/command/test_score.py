@@ -299,3 +299,13 @@ def test_results_are_the_same_bytes_for_any_number_of_threads(scored):
     assert (
         len({scored.run("score", "--by=model_id", f"--threads={n}").stdout for n in (1, 2, 7)}) == 1
     )
+
+
+def test_a_faulty_submission_is_named_by_its_first_forecast(scored):
+    late = [[*row[:4], WEEKS[1], *row[5:]] for row in forecast("mean", 3, location="25")]
+    submit(scored, "a-late", forecast("mean", 3), late)
+    first = f"The first has model_id=a-late, reference_date={WEEKS[0]}"
+    for command in ("score", "join"):
+        (warning,) = (line for line in scored.run(command).stderr.splitlines() if first in line)
+        assert "target_end_date is not" in warning
+        assert "location=25" in warning
