@@ -6,6 +6,7 @@
 #include "evaluate/model_output.h"
 #include "io/formats/json_text.h"
 #include "table/grouping.h"
+#include "targets/task_dates.h"
 
 namespace hubtarget {
 namespace {
@@ -13,6 +14,26 @@ namespace {
 const char* const kCorrect = "Their submissions need correcting.";
 
 Reason repeated() { return {"a level appears twice for one chart and date", kCorrect}; }
+
+Reason misdated_on_another() {
+  return {"their date is another forecast's, and does not follow from their round and horizon",
+          kCorrect};
+}
+
+/// For each forecast of the target, whether `score` leaves it out for its date.
+std::vector<bool> misdated(const HubConfig& config, const ChartTarget& entry, const Frame& keys) {
+  const Tasks& tasks = config.tasks();
+  const TaskDates dates(config, config.definitions().targets[entry.target - tasks.targets.data()]);
+  std::vector<bool> is_misdated(keys.size());
+  const bool must_agree = std::ranges::all_of(
+      entry.tasks, [&](size_t task) { return dates.must_agree(tasks.model_tasks[task]); });
+  if (!must_agree) return is_misdated;
+  const Points points = dates.place(keys, Codes(keys.size(), static_cast<int32_t>(entry.tasks[0])));
+  const std::vector<Day> implied = dates.implied(points);
+  for (size_t i = 0; i < keys.size(); ++i)
+    is_misdated[i] = implied[i] != kNoDay && implied[i] != points.date[i];
+  return is_misdated;
+}
 
 /// The position in `kChartLevels` of each row's level, or null.
 Column chart_levels(const Column& ids) {
@@ -90,6 +111,7 @@ void ChartForecasts::collect_fans(size_t target, const Frame& quantiles,
   const Rows charts = match_rows(keys, entry.charts, entry.charts.names());
   const std::vector<Day> rounds = keys[config_.round_column].days();
   const std::vector<Day> dates = keys[config_.date_column].days();
+  const std::vector<bool> is_misdated = misdated(hub_.config, entry, keys);
   const Dictionary& listed_rounds = hub_.config.tasks().listed.at(config_.round_column);
   const Column& models = keys["model_id"];
   const Column& levels = quantiles["output_type_id"];
@@ -99,7 +121,7 @@ void ChartForecasts::collect_fans(size_t target, const Frame& quantiles,
       if (listed_rounds.contains(Value(from_day(rounds[i])))) ++collected.elsewhere;
       continue;
     }
-    Fan fan{.model = models_.find(models.at(i)), .date = dates[i]};
+    Fan fan{.model = models_.find(models.at(i)), .date = dates[i], .is_misdated = is_misdated[i]};
     Reason reason = read_levels(levels, values, members[i], fan.values);
     if (fan.model < 0) {
       reason = {"their model has no metadata",
@@ -144,12 +166,19 @@ std::string ChartForecasts::file_text(std::vector<Fan> fans, Ledger& ledger) con
   std::ranges::sort(fans, {}, key);
   std::map<int32_t, std::vector<Fan>> by_model;
   for (const Fan& fan : fans) {
-    if (std::ranges::equal_range(fans, key(fan), {}, key).size() > 1) {
-      ledger.leave_out(models_.values()[fan.model].text(), repeated());
-    } else {
-      ledger.use();
-      by_model[fan.model].push_back(fan);
+    const auto rivals = std::ranges::equal_range(fans, key(fan), {}, key);
+    const bool has_one_sound = std::ranges::count(rivals, false, &Fan::is_misdated) == 1;
+    const bool is_drawn = rivals.size() == 1 || (has_one_sound && !fan.is_misdated);
+    if (!is_drawn) {
+      const Reason reason = fan.is_misdated ? misdated_on_another() : repeated();
+      ledger.leave_out(models_.values()[fan.model].text(), reason);
+      continue;
     }
+    ledger.use();
+    by_model[fan.model].push_back(fan);
+    if (fan.is_misdated)
+      ledger.doubt(
+          {"the charts draw a date that does not follow from the round and the horizon", kCorrect});
   }
   json::Members models;
   for (const auto& [model, own] : by_model)

@@ -30,6 +30,8 @@ class ChartForecasts {
     int32_t model;
     Day date;
     std::array<double, kChartLevels.size()> values;
+    /// Its date does not follow from its round and horizon, so it is not scored.
+    bool is_misdated = false;
   };
   /// What one file is of. `target` and `chart` are positions in the config.
   struct ChartFile {
@@ -53,7 +55,8 @@ class ChartForecasts {
   void collect_fans(size_t target, const Frame& quantiles, Collected& collected) const;
   /// `fans` are one model's, by date.
   static std::string model_json(const std::vector<Fan>& fans);
-  /// Leaves out the fans of which a model has several for one date. Empty if none is left.
+  /// Of a model's several fans for one date, it keeps the only one that is not misdated, or else
+  /// none. Empty if no fan is left.
   std::string file_text(std::vector<Fan> fans, Ledger& ledger) const;
   void write_file(const ChartFile& file, std::vector<Fan> fans, OutputFolder& output,
                   Ledger& ledger) const;

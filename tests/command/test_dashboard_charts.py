@@ -267,3 +267,15 @@ def test_an_unsupported_setting_is_an_error_that_names_it(board, settings, named
 )
 def test_a_hub_that_the_page_cannot_draw(make_hub, drawn, named):
     assert named in charted(make_hub(drawn)).fails()
+
+
+def test_a_misdated_forecast_gives_way_to_a_sound_one_and_is_otherwise_drawn_with_a_warning(board):
+    def dated(rows, week):
+        return [[*row[:4], WEEKS[week], *row[5:]] for row in rows]
+
+    board.model("a-one", point(1, week=1), dated(point(2, 1, 1), 1), dated(point(3, 1, 1), 3))
+    said = board.build().stderr
+    fan = board.chart("forecasts", 1)["a-one"]
+    assert (fan["target_end_date"], fan["q0.5"]) == ([WEEKS[1], WEEKS[3]], [1, 3])
+    assert "Left out 1 forecast because their date is another forecast's" in said
+    assert "For 1 forecast, the charts draw a date that does not follow" in said
