@@ -37,7 +37,8 @@ void object_to_versions(const Json& target_data, const Tasks& tasks, Names& obje
   if (version.empty() || tasks.schema_version.empty() || version == tasks.schema_version) return;
   objections.push_back(fmt::format(
       "hubValidations needs one schema version in all config files, but tasks.json has {} and "
-      "target-data.json has {}. Upgrade the older files.",
+      "target-data.json has {}. Upgrade the older files; or do without target-data.json, which "
+      "hubtarget does not need.",
       printable(tasks.schema_version), printable(version)));
 }
 

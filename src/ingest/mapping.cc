@@ -218,8 +218,8 @@ class Mapper {
     if (own.is_null(wrong[0]))
       fail_at(table_.place(wrong[0]), "as_of is missing. Give each row its release date.");
     fail_at(table_.place(wrong[0]),
-            "as_of is {}, but the release is dated {}. Leave --as-of out to use the column, or "
-            "remove the column.",
+            "as_of is {}, but the release is dated {}. To use the column, give the file with "
+            "--from and leave --as-of out; or remove the column.",
             own.format(wrong[0]), format_date(as_of));
   }
 

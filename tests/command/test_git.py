@@ -232,3 +232,19 @@ def test_a_day_that_is_stored_from_its_last_commit_alone_blocks_nothing(changes)
     assert [row[3] for row in hub.known()] == [10, 13, 21]
     hub.run("update", "--replace")
     assert [row[3] for row in hub.known()] == [15, 13, 21]
+
+
+def test_a_commit_whose_file_is_lost_is_named_by_its_day(hub, repository):
+    def git(*arguments):
+        done = subprocess.run(
+            ["git", "-C", repository, *arguments], check=True, capture_output=True
+        )
+        return done.stdout.decode().strip()
+
+    blob = git("rev-parse", "side:the data.csv")
+    (repository / ".git/objects" / blob[:2] / blob[2:]).unlink()
+    said = hub.fails("update", "--from", repository, "--git-path", "the data.csv", status=3)
+    assert (
+        "That commit is of 2024-12-18. Fetch it, or start after it with the source's `since`."
+        in said
+    )

@@ -119,15 +119,23 @@ class FileHistory {
 Delivery deliver(const std::shared_ptr<const GitRepository>& repository, const Change& change,
                  const TimeZone& zone) {
   const std::string name = change.path + "@" + change.commit.substr(0, 8);
-  const auto read = [repository, name, change](const Names& wanted, const FormatOptions& format) {
-    const std::string object = change.commit + ":" + change.path;
-    return Delivery::of(File::in_memory(name, repository->run({"cat-file", "blob", object})))
-        .read(wanted, format);
+  const Day day = zone.day_of(change.time);
+  const auto read = [repository, name, change, day](const Names& wanted,
+                                                    const FormatOptions& format) {
+    std::string bytes;
+    try {
+      bytes = repository->run({"cat-file", "blob", change.commit + ":" + change.path});
+    } catch (const EnvironmentError& error) {
+      fail_environment(
+          "{}\nThat commit is of {}. Fetch it, or start after it with the source's `since`.",
+          error.what(), format_date(day));
+    }
+    return Delivery::of(File::in_memory(name, std::move(bytes))).read(wanted, format);
   };
   return {.name = name,
           .read = read,
           .modified = change.time,
-          .as_of = zone.day_of(change.time),
+          .as_of = day,
           .utc_day = TimeZone().day_of(change.time)};
 }
 
