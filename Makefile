@@ -42,15 +42,15 @@ sanitize: all .venv/test.stamp
 	HUBTARGET="$(CURDIR)/build/sanitize/hubtarget" $(PYTEST) tests/command
 
 # The same tests under ThreadSanitizer, which cannot share a build with the others. A race ends the
-# process, so that its test fails. The sanitizer cannot see into Arrow's own allocator.
-sanitize-threads: export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0 \
-  suppressions=$(CURDIR)/tests/cpp/thread_suppressions.txt
+# process, so that its test fails. Arrow is not instrumented, so its own allocator is turned off, and
+# the one test that runs its threads is left out.
+sanitize-threads: export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0
 sanitize-threads: export ARROW_DEFAULT_MEMORY_POOL := system
 sanitize-threads: all .venv/test.stamp
 	$(CMAKE) -S . -B build/sanitize-threads -DHUBTARGET_SANITIZE_THREADS=ON -DHUBTARGET_TESTS=ON \
 	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
 	cmake --build build/sanitize-threads -j $(JOBS)
-	build/sanitize-threads/tests/cpp/hubtarget_tests --gtest_brief=1
+	build/sanitize-threads/tests/cpp/hubtarget_tests --gtest_brief=1 --gtest_filter=-Arrow.DatasetsReadOurPartitions
 	HUBTARGET="$(CURDIR)/build/sanitize-threads/hubtarget" $(PYTEST) tests/command
 
 # build/lint is never built: it tells clang-tidy how each file compiles on its own.
