@@ -44,7 +44,8 @@ sanitize: all .venv/test.stamp
 # The same tests under ThreadSanitizer, which cannot share a build with the others. A race ends the
 # process, so that its test fails. Arrow is not instrumented, so its own allocator is turned off, and
 # the one test that runs its threads is left out.
-sanitize-threads: export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0
+sanitize-threads: export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0 \
+  suppressions=$(CURDIR)/tests/thread_suppressions.txt
 sanitize-threads: export ARROW_DEFAULT_MEMORY_POOL := system
 sanitize-threads: all .venv/test.stamp
 	$(CMAKE) -S . -B build/sanitize-threads -DHUBTARGET_SANITIZE_THREADS=ON -DHUBTARGET_TESTS=ON \
