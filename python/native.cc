@@ -114,7 +114,7 @@ class Keywords {
 
   /// A keyword that no flag has read would otherwise be ignored in silence.
   void require_all_read() const {
-    if (unread_.size() == 0) return;
+    if (unread_.empty()) return;
     throw nb::type_error(
         (std::string("unexpected keyword arguments ") + nb::repr(unread_.keys()).c_str()).c_str());
   }

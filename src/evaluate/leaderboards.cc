@@ -1,4 +1,6 @@
 // Splits a table of mean scores into the leaderboards that people read.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -45,7 +47,8 @@ std::string board_title(const Frame& board, const Names& headings) {
   Names parts;
   for (const std::string& heading : headings) {
     const std::string value = board[heading].format(0);
-    parts.push_back(board[heading].type() == Type::Text ? value : heading + " " + value);
+    parts.push_back(board[heading].type() == Type::Text ? value
+                                                        : fmt::format("{} {}", heading, value));
   }
   return join(parts);
 }
