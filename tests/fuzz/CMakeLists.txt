@@ -4,7 +4,7 @@ set(src ${PROJECT_SOURCE_DIR}/src)
 file(GLOB parser_sources CONFIGURE_DEPENDS ${src}/platform/*.cc ${src}/base/*.cc ${src}/table/*.cc ${src}/formula/*.cc)
 add_library(parsers STATIC ${parser_sources} ${src}/io/formats/csv_records.cc ${src}/io/messy/dialect.cc
             ${src}/io/files/file.cc ${src}/io/formats/encoding.cc ${src}/io/messy/spellings.cc
-            ${src}/storage/partition_path.cc)
+            ${src}/io/formats/table_reader.cc ${src}/storage/partition_path.cc)
 target_include_directories(parsers PUBLIC ${src} ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(parsers PUBLIC -fsanitize=fuzzer-no-link)
 target_link_libraries(parsers PUBLIC hubtarget_arrow fmt::fmt ${CCTZ_LIBRARY})
