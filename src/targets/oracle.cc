@@ -136,8 +136,8 @@ bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout)
     const DatasetWriter writer(hub_, kOracle, layout);
     const DatasetEdit edit = edit_rows(hub_, kOracle, stored_, rows_);
     const RowBalance balance{.before = std::ssize(stored_.rows()),
-                             .removed = comparison_.total.removed,
-                             .added = comparison_.total.added};
+                             .removed = comparison_.removed,
+                             .added = comparison_.added};
     if (transaction != nullptr && !edit.empty()) writer.apply(*transaction, edit, balance);
     return !edit.empty();
   }
@@ -158,8 +158,8 @@ std::string OracleRewrite::summarise(Summary& summary, bool examples) const {
         {"differences", "Some rows that differ", Table(comparison_.examples)});
   return fmt::format("The oracle has {}: {} added, {} changed, {} removed.",
                      count_of(static_cast<int64_t>(rows_.size()), "row"),
-                     with_commas(comparison_.total.added), with_commas(comparison_.total.changed),
-                     with_commas(comparison_.total.removed));
+                     with_commas(comparison_.added), with_commas(comparison_.changed),
+                     with_commas(comparison_.removed));
 }
 
 Summary oracle(const OpenHub& hub, const OracleOptions& options, HistoryCache* cache,

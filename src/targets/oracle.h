@@ -25,10 +25,7 @@ class OracleRewrite {
   /// The derived rows, and the stored rows of what cannot be derived.
   const Frame& rows() const { return rows_; }
   /// Whether any key or value differs. `as_of` is neither.
-  bool differs() const {
-    const OracleChanges& total = comparison_.total;
-    return total.added + total.changed + total.removed > 0;
-  }
+  bool differs() const { return comparison_.added + comparison_.changed + comparison_.removed > 0; }
 
   /// A sentence on the first target that would lose many of its stored rows, or empty.
   std::string large_removal() const;

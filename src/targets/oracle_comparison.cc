@@ -93,11 +93,9 @@ OracleComparison compare_oracles(const HubConfig& config, const Frame& derived, 
   }
 
   for (const OracleChanges& changes : result.by_target) {
-    result.total.rows += changes.rows;
-    result.total.added += changes.added;
-    result.total.changed += changes.changed;
-    result.total.removed += changes.removed;
-    result.total.kept += changes.kept;
+    result.added += changes.added;
+    result.changed += changes.changed;
+    result.removed += changes.removed;
   }
   result.examples = examples.table(schema, derived, stored);
   return result;

@@ -21,8 +21,10 @@ struct OracleChanges {
 
 struct OracleComparison {
   std::vector<OracleChanges> by_target;
-  /// The sums over the targets.
-  OracleChanges total;
+  // The sums over the targets.
+  int64_t added = 0;
+  int64_t changed = 0;
+  int64_t removed = 0;
   /// A few rows that differ: the key columns, `stored` and `derived`.
   Frame examples;
 
