@@ -46,8 +46,7 @@ Values omitted_levels(const Output& output, const Values& given) {
     if (level < 0) return omitted_dates(output, given);
     is_given[level] = true;
   }
-  return gather(output.levels.values(),
-                rows_if(is_given.size(), [&](size_t level) { return !is_given[level]; }));
+  return gather(output.levels.values(), rows_flagged(is_given, false));
 }
 
 }  // namespace

@@ -63,13 +63,14 @@ size_t last_delivered(const TargetHistory& stored, const SeriesIds& series) {
 Frame rows_of(const TargetHistory& stored, const Cells& cells) {
   const History& history = stored.history();
   Frame rows = stored.observations(cells);
-  Rows sound = row_range(0, rows.size());
+  Rows conflicting;
   std::vector<Day> days(rows.size());
   for (size_t i = 0; i < rows.size(); ++i) {
     days[i] = history.day_of(cells.versions[i]);
-    if (history.has_conflict(cells.versions[i], cells.units[i])) sound[i] = kNoRow;
+    if (history.has_conflict(cells.versions[i], cells.units[i]))
+      conflicting.push_back(static_cast<int32_t>(i));
   }
-  return rows.set("observation", rows["observation"].take(sound))
+  return rows.set("observation", rows["observation"].null_at(conflicting))
       .set("as_of", Column::of_days(days))
       .conform(stored.schema().fields());
 }

@@ -31,7 +31,7 @@ Comparison compare(const Frame& stored, const Frame& rows, const Names& keys) {
     else survives[row] = true;
   }
   result.fresh = unmatched(result.unchanged);
-  result.gone = rows_if(stored.size(), [&](size_t row) { return !survives[row]; });
+  result.gone = rows_flagged(survives, false);
   return result;
 }
 

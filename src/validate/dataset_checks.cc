@@ -139,8 +139,8 @@ Finish DatasetChecks::inspect_rows(const Batch& batch, const Groups& groups, con
 }
 
 Finish DatasetChecks::inspect_oracle_rows(const Batch& batch) {
-  Names columns = subject_.hub.config.tasks().target_columns + Names{"output_type"};
-  std::erase_if(columns, [&](const std::string& column) { return !batch.rows.has(column); });
+  const Names columns =
+      among(subject_.hub.config.tasks().target_columns + Names{"output_type"}, batch.rows.names());
   const Groups groups = group_rows(batch.rows.select(columns));
   return inspect_rows(batch, groups, batch.rows.select(columns).take(groups.first_row));
 }
