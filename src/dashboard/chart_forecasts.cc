@@ -23,16 +23,12 @@ Reason misdated_on_another() {
 /// For each forecast of the target, whether `score` leaves it out for its date.
 std::vector<bool> misdated(const HubConfig& config, const ChartTarget& entry, const Frame& keys) {
   const Tasks& tasks = config.tasks();
-  const TaskDates dates(config, config.definitions().targets[entry.target - tasks.targets.data()]);
-  std::vector<bool> is_misdated(keys.size());
+  const TaskDates dates(config, config.definitions().targets[tasks.index_of(*entry.target)]);
   const bool must_agree = std::ranges::all_of(
       entry.tasks, [&](size_t task) { return dates.must_agree(tasks.model_tasks[task]); });
-  if (!must_agree) return is_misdated;
-  const Points points = dates.place(keys, Codes(keys.size(), static_cast<int32_t>(entry.tasks[0])));
-  const std::vector<Day> implied = dates.implied(points);
-  for (size_t i = 0; i < keys.size(); ++i)
-    is_misdated[i] = implied[i] != kNoDay && implied[i] != points.date[i];
-  return is_misdated;
+  if (!must_agree) return std::vector<bool>(keys.size());
+  return dates.misdated(
+      dates.place(keys, Codes(keys.size(), static_cast<int32_t>(entry.tasks[0]))));
 }
 
 /// The position in `kChartLevels` of each row's level, or null.

@@ -21,7 +21,7 @@ class StoredOracle {
 
  private:
   int32_t index_of(const Target& target) const {
-    return static_cast<int32_t>(&target - hub_.config.tasks().targets.data());
+    return static_cast<int32_t>(hub_.config.tasks().index_of(target));
   }
   /// Indexes `rows` under the columns that `keys` has, with null in the others.
   void add(const Frame& keys, const Rows& rows);

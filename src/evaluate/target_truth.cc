@@ -219,13 +219,12 @@ std::vector<Reason> TargetTruth::misfits(const Question& question) const {
   std::vector<Reason> reasons(question.size());
   const Codes foreign = strata_.foreign(question.points.ids);
   const Names columns = strata_.columns();
-  const std::vector<Day> implied = dates_.implied(question.points);
+  const std::vector<bool> is_misdated = dates_.misdated(question.points);
   for (size_t i = 0; i < question.size(); ++i) {
-    const bool dates_disagree = implied[i] != kNoDay && implied[i] != question.points.date[i];
     if (!question.type(i)) {
       reasons[i] = {"their output type is unknown",
                     "Choose from: " + join(output_type_names()) + "."};
-    } else if (dates_disagree && dates_must_agree(question.task[i])) {
+    } else if (is_misdated[i] && dates_must_agree(question.task[i])) {
       reasons[i] = {
           .cause = dates_.disagreement(),
           .advice = "Correct them, or give the hub's rule as `target_date` in the definitions.",

@@ -135,6 +135,14 @@ std::vector<Day> TaskDates::implied(const Frame& ids, const std::vector<Day>& ro
   return days;
 }
 
+std::vector<bool> TaskDates::misdated(const Points& points) const {
+  const std::vector<Day> by_rule = implied(points);
+  std::vector<bool> differs(points.size());
+  for (size_t row = 0; row < points.size(); ++row)
+    differs[row] = by_rule[row] != kNoDay && by_rule[row] != points.date[row];
+  return differs;
+}
+
 std::vector<Day> TaskDates::round_days(const Frame& ids, const Codes& tasks) const {
   const std::vector<ModelTask>& model_tasks = config_.tasks().model_tasks;
   std::map<std::string, std::vector<Day>> by_column;

@@ -60,6 +60,8 @@ class TaskDates {
   /// The target date that the other task IDs imply: by the formula, or else the round's date plus
   /// the horizon.
   std::vector<Day> implied(const Points& points) const { return implied(points.ids, points.round); }
+  /// For each point, whether it has another target date than the `implied` one.
+  std::vector<bool> misdated(const Points& points) const;
   /// The last day of the target's period that `date` stands for.
   Day period_end(Day date) const { return period_of(date, unit()).to; }
   /// The last day to submit each point, by the round of its task in `tasks`. Throws DataError if

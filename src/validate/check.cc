@@ -97,7 +97,7 @@ std::optional<std::string> Subject::why_unmet(Prerequisite prerequisite) const {
 
 const TargetDefinition* Subject::definition_of(const Target* target) const {
   if (definitions == nullptr || target == nullptr) return nullptr;
-  return &definitions->targets[target - hub.config.tasks().targets.data()];
+  return &definitions->targets[hub.config.tasks().index_of(*target)];
 }
 
 Place Subject::place_of(Day version) const {

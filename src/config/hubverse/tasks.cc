@@ -139,8 +139,7 @@ Codes Tasks::targets_of(const Frame& rows) const {
   const auto is_present = [&](const std::string& column) { return rows.has(column); };
   if (!std::ranges::all_of(target_columns, is_present)) {
     int32_t index = kNotInTasks;
-    if (const Target* implied = implied_target())
-      index = static_cast<int32_t>(implied - targets.data());
+    if (const Target* implied = implied_target()) index = static_cast<int32_t>(index_of(*implied));
     Codes same(rows.size(), index);
     return same;
   }
@@ -157,8 +156,7 @@ Codes Tasks::targets_of(const Frame& rows) const {
 }
 
 Column Tasks::labels_of(const Frame& rows) const {
-  Names present = target_columns;
-  std::erase_if(present, [&](const std::string& column) { return !rows.has(column); });
+  const Names present = among(target_columns, rows.names());
   const Groups groups = group_rows(rows.select(present));
   const Frame distinct = rows.select(present).take(groups.first_row);
   const Codes target_of_group = targets_of(distinct);

@@ -122,6 +122,8 @@ struct Tasks {
   Names target_date_columns() const;
   bool collects_levels() const;
 
+  /// The position of one of `targets`.
+  size_t index_of(const Target& target) const { return &target - targets.data(); }
   const Target* find_target(std::string_view name) const;
   Names target_labels() const;
   /// Whether any target is one that a time series can hold.

@@ -314,7 +314,7 @@ void TargetsLoader::find_entries(const Yaml& section) {
       entry.fail_key(fmt::format("tasks.json has no target {}.{}", quote(entry.key()),
                                  suggest(entry.key(), tasks.target_labels())));
     }
-    const size_t index = target - tasks.targets.data();
+    const size_t index = tasks.index_of(*target);
     if (entries_[index] != nullptr) entry.fail_key("This target is defined twice. Remove one.");
     entries_[index] = &entry;
   }
@@ -358,7 +358,7 @@ const TargetDefinition& TargetsLoader::require(const std::string& name, size_t o
                                            suggest(name, tasks.target_labels())));
   }
   size_t index = 0;
-  if (target != nullptr) index = target - tasks.targets.data();
+  if (target != nullptr) index = tasks.index_of(*target);
   else index = add_signal(name);
   require_no_cycle(index, name, offset);
   load(index);

@@ -53,7 +53,7 @@ class GridCheck {
   }
 
  private:
-  size_t target_index(const Span& span) const { return span.target - tasks_.targets.data(); }
+  size_t target_index(const Span& span) const { return tasks_.index_of(*span.target); }
 
   /// A series that is declared to be finer than its target has dates between the target's by
   /// design.
