@@ -36,8 +36,8 @@ class DayOfCommits {
   DayOfCommits(const OpenHub& hub, const IngestOptions& options, const History& history,
                const Fetched& last)
       : hub_(hub), options_(options), history_(history), last_(last) {
-    for (const Delivery& rival : last.delivery.rivals) {
-      if (rival.as_of != last.delivery.as_of) continue;
+    for (const SourceTable& rival : last.table.rivals) {
+      if (rival.as_of != last.table.as_of) continue;
       for (Release& release : read_rival(hub, options, last, rival))
         keep_if_sound(std::move(release));
     }
@@ -54,7 +54,7 @@ class DayOfCommits {
       if (!options_.replace && was_left_out(earlier, alone, all)) {
         hub_.context.warn(format_message(
             "{} is not in the hub, which has only the last commit of {}. --replace adds it.",
-            earlier[0].subject(), format_date(last_.delivery.as_of)));
+            earlier[0].subject(), format_date(last_.table.as_of)));
         continue;
       }
       if (alone != nullptr) *own = std::move(all);
@@ -70,11 +70,11 @@ class DayOfCommits {
       if (release.rows.size() > 0) earlier_[release.target].push_back(std::move(release));
       return;
     }
-    const bool was_reported_before = bool{history_.find_version(last_.delivery.as_of)};
+    const bool was_reported_before = bool{history_.find_version(last_.table.as_of)};
     if (was_reported_before) return;
     hub_.context.warn(
         fmt::format("{}\n  This commit is left out, since {} follows it on the same day.", fault,
-                    printable(last_.delivery.name)));
+                    printable(last_.table.name)));
   }
 
   /// Whether the hub has gone past the day without any of its earlier commits. Adding them would
@@ -83,9 +83,9 @@ class DayOfCommits {
   bool was_left_out(const std::vector<Release>& earlier, const Release* alone,
                     const Release& all) const {
     const TargetHistory stored(hub_.config, history_, all.target);
-    const Day day = last_.delivery.as_of;
+    const Day day = last_.table.as_of;
     // Under an earlier day in UTC, the same values may be those of the day before.
-    const Day utc_day = std::max(day, last_.delivery.utc_day);
+    const Day utc_day = std::max(day, last_.table.utc_day);
     const auto is_on_own_day = [&](const Release& one) { return is_stored_on(day, one, stored); };
     const auto is_stored = [&](const Release& one) {
       return is_on_own_day(one) || is_stored_on(utc_day, one, stored);
@@ -112,7 +112,7 @@ void add_earlier_commits(const OpenHub& hub, const IngestOptions& options, const
   std::set<const Fetched*> days;
   std::set<const Fetched*> refused;
   for (const Release& release : releases) {
-    if (release.source->kind == ReleaseKind::Snapshot || release.fetched->delivery.rivals.empty())
+    if (release.source->kind == ReleaseKind::Snapshot || release.fetched->table.rivals.empty())
       continue;
     if (refusal(release.findings, {}).empty()) days.insert(release.fetched);
     else refused.insert(release.fetched);

@@ -43,7 +43,7 @@ class Fetcher {
     if (!options_.from.empty()) fail_usage("Give either a table or files, not both.");
     const auto reader = open_stream(options_.table);
     const std::string name = "the table";
-    add_saved(Delivery::of(name, RawTable::read(*reader, name, reader->column_names())));
+    add_saved(SourceTable::of(name, RawTable::read(*reader, name, reader->column_names())));
   }
 
   void add_git_history() {
@@ -56,7 +56,7 @@ class Fetcher {
     for (const std::string& path : options_.from) {
       if (is_web_address(path))
         add_saved(kinds::from_web(request_for(kNoDay).request(path), hub_.context));
-      else add_saved(Delivery::of(inputs.at(path)));
+      else add_saved(SourceTable::of(inputs.at(path)));
     }
   }
 
@@ -74,7 +74,7 @@ class Fetcher {
     const bool goes_by_file_names = as_of_ == "filename" && dating_;
     if (traits_.is_history && needs_no_day && !goes_by_file_names)
       let_history_date_itself("The source " + quote(source_.name));
-    add(source_.origin->deliveries(request_for(day_wanted({}))));
+    add(source_.origin->tables(request_for(day_wanted({}))));
   }
 
   /// All of a history is what is known today, so a run that says so can have sources of any kind.
@@ -85,7 +85,7 @@ class Fetcher {
   }
 
   /// A table that stands in for the source's own address.
-  void add_saved(const Delivery& saved) {
+  void add_saved(const SourceTable& saved) {
     const bool reads_own_dates =
         source_.columns.contains("as_of") || source_.dates == DateForm::WeekStart;
     if (!source_.origin || reads_own_dates) {
@@ -93,10 +93,10 @@ class Fetcher {
       return;
     }
     try {
-      add(source_.origin->saved_deliveries(saved, request_for(day_wanted(saved))));
+      add(source_.origin->saved_tables(saved, request_for(day_wanted(saved))));
     } catch (const DataError&) {
       // It refuses this release, and not the whole run.
-      Delivery faulty = saved;
+      SourceTable faulty = saved;
       faulty.read = [error = std::current_exception()](const Names&,
                                                        const FormatOptions&) -> RawTable {
         std::rethrow_exception(error);
@@ -105,36 +105,36 @@ class Fetcher {
     }
   }
 
-  void add(std::vector<Delivery> deliveries) {
-    for (Delivery& delivery : deliveries) {
-      if (delivery.as_of == kNoDay) delivery.as_of = day_by_flag(delivery);
-      Fetched one{std::move(delivery), choice_};
-      if (one.delivery.as_of == kNoDay && dating_) {
+  void add(std::vector<SourceTable> tables) {
+    for (SourceTable& table : tables) {
+      if (table.as_of == kNoDay) table.as_of = day_by_flag(table);
+      Fetched one{std::move(table), choice_};
+      if (one.table.as_of == kNoDay && dating_) {
         one.dating = dating_;
-        one.dated = day_by_rule(one.delivery);
+        one.dated = day_by_rule(one.table);
       }
       fetched_.push_back(std::move(one));
     }
   }
 
-  Day day_by_flag(const Delivery& delivery) const {
+  Day day_by_flag(const SourceTable& table) const {
     if (as_of_.empty()) return kNoDay;
     if (as_of_ == "today") return hub_.config.time_zone().today();
     if (as_of_ != "filename") return date_option("--as-of", as_of_);
-    const FoundDay named = date_in_name(delivery.name, source_.format.date_order);
+    const FoundDay named = date_in_name(table.name, source_.format.date_order);
     if (named.day == kNoDay)
       fail_usage("{} --as-of filename cannot date it, so give --as-of DATE.", named.fault);
     return named.day;
   }
 
-  FoundDay day_by_rule(const Delivery& delivery) const {
+  FoundDay day_by_rule(const SourceTable& table) const {
     const TimeZone zone = dating_->goes_by_table() ? TimeZone() : hub_.config.time_zone();
-    return dating_->day_of(delivery, zone, source_.format.date_order);
+    return dating_->day_of(table, zone, source_.format.date_order);
   }
 
   /// The day to ask an API for, or to take from its saved rows. It is today where the reply itself
   /// will be dated, and kNoDay where nothing dates a release.
-  Day day_wanted(const Delivery& saved) const {
+  Day day_wanted(const SourceTable& saved) const {
     if (!traits_.columns || (as_of_.empty() && !dating_)) return kNoDay;
     const bool awaits_name = as_of_ == "filename" && saved.name.empty();
     Day day = kNoDay;

@@ -13,9 +13,9 @@ LocalInputs open_local_inputs(const IngestOptions& options);
 
 /// A table that is not yet read, with the source that the options choose for it.
 struct Fetched {
-  Delivery delivery;
+  SourceTable table;
   SourceChoice choice;
-  /// For a delivery with no day of its own or from --as-of: the source's rule, and what it gives.
+  /// For a table with no day of its own or from --as-of: the source's rule, and what it gives.
   std::optional<Dating> dating;
   FoundDay dated;
 };

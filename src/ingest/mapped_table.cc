@@ -13,7 +13,7 @@ std::shared_ptr<const SourceFile> file_of(const Fetched& fetched, const RawTable
   const Names columns = table.distinct_columns();
   const auto read_all = [&fetched, columns]() -> std::optional<Batch> {
     try {
-      return fetched.delivery.read(columns, fetched.choice.source->format).cells();
+      return fetched.table.read(columns, fetched.choice.source->format).cells();
     } catch (const DataError&) {
       return std::nullopt;
     }
@@ -69,7 +69,7 @@ MappedRows date_and_map(const HubConfig& config, const Fetched& fetched, const R
                         Unshaped& result) {
   Release& release = result.release;
   if (!is_dated_by_rule(config, fetched, *release.source, table)) {
-    release.as_of = fetched.delivery.as_of;
+    release.as_of = fetched.table.as_of;
     result.days = days_in(config, *release.source, table, release.as_of);
   } else if (fetched.dating->rule == Dating::Rule::LastDate) {
     return map_by_last_date(config, release, table, fetched.dating->days_later);
@@ -86,8 +86,8 @@ MappedRows date_and_map(const HubConfig& config, const Fetched& fetched, const R
 }  // namespace
 
 RawTable read_table(const HubConfig& config, const Fetched& fetched) {
-  return fetched.delivery.read(wanted_columns(config, *fetched.choice.source),
-                               fetched.choice.source->format);
+  return fetched.table.read(wanted_columns(config, *fetched.choice.source),
+                            fetched.choice.source->format);
 }
 
 UpdateFinding no_rows(const std::string& origin, bool had_rows) {
@@ -98,9 +98,9 @@ UpdateFinding no_rows(const std::string& origin, bool had_rows) {
 
 Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
   Unshaped result{{.source = fetched.choice.source,
-                   .as_of = fetched.dating ? fetched.dated.day : fetched.delivery.as_of}};
+                   .as_of = fetched.dating ? fetched.dated.day : fetched.table.as_of}};
   Release& release = result.release;
-  release.origin = fetched.delivery.name;
+  release.origin = fetched.table.name;
   release.fetched = &fetched;
   if (release.as_of != kNoDay) result.days = {release.as_of};
   try {

@@ -6,7 +6,7 @@
 namespace hubtarget {
 
 std::vector<Release> read_rival(const OpenHub& hub, const IngestOptions& options,
-                                const Fetched& fetched, const Delivery& rival) {
+                                const Fetched& fetched, const SourceTable& rival) {
   const std::vector<Fetched> alone{{rival, fetched.choice}};
   std::vector<Release> releases = read_releases(hub, options, alone).releases;
   for (Release& release : releases) release.fetched = &fetched;

@@ -7,9 +7,9 @@
 
 namespace hubtarget {
 
-/// The releases of one of a delivery's rivals. They count as coming from `fetched`.
+/// The releases of one of a table's rivals. They count as coming from `fetched`.
 std::vector<Release> read_rival(const OpenHub& hub, const IngestOptions& options,
-                                const Fetched& fetched, const Delivery& rival);
+                                const Fetched& fetched, const SourceTable& rival);
 
 /// Whether the version of `day` has just what the release says, wherever it speaks.
 bool is_stored_on(Day day, const Release& release, const TargetHistory& stored);

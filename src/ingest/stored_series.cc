@@ -12,8 +12,8 @@ namespace {
 Day first_day_of(const std::vector<Release>& releases) {
   Day first = kLatest;
   for (const Release& release : releases) {
-    const Delivery& delivery = release.fetched->delivery;
-    for (const Day day : {release.as_of, delivery.as_of, delivery.utc_day}) {
+    const SourceTable& table = release.fetched->table;
+    for (const Day day : {release.as_of, table.as_of, table.utc_day}) {
       if (day != kNoDay) first = std::min(first, day);
     }
   }

@@ -180,17 +180,17 @@ Dating Dating::load(const Yaml& yaml) {
   return dating;
 }
 
-FoundDay Dating::day_of(const Delivery& delivery, const TimeZone& zone,
+FoundDay Dating::day_of(const SourceTable& table, const TimeZone& zone,
                         const std::string& date_order) const {
   FoundDay found;
   switch (rule) {
     case Rule::Today: found.day = zone.today(); break;
-    case Rule::Filename: found = date_in_name(delivery.name, date_order); break;
+    case Rule::Filename: found = date_in_name(table.name, date_order); break;
     case Rule::Modified:
-      if (delivery.modified) found.day = zone.day_of(*delivery.modified);
+      if (table.modified) found.day = zone.day_of(*table.modified);
       if (found.day == kNoDay) {
         found.fault =
-            fmt::format("{}: no server says when it was modified.", printable(delivery.name));
+            fmt::format("{}: no server says when it was modified.", printable(table.name));
       }
       break;
     case Rule::LastDate: break;

@@ -1,7 +1,7 @@
 // How a release gets its day.
 #pragma once
 
-#include "upstream/delivery.h"
+#include "upstream/source_table.h"
 
 namespace hubtarget {
 
@@ -26,7 +26,7 @@ struct Dating {
   /// Whether the tables of one run can have different days.
   bool goes_by_table() const { return rule == Rule::Filename || rule == Rule::LastDate; }
   /// For `LastDate`, which needs the mapped rows, it gives neither a day nor a fault.
-  FoundDay day_of(const Delivery& delivery, const TimeZone& zone,
+  FoundDay day_of(const SourceTable& table, const TimeZone& zone,
                   const std::string& date_order) const;
 };
 

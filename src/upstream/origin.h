@@ -50,10 +50,10 @@ class Origin {
 
   virtual ~Origin() = default;
   virtual Traits traits() const = 0;
-  virtual std::vector<Delivery> deliveries(const Fetch& fetch) const = 0;
+  virtual std::vector<SourceTable> tables(const Fetch& fetch) const = 0;
   /// What a table delivers that the user gives in its place.
-  virtual std::vector<Delivery> saved_deliveries(const Delivery& saved,
-                                                 const Fetch& /*fetch*/) const {
+  virtual std::vector<SourceTable> saved_tables(const SourceTable& saved,
+                                                const Fetch& /*fetch*/) const {
     return {saved};
   }
 };
@@ -75,12 +75,12 @@ std::shared_ptr<const Origin> load_git(const Yaml& settings);
 std::shared_ptr<const Origin> load_epidata(const Yaml& settings);
 
 /// All that an address has: a Socrata resource to its end, or else a reply with its linked pages.
-Delivery from_web(const HttpRequest& request, const Context& context);
+SourceTable from_web(const HttpRequest& request, const Context& context);
 /// Nothing if the address is not that of a Socrata resource.
-std::optional<Delivery> from_socrata(const HttpRequest& request, const Context& context);
+std::optional<SourceTable> from_socrata(const HttpRequest& request, const Context& context);
 /// The history of a file in a repository that the user names, which may be anywhere.
-std::vector<Delivery> from_git(const std::string& repository, const std::string& path,
-                               const Fetch& fetch);
+std::vector<SourceTable> from_git(const std::string& repository, const std::string& path,
+                                  const Fetch& fetch);
 
 }  // namespace kinds
 

@@ -22,10 +22,10 @@ const Names& report_columns() {
 }
 
 /// A saved reply of version 4 has its rows under `epidata`, and says beside them if they are all.
-FormatOptions format_of(const Delivery& delivery, FormatOptions format) {
-  const std::string text = delivery.file ? delivery.file->read(limits::kSourceBytes) : "";
+FormatOptions format_of(const SourceTable& given, FormatOptions format) {
+  const std::string text = given.file ? given.file->read(limits::kSourceBytes) : "";
   if (!trim(text).starts_with('{') || text.find("\"epidata\"") == std::string::npos) return format;
-  const auto result = Json::parse(delivery.name, text).find("result");
+  const auto result = Json::parse(given.name, text).find("result");
   if (result && result->number() != 1)
     result->fail("this reply is truncated, empty or an error. Save a whole one.");
   format.records = "epidata";
@@ -71,7 +71,7 @@ struct EpidataRows::Archive {
     return table.take(newest);
   }
 
-  static Delivery deliver(const std::shared_ptr<const Archive>& archive, Report limit) {
+  static SourceTable table_of(const std::shared_ptr<const Archive>& archive, Report limit) {
     return {.name = fmt::format("{} as of {}", archive->name, format_date(limit.day)),
             .read = [archive, limit](const Names& /*wanted*/, const FormatOptions& format) {
               return archive->state(limit).with_format(format);
@@ -79,21 +79,21 @@ struct EpidataRows::Archive {
   }
 };
 
-std::optional<EpidataRows> EpidataRows::read(const Delivery& delivery, bool weekly,
+std::optional<EpidataRows> EpidataRows::read(const SourceTable& given, bool weekly,
                                              const Fetch& fetch) {
-  const FormatOptions format = format_of(delivery, fetch.format);
+  const FormatOptions format = format_of(given, fetch.format);
   const Names usual = report_columns() + Names{"signal",      "geo_type",       "geo_value",
                                                "fill_method", "reference_time", "time_value"};
-  RawTable table = delivery.read(usual, format);
+  RawTable table = given.read(usual, format);
   const std::string date = table.has("reference_time") ? "reference_time" : "time_value";
   if (!table.has("geo_value") || !table.has(date)) return std::nullopt;
   if (!without(table.distinct_columns(), table.cells().rows.names()).empty())
-    table = delivery.read(table.distinct_columns(), format);
+    table = given.read(table.distinct_columns(), format);
 
   if (table.has("time_type") && table.size() > 0)
     weekly = weekly || table.get("time_type", Type::Text).format(0) == "week";
   const Column dates = dates_of(table, date, weekly);
-  EpidataRows rows(delivery.name,
+  EpidataRows rows(given.name,
                    table.with_column("time_value", dates).with_column("reference_time", dates));
   rows.weekly_ = weekly;
   rows.read_reports(fetch);
@@ -192,35 +192,35 @@ void EpidataRows::require_one_value_per_report(const Archive& archive) const {
   }
 }
 
-Delivery EpidataRows::whole() const {
-  Delivery delivery = Delivery::of(name_, table_);
-  if (reports_.empty()) return delivery;
+SourceTable EpidataRows::whole() const {
+  SourceTable table = SourceTable::of(name_, table_);
+  if (reports_.empty()) return table;
   // Noon in UTC stands for a bare date, since that falls on it in nearly every zone.
   const Instant newest = std::ranges::max(reports_).time;
-  delivery.modified = newest % kSecondsPerDay == 0 ? newest + kSecondsPerDay / 2 : newest;
-  return delivery;
+  table.modified = newest % kSecondsPerDay == 0 ? newest + kSecondsPerDay / 2 : newest;
+  return table;
 }
 
-Delivery EpidataRows::known_on(Day day) const {
-  Delivery delivery = Archive::deliver(archive(), {std::numeric_limits<Instant>::max(), day});
-  delivery.name = name_;
-  delivery.modified = whole().modified;
-  return delivery;
+SourceTable EpidataRows::known_on(Day day) const {
+  SourceTable table = Archive::table_of(archive(), {std::numeric_limits<Instant>::max(), day});
+  table.name = name_;
+  table.modified = whole().modified;
+  return table;
 }
 
-std::vector<Delivery> EpidataRows::versions(Day first, Day last) const {
+std::vector<SourceTable> EpidataRows::versions(Day first, Day last) const {
   const std::shared_ptr<const Archive> rows = archive();
   std::map<Day, std::set<Instant>> times_by_day;
   for (const Report& report : reports_) {
     const Day day = std::max(report.day, first);
     if (day <= last) times_by_day[day].insert(report.time);
   }
-  std::vector<Delivery> versions;
+  std::vector<SourceTable> versions;
   for (const auto& [day, times] : times_by_day) {
-    std::vector<Delivery> states;
+    std::vector<SourceTable> states;
     for (auto time = times.rbegin(); time != times.rend() && states.size() < kMostStatesOfADay;
          ++time) {
-      Delivery& state = states.emplace_back(Archive::deliver(rows, {*time, day}));
+      SourceTable& state = states.emplace_back(Archive::table_of(rows, {*time, day}));
       state.modified = *time;
       state.as_of = day;
     }
@@ -241,7 +241,7 @@ bool EpidataRows::is_archive() const {
   return false;
 }
 
-std::vector<Delivery> EpidataRows::as_saved(DateRange issues, const Fetch& fetch) const {
+std::vector<SourceTable> EpidataRows::as_saved(DateRange issues, const Fetch& fetch) const {
   // A snapshot's rows have their report times too, but lack the values that those replaced, so no
   // earlier version can be made of them.
   if (is_archive()) {

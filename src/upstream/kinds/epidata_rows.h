@@ -13,7 +13,7 @@ inline constexpr int kEpidataLastWeekday = 6;
 class EpidataRows {
  public:
   /// Nothing if the table lacks Epidata's columns. `weekly` says that its dates stand for weeks.
-  static std::optional<EpidataRows> read(const Delivery& delivery, bool weekly, const Fetch& fetch);
+  static std::optional<EpidataRows> read(const SourceTable& given, bool weekly, const Fetch& fetch);
 
   size_t size() const { return table_.size(); }
   /// Leaves out the rows that have another value in a column, if the table has that column.
@@ -27,15 +27,15 @@ class EpidataRows {
   Day last_report() const;
 
   /// Every row, as one table that has no day of its own.
-  Delivery whole() const;
+  SourceTable whole() const;
   /// Of an archive: what was known at the end of a day.
-  Delivery known_on(Day day) const;
+  SourceTable known_on(Day day) const;
   /// Of an archive: a version for each day with a report, up to `last`. Those before `first` make
   /// the version of that day.
-  std::vector<Delivery> versions(Day first, Day last) const;
+  std::vector<SourceTable> versions(Day first, Day last) const;
   /// What rows deliver that the user saved, which may be a snapshot or an archive.
   /// `issues` bounds the versions of an archive.
-  std::vector<Delivery> as_saved(DateRange issues, const Fetch& fetch) const;
+  std::vector<SourceTable> as_saved(DateRange issues, const Fetch& fetch) const;
 
  private:
   struct Report {

@@ -195,14 +195,15 @@ class EpidataV4 final : public Origin {
             .columns = Columns{"time_value", "geo_value", "value"}};
   }
 
-  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
+  std::vector<SourceTable> tables(const Fetch& fetch) const override {
     Client client(settings_, weekly_, fetch);
     const Day today = fetch.zone().today();
     if (fetch.as_of != kNoDay) return {snapshot(client, today, fetch)};
     return history(client, today, fetch);
   }
 
-  std::vector<Delivery> saved_deliveries(const Delivery& saved, const Fetch& fetch) const override {
+  std::vector<SourceTable> saved_tables(const SourceTable& saved,
+                                        const Fetch& fetch) const override {
     const auto rows = EpidataRows::read(saved, weekly_, fetch);
     if (!rows) return {saved};
     const Day first = epidata_unit_of(settings_.first_issue, weekly_);
@@ -211,7 +212,7 @@ class EpidataV4 final : public Origin {
 
  private:
   /// What was known on the day `fetch.as_of`.
-  Delivery snapshot(Client& client, Day today, const Fetch& fetch) const {
+  SourceTable snapshot(Client& client, Day today, const Fetch& fetch) const {
     const bool is_past = fetch.as_of < today;
     const Day issue = is_past ? client.last_ended_by(fetch.as_of) : client.unit_of(fetch.as_of);
     std::vector<Values> fetched;
@@ -219,13 +220,13 @@ class EpidataV4 final : public Origin {
     const EpidataRows rows = rows_of(
         fetched, fmt::format("{} as of {}", client.name(), format_date(fetch.as_of)), fetch);
     warn_if_stale(rows.last_date(), fetch.as_of, fetch);
-    Delivery delivery = rows.whole();
-    if (weekly_) delivery.modified.reset();
-    return delivery;
+    SourceTable table = rows.whole();
+    if (weekly_) table.modified.reset();
+    return table;
   }
 
   /// A version for each issue, from a snapshot of the first and the changes of the others.
-  std::vector<Delivery> history(Client& client, Day today, const Fetch& fetch) const {
+  std::vector<SourceTable> history(Client& client, Day today, const Fetch& fetch) const {
     const Day first = client.unit_of(settings_.first_issue);
     const bool has_end = settings_.last_issue != kNoDay;
     const Day last = client.last_ended_by(has_end ? std::min(settings_.last_issue, today) : today);
@@ -248,7 +249,7 @@ class EpidataV4 final : public Origin {
     const Frame rows = Frame::of(reply_fields(), fetched);
     const RawTable table({.rows = rows, .start = {.file = name, .position = 1, .is_line = false}},
                          rows.names(), {});
-    return *EpidataRows::read(Delivery::of(name, table), weekly_, fetch);
+    return *EpidataRows::read(SourceTable::of(name, table), weekly_, fetch);
   }
 
   void warn_if_stale(Day newest, Day wanted, const Fetch& fetch) const {

@@ -32,7 +32,7 @@ class EpidataV5 final : public Origin {
             .columns = Columns{"reference_time", "geo_value", "value"}};
   }
 
-  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
+  std::vector<SourceTable> tables(const Fetch& fetch) const override {
     if (fetch.as_of == kNoDay) {
       if (settings_.first_issue > fetch.zone().today()) return {};
       const EpidataRows rows = archive(settings_.last_version(), fetch);
@@ -47,7 +47,8 @@ class EpidataV5 final : public Origin {
     return {archive(fetch.as_of, fetch).known_on(fetch.as_of)};
   }
 
-  std::vector<Delivery> saved_deliveries(const Delivery& saved, const Fetch& fetch) const override {
+  std::vector<SourceTable> saved_tables(const SourceTable& saved,
+                                        const Fetch& fetch) const override {
     auto rows = EpidataRows::read(saved, /*weekly=*/false, fetch);
     if (!rows) return {saved};
     select(*rows);
@@ -80,7 +81,7 @@ class EpidataV5 final : public Origin {
     const Pages pages = download_linked_pages(request, fetch.context);
     const bool is_blank = trim(pages.files()[0].read(limits::kSourceBytes)).empty();
     if (is_blank) return std::nullopt;
-    auto rows = EpidataRows::read(Delivery::of(pages), /*weekly=*/false, fetch);
+    auto rows = EpidataRows::read(SourceTable::of(pages), /*weekly=*/false, fetch);
     if (!rows) {
       fail_environment(
           "{}: the reply lacks the columns of Epidata's version 5. Check the source's "

@@ -47,15 +47,15 @@ class Files final : public Origin {
     return {.files = path_, .usual_dating = Dating{Dating::Rule::Filename}, .is_history = true};
   }
 
-  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
-    std::vector<Delivery> found = all_files(fetch.hub);
+  std::vector<SourceTable> tables(const Fetch& fetch) const override {
+    std::vector<SourceTable> found = all_files(fetch.hub);
     if (found.empty()) {
       fail_environment("{}: the hub has no such file. Correct the source's `file`, or give --from.",
                        printable(path_));
     }
     Day newest = kNoDay;
-    std::vector<Delivery> recent;
-    for (Delivery& file : found) {
+    std::vector<SourceTable> recent;
+    for (SourceTable& file : found) {
       const Day named = date_in_name(file.name, fetch.format.date_order).day;
       const bool is_too_old = named != kNoDay && named < since_;
       if (is_too_old) continue;
@@ -77,12 +77,12 @@ class Files final : public Origin {
   }
 
   /// A file of that very name wins over the pattern.
-  std::vector<Delivery> all_files(const Folder& hub) const {
-    if (const auto file = hub.file_at(path_)) return {Delivery::of(*file)};
-    std::vector<Delivery> found;
+  std::vector<SourceTable> all_files(const Folder& hub) const {
+    if (const auto file = hub.file_at(path_)) return {SourceTable::of(*file)};
+    std::vector<SourceTable> found;
     if (!is_pattern(path_)) return found;
     for (const FolderEntry& entry : matching_files(hub, path_))
-      found.push_back(Delivery::of(hub.file(entry)));
+      found.push_back(SourceTable::of(hub.file(entry)));
     return found;
   }
 

@@ -116,8 +116,8 @@ class FileHistory {
   std::string to_top_;
 };
 
-Delivery deliver(const std::shared_ptr<const GitRepository>& repository, const Change& change,
-                 const TimeZone& zone) {
+SourceTable table_of(const std::shared_ptr<const GitRepository>& repository, const Change& change,
+                     const TimeZone& zone) {
   const std::string name = change.path + "@" + change.commit.substr(0, 8);
   const Day day = zone.day_of(change.time);
   const auto read = [repository, name, change, day](const Names& wanted,
@@ -130,7 +130,7 @@ Delivery deliver(const std::shared_ptr<const GitRepository>& repository, const C
           "{}\nThat commit is of {}. Fetch it, or start after it with the source's `since`.",
           error.what(), format_date(day));
     }
-    return Delivery::of(File::in_memory(name, std::move(bytes))).read(wanted, format);
+    return SourceTable::of(File::in_memory(name, std::move(bytes))).read(wanted, format);
   };
   return {.name = name,
           .read = read,
@@ -141,12 +141,13 @@ Delivery deliver(const std::shared_ptr<const GitRepository>& repository, const C
 
 /// The newest of `commits` on each day from `since` on. Its rivals are the other commits of that
 /// day, in the hub's zone or in UTC. `commits` are newest first.
-std::map<Day, Delivery> last_commit_of_each_day(const std::vector<Delivery>& commits, Day since) {
-  std::map<Day, Delivery> last_of_day;
-  for (const Delivery& commit : commits) {
+std::map<Day, SourceTable> last_commit_of_each_day(const std::vector<SourceTable>& commits,
+                                                   Day since) {
+  std::map<Day, SourceTable> last_of_day;
+  for (const SourceTable& commit : commits) {
     if (commit.as_of != kNoDay && commit.as_of >= since) last_of_day.emplace(commit.as_of, commit);
   }
-  for (const Delivery& commit : commits) {
+  for (const SourceTable& commit : commits) {
     for (const Day day : std::set{commit.as_of, commit.utc_day}) {
       const auto version = last_of_day.find(day);
       if (version != last_of_day.end() && version->second.name != commit.name)
@@ -156,7 +157,7 @@ std::map<Day, Delivery> last_commit_of_each_day(const std::vector<Delivery>& com
   return last_of_day;
 }
 
-std::vector<Delivery> versions_of(const GitFile& file, const Fetch& fetch) {
+std::vector<SourceTable> versions_of(const GitFile& file, const Fetch& fetch) {
   const auto repository = std::make_shared<const GitRepository>(file.repository, fetch.context);
   if (trim(repository->run({"rev-parse", "--is-shallow-repository"})) == "true") {
     fail_environment(
@@ -164,20 +165,20 @@ std::vector<Delivery> versions_of(const GitFile& file, const Fetch& fetch) {
         "check out with fetch-depth: 0.",
         printable(repository->name()));
   }
-  std::vector<Delivery> commits;
+  std::vector<SourceTable> commits;
   for (const Change& change : FileHistory(*repository).of(file))
-    commits.push_back(deliver(repository, change, fetch.zone()));
+    commits.push_back(table_of(repository, change, fetch.zone()));
   if (commits.empty()) {
     fail_at({repository->name()}, "no commit has the file {}. Give its path in the repository.",
             quote(file.path));
   }
-  std::map<Day, Delivery> last_of_day = last_commit_of_each_day(commits, file.since);
+  std::map<Day, SourceTable> last_of_day = last_commit_of_each_day(commits, file.since);
   if (last_of_day.empty()) {
     fetch.context.note(fmt::format("{}: no commit of {} is of {} or later.",
                                    printable(repository->name()), quote(file.path),
                                    format_date(file.since)));
   }
-  std::vector<Delivery> versions;
+  std::vector<SourceTable> versions;
   for (auto& entry : last_of_day) versions.push_back(std::move(entry.second));
   return versions;
 }
@@ -199,7 +200,7 @@ class Git final : public Origin {
   }
 
   /// A repository that the definitions name is remote, or a folder of the hub.
-  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
+  std::vector<SourceTable> tables(const Fetch& fetch) const override {
     const std::string& name = file_.repository;
     if (is_remote_repository(name)) return versions_of(file_, fetch);
     const auto folder = fetch.hub.find(name);
@@ -223,8 +224,8 @@ std::shared_ptr<const Origin> load_git(const Yaml& settings) {
   return std::make_shared<const Git>(settings);
 }
 
-std::vector<Delivery> from_git(const std::string& repository, const std::string& path,
-                               const Fetch& fetch) {
+std::vector<SourceTable> from_git(const std::string& repository, const std::string& path,
+                                  const Fetch& fetch) {
   return versions_of({repository, path}, fetch);
 }
 

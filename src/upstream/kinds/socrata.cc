@@ -218,8 +218,8 @@ class Socrata final : public Origin {
   }
 
   Traits traits() const override { return {.address = address_}; }
-  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
-    return {Delivery::of(Resource(fetch.request(address_), fetch.context).read())};
+  std::vector<SourceTable> tables(const Fetch& fetch) const override {
+    return {SourceTable::of(Resource(fetch.request(address_), fetch.context).read())};
   }
 
  private:
@@ -232,9 +232,9 @@ std::shared_ptr<const Origin> load_socrata(const Yaml& settings) {
   return std::make_shared<const Socrata>(settings);
 }
 
-std::optional<Delivery> from_socrata(const HttpRequest& request, const Context& context) {
+std::optional<SourceTable> from_socrata(const HttpRequest& request, const Context& context) {
   if (!is_resource(request.address)) return std::nullopt;
-  return Delivery::of(Resource(request, context).read());
+  return SourceTable::of(Resource(request, context).read());
 }
 
 }  // namespace hubtarget::kinds

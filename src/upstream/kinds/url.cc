@@ -9,7 +9,7 @@ class Url final : public Origin {
   explicit Url(const Yaml& settings) : address_(load_web_address(settings)) {}
 
   Traits traits() const override { return {.address = address_}; }
-  std::vector<Delivery> deliveries(const Fetch& fetch) const override {
+  std::vector<SourceTable> tables(const Fetch& fetch) const override {
     return {from_web(fetch.request(address_), fetch.context)};
   }
 
@@ -23,9 +23,9 @@ std::shared_ptr<const Origin> load_url(const Yaml& settings) {
   return std::make_shared<const Url>(settings);
 }
 
-Delivery from_web(const HttpRequest& request, const Context& context) {
+SourceTable from_web(const HttpRequest& request, const Context& context) {
   if (auto resource = from_socrata(request, context)) return *std::move(resource);
-  return Delivery::of(download_linked_pages(request, context));
+  return SourceTable::of(download_linked_pages(request, context));
 }
 
 }  // namespace hubtarget::kinds

@@ -7,7 +7,7 @@
 namespace hubtarget {
 
 /// One table of a source, not yet read.
-struct Delivery {
+struct SourceTable {
   /// The file or address, for messages.
   std::string name;
   /// Reads the given columns. May be called from any thread.
@@ -22,12 +22,12 @@ struct Delivery {
   /// The other day under which a hub may hold it: commits were once dated in UTC.
   Day utc_day = kNoDay;
   /// The history's other states that a hub may hold under `as_of`.
-  std::vector<Delivery> rivals;
+  std::vector<SourceTable> rivals;
 
-  static Delivery of(const File& file);
+  static SourceTable of(const File& file);
   /// Requires at least one page.
-  static Delivery of(const Pages& pages);
-  static Delivery of(const std::string& name, const RawTable& table);
+  static SourceTable of(const Pages& pages);
+  static SourceTable of(const std::string& name, const RawTable& table);
 };
 
 }  // namespace hubtarget
