@@ -76,8 +76,9 @@ target_compile_features(hubtarget PUBLIC cxx_std_20)
 target_include_directories(hubtarget PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 # The wheel's libparquet exports an OpenSSL of its own. Unless the system's comes first, libcurl and
 # Python's hashlib get a mix of the two, and crash.
-target_link_libraries(hubtarget PRIVATE -Wl,--push-state,--no-as-needed OpenSSL::Crypto -Wl,--pop-state)
-target_link_libraries(hubtarget PRIVATE hubtarget_platform hubtarget_arrow fmt::fmt nlohmann_json::nlohmann_json hubtarget_yaml ${CCTZ_LIBRARY} CURL::libcurl Threads::Threads ${CMAKE_DL_LIBS})
+set(library_dependencies -Wl,--push-state,--no-as-needed OpenSSL::Crypto -Wl,--pop-state
+    hubtarget_arrow fmt::fmt nlohmann_json::nlohmann_json hubtarget_yaml ${CCTZ_LIBRARY} CURL::libcurl Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(hubtarget PRIVATE ${library_dependencies} hubtarget_platform)
 target_compile_options(hubtarget PRIVATE -fno-semantic-interposition)
 target_compile_definitions(hubtarget PRIVATE HUBTARGET_VERSION="${PROJECT_VERSION}")
 

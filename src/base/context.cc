@@ -16,8 +16,8 @@ int threads_to_use(int requested) {
 
 }  // namespace
 
-Context::Context(HubOptions options)
-    : options_(std::move(options)), threads_(threads_to_use(options_.threads)) {
+Context::Context(HubOptions options, Env& env)
+    : options_(std::move(options)), env_(env), threads_(threads_to_use(options_.threads)) {
   if (options_.threads < 0)
     fail_usage("--threads is {}. Give a number from 1 up, or 0 for every core.", options_.threads);
 }

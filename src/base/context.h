@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/env.h"
 #include "hubtarget/options.h"
 
 namespace hubtarget {
@@ -19,9 +20,11 @@ namespace hubtarget {
 /// that started the command, so front ends need no locks.
 class Context {
  public:
-  explicit Context(HubOptions options);
+  /// `env` must outlive it.
+  explicit Context(HubOptions options, Env& env = Env::system());
 
   const HubOptions& options() const { return options_; }
+  Env& env() const { return env_; }
   int threads() const { return threads_; }
   /// Pipelines can nest, and share the threads: each takes a spare one before it starts a helper.
   bool take_thread() const;
@@ -46,6 +49,7 @@ class Context {
   void tell(MessageLevel level, const std::string& text) const;
 
   HubOptions options_;
+  Env& env_;
   int threads_;
   mutable std::atomic<int> spare_threads_ = threads_ - 1;
   std::thread::id owner_ = std::this_thread::get_id();

@@ -30,7 +30,7 @@ OutputFolder::OutputFolder(const std::string& root, const Names& top_folders, bo
       fail_environment("{}: cannot create the folder: {}.", printable(root), error.message());
     const fs::path folder = fs::canonical(root);
     lock_.emplace(folder, Access::Write, context);
-    Transaction::recover(folder);
+    Transaction::recover(folder, context.env());
     transaction_.emplace(folder, context);
   }
   old_ = Folder::open(root, {});

@@ -209,7 +209,8 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   summary.written = summary.changed;
   if (!summary.written) summary.headline += " Nothing was written.";
   if (releases.definitions_changed)
-    OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text());
+    OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text(),
+                            hub.context.env());
   // The time series goes first: if only it is written, running the command again rewrites the
   // oracle and the exports.
   transaction->commit_with_first(writer.path());

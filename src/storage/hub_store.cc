@@ -50,7 +50,7 @@ HubStore::HubStore(const std::string& address, const Context& context, Access ac
   folder_ = Folder::open(address, context.options());
   if (const auto root = folder_->local_root()) {
     lock_.emplace(*root, access, context_);
-    if (access == Access::Write) Transaction::recover(*root);
+    if (access == Access::Write) Transaction::recover(*root, context_.env());
   }
 }
 

@@ -10,7 +10,6 @@
 
 #include "base/errors.h"
 #include "base/text.h"
-#include "platform/platform.h"
 
 namespace hubtarget {
 namespace {
@@ -40,21 +39,21 @@ bool lies_in(const std::string& path, const Names& others) {
   });
 }
 
-void sync_folder(const fs::path& folder) {
+void sync_folder(const fs::path& folder, Env& env) {
   const int descriptor = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor < 0) return;
-  const int error = ::fsync(descriptor) == 0 ? 0 : errno;
+  const int error = env.sync(descriptor) == 0 ? 0 : errno;
   ::close(descriptor);
   if (error != 0 && error != EINVAL)
     throw fs::filesystem_error("sync", std::error_code(error, std::generic_category()));
 }
 
 /// A new file is only sure to be found after a loss of power once its folder is synced too.
-void sync_folders_under(const fs::path& top) {
+void sync_folders_under(const fs::path& top, Env& env) {
   for (const fs::directory_entry& entry : fs::recursive_directory_iterator(top)) {
-    if (entry.is_directory()) sync_folder(entry);
+    if (entry.is_directory()) sync_folder(entry, env);
   }
-  sync_folder(top);
+  sync_folder(top, env);
 }
 
 void wait_for_lock(int descriptor, const fs::path& root, Access access, const Context& context) {
@@ -123,12 +122,12 @@ Transaction::Transaction(fs::path root, const Context& context)
 
 Transaction::~Transaction() {
   try {
-    recover(root_);
+    recover(root_, context_.env());
   } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the next writer tries again
   }
 }
 
-void Transaction::recover(const fs::path& root) {
+void Transaction::recover(const fs::path& root, Env& env) {
   writing(staging(root).filename(), [&] {
     if (!fs::exists(fs::symlink_status(staging(root)))) return;
     // These are all the folders that a commit replaces: a hub's, and a dashboard's.
@@ -137,7 +136,7 @@ void Transaction::recover(const fs::path& root) {
       const fs::path old = set_aside(root, path);
       // A link here could bring in a folder from anywhere.
       const bool is_real_folder = fs::is_directory(old) && fs::canonical(old) == old;
-      if (is_real_folder && !fs::exists(root / path)) fs::rename(old, root / path);
+      if (is_real_folder && !fs::exists(root / path)) env.rename(old, root / path);
     }
     fs::remove_all(staging(root));
   });
@@ -147,7 +146,8 @@ fs::path Transaction::staging_root() const { return staging(root_) / "new"; }
 
 bool Transaction::prepare(const std::string& path) {
   fs::create_directories((staging_root() / path).parent_path());
-  if (staged_.empty()) OutputFile::write_whole(staging(root_) / ".gitignore", "*\n");
+  if (staged_.empty())
+    OutputFile::write_whole(staging(root_) / ".gitignore", "*\n", context_.env());
   if (lies_in(path, staged_)) return false;
   staged_.push_back(path);
   return true;
@@ -183,7 +183,7 @@ OutputFile Transaction::create(const std::string& path, bool durable) {
     // It may be a hard link to the live file, which must not be written through.
     fs::remove(staged);
   });
-  OutputFile file = OutputFile::staged(staged, path, durable);
+  OutputFile file = OutputFile::staged(staged, path, durable, context_.env());
   std::error_code none;
   if (const auto old = fs::status(root_ / path, none); fs::is_regular_file(old))
     fs::permissions(staged, old.permissions(), none);
@@ -242,17 +242,18 @@ void Transaction::commit() {
 void Transaction::put_in_place(const std::string& path) const {
   const fs::path staged = staging_root() / path;
   const fs::path live = fs::weakly_canonical(root_ / path);
+  Env& env = context_.env();
   fs::create_directories(live.parent_path());
-  if (fs::is_directory(staged)) sync_folders_under(staged);
+  if (fs::is_directory(staged)) sync_folders_under(staged, env);
   if (!fs::is_directory(live)) {
-    fs::rename(staged, live);
-  } else if (!platform::exchange_folders(staged, live)) {
+    env.rename(staged, live);
+  } else if (!env.exchange_folders(staged, live)) {
     // If the process dies between these two renames, `recover` puts the old folder back.
     fs::create_directories(set_aside(root_, path).parent_path());
-    fs::rename(live, set_aside(root_, path));
-    fs::rename(staged, live);
+    env.rename(live, set_aside(root_, path));
+    env.rename(staged, live);
   }
-  sync_folder(live.parent_path());
+  sync_folder(live.parent_path(), env);
 }
 
 }  // namespace hubtarget

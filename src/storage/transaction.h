@@ -41,7 +41,7 @@ class Transaction {
   ~Transaction();
 
   /// Clears what a killed writer left, first putting back a folder that it had moved aside.
-  static void recover(const std::filesystem::path& root);
+  static void recover(const std::filesystem::path& root, Env& env);
 
   /// Starts the new version of a folder as a copy of the old one, made of hard links.
   void stage_folder(const std::string& path);

@@ -31,14 +31,15 @@ int open_new_file(const fs::path& path) {
 
 }  // namespace
 
-OutputFile::OutputFile(int descriptor, std::string name)
-    : descriptor_(descriptor), name_(std::move(name)) {
-  if (descriptor_ < 0) fail();
+OutputFile::OutputFile(int descriptor, std::string name, Env& env)
+    : descriptor_(descriptor), name_(std::move(name)), env_(env) {
+  if (descriptor_ < 0) fail(errno);
 }
 
 OutputFile::OutputFile(OutputFile&& other) noexcept
     : descriptor_(std::exchange(other.descriptor_, -1)),
       name_(std::move(other.name_)),
+      env_(other.env_),
       durable_(other.durable_),
       temporary_(std::exchange(other.temporary_, {})),
       destination_(std::move(other.destination_)) {}
@@ -48,17 +49,17 @@ OutputFile::~OutputFile() {
   if (!temporary_.empty()) ::unlink(temporary_.c_str());
 }
 
-OutputFile OutputFile::replacing(const std::string& path) {
-  if (path == "-") return {::dup(STDOUT_FILENO), "standard output"};
+OutputFile OutputFile::replacing(const std::string& path, Env& env) {
+  if (path == "-") return {::dup(STDOUT_FILENO), "standard output", env};
   if (is_written_in_place(path))
-    return {::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC), path};
+    return {::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC), path, env};
   std::error_code error;
   fs::path destination = fs::weakly_canonical(path, error);
   if (error) destination = path;
   static std::atomic<int> serial = 0;
   const fs::path temporary =
       destination.parent_path() / fmt::format(".hubtarget-{}-{}.tmp", ::getpid(), serial++);
-  OutputFile file(open_new_file(temporary), path);
+  OutputFile file(open_new_file(temporary), path, env);
   file.temporary_ = temporary;
   file.destination_ = destination;
   if (fs::exists(destination, error))
@@ -66,39 +67,45 @@ OutputFile OutputFile::replacing(const std::string& path) {
   return file;
 }
 
-void OutputFile::write_whole(const std::string& path, std::string_view text) {
-  OutputFile file = replacing(path);
+void OutputFile::write_whole(const std::string& path, std::string_view text, Env& env) {
+  OutputFile file = replacing(path, env);
   file.write(text);
   file.close();
 }
 
-OutputFile OutputFile::staged(const fs::path& path, const std::string& name, bool durable) {
-  OutputFile file(open_new_file(path), name);
+OutputFile OutputFile::staged(const fs::path& path, const std::string& name, bool durable,
+                              Env& env) {
+  OutputFile file(open_new_file(path), name, env);
   file.durable_ = durable;
   return file;
 }
 
 void OutputFile::write(std::string_view bytes) {
   while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    const ssize_t written = env_.write(descriptor_, bytes);
     if (written < 0 && errno == EINTR) throw Interrupted();
-    if (written < 0) fail();
+    if (written < 0) fail(errno);
     bytes.remove_prefix(written);
   }
 }
 
 void OutputFile::close() {
-  if (durable_ && ::fsync(descriptor_) != 0) fail();
+  if (durable_ && env_.sync(descriptor_) != 0) fail(errno);
   const int descriptor = std::exchange(descriptor_, -1);
-  if (::close(descriptor) != 0) fail();
-  if (!temporary_.empty() && ::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();
+  if (::close(descriptor) != 0) fail(errno);
+  if (temporary_.empty()) return;
+  try {
+    env_.rename(temporary_, destination_);
+  } catch (const fs::filesystem_error& error) {
+    fail(error.code().value());
+  }
   temporary_.clear();
 }
 
 bool OutputFile::is_terminal() const { return ::isatty(descriptor_) != 0; }
 
-void OutputFile::fail() const {
-  const std::string cause = std::generic_category().message(errno);
+void OutputFile::fail(int error) const {
+  const std::string cause = std::generic_category().message(error);
   fail_environment("{}: cannot write it: {}. Mend that and run the command again.",
                    printable(name_), cause);
 }
