@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ingest/release.h"
-#include "ingest/target_history.h"
+#include "history/target_history.h"
 
 namespace hubtarget {
 

@@ -6,7 +6,7 @@
 
 #include <map>
 
-#include "ingest/target_history.h"
+#include "history/target_history.h"
 
 namespace hubtarget {
 

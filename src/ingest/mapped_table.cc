@@ -3,7 +3,7 @@
 #include "base/errors.h"
 #include "ingest/mapping.h"
 #include "ingest/source_scope.h"
-#include "ingest/target_history.h"
+#include "history/target_history.h"
 
 namespace hubtarget {
 namespace {

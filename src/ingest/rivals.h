@@ -3,7 +3,7 @@
 
 #include "ingest/fetch.h"
 #include "ingest/release.h"
-#include "ingest/target_history.h"
+#include "history/target_history.h"
 
 namespace hubtarget {
 

@@ -1,7 +1,7 @@
 #include "ingest/shaping.h"
 
 #include "base/errors.h"
-#include "ingest/cover.h"
+#include "config/cover.h"
 
 namespace hubtarget {
 namespace shaping {

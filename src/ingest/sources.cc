@@ -1,7 +1,7 @@
 #include "ingest/sources.h"
 
 #include "base/errors.h"
-#include "ingest/cover.h"
+#include "config/cover.h"
 #include "ingest/mapping.h"
 
 namespace hubtarget {

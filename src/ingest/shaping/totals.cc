@@ -2,7 +2,7 @@
 // one, so a total is NA unless every level is there. This step knows the levels of the release and
 // of the source's `covers`; the plan adds those of the stored versions.
 #include "base/errors.h"
-#include "ingest/cover.h"
+#include "config/cover.h"
 #include "ingest/shaping.h"
 
 namespace hubtarget::shaping {

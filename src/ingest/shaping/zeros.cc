@@ -1,7 +1,7 @@
 // `fill_zeros`: a zero for each series and date that the source leaves out.
 #include "base/errors.h"
 #include "base/input_limits.h"
-#include "ingest/cover.h"
+#include "config/cover.h"
 #include "ingest/shaping.h"
 
 namespace hubtarget::shaping {

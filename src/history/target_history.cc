@@ -1,4 +1,4 @@
-#include "ingest/target_history.h"
+#include "history/target_history.h"
 
 namespace hubtarget {
 

@@ -1,4 +1,4 @@
-#include "ingest/cover.h"
+#include "config/cover.h"
 
 #include "config/definitions/row_scope.h"
 #include "table/grouping.h"

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "history/point_in_time.h"
-#include "ingest/cover.h"
+#include "config/cover.h"
 
 namespace hubtarget {
 
