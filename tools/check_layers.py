@@ -7,9 +7,9 @@ from pathlib import Path
 PUBLIC = "hubtarget"
 LAYERS = [
     *("platform", PUBLIC, "base", "table", "io", "io/files", "io/formats", "io/messy", "upstream"),
-    *("formula", "config/hubverse", "config/definitions", "config/loaders", "config", "storage"),
-    *("history", "exports", "targets", "validate", "ingest", "maintain", "evaluate", "dashboard"),
-    *("report", "api"),
+    *("formula", "config/hubverse", "config/definitions", "config/loaders", "config"),
+    *("deliveries", "storage", "history", "exports", "targets", "validate", "ingest", "maintain"),
+    *("evaluate", "dashboard", "report", "api"),
 ]
 ARROW = ("arrow/", "parquet/")
 INCLUDE = re.compile(r'#include ["<]([^">]+)')

@@ -1,6 +1,7 @@
 // Dates as numbers of days, and the weeks and months that they fall in.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -15,12 +16,17 @@ inline constexpr Day kNoDay = std::numeric_limits<Day>::min();
 /// 0001-01-01 and 9999-12-31: the dates that ISO 8601 writes with four digits.
 inline constexpr Day kFirstDay = -719'162;
 inline constexpr Day kLastDay = 2'932'896;
+/// The one version of an unversioned time series.
+inline constexpr Day kUnversioned = kFirstDay - 1;
+/// A day after every version.
+inline constexpr Day kLatest = kLastDay + 1;
 
 /// Both ends are included.
 struct DateRange {
   Day from = kNoDay;
   Day to = kNoDay;
-  bool operator==(const DateRange&) const = default;
+  bool contains(Day day) const { return from <= day && day <= to; }
+  auto operator<=>(const DateRange&) const = default;
 };
 
 struct Civil {

@@ -12,11 +12,6 @@
 
 namespace hubtarget {
 
-/// The one version of an unversioned time series.
-inline constexpr Day kUnversioned = kFirstDay - 1;
-/// A day after every version.
-inline constexpr Day kLatest = kLastDay + 1;
-
 /// A unit in a version.
 struct Cell {
   VersionId version;

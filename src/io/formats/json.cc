@@ -203,6 +203,14 @@ double Json::number() const {
   return as_node(node_).get<double>();
 }
 
+Day Json::date() const {
+  const std::optional<Day> day = parse_iso_date(text());
+  require(day.has_value(), "a date");
+  return day.value_or(kNoDay);
+}
+
+std::string Json::dump() const { return as_node(node_).dump(); }
+
 std::pair<Value, Type> Json::scalar() const {
   const Node& node = as_node(node_);
   require(!node.is_structured(), "a single value");

@@ -32,9 +32,13 @@ class Json {
   std::string text() const;
   bool boolean() const;
   double number() const;
+  /// From YYYY-MM-DD.
+  Day date() const;
   /// Null, text, a number or a logical, with the type that R would give it.
   std::pair<Value, Type> scalar() const;
   std::string text_or(const std::string& key, const std::string& fallback) const;
+  /// As compact JSON.
+  std::string dump() const;
 
   [[noreturn]] void fail(const std::string& message) const;
 

@@ -1,0 +1,169 @@
+#include "deliveries/periods.h"
+
+#include <algorithm>
+#include <array>
+#include <set>
+
+#include "base/assert.h"
+
+namespace hubtarget {
+namespace {
+
+using Dates = std::span<const Day>;
+
+/// Two dates that are fewer days apart cannot both be whole periods.
+int shortest_days(TimeUnit unit) {
+  switch (unit) {
+    case TimeUnit::Daily: return 1;
+    case TimeUnit::Weekly: return 7;
+    case TimeUnit::Monthly: break;
+  }
+  return 28;
+}
+
+bool has_close_dates(Dates dates, TimeUnit unit) {
+  const int shortest = shortest_days(unit);
+  const auto are_close = [&](Day before, Day after) { return after - before < shortest; };
+  return std::ranges::adjacent_find(dates, are_close) != dates.end();
+}
+
+/// Whether all dates have one weekday, or for months one day of the month.
+bool is_in_step(Dates dates, TimeUnit unit) {
+  if (unit == TimeUnit::Weekly)
+    return std::ranges::all_of(dates, [&](Day date) { return (date - dates[0]) % 7 == 0; });
+  const int phase = phase_of(dates[0], unit);
+  return std::ranges::all_of(dates, [&](Day date) { return phase_of(date, unit) == phase; });
+}
+
+/// Two dates, or a few that lie far apart, may be in step by chance.
+bool comes_every(Dates dates, TimeUnit unit) {
+  return dates.size() >= 3 && dates[1] - dates[0] >= shortest_days(unit) &&
+         is_in_step(dates, unit) &&
+         periods_between(dates.front(), dates.back(), unit) < 2 * std::ssize(dates);
+}
+
+/// Whether two other dates lie within a period of it. One alone is a stray, or a change of weekday.
+bool is_crowded(Dates dates, Day date, TimeUnit unit) {
+  const auto first = std::ranges::upper_bound(dates, date - shortest_days(unit));
+  const auto end = std::ranges::lower_bound(dates, date + shortest_days(unit));
+  return end - first > 2;
+}
+
+/// Whether it and a date one period away both stand alone.
+bool is_one_of_whole_periods(Dates dates, Day date, TimeUnit unit) {
+  const auto stands_alone = [&](Day day) {
+    return std::ranges::binary_search(dates, day) && !is_crowded(dates, day, unit);
+  };
+  return stands_alone(date) &&
+         (stands_alone(shift(date, -1, unit)) || stands_alone(shift(date, 1, unit)));
+}
+
+Stretches as_stretches(Dates dates, const std::vector<Period>& periods) {
+  Stretches stretches{{kNoDay, periods[0]}};
+  for (size_t i = 1; i < dates.size(); ++i) {
+    if (periods[i] != periods[i - 1]) stretches.push_back({dates[i - 1] + 1, periods[i]});
+  }
+  return stretches;
+}
+
+class PeriodSettler {
+ public:
+  PeriodSettler(std::vector<Dates> release, TimeUnit unit)
+      : release_(std::move(release)), unit_(unit), own_(period_for(unit)) {
+    // An attribute's row has no date.
+    for (Dates& dates : release_) {
+      if (!dates.empty() && dates[0] == kNoDay) dates = dates.subspan(1);
+    }
+    has_close_dates_ = unit != TimeUnit::Daily && std::ranges::any_of(release_, [&](Dates dates) {
+                         return has_close_dates(dates, unit);
+                       });
+  }
+
+  std::vector<Stretches> run() {
+    std::vector<Stretches> settled;
+    settled.reserve(release_.size());
+    for (const Dates dates : release_) settled.push_back(settle(dates));
+    return settled;
+  }
+
+ private:
+  Stretches settle(Dates dates) {
+    const bool has_every_day = unit_ == TimeUnit::Daily && !dates.empty() &&
+                               dates.back() - dates.front() + 1 == std::ssize(dates);
+    if (dates.size() < 2 || has_every_day) return {{kNoDay, own_}};
+    if (comes_every(dates, TimeUnit::Monthly)) return {{kNoDay, Period::Monthly}};
+    if (unit_ == TimeUnit::Daily && comes_every(dates, TimeUnit::Weekly))
+      return {{kNoDay, Period::Weekly}};
+    std::vector<Period> periods(dates.size(), own_);
+    if (has_close_dates_ && !is_in_step(dates, unit_)) mark_shorter(dates, periods);
+    if (unit_ != TimeUnit::Monthly) mark_longer(dates, periods);
+    return as_stretches(dates, periods);
+  }
+
+  /// Among shorter periods, a date with gaps around it is a short one too.
+  void mark_shorter(Dates dates, std::vector<Period>& periods) const {
+    const Period shorter = is_in_step(dates, TimeUnit::Weekly) ? Period::Weekly : Period::Daily;
+    for (size_t i = 0; i < dates.size(); ++i) {
+      if (!is_one_of_whole_periods(dates, dates[i], unit_)) periods[i] = shorter;
+    }
+  }
+
+  /// Days can give way to weeks, and weeks to fortnights. Four such dates in a row are no accident.
+  void mark_longer(Dates dates, std::vector<Period>& periods) {
+    constexpr size_t kRun = 4;
+    const bool is_daily = unit_ == TimeUnit::Daily;
+    const int step = is_daily ? 7 : 14;
+    for (size_t first = 0, end = 0; first < dates.size(); first = end) {
+      end = first + 1;
+      while (end < dates.size() && dates[end] - dates[end - 1] == step) ++end;
+      if (end - first < kRun) continue;
+      for (size_t i = first; i < end; ++i) {
+        if (is_daily && !std::ranges::binary_search(dates, dates[i] - 1))
+          periods[i] = Period::Weekly;
+        // A place that skips weeks which other places report is still weekly.
+        if (!is_daily && !any_series_has(dates[i] - 7)) periods[i] = Period::Fortnightly;
+      }
+    }
+  }
+
+  bool any_series_has(Day date) {
+    if (all_dates_.empty()) {
+      for (const Dates dates : release_) all_dates_.insert(dates.begin(), dates.end());
+    }
+    return all_dates_.contains(date);
+  }
+
+  std::vector<Dates> release_;
+  TimeUnit unit_;
+  Period own_;
+  /// Whether any series has two dates within one of the target's periods.
+  bool has_close_dates_ = false;
+  /// Empty until it is needed.
+  std::set<Day> all_dates_;
+};
+
+}  // namespace
+
+Period period_for(TimeUnit unit) {
+  switch (unit) {
+    case TimeUnit::Daily: return Period::Daily;
+    case TimeUnit::Weekly: return Period::Weekly;
+    case TimeUnit::Monthly: break;
+  }
+  return Period::Monthly;
+}
+
+int most_days(Period period) { return std::array{1, 7, 14, 31}[static_cast<size_t>(period)]; }
+
+Period period_on(const Stretches& stretches, Day date) {
+  const auto next = std::ranges::upper_bound(stretches, date, {}, &Stretch::from);
+  HUBTARGET_DEBUG_ASSERT(next != stretches.begin());
+  return (next - 1)->period;
+}
+
+std::vector<Stretches> settle_periods(const std::vector<std::span<const Day>>& release,
+                                      TimeUnit unit) {
+  return PeriodSettler(release, unit).run();
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,36 @@
+// Settles whether the rows of a delivery are days, weeks, fortnights or months.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/calendar.h"
+
+namespace hubtarget {
+
+/// What one row measures. The shorter compares as less.
+enum class Period : uint8_t { Daily, Weekly, Fortnightly, Monthly };
+Period period_for(TimeUnit unit);
+/// The days in the longest such period.
+int most_days(Period period);
+
+/// The rows of a series from one date up to the next stretch have one period.
+struct Stretch {
+  /// kNoDay for the first.
+  Day from = kNoDay;
+  Period period = Period::Weekly;
+  bool operator==(const Stretch&) const = default;
+};
+/// Never empty, and in order.
+using Stretches = std::vector<Stretch>;
+
+/// The period of `date`.
+Period period_on(const Stretches& stretches, Day date);
+
+/// The stretches of each series of one release, from its ascending dates. Rows have their target's
+/// `unit` unless their dates show otherwise, so a gap is only a gap. docs/matching.md has the
+/// rules.
+std::vector<Stretches> settle_periods(const std::vector<std::span<const Day>>& release,
+                                      TimeUnit unit);
+
+}  // namespace hubtarget
