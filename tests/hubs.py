@@ -18,6 +18,7 @@ COMMANDS = [
 ]
 LAYOUTS = ["csv", "parquet", "partitioned"]
 LOCATIONS = ["01", "25", "US"]
+LOG = "target-data/deliveries.jsonl"
 HEADER = "target_end_date,location,target,observation"
 
 
@@ -227,6 +228,18 @@ class Hub:
             for check in result["checks"]
             if check["status"] in ("warn", "fail")
         }
+
+    def entries(self):
+        """The deliveries in the log."""
+        return [json.loads(line) for line in self.read(LOG).splitlines()[1:]]
+
+    def forget(self):
+        """Leaves the hub as a script, or a release from before the log, would have written it."""
+        (self.path / LOG).unlink()
+        return self
+
+    def datasets(self):
+        return {name: content for name, content in self.snapshot().items() if name != LOG}
 
     def snapshot(self):
         files = (path for path in (self.path / "target-data").rglob("*") if path.is_file())

@@ -3,8 +3,11 @@
 
 add_release <- function(command, hub, arguments) {
   if (is.data.frame(arguments[["from"]])) {
-    file <- tempfile("release-", fileext = ".csv")
-    on.exit(unlink(file))
+    # The delivery log keeps the file's name, so that is the same each time.
+    folder <- tempfile("release-")
+    dir.create(folder)
+    on.exit(unlink(folder, recursive = TRUE))
+    file <- file.path(folder, "data-frame.csv")
     arguments[["from"]] <- write_csv_fields(csv_fields(arguments[["from"]]), file)
     if (is.null(arguments[["decimal"]])) arguments[["decimal"]] <- "point"
   }

@@ -33,6 +33,9 @@ class Value {
   }
   explicit Value(std::string text) : data_(std::move(text)) {}
   static Value count(int64_t count) { return Value(static_cast<double>(count)); }
+  static Value text_or_null(const std::string& text) {
+    return text.empty() ? Value() : Value(text);
+  }
 
   bool is_null() const { return std::holds_alternative<std::monostate>(data_); }
   bool is_text() const { return std::holds_alternative<std::string>(data_); }

@@ -51,6 +51,12 @@ bool can_deliver(const HubConfig& config, const SourceDefinition& source,
 
 }  // namespace
 
+const SourceDefinition* source_named(const HubConfig& config, const std::string& name) {
+  const std::vector<SourceDefinition>& sources = config.definitions().sources;
+  const auto found = std::ranges::find(sources, name, &SourceDefinition::name);
+  return found == sources.end() ? nullptr : &*found;
+}
+
 std::vector<const SourceDefinition*> sources_of(const HubConfig& config,
                                                 const std::string& target) {
   std::vector<const SourceDefinition*> sources;

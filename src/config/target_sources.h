@@ -7,5 +7,7 @@ namespace hubtarget {
 
 /// The declared sources that can deliver rows of a target or attribute.
 std::vector<const SourceDefinition*> sources_of(const HubConfig& config, const std::string& target);
+/// Null if none is declared under that name.
+const SourceDefinition* source_named(const HubConfig& config, const std::string& name);
 
 }  // namespace hubtarget

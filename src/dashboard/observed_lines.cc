@@ -1,7 +1,5 @@
 #include "dashboard/observed_lines.h"
 
-#include <set>
-
 #include "base/errors.h"
 #include "base/input_limits.h"
 #include "io/messy/raw_table.h"
@@ -76,26 +74,18 @@ SeriesLines::SeriesLines(const Observations& observations, const TargetDefinitio
       definition_(definition),
       config_(config),
       entry_(entry),
+      unit_(entry.target->time_unit.value_or(definition.period)),
       units_(observations.history().series_count()) {
   HUBTARGET_ASSERT(observations.can_derive(definition));
   const History& history = observations.history();
-  const TimeUnit period = entry.target->time_unit.value_or(definition.period);
-  // Where in a period the forecasts' dates lie, such as on Saturdays.
-  std::set<int> phases;
   for (const Value& date :
        listed_by(observations.hub().config.tasks(), entry.tasks, config.date_column)) {
-    if (!date.is_null()) phases.insert(phase_of(date.day(), period));
+    if (!date.is_null()) phases_.insert(phase_of(date.day(), unit_));
   }
   const PerSeries<bool> is_source = history.mask_of(observations.series_of(*definition.series[0]));
   for (const UnitId unit : history.all_units()) {
     const SeriesId series = history.series_of(unit);
-    const Day date = history.date_of(unit);
-    if (!is_source[series] || date == kNoDay) continue;
-    // Of a series that is finer than the target, only the dates that end a period are drawn.
-    if (phases.contains(phase_of(date, period)) ||
-        observations.cadences().at(series, date, period) != Cadence::Finer) {
-      units_[series].push_back(unit);
-    }
+    if (is_source[series] && history.date_of(unit) != kNoDay) units_[series].push_back(unit);
   }
   for (UnitIds& units : units_)
     std::ranges::sort(units, {}, [&](UnitId unit) { return history.date_of(unit); });
@@ -109,7 +99,12 @@ std::vector<Day> SeriesLines::dates_of(SeriesId series, Day round) const {
   history.require_readable(version, series);
   std::vector<Day> dates;
   for (const UnitId unit : units_[series]) {
-    if (history.holds(version, unit)) dates.push_back(history.date_of(unit));
+    if (!history.holds(version, unit)) continue;
+    const Day date = history.date_of(unit);
+    // Of a series that is finer than the target, only the dates that end a period are drawn.
+    if (phases_.contains(phase_of(date, unit_)) ||
+        observations_.period_at(series, date, round) >= period_for(unit_))
+      dates.push_back(date);
   }
   return dates;
 }

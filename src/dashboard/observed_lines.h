@@ -1,6 +1,8 @@
 // The observed data of one chart target, from the time series or from a legacy file.
 #pragma once
 
+#include <set>
+
 #include "dashboard/charts_config.h"
 #include "targets/observations.h"
 #include "targets/outcomes.h"
@@ -36,6 +38,9 @@ class SeriesLines {
   const TargetDefinition& definition_;
   const ChartsConfig& config_;
   const ChartTarget& entry_;
+  TimeUnit unit_;
+  /// Where in a period the forecasts' dates lie, such as on Saturdays.
+  std::set<int> phases_;
   /// By date.
   PerSeries<UnitIds> units_;
 };

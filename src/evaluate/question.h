@@ -43,7 +43,8 @@ struct Answer {
 };
 
 inline Reason reason_for(Cause cause) {
-  return {std::string(describe(cause)), advice(cause), /*is_lasting=*/cause == Cause::NoSeries};
+  const bool is_lasting = cause == Cause::NoSeries || cause == Cause::Withdrawn;
+  return {std::string(describe(cause)), advice(cause), is_lasting};
 }
 
 /// A source of observed values.

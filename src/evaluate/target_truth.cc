@@ -319,7 +319,7 @@ Reason TargetTruth::judge_forecast(const Question& question, const Answers& answ
   const Answer& source = from_stored ? answers.stored.value() : answers.derived.value();
   Caveats caveats = source.caveats[forecast];
   if (answers.derived) caveats.add(answers.derived->caveats[forecast]);
-  if (caveats.partial) return reason_for(Cause::Partial);
+  if (caveats.partial) return reason_for(caveats.partial_cause());
   if (!source.knows(forecast))
     return from_stored ? answers.why_not_stored(forecast) : source.reasons[forecast];
   const bool has_period_ended = dates_.period_end(question.points.date[forecast]) <= today;
@@ -335,6 +335,10 @@ Reason TargetTruth::judge_forecast(const Question& question, const Answers& answ
   if (from_stored) doubt(answers.doubt_stored(question, forecast));
   if (caveats.provisional) doubt({"the value is provisional, and may still change"});
   if (caveats.frozen_early) doubt({std::string("the value is ") + kFrozenEarly});
+  if (caveats.lapsed) {
+    doubt({"the value is of a series that has lapsed: its source has gone on without it",
+           "If the source has taken it back, declare the source's `covers`."});
+  }
   const bool parts_are_guessed = is_in_shares() && definition_.counts_by.empty();
   if (parts_are_guessed && !has_levels(question.type(forecast))) {
     doubt({"the observations look like counts, and were taken as shares by " + printable(parts_),

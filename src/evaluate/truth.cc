@@ -191,7 +191,9 @@ bool Truth::measures_alike(const Matched& matched, size_t forecast, SeriesId ser
   const Day date = matched.date[forecast];
   if (truth.is_in_shares()) return false;
   const bool has_period = unit && date != kNoDay;
-  if (has_period && observations.cadences().at(series, date, *unit) != Cadence::Same) return false;
+  if (has_period && observations.period_at(series, date, kLatest).value_or(period_for(*unit)) !=
+                        period_for(*unit))
+    return false;
   if (truth.strata().columns().empty()) return true;
   const Frame keys = matched.keys.take(Rows{static_cast<int32_t>(forecast)});
   const bool is_of_other_stratum = truth.strata().foreign(keys)[0] >= 0;

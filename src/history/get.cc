@@ -1,5 +1,6 @@
 // The `get` command.
 #include "base/errors.h"
+#include "history/at_lag.h"
 #include "history/queries.h"
 #include "history/round_deadline.h"
 
@@ -100,12 +101,13 @@ class Getter {
   Frame known_rows(HistoryCache* cache) const {
     const Schema& schema = hub_.config.time_series();
     const Day day = day_asked_for();
-    const HistoryNeeds needs{.until = day,
-                             // At a lag, each date is asked about on a day of its own.
-                             .since = options_.lag ? nullptr : from_day_on(day),
-                             .resolve = resolve_,
-                             .filter = filter_,
-                             .extras = extras_needed(schema)};
+    const HistoryNeeds needs{
+        .until = day,
+        // At a lag, each date is asked about on a day of its own.
+        .since = options_.lag ? nullptr : from_day_on(day),
+        .resolve = resolve_,
+        .filter = options_.lag ? filter_.on(hub_.config.tasks().target_columns) : filter_,
+        .extras = extras_needed(schema)};
     const auto history = load_history(hub_, needs, cache);
     require_known_on(hub_, *history, day);
 
@@ -113,8 +115,8 @@ class Getter {
     UnitIds units = select_units(*history, schema, filter_.on(schema.unit),
                                  /*dated_only=*/options_.lag.has_value());
     std::erase_if(units, [&](UnitId unit) { return !in_range(history->date_of(unit)); });
-    const Cells cells =
-        options_.lag ? at_lag(*history, rule, units, *options_.lag) : rule.cells_on(units, day);
+    const Cells cells = options_.lag ? at_lag(hub_, *history, rule, units, *options_.lag)
+                                     : rule.cells_on(units, day);
     const Rows order = order_rows(history->units(cells.units).select(unit_order(hub_.config)));
     const Frame rows = filter_.apply(history->rows(cells.take(order)));
     report_versions(rows);
@@ -138,40 +140,6 @@ class Getter {
                  suggest(unknown[0], choices));
     }
     return rows.select(options_.columns);
-  }
-
-  Cells at_lag(const History& history, const PointInTime& rule, const UnitIds& units,
-               int lag) const {
-    Cells cells;
-    int64_t to_come = 0;
-    int64_t past_last_version = 0;
-    const Day now = hub_.config.time_zone().today();
-    // Of the selected series only, since the history may or may not hold others.
-    Day last_version = kNoDay;
-    for (const SeriesId series : series_at(filter_.matching(history.series())))
-      last_version = std::max(last_version, history.day_of(history.versions_of(series).back()));
-    for (const UnitId unit : units) {
-      const Day day = history.date_of(unit) + lag;
-      const VersionId version = rule.version_of(unit, day);
-      if (!version) continue;
-      const bool after_last = day > last_version;
-      if (after_last && day > now) {
-        ++to_come;
-        continue;
-      }
-      if (after_last) ++past_last_version;
-      cells.add(version, unit);
-    }
-    if (to_come > 0)
-      hub_.context.note(
-          fmt::format("Left out {} whose lag has not passed yet.", count_of(to_come, "row")));
-    if (past_last_version > 0) {
-      hub_.context.warn(format_message(
-          "The lag of {} ends after the last version, so they hold the latest value. "
-          "Limit the dates with --end.",
-          count_of(past_last_version, "row")));
-    }
-    return cells;
   }
 
   void report_versions(const Frame& rows) const {

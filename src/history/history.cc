@@ -42,10 +42,34 @@ PerSeries<bool> History::mask_of(const SeriesIds& series) const {
   return mask;
 }
 
+void History::set_withdrawn(SeriesId series, Day day, bool is_withdrawn) {
+  if (is_withdrawn) withdrawals_.emplace(series, day);
+  else withdrawals_.erase({series, day});
+}
+
+Day History::withdrawal_in(SeriesId series, DateRange days) const {
+  const auto first = withdrawals_.lower_bound({series, days.from});
+  const bool is_found =
+      first != withdrawals_.end() && first->first == series && first->second <= days.to;
+  return is_found ? first->second : kNoDay;
+}
+
+VersionIds History::versions_speaking_of(SeriesId series) const {
+  VersionIds versions = versions_of(series);
+  auto withdrawal = withdrawals_.lower_bound({series, kNoDay});
+  for (; withdrawal != withdrawals_.end() && withdrawal->first == series; ++withdrawal) {
+    const Day day = withdrawal->second;
+    const auto later =
+        std::ranges::upper_bound(versions, day, {}, std::bind_front(&History::day_of, this));
+    versions.insert(later, find_version(day));
+  }
+  return versions;
+}
+
 VersionIds History::versions_of_any(const SeriesIds& series) const {
   PerVersion<bool> has_any(version_days_.size());
   for (const SeriesId one : series) {
-    for (const VersionId version : versions_of(one)) has_any[version] = true;
+    for (const VersionId version : versions_speaking_of(one)) has_any[version] = true;
   }
   VersionIds versions = version_order_;
   std::erase_if(versions, [&](VersionId version) { return !has_any[version]; });

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "config/hubverse/schema.h"
+#include "deliveries/delivery_log.h"
 #include "history/ids.h"
 #include "history/unit_index.h"
 #include "history/unit_set.h"
@@ -69,6 +71,25 @@ class History {
   Day whole_from() const { return whole_from_; }
   void set_whole_from(Day day) { whole_from_ = day; }
 
+  /// The days of the stored versions that were not read, or only in part.
+  void set_partly_read(std::set<Day> days) { partly_read_ = std::move(days); }
+  bool is_partly_read(Day day) const { return partly_read_.contains(day); }
+  bool has_unread_rows(DateRange days) const {
+    const auto first = partly_read_.lower_bound(days.from);
+    return first != partly_read_.end() && *first <= days.to;
+  }
+
+  /// Empty unless `attach_log` has set it. An update edits it along with the rows.
+  const DeliveryLog& log() const { return log_; }
+  DeliveryLog& log() { return log_; }
+  /// A series that is withdrawn on a day is unknown from then until a version has it again.
+  void set_withdrawn(SeriesId series, Day day, bool is_withdrawn);
+  /// The first of `days` on which the series was withdrawn, or kNoDay.
+  Day withdrawal_in(SeriesId series, DateRange days) const;
+  bool is_withdrawn_on(SeriesId series, Day day) const {
+    return withdrawals_.contains({series, day});
+  }
+
   /// Oldest first.
   const VersionIds& versions() const { return version_order_; }
   Day day_of(VersionId version) const { return version_days_[version]; }
@@ -76,9 +97,17 @@ class History {
   VersionId find_version(Day day) const;
   /// The newest of `versions`, which are oldest first, on or before `day`; or none.
   VersionId newest_of(const VersionIds& versions, Day day) const;
-  /// The newest version on or before `day` that contains the series, or none.
+  /// The newest version on or before `day` that contains the series. None if there is none, or if
+  /// the series has been withdrawn since.
   VersionId newest_version(SeriesId series, Day day) const {
-    return newest_of(versions_of(series), day);
+    const VersionId version = newest_of(versions_of(series), day);
+    if (!version || withdrawals_.empty()) return version;
+    return withdrawal_in(series, {day_of(version), day}) == kNoDay ? version : VersionId::none();
+  }
+  /// Whether the version of that very day contains the series.
+  bool holds_series(SeriesId series, Day day) const {
+    const VersionId version = newest_of(versions_of(series), day);
+    return version && day_of(version) == day;
   }
 
   int32_t series_count() const { return series_.size(); }
@@ -91,7 +120,9 @@ class History {
   PerSeries<bool> mask_of(const SeriesIds& series) const;
   /// The versions that contain a series, oldest first.
   const VersionIds& versions_of(SeriesId series) const { return series_versions_[series]; }
-  /// The versions that contain any of them, oldest first.
+  /// The versions that contain or withdraw a series, oldest first.
+  VersionIds versions_speaking_of(SeriesId series) const;
+  /// The same for any of several.
   VersionIds versions_of_any(const SeriesIds& series) const;
   /// `versions_of_any` for each level of a coded column that has a row for each series.
   std::vector<VersionIds> versions_by(const Column& group_of_series) const;
@@ -201,6 +232,9 @@ class History {
   Fields values_;
 
   Day whole_from_ = kNoDay;
+  std::set<Day> partly_read_;
+  DeliveryLog log_;
+  std::set<std::pair<SeriesId, Day>> withdrawals_;
   PerVersion<Day> version_days_;
   VersionIds version_order_;
   PerVersion<UnitSet> held_;

@@ -23,6 +23,7 @@ class FileSearch {
         schema_(hub.config.time_series()),
         whole_(needs.whole_columns(hub.config)),
         filter_(needs.filter.on(whole_)),
+        withdrawing_(hub.store.log().days_with_withdrawals()),
         series_(schema_.fields(whole_)) {}
 
   /// Each file must have its version in its path.
@@ -32,7 +33,18 @@ class FileSearch {
     // is replaced. A fault counts only if it is met again once all is settled.
     for (const DataFile* file : std::exchange(faulty_, {})) search({file});
     needed_.insert(faulty_.begin(), faulty_.end());
+    partly_read_.clear();
+    for (const DataFile* file : newest_first) {
+      const Day version = version_of(*file, schema_);
+      if (withdrawing_.contains(version)) needed_.insert(file);
+      if (!needed_.contains(file)) partly_read_.insert(version);
+    }
     return needed_;
+  }
+
+  std::set<Day> partly_read() {
+    const std::scoped_lock lock(mutex_);
+    return partly_read_;
   }
 
   /// Whether paths and dictionaries show, with no row decoded, that every series is settled.
@@ -40,6 +52,8 @@ class FileSearch {
     const std::optional<Values> version = possible(*schema_.find("as_of"));
     const std::scoped_lock lock(mutex_);
     if (!version || series_.size() == 0) return false;
+    const Day day = version->front().day();
+    if (withdrawing_.contains(day)) return false;
     Frame combinations(1);
     for (const std::string& column : whole_) {
       auto values = possible(*schema_.find(column));
@@ -51,9 +65,11 @@ class FileSearch {
           combinations,
           Frame(values->size()).set(column, Column::of(schema_.find(column)->type, *values)));
     }
-    return std::ranges::all_of(series_.find(combinations), [&](int32_t series) {
-      return series != kNoRow && settled_by_[series] > version->front().day();
+    const bool are_settled = std::ranges::all_of(series_.find(combinations), [&](int32_t series) {
+      return series != kNoRow && settled_by_[series] > day;
     });
+    if (are_settled) partly_read_.insert(day);
+    return are_settled;
   }
 
  private:
@@ -102,13 +118,15 @@ class FileSearch {
   const Schema& schema_;
   Names whole_;
   Filter filter_;
+  std::set<Day> withdrawing_;
   /// The file whose batches are arriving.
   const DataFile* file_ = nullptr;
   std::set<const DataFile*> needed_;
   std::set<const DataFile*> faulty_;
 
   std::mutex mutex_;
-  // Both are guarded by `mutex_`.
+  // These are guarded by `mutex_`.
+  std::set<Day> partly_read_;
   TupleIndex series_;
   /// For each of `series_`; kNoDay until it is settled.
   std::vector<Day> settled_by_;
@@ -143,8 +161,8 @@ NeededParts needed_parts(const OpenHub& hub, const HistoryNeeds& needs) {
   const auto search = std::make_shared<FileSearch>(hub, needs);
   const std::set<const DataFile*> needed = search->run(newest_first);
   std::erase_if(files, [&](const DataFile* file) { return !needed.contains(file); });
-  return {files,
-          [search](const PossibleValues& possible) { return search->is_replaced(possible); }};
+  return {files, [search](const PossibleValues& possible) { return search->is_replaced(possible); },
+          [search] { return search->partly_read(); }};
 }
 
 bool excludes(const Filter& filter, const Schema& schema, const PossibleValues& possible) {

@@ -21,7 +21,8 @@ struct HistoryNeeds {
   /// empty, all are.
   EarliestDays since;
   Resolve resolve = Resolve::Series;
-  /// Only rows that pass it are needed.
+  /// Only rows that pass it are needed. Who asks for `Provenance` may filter only by target, since
+  /// an entry is checked against all its rows.
   Filter filter;
   Names extras;
 
@@ -36,11 +37,14 @@ struct NeededParts {
   /// Whether newer versions have replaced all of a row group in those files. It refers to the
   /// needs.
   SkipTest is_replaced = [](const PossibleValues&) { return false; };
+  /// The days of the versions of which a file is not needed, or `is_replaced` has held so far.
+  std::function<std::set<Day>()> partly_read = [] { return std::set<Day>(); };
 };
 
 /// The files of the time series that hold anything that is needed. Unless the dataset is
 /// partitioned by `as_of`, that is all of them. A file whose series cannot be told for a fault is
-/// among them, so that its reader reports the fault.
+/// among them, so that its reader reports the fault. So is all of a version that withdraws a
+/// series, since its entry must be checked.
 NeededParts needed_parts(const OpenHub& hub, const HistoryNeeds& needs);
 
 /// Whether a part of a dataset can hold no row that passes `filter`.

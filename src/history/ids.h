@@ -112,6 +112,13 @@ using PerVersion = IdVector<VersionId, T>;
 /// Rows of `History::series()` as the series that they hold.
 inline SeriesIds series_at(const Rows& rows) { return SeriesIds(rows.begin(), rows.end()); }
 
+/// Those of `series` that are not `unwanted`, in their order.
+inline SeriesIds without_series(SeriesIds series, SeriesIds unwanted) {
+  std::ranges::sort(unwanted);
+  std::erase_if(series, [&](SeriesId one) { return std::ranges::binary_search(unwanted, one); });
+  return series;
+}
+
 /// The `row` of each id.
 template <class Tag>
 Rows as_rows(const std::vector<Id<Tag>>& ids) {

@@ -1,6 +1,7 @@
 #include "history/loader.h"
 
 #include "base/errors.h"
+#include "history/accounts.h"
 
 namespace hubtarget {
 namespace {
@@ -46,8 +47,11 @@ Batch only_needed_rows(Batch batch, const Filter& filter, Day until) {
   return batch.take(wanted);
 }
 
-std::shared_ptr<const History> read_history(const OpenHub& hub, const HistoryNeeds& needs) {
+std::shared_ptr<const History> read_history(const OpenHub& hub, HistoryNeeds needs) {
   hub.store.dataset(kTimeSeries).require_readable();
+  // The entry that withdraws a series can be checked only against all that it delivered.
+  if (!hub.store.log().days_with_withdrawals().empty())
+    needs.filter = needs.filter.on(hub.config.tasks().target_columns);
   const Schema& schema = hub.config.time_series();
   const auto history = std::make_shared<History>(schema, needs.extras);
   const Filter filter = needs.filter.on(needs.whole_columns(hub.config));
@@ -64,6 +68,8 @@ std::shared_ptr<const History> read_history(const OpenHub& hub, const HistoryNee
     batch = only_needed_rows(std::move(batch), filter, needs.until);
     return [&history, rows = history->prepare(std::move(batch))] { history->add(rows); };
   });
+  history->set_partly_read(needed.partly_read());
+  attach_log(hub.config, hub.store.log(), *history);
   return history;
 }
 
@@ -71,7 +77,8 @@ std::shared_ptr<const History> read_history(const OpenHub& hub, const HistoryNee
 std::shared_ptr<const History> cached_history(const OpenHub& hub, HistoryCache& cache) {
   const Dataset& dataset = hub.store.dataset(kTimeSeries);
   dataset.require_readable();
-  const std::string stamp = fmt::format("{}\n{}", hub.config.stamp(), dataset.stamp());
+  const std::string stamp = fmt::format("{}\n{}\n{}", hub.config.stamp(), dataset.stamp(),
+                                        DeliveryLog::stamp(hub.store.folder()));
   const std::scoped_lock lock(cache.mutex);
   const bool was_asked_before = cache.stamp == stamp;
   if (!was_asked_before) {
@@ -93,10 +100,12 @@ std::shared_ptr<const History> cached_history(const OpenHub& hub, HistoryCache& 
 
 std::shared_ptr<const History> load_history(const OpenHub& hub, const HistoryNeeds& needs,
                                             HistoryCache* cache) {
-  if (cache != nullptr) {
-    if (auto whole = cached_history(hub, *cache)) return whole;
-  }
-  return read_history(hub, needs);
+  std::shared_ptr<const History> history;
+  if (cache != nullptr) history = cached_history(hub, *cache);
+  if (!history) history = read_history(hub, needs);
+  if (const std::string& obstacle = history->log().obstacle; !obstacle.empty())
+    hub.context.warn(fmt::format("{}: {} Until then it is not used.", kDeliveryLogPath, obstacle));
+  return history;
 }
 
 Filter dataset_filter(const OpenHub& hub, DatasetKind kind, const Where& where) {

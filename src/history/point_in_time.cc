@@ -35,7 +35,10 @@ VersionId PointInTime::version_of(UnitId unit, Day day) const {
     if (resolve_ != Resolve::Row) return VersionId::none();
     version = history_.newest_of(versions, history_.day_of(version) - 1);
   }
-  return version;
+  if (!version) return version;
+  const bool is_withdrawn =
+      history_.withdrawal_in(series, {history_.day_of(version), day}) != kNoDay;
+  return is_withdrawn ? VersionId::none() : version;
 }
 
 Change classify(std::optional<double> before, std::optional<double> after, double tolerance) {

@@ -1,5 +1,7 @@
 #include "history/target_history.h"
 
+#include "hubtarget/error.h"
+
 namespace hubtarget {
 
 TargetHistory::TargetHistory(const HubConfig& config, const History& history, std::string target)
@@ -8,16 +10,82 @@ TargetHistory::TargetHistory(const HubConfig& config, const History& history, st
       [&](const Value& label) { return label.text() == target_; }));
   for (const VersionId version : history.versions_of_any(series_))
     days_.push_back(history.day_of(version));
+  strata_ = keys_of(series_).select(without(all_keys_.names(), config.tasks().target_columns));
+  if (const Target* listed = config.tasks().find_target(target_))
+    time_unit_ = listed->time_unit.value_or(time_unit_);
+  for (const std::string& column : among(config.tasks().round_columns(), strata_.names())) {
+    if (strata_[column].type() == Type::Date) round_columns_.push_back(column);
+  }
+}
+
+const Definitions* TargetHistory::definitions() const {
+  try {
+    return &config_.definitions();
+  } catch (const DataError&) {
+    return nullptr;
+  }
+}
+
+SeriesBlocks TargetHistory::describe(const SeriesIds& series) const {
+  Rows positions;
+  for (const SeriesId one : series) positions.push_back(static_cast<int32_t>(position_of(one)));
+  return catalog_.get().describe(positions);
+}
+
+SeriesIds TargetHistory::select(const SeriesBlocks& blocks) const {
+  if (blocks.empty()) return {};
+  return gather(series_, catalog_.get().select(blocks));
+}
+
+Day TargetHistory::first_round(const Frame& rows) const {
+  Day first = kLatest;
+  for (const std::string& column : round_columns_) {
+    for (const Day round : rows[column].days()) {
+      if (round != kNoDay) first = std::min(first, round);
+    }
+  }
+  return first == kLatest ? kNoDay : first;
+}
+
+std::optional<int> TargetHistory::find_days_to_freeze() const {
+  const Target* listed = config_.tasks().find_target(target_);
+  if (listed == nullptr || definitions() == nullptr) return std::nullopt;
+  const auto& freeze = definitions()->targets[config_.tasks().index_of(*listed)].freeze;
+  if (!freeze || !freeze->after_round) return std::nullopt;
+  return freeze->days;
+}
+
+bool TargetHistory::has_ended(SeriesId series, Day day, Day first_round) const {
+  return std::ranges::any_of(round_columns_, [&](const std::string& column) {
+    const Day round = all_keys_[column].day(series.row());
+    if (round == kNoDay) return false;
+    const std::optional<int> days = days_to_freeze_.get();
+    return days && schema().versioned() ? day > round + *days : round < first_round;
+  });
+}
+
+std::vector<bool> TargetHistory::find_retired() const {
+  std::vector<bool> retired(series_.size());
+  const bool is_attribute = config_.tasks().find_target(target_) == nullptr;
+  if (is_attribute || definitions() == nullptr) return retired;
+  const Frame keys = keys_of(series_);
+  for (const int32_t row : unmatched(config_.matcher().first(keys))) retired[row] = true;
+  for (const SourceDefinition* source : sources_of(config_, target_)) {
+    if (!source->covers) continue;
+    for (const int32_t row : rows_flagged(in_declared_cover(config_, *source, keys)))
+      retired[row] = false;
+  }
+  return retired;
 }
 
 SeriesIds TargetHistory::series_in(const Cover& cover) const {
   return gather(series_, cover.rows_in(keys_of(series_)));
 }
 
-PerSeries<bool> TargetHistory::mask_of_rows(const Frame& rows) const {
+SeriesIds TargetHistory::series_of(const Frame& rows) const {
   SeriesIds series = history_.find_series(distinct_rows(rows.select(schema().series_columns())));
   std::erase(series, SeriesId::none());
-  return history_.mask_of(series);
+  return series;
 }
 
 void TargetHistory::require_whole_from(Day day) const {
@@ -54,31 +122,6 @@ Cells TargetHistory::held_on(const SeriesIds& series, Day day) const {
 Cells TargetHistory::known_on(const SeriesIds& series, Day day) const {
   require_whole_from(day + 1);
   return cells_of(series, [&](SeriesId one) { return history_.newest_version(one, day); });
-}
-
-PerSeries<bool> TargetHistory::changed_on(Day day) const {
-  require_whole_from(day);
-  const VersionId version = history_.find_version(day);
-  PerSeries<bool> changed(history_.series_count());
-  PerSeries<VersionId> compared_with(history_.series_count());
-  for (const SeriesId series : series_) {
-    if (!holds_on(series, day)) continue;
-    compared_with[series] = history_.newest_version(series, day - 1);
-    changed[series] = !compared_with[series];
-  }
-  for (const UnitId unit : history_.all_units()) {
-    const SeriesId series = history_.series_of(unit);
-    const VersionId before = compared_with[series];
-    if (!before || changed[series]) continue;
-    const bool is_held = history_.holds(version, unit);
-    if (is_held != history_.holds(before, unit)) {
-      changed[series] = true;
-    } else if (is_held) {
-      changed[series] = !agree(history_.first_observation(version, unit),
-                               history_.first_observation(before, unit));
-    }
-  }
-  return changed;
 }
 
 Frame TargetHistory::observations(const Cells& cells) const {

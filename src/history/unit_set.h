@@ -38,6 +38,11 @@ class UnitSet {
     words_[word_of(unit) - first_] ^= bit_of(unit);
   }
 
+  /// In ascending order.
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    for_each_not_in(UnitSet(), visit);
+  }
   /// Visits the units that `other` lacks, in ascending order.
   template <class Visit>
   void for_each_not_in(const UnitSet& other, const Visit& visit) const {

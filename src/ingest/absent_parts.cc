@@ -1,124 +1,60 @@
 #include "ingest/absent_parts.h"
 
+#include "history/adoption.h"
+
 namespace hubtarget {
 namespace {
 
-/// Judges, by the stored totals, whether a series is one of their parts.
-class StoredTotal {
- public:
-  /// `part` is one row of series columns.
-  StoredTotal(const TargetHistory& stored, const Release& release, const Frame& part,
-              const std::pair<std::string, Value>& total)
-      : stored_(stored), history_(stored.history()) {
-    if (release.source->round) rounding_ = std::pow(10, -*release.source->round);
-    const auto& [column, level] = total;
-    total_ = history_.find_series(with_level(part, column, level))[0];
-    const Names family = without(part.names(), {column});
-    const Frame held = release.series.take(matched(match_rows(release.series, part, family)));
-    for (const SeriesId series : history_.find_series(held)) {
-      if (series && series != total_) held_parts_.push_back(series);
-    }
-  }
-
-  /// The total's units that have a value in the version of `day`.
-  Cells values_on(Day day) const {
-    if (!total_) return {};
-    return stored_.held_on({total_}, day).where([&](Cell cell) {
-      return !std::isnan(history_.first_observation(cell.version, cell.unit));
-    });
-  }
-
-  /// Whether the total, when it last had values, was too small to include the series beside the
-  /// parts that the release still has. Most dates on which the series counts must show it, since an
-  /// adopted hub's old totals may have blemishes.
-  bool was_too_small_for(SeriesId series, Day day) const {
-    const Cells totals = nearest_values(day);
-    int too_small = 0;
-    int large_enough = 0;
-    bool never_beside_it = true;
-    for (size_t i = 0; i < totals.size(); ++i) {
-      const VersionId version = totals.versions[i];
-      const Day date = history_.date_of(totals.units[i]);
-      const double total = history_.first_observation(version, totals.units[i]);
-      double parts = value_of(series, date, version);
-      if (std::isnan(parts)) continue;
-      never_beside_it = false;
-      if (parts == 0) continue;
-      for (const SeriesId held : held_parts_) {
-        const double value = value_of(held, date, version);
-        if (!std::isnan(value)) parts += value;
-      }
-      if (parts > total + slack(total)) ++too_small;
-      else ++large_enough;
-    }
-    // A part has a value wherever its total has, so a series that has none there is no part.
-    return too_small > large_enough || (never_beside_it && !totals.empty());
-  }
-
-  bool is_stored() const { return bool{total_}; }
-
- private:
-  /// Each of the parts and the total may have been rounded by half a step.
-  double slack(double total) const {
-    return 1e-12 * std::abs(total) + rounding_ * static_cast<double>(held_parts_.size() + 2) / 2;
-  }
-
-  double value_of(SeriesId series, Day date, VersionId version) const {
-    const UnitId unit = history_.find_held(version, series, date);
-    return unit ? history_.first_observation(version, unit) : kNull;
-  }
-
-  /// From the newest version up to `day` that has any, or else from the first after it.
-  Cells nearest_values(Day day) const {
-    std::vector<Day> days = stored_.days();
-    std::reverse(days.begin(), std::ranges::upper_bound(days, day));
-    for (const Day one : days) {
-      if (Cells cells = values_on(one); !cells.empty()) return cells;
-    }
-    return {};
-  }
-
-  const TargetHistory& stored_;
-  const History& history_;
-  SeriesId total_;
-  SeriesIds held_parts_;
-  double rounding_ = 0;
-};
-
-/// The listed series that the release lacks, that are no totals, and that add to one which it has.
-SeriesIds candidates(const TargetHistory& stored, const Release& release) {
+/// The listed series that are not `given`, that are no totals, and that add to one which is.
+SeriesIds candidates(const TargetHistory& stored, const SourceDefinition& source,
+                     const Frame& given) {
   const Frame keys = stored.keys_of(stored.series());
-  const Rows held = match_rows(keys, release.series, keys.names());
+  const Rows held = match_rows(keys, given, keys.names());
   const Codes task = stored.config().matcher().first(keys);
   std::vector<bool> is_total(keys.size());
   std::vector<bool> adds_to_total(keys.size());
-  for (const auto& [column, level] : release.source->totals) {
-    const Rows total = match_rows(with_level(keys, column, level), release.series, keys.names());
+  for (const auto& [column, level] : source.totals) {
+    const Rows total = match_rows(with_level(keys, column, level), given, keys.names());
     for (size_t row = 0; row < keys.size(); ++row) {
       if (keys[column].at(row) == level) is_total[row] = true;
       if (total[row] >= 0) adds_to_total[row] = true;
     }
   }
   const Rows rows = rows_if(keys.size(), [&](size_t row) {
-    const bool is_stored = !stored.history().versions_of(stored.series()[row]).empty();
     const bool is_listed = task[row] >= 0;
-    return is_stored && is_listed && held[row] == kNoRow && !is_total[row] && adds_to_total[row];
+    return is_listed && held[row] == kNoRow && !is_total[row] && adds_to_total[row];
   });
   return gather(stored.series(), rows);
 }
 
-bool is_part(const TargetHistory& stored, const Release& release, SeriesId series, Day day) {
+/// Whose a series is on `day` by the log, where other sources have series too.
+Owner logged_owner(const Accounts& accounts, const SourceDefinition& source, SeriesId series,
+                   Day day) {
+  Owner owner = Owner::Unknown;
+  for (const Day version : accounts.days()) {
+    for (const Delivery& delivery : accounts.on(version).deliveries) {
+      const std::string& name = delivery.entry.source;
+      if (name.empty() || !delivery.has(series)) continue;
+      if (name != source.name) owner = Owner::Another;
+      else if (version <= day) return Owner::This;
+    }
+  }
+  return owner;
+}
+
+/// Whether any of the source's stored totals may have included a series of unknown source.
+bool may_have_added(const TargetHistory& stored, const SourceDefinition& source, const Frame& given,
+                    SeriesId series, Day day) {
   const Frame keys = stored.keys_of({series});
-  const Owner owner = owners_of(stored.config(), *release.source, release.target, keys).front();
-  if (owner == Owner::Another) return false;
-  const bool appears_later = stored.newest_day(series, day) == kNoDay;
-  return std::ranges::any_of(release.source->totals, [&](const auto& declared) {
-    const StoredTotal total(stored, release, keys, declared);
-    // A version that was stored before the level existed stays as it is when it is read again.
-    if (appears_later && !total.values_on(day).empty()) return false;
-    if (owner == Owner::This) return true;
-    // No source declares the series, so only the stored total can tell.
-    return total.is_stored() && !total.was_too_small_for(series, day);
+  const double step = source.round ? std::pow(10, -*source.round) : 0;
+  return std::ranges::any_of(source.totals, [&](const auto& declared) {
+    const auto& [column, level] = declared;
+    const SeriesId total = stored.history().find_series(with_level(keys, column, level))[0];
+    if (!total || stored.newest_day(total, day) == kNoDay) return false;
+    const Frame family =
+        given.take(matched(match_rows(given, keys, without(keys.names(), {column}))));
+    const SeriesIds others = without_series(stored.series_of(family), {total});
+    return !was_left_out_of(stored, total, series, others, day, step);
   });
 }
 
@@ -128,19 +64,30 @@ Frame with_level(Frame series, const std::string& column, const Value& level) {
   return series.set(column, Column::constant(series[column].type(), level, series.size()));
 }
 
-SeriesIds absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover,
-                       Day day) {
+SeriesIds absent_parts(const Accounts& accounts, const SourceDefinition& source,
+                       const Frame& series, Day day, const SeriesIds& of_others) {
   // A declared cover says itself which levels there are, and shaping has held the totals to it.
-  if (release.source->totals.empty() || cover.kind() == Cover::Kind::Declared) return {};
-  SeriesIds absent = candidates(stored, release);
-  std::erase_if(absent, [&](SeriesId series) { return !is_part(stored, release, series, day); });
+  if (source.totals.empty() || source.covers) return {};
+  const TargetHistory& stored = accounts.target();
+  const bool is_only_source =
+      Cover(stored.config(), source, stored.target(), series).kind() == Cover::Kind::Whole;
+  SeriesIds absent = candidates(stored, source, series);
+  std::erase_if(absent, [&](SeriesId part) {
+    if (stored.newest_day(part, day) == kNoDay) return true;
+    if (is_only_source) return false;
+    const Frame keys = stored.keys_of({part});
+    if (owners_of(stored.config(), source, stored.target(), keys)[0] == Owner::Another) return true;
+    const Owner owner = logged_owner(accounts, source, part, day);
+    if (owner != Owner::Unknown) return owner == Owner::Another;
+    return contains(of_others, part) || !may_have_added(stored, source, series, part, day);
+  });
   return absent;
 }
 
-BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
-                           const SeriesIds& absent) {
+BlankedTotals blank_totals(const TargetHistory& stored, const SourceDefinition& source,
+                           const Frame& rows, const SeriesIds& absent) {
   const Schema& schema = stored.schema();
-  if (absent.empty()) return {release.rows, PartialTotals::none(schema)};
+  if (absent.empty()) return {rows, PartialTotals::none(schema)};
   Frame lacking = stored.keys_of(absent);
   Names descriptions;
   const Names strata = without(schema.series_columns(), stored.config().tasks().target_columns);
@@ -148,18 +95,18 @@ BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
     descriptions.push_back(lacking.select(strata).describe(row));
 
   // A total that lacks a part is itself a part of the totals over other columns.
-  for (const auto& [column, level] : release.source->totals) {
+  for (const auto& [column, level] : source.totals) {
     lacking = Frame::concat({lacking, with_level(lacking, column, level)});
     // Each new row lacks the same level as the one that it is made from.
     descriptions = descriptions + descriptions;
   }
 
-  const Rows cause = match_rows(release.rows, lacking, schema.series_columns());
+  const Rows cause = match_rows(rows, lacking, schema.series_columns());
   const Rows partial = matched(cause);
-  BlankedTotals result{.rows = release.rows,
-                       .partial = {release.rows.select(schema.unit).take(partial),
+  BlankedTotals result{.rows = rows,
+                       .partial = {rows.select(schema.unit).take(partial),
                                    gather(descriptions, gather(cause, partial))}};
-  result.rows.set("observation", release.rows["observation"].null_at(partial));
+  result.rows.set("observation", rows["observation"].null_at(partial));
   return result;
 }
 

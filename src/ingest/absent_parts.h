@@ -1,25 +1,25 @@
-// Totals that lack a level which the source has had in a stored version.
+// Totals that lack a level which their source has delivered before.
 #pragma once
 
+#include "history/accounts.h"
 #include "ingest/release.h"
-#include "history/target_history.h"
 
 namespace hubtarget {
 
 /// For each of `series`, the one that has `level` in `column` instead: its total over that column.
 Frame with_level(Frame series, const std::string& column, const Value& level);
 
-/// The stored series that the release's totals should include, and that it lacks. `day` is that of
-/// its version.
-SeriesIds absent_parts(const TargetHistory& stored, const Release& release, const Cover& cover,
-                       Day day);
+/// The stored series that the source's totals should include on `day`, and that are not among the
+/// `series` that it gives then. `of_others` are those of the other releases of that day.
+SeriesIds absent_parts(const Accounts& accounts, const SourceDefinition& source,
+                       const Frame& series, Day day, const SeriesIds& of_others);
 
 struct BlankedTotals {
   Frame rows;
   PartialTotals partial;
 };
-/// The release's rows, with NA for every total that one of `absent` is a part of.
-BlankedTotals blank_totals(const TargetHistory& stored, const Release& release,
-                           const SeriesIds& absent);
+/// `rows`, with NA for every total of the source that one of `absent` is a part of.
+BlankedTotals blank_totals(const TargetHistory& stored, const SourceDefinition& source,
+                           const Frame& rows, const SeriesIds& absent);
 
 }  // namespace hubtarget

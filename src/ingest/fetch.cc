@@ -67,9 +67,7 @@ class Fetcher {
           "definitions: {}.",
           list_of(origin_keys()));
     }
-    // An unversioned hub needs days only to put a history in order.
-    if (!dating_ && (hub_.config.time_series().versioned() || traits_.is_history))
-      dating_ = traits_.usual_dating;
+    if (!dating_) dating_ = traits_.usual_dating;
     const bool needs_no_day = !dating_ || dating_->goes_by_table();
     const bool goes_by_file_names = as_of_ == "filename" && dating_;
     if (traits_.is_history && needs_no_day && !goes_by_file_names)

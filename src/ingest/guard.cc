@@ -7,11 +7,10 @@ namespace {
 
 /// In the order of docs/administrators.md.
 constexpr std::array kGuards{
-    guards::sources_agree,  guards::already_delivered,   guards::goes_backwards,
-    guards::loses_values,   guards::stale_completions,   guards::shrinking_copies,
-    guards::partial_totals, guards::orphaned_series,     guards::odd_release_date,
-    guards::no_new_date,    guards::newest_date_missing, guards::rescaled,
-    guards::version_checks};
+    guards::sources_agree,       guards::already_delivered, guards::goes_backwards,
+    guards::loses_values,        guards::loses_target,      guards::stopped_series,
+    guards::partial_totals,      guards::odd_release_date,  guards::no_new_date,
+    guards::newest_date_missing, guards::rescaled,          guards::version_checks};
 
 /// Nothing stored tells a filled zero from a delivered one, so none counts as a value.
 Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
@@ -49,15 +48,35 @@ std::optional<Succession> after_previous(const GuardInput& input) {
   return step;
 }
 
+/// The release's rows that the deliveries of a later version speak for, and whether all of those
+/// that do are snapshots.
+std::pair<Rows, bool> rows_delivered_again(const ReleaseEdit& own, const Account& account,
+                                           const SeriesIds& series_of_rows) {
+  std::vector<bool> is_delivered(series_of_rows.size());
+  bool are_snapshots = true;
+  for (const Delivery& delivery : account.deliveries) {
+    const auto is_there = [&](SeriesId series) { return series && delivery.has(series); };
+    const bool is_same_cover =
+        own.cover.kind() == Cover::Kind::Whole ||
+        (own.cover.kind() == Cover::Kind::Declared && std::ranges::any_of(own.series, is_there));
+    for (size_t row = 0; row < series_of_rows.size(); ++row) {
+      if (!is_same_cover && !is_there(series_of_rows[row])) continue;
+      is_delivered[row] = true;
+      if (delivery.entry.kind != ReleaseKind::Snapshot) are_snapshots = false;
+    }
+  }
+  return {rows_flagged(is_delivered), are_snapshots};
+}
+
 /// The next stored version that has a delivery within the cover, unless this run has one before it.
+/// A window or changes are completed anew from the release, and so lose nothing against it.
 std::optional<Succession> before_next(const GuardInput& input) {
   const ReleaseEdit& own = input.own;
   for (const Day day : input.later_days()) {
     if (input.comes_again_by(day)) return std::nullopt;
-    const auto version = input.stored_version(day);
-    const SeriesIds series = input.stored.history().find_series(own.rows);
-    const Rows delivered =
-        rows_if(series.size(), [&](size_t row) { return !version.is_open(series[row]); });
+    const auto [delivered, are_snapshots] = rows_delivered_again(
+        own, input.accounts.on(day), input.stored.history().find_series(own.rows));
+    if (!are_snapshots) return std::nullopt;
     if (delivered.empty()) continue;
     Succession step{.earlier = without_filled_zeros(input, own.rows.take(delivered)),
                     .is_out_of_order = true};
@@ -74,12 +93,6 @@ std::optional<Succession> before_next(const GuardInput& input) {
   return std::nullopt;
 }
 
-bool equals_carried_copy(const GuardInput& input) {
-  const ReleaseEdit& own = input.own;
-  const auto version = input.stored_version(input.edit.version);
-  return std::ranges::all_of(own.series, [&](SeriesId series) { return version.is_open(series); });
-}
-
 void find_successions(GuardInput& input) {
   find_previous(input);
   for (std::optional<Succession> step : {after_previous(input), before_next(input)}) {
@@ -89,15 +102,13 @@ void find_successions(GuardInput& input) {
   }
 }
 
-/// A release that changes nothing was judged when it was stored, unless it only equals a copy. An
-/// unversioned hub cannot tell when that was.
+/// A release that changes no row was judged when it was stored, unless it only equals a copy or an
+/// unversioned hub's rows.
 Findings guard_unchanged(GuardInput& input) {
-  if (!input.schema().versioned())
-    return guards::sources_agree(input) + guards::odd_release_date(input);
-  if (!equals_carried_copy(input)) return guards::sources_agree(input);
+  const Findings findings = guards::sources_agree(input) + guards::stopped_series(input);
+  if (input.own.is_repeat && input.schema().versioned()) return findings;
   find_successions(input);
-  return guards::sources_agree(input) + guards::odd_release_date(input) +
-         guards::no_new_date(input);
+  return findings + guards::odd_release_date(input) + guards::no_new_date(input);
 }
 
 }  // namespace
@@ -112,9 +123,9 @@ UpdateFinding Succession::loss(const std::string& fault, std::string_view other_
                          other_remedy)};
 }
 
-TimeUnit GuardInput::period() const {
-  const Target* target = hub.config.tasks().find_target(release().target);
-  return target == nullptr ? TimeUnit::Weekly : target->time_unit.value_or(TimeUnit::Weekly);
+Day GuardInput::last_delivery_day() const {
+  const Delivery* last = accounts.last_delivery(own.series, day_before());
+  return last == nullptr ? kNoDay : last->entry.day;
 }
 
 Frame GuardInput::real_rows() const {
@@ -133,10 +144,6 @@ Frame GuardInput::real_values() const {
 
 std::vector<Day> GuardInput::later_days() const {
   return {std::ranges::upper_bound(stored.days(), edit.version), stored.days().end()};
-}
-
-CarriedSeries::InCover GuardInput::stored_version(Day day) const {
-  return carried.in_cover(day, own.cover.kind(), own.series);
 }
 
 bool GuardInput::comes_again_by(Day day) const {

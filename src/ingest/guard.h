@@ -31,15 +31,15 @@ struct Succession {
 
 struct GuardInput {
   const OpenHub& hub;
-  /// As it is before the edit.
+  /// As they are before the edit.
+  const Accounts& accounts;
   const TargetHistory& stored;
-  const CarriedSeries& carried;
   const VersionEdit& edit;
   const ReleaseEdit& own;
   /// The target's releases of later days in this run.
   std::span<const Release* const> later_releases;
-  /// The sources that have a release of the same day in this run, for any target.
-  const Names& sources_of_day;
+  /// The run's releases of any target, refused or not.
+  std::span<const Release> all_releases;
 
   /// The cover in its previous version, and that version's day; kNoDay if there is none.
   Frame previous;
@@ -51,15 +51,17 @@ struct GuardInput {
   const SourceDefinition& source() const { return own.source(); }
   const Schema& schema() const { return stored.schema(); }
   /// The target's time unit.
-  TimeUnit period() const;
+  TimeUnit period() const { return stored.time_unit(); }
+  /// The last day before the edit's version; in an unversioned hub, that version itself.
+  Day day_before() const { return schema().versioned() ? edit.version - 1 : kUnversioned; }
+  /// The day of the last delivery within the cover before this one, or kNoDay.
+  Day last_delivery_day() const;
   /// The rows that the source gave, without the zeros of `fill_zeros`.
   Frame real_rows() const;
   /// The cover's rows in the new version, with NA for those zeros.
   Frame real_values() const;
   /// The days of the target's stored versions after the release's.
   std::vector<Day> later_days() const;
-  /// What the stored version of `day` holds of the release's cover.
-  CarriedSeries::InCover stored_version(Day day) const;
   /// Whether the source has a later release in this run, on or before `day`.
   bool comes_again_by(Day day) const;
 };
@@ -73,10 +75,9 @@ Findings sources_agree(const GuardInput& input);
 Findings already_delivered(const GuardInput& input);
 Findings goes_backwards(const GuardInput& input);
 Findings loses_values(const GuardInput& input);
-Findings stale_completions(const GuardInput& input);
-Findings shrinking_copies(const GuardInput& input);
+Findings loses_target(const GuardInput& input);
+Findings stopped_series(const GuardInput& input);
 Findings partial_totals(const GuardInput& input);
-Findings orphaned_series(const GuardInput& input);
 Findings odd_release_date(const GuardInput& input);
 Findings no_new_date(const GuardInput& input);
 Findings newest_date_missing(const GuardInput& input);

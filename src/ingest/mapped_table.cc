@@ -1,9 +1,9 @@
 #include "ingest/mapped_table.h"
 
 #include "base/errors.h"
+#include "history/target_history.h"
 #include "ingest/mapping.h"
 #include "ingest/source_scope.h"
-#include "history/target_history.h"
 
 namespace hubtarget {
 namespace {
@@ -101,6 +101,7 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
                    .as_of = fetched.dating ? fetched.dated.day : fetched.table.as_of}};
   Release& release = result.release;
   release.origin = fetched.table.name;
+  release.from = {fetched.table.log_name()};
   release.fetched = &fetched;
   if (release.as_of != kNoDay) result.days = {release.as_of};
   try {

@@ -3,10 +3,12 @@
 namespace hubtarget {
 namespace {
 
-/// In a versioned hub, a series that the release lacks altogether stays known as it was.
+/// In a versioned hub, a series that the release lacks altogether stays known as it was, unless it
+/// is withdrawn.
 Cells replaced_cells(const TargetHistory& stored, const ReleaseEdit& edit) {
   if (!stored.schema().versioned()) return edit.known;
-  const PerSeries<bool> is_held = stored.mask_of_rows(edit.rows);
+  const PerSeries<bool> is_held =
+      stored.history().mask_of(stored.series_of(edit.rows) + edit.withdrawn);
   return edit.known.where(
       [&](Cell cell) { return is_held[stored.history().series_of(cell.unit)]; });
 }

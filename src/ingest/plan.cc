@@ -3,42 +3,50 @@
 #include <set>
 
 #include "base/errors.h"
+#include "ingest/comparison.h"
 #include "ingest/guard.h"
+#include "ingest/log_edit.h"
 
 namespace hubtarget {
 namespace {
 
 using ReleaseList = std::vector<const Release*>;
 
+/// What the planners of all targets share.
+struct UpdateRun {
+  const OpenHub& hub;
+  const IngestOptions& options;
+  /// By day.
+  const std::vector<Release>& releases;
+  /// As `PlanInputs::logs_old_releases`.
+  bool logs_old_releases;
+  /// May be null.
+  Reviews* reviews;
+};
+
 /// Goes through one target's days in order: those of its releases, and those of the stored versions
-/// that hold copies of what the releases change.
+/// after any that it changes.
 class TargetPlanner {
  public:
-  TargetPlanner(const OpenHub& hub, const IngestOptions& options, const ReleaseList& all,
-                std::string target, History& history, UpdatePlan& plan, Reviews* reviews)
-      : hub_(hub),
-        options_(options),
-        schema_(hub.config.time_series()),
-        all_(all),
-        target_(std::move(target)),
+  /// `releases` are the target's sound ones, by day.
+  TargetPlanner(const UpdateRun& run, ReleaseList releases, History& history, UpdatePlan& plan)
+      : run_(run),
+        hub_(run.hub),
+        schema_(hub_.config.time_series()),
+        releases_(std::move(releases)),
+        target_(releases_.front()->target),
         history_(history),
-        plan_(plan),
-        reviews_(reviews) {
-    std::ranges::copy_if(all, std::back_inserter(releases_),
-                         [&](const Release* release) { return release->target == target_; });
-  }
+        plan_(plan) {}
 
   void run() {
     std::set<Day> days;
     for (const Release* release : releases_) days.insert(release->as_of);
-    const bool is_shared = std::ranges::any_of(releases_, [&](const Release* release) {
-      return Cover(hub_.config, *release->source, target_, {}).kind() != Cover::Kind::Whole;
-    });
-    if (is_shared && schema_.versioned()) {
-      const TargetHistory stored(hub_.config, history_, target_);
+    if (schema_.versioned()) {
       const Day first = *days.begin();
-      carried_ = CarriedSeries(stored, first);
-      days.insert(std::ranges::upper_bound(stored.days(), first), stored.days().end());
+      log_adoptions(hub_.config, target_, first, history_);
+      const std::vector<Day> stored = TargetHistory(hub_.config, history_, target_).days();
+      days.insert(std::ranges::upper_bound(stored, first), stored.end());
+      if (!stored.empty()) last_stored_day_ = stored.back();
     }
     int64_t done = 0;
     for (const Day day : days) {
@@ -46,7 +54,7 @@ class TargetPlanner {
       hub_.context.check_interrupt();
       plan_day(day);
     }
-    for (const auto& [release, refreshed] : refreshed_days_) note_refreshed(*release, refreshed);
+    report_later_versions();
   }
 
  private:
@@ -55,50 +63,51 @@ class TargetPlanner {
   void plan_day(Day day) {
     const auto same_day = std::ranges::equal_range(releases_, day, {}, &Release::as_of);
     ReleaseList today(same_day.begin(), same_day.end());
+    if (today.empty() && changed_.empty()) return;
     const std::span<const Release* const> later(same_day.end(), releases_.end());
-    while (!today.empty() || !outflows_.empty()) {
-      const TargetHistory stored(hub_.config, history_, target_);
-      const std::optional<VersionEdit> edit = plan_or_refuse(stored, day, today);
+    const Accounts accounts(hub_.config, history_, target_, Accounts::Copies::Trusted);
+    const TargetHistory& stored = accounts.target();
+    while (!today.empty() || (!changed_.empty() && contains(stored.days(), day))) {
+      const std::optional<VersionEdit> edit = plan_or_refuse(accounts, day, today);
       if (!edit) {
         today.clear();
         continue;
       }
-      const Names sources = sources_of_day(day);
       std::vector<Findings> findings;
       bool is_any_refused = false;
       for (const ReleaseEdit& own : edit->releases) {
         findings.push_back(run_guards({.hub = hub_,
+                                       .accounts = accounts,
                                        .stored = stored,
-                                       .carried = carried_,
                                        .edit = *edit,
                                        .own = own,
                                        .later_releases = later,
-                                       .sources_of_day = sources}));
+                                       .all_releases = run_.releases}));
         if (accepts(stored, own, findings.back(), later)) continue;
         std::erase(today, own.release);
         is_any_refused = true;
       }
       if (is_any_refused) continue;
       record_accepted(stored, *edit, findings);
-      apply_edit(*edit, stored.keys_of(edit->removed));
+      apply_edit(*edit, stored.keys_of(edit->removed), accounts.on(edit->version).is_in_doubt);
       return;
     }
   }
 
   /// Nothing, with every release refused, if the edit needs stored rows that could not be read.
-  std::optional<VersionEdit> plan_or_refuse(const TargetHistory& stored, Day day,
+  std::optional<VersionEdit> plan_or_refuse(const Accounts& accounts, Day day,
                                             const ReleaseList& releases) {
-    const PlanInputs inputs{.carried = carried_,
-                            .outflows = outflows_,
-                            .complete_again = options_.replace || has_edited()};
+    const PlanInputs inputs{.changed_before = changed_,
+                            .replace = run_.options.replace,
+                            .logs_old_releases = run_.logs_old_releases};
     try {
-      return plan_version(stored, schema_.versioned() ? day : kUnversioned, releases, inputs);
+      return plan_version(accounts, schema_.versioned() ? day : kUnversioned, releases, inputs);
     } catch (const DataError& error) {
       // With no release to refuse, the fault is in the way of one that was accepted before.
       if (releases.empty()) throw;
       for (const Release* release : releases) {
         plan_.refused.push_back({release, error.what()});
-        if (reviews_ != nullptr) reviews_->add_unplanned(hub_.config, history_, *release);
+        if (run_.reviews != nullptr) run_.reviews->add_unplanned(hub_.config, history_, *release);
       }
       return std::nullopt;
     }
@@ -111,38 +120,22 @@ class TargetPlanner {
       const ReleaseEdit& own = edit.releases[i];
       plan_.findings = std::move(plan_.findings) + own.release->findings + findings[i];
       plan_.accepted.push_back(outcome_of(stored, own));
-      if (reviews_ != nullptr) reviews_->add(stored, own, findings[i], /*is_refused=*/false);
+      if (run_.reviews != nullptr)
+        run_.reviews->add(stored, own, findings[i], /*is_refused=*/false);
     }
-  }
-
-  /// Once the target is edited, later versions may have been completed from rows that are gone.
-  bool has_edited() const { return !edited_by_.empty(); }
-
-  Names sources_of_day(Day day) const {
-    Names sources;
-    for (const Release* release : all_) {
-      if (release->as_of == day) add_once(sources, release->source->name);
-    }
-    for (const Refusal& refused : plan_.refused) {
-      if (refused.release->as_of == day) std::erase(sources, refused.release->source->name);
-    }
-    return sources;
   }
 
   /// Records the release's fate if it is not accepted.
   bool accepts(const TargetHistory& stored, const ReleaseEdit& own, const Findings& findings,
                std::span<const Release* const> later) {
-    const std::string cause = refusal(findings, options_);
+    const std::string cause = refusal(findings, run_.options);
     if (cause.empty()) return true;
     if (is_superseded(stored, own, later)) {
       plan_.accepted.push_back({own.release, ReleaseStatus::Superseded});
       return false;
     }
-    // An earlier release of this run has counted on this one to bring its version up to date.
-    const bool leaves_stale = has_edited() && own.replaces && schema_.versioned() &&
-                              own.source().kind != ReleaseKind::Snapshot;
-    plan_.refused.push_back({own.release, cause, leaves_stale});
-    if (reviews_ != nullptr) reviews_->add(stored, own, findings, /*is_refused=*/true);
+    plan_.refused.push_back({own.release, cause});
+    if (run_.reviews != nullptr) run_.reviews->add(stored, own, findings, /*is_refused=*/true);
     return false;
   }
 
@@ -168,26 +161,50 @@ class TargetPlanner {
   }
 
   /// `removed` has the series columns of `edit.removed`.
-  void apply_edit(const VersionEdit& edit, Frame removed) {
-    outflows_ = edit.outflows;
-    if (edit.empty()) return;
+  void apply_edit(const VersionEdit& edit, Frame removed, bool was_in_doubt) {
     const Frame added = sorted_rows_of(edit);
-    if (!edit.removed.empty()) history_.remove(edit.removed, history_.find_version(edit.version));
-    history_.add(history_.prepare({.rows = added}));
-
-    if (schema_.versioned())
-      removed.set("as_of", Column::constant(Type::Date, Value(edit.version), removed.size()));
-    plan_.removed.push_back(removed);
-    plan_.added.push_back(added);
-    plan_.balance.removed += edit.removed_rows;
-    plan_.balance.added += std::ssize(added);
-
-    note_carried(edit);
-    for (const Release* release : edit.refreshed)
-      refreshed_days_[release].push_back(format_date(edit.version));
-    for (const ReleaseEdit& own : edit.releases) {
-      if (own.changes) follow_change(own);
+    if (!edit.empty()) {
+      if (!edit.removed.empty()) history_.remove(edit.removed, history_.find_version(edit.version));
+      history_.add(history_.prepare({.rows = added}));
+      if (schema_.versioned())
+        removed.set("as_of", Column::constant(Type::Date, Value(edit.version), removed.size()));
+      plan_.removed.push_back(removed);
+      plan_.added.push_back(added);
+      plan_.balance.removed += edit.removed_rows;
+      plan_.balance.added += std::ssize(added);
+      note_carried(edit);
     }
+    SeriesIds changed = edit.removed;
+    if (edit.changes_log) {
+      changed = std::move(changed) + log_edit(hub_.config, target_, edit, was_in_doubt, history_);
+      plan_.changes_log = true;
+    }
+    note_later_version(edit);
+    for (const ReleaseEdit& own : edit.releases) {
+      if (own.changes) add_once(edited_by_, own.source().name);
+      if (own.changes && first_to_change_ == nullptr) first_to_change_ = own.release;
+    }
+    follow_change(edit, added, std::move(changed));
+  }
+
+  /// Finds the series that later versions must look at again. Call it once the history has the
+  /// edit.
+  void follow_change(const VersionEdit& edit, const Frame& added, SeriesIds changed) {
+    if (edit.version >= last_stored_day_) {
+      changed_.clear();
+      return;
+    }
+    const TargetHistory edited(hub_.config, history_, target_);
+    changed = std::move(changed) + edited.series_of(added);
+    // A release whose entry was lost may have brought series that later entries withdraw.
+    for (const ReleaseEdit& own : edit.releases) {
+      if (own.is_logged && edit.version > history_.log().adopted_until)
+        changed = std::move(changed) + edited.series_of(own.release->series);
+    }
+    std::erase_if(changed_,
+                  [&](SeriesId series) { return history_.holds_series(series, edit.version); });
+    const PerSeries<bool> is_changed = history_.mask_of(changed_ + changed);
+    changed_ = history_.all_series().where([&](SeriesId series) { return is_changed[series]; });
   }
 
   Frame sorted_rows_of(const VersionEdit& edit) const {
@@ -195,15 +212,6 @@ class TargetPlanner {
     const bool is_all_delivered = edit.added_rows() == edit.delivered.size();
     if (is_all_delivered) return sort_by(edit.delivered, order);
     return sort_by(Frame::concat({edit.delivered, edit.completed, edit.carried}), order);
-  }
-
-  /// Where sources share the target, later versions may hold copies of what the release has
-  /// changed. Call it once the history has the edit.
-  void follow_change(const ReleaseEdit& own) {
-    add_once(edited_by_, own.source().name);
-    if (own.cover.kind() == Cover::Kind::Whole || !schema_.versioned()) return;
-    const TargetHistory edited(hub_.config, history_, target_);
-    outflows_.push_back({own.release, own.cover, edited.series_in(own.cover)});
   }
 
   void note_carried(const VersionEdit& edit) {
@@ -216,30 +224,60 @@ class TargetPlanner {
                      list_series(hub_.config, series))});
   }
 
-  void note_refreshed(const Release& release, const Names& days) {
-    plan_.findings.push_back({Severity::Note, fmt::format("{} is carried into the later {} too.",
-                                                          release.subject(), versions_of(days))});
+  void note_later_version(const VersionEdit& edit) {
+    const bool is_own_doing = std::ranges::any_of(edit.releases, &ReleaseEdit::changes);
+    if (!edit.empty() && !is_own_doing) refreshed_days_.push_back(format_date(edit.version));
+    if (!edit.left_in_doubt.empty()) doubtful_days_.push_back(format_date(edit.version));
   }
 
+  void report_later_versions() {
+    const std::string subject =
+        (first_to_change_ != nullptr ? first_to_change_ : releases_.front())->subject();
+    if (!refreshed_days_.empty()) {
+      plan_.findings.push_back(
+          {Severity::Note, fmt::format("{} is carried into the later {} too.", subject,
+                                       versions_of(refreshed_days_))});
+    }
+    if (doubtful_days_.empty()) return;
+    plan_.findings.push_back(
+        {Severity::Warning,
+         format_message("{} changes data that the {} may have been completed or carried from. The "
+                        "delivery log cannot say, so the old values stay there and in later "
+                        "versions, until their releases are ingested again with --replace.",
+                        subject, versions_of(doubtful_days_))});
+  }
+
+  const UpdateRun& run_;
   const OpenHub& hub_;
-  const IngestOptions& options_;
   const Schema& schema_;
-  /// The run's sound releases, and those of the target among them.
-  const ReleaseList& all_;
   ReleaseList releases_;
   std::string target_;
   History& history_;
   UpdatePlan& plan_;
-  /// May be null.
-  Reviews* reviews_;
 
-  CarriedSeries carried_;
-  std::vector<Outflow> outflows_;
-  /// The sources whose releases have changed the target so far.
+  /// kNoDay in an unversioned hub.
+  Day last_stored_day_ = kNoDay;
+  /// As `PlanInputs::changed_before`, for the next day.
+  SeriesIds changed_;
+  /// The sources whose releases have changed the target so far, and the first such release.
   Names edited_by_;
-  /// The keys point into one vector, so they are in the order of the releases.
-  std::map<const Release*, Names> refreshed_days_;
+  const Release* first_to_change_ = nullptr;
+  /// The later versions that have followed those changes, and those that could not.
+  Names refreshed_days_;
+  Names doubtful_days_;
 };
+
+/// A run that adds a version writes the log anyway.
+bool adds_version(const HubConfig& config, const History& history,
+                  const std::map<std::string, ReleaseList>& by_target) {
+  if (!config.time_series().versioned()) return false;
+  return std::ranges::any_of(by_target, [&](const auto& own) {
+    const TargetHistory stored(config, history, own.first);
+    return std::ranges::any_of(own.second, [&](const Release* release) {
+      return !contains(stored.days(), release->as_of);
+    });
+  });
+}
 
 }  // namespace
 
@@ -247,8 +285,7 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
                        const std::vector<Release>& releases, History& history, Reviews* reviews) {
   HUBTARGET_ASSERT(std::ranges::is_sorted(releases, {}, &Release::as_of));
   UpdatePlan plan{.balance = {.before = history.rows_added()}};
-  ReleaseList sound;
-  std::set<std::string> targets;
+  std::map<std::string, ReleaseList> sound;
   for (const Release& release : releases) {
     if (const std::string cause = refusal(release.findings, options); !cause.empty()) {
       plan.refused.push_back({&release, cause});
@@ -256,12 +293,20 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
     } else if (release.rows.size() == 0) {
       plan.findings = std::move(plan.findings) + release.findings;
     } else {
-      sound.push_back(&release);
-      targets.insert(release.target);
+      sound[release.target].push_back(&release);
     }
   }
-  for (const std::string& target : targets)
-    TargetPlanner(hub, options, sound, target, history, plan, reviews).run();
+
+  const DeliveryLog stored_log = history.log();
+  if (!stored_log.exists && !history.versions().empty()) {
+    const Day newest = history.day_of(history.versions().back());
+    history.log().adopted_until = newest == kUnversioned ? kLastDay : newest;
+  }
+  const bool logs_old_releases = options.replace || adds_version(hub.config, history, sound);
+  const UpdateRun run{hub, options, releases, logs_old_releases, reviews};
+  for (const auto& [target, own] : sound) TargetPlanner(run, own, history, plan).run();
+  // What adoption has inferred is no reason to write.
+  if (!plan.changes_log) history.log() = stored_log;
   std::ranges::sort(plan.accepted, {}, &ReleaseOutcome::release);
   std::ranges::sort(plan.refused, {}, &Refusal::release);
   return plan;

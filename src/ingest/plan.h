@@ -10,8 +10,6 @@ namespace hubtarget {
 struct Refusal {
   const Release* release;
   std::string cause;
-  /// Its stored version stays as it was completed, from data that this run changes.
-  bool leaves_stale = false;
 };
 
 /// The accepted edits together. It refers to the releases that it was made from.
@@ -22,6 +20,8 @@ struct UpdatePlan {
   /// a later edit may remove them again.
   std::vector<Frame> added;
   RowBalance balance;
+  /// Whether the history's log has entries to be written.
+  bool changes_log = false;
 
   /// Both by day.
   std::vector<ReleaseOutcome> accepted;
@@ -30,8 +30,8 @@ struct UpdatePlan {
   Findings findings;
 };
 
-/// Applies each accepted edit to `history`, since the next one starts from it. A refused release
-/// leaves no trace there. `releases` are by day. `reviews` may be null.
+/// Applies each accepted edit to `history` and its log, since the next one starts from it. A
+/// refused release leaves no trace there. `releases` are by day. `reviews` may be null.
 UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
                        const std::vector<Release>& releases, History& history, Reviews* reviews);
 

@@ -35,7 +35,11 @@ struct Release {
   std::string target;
   /// The file or address, for messages.
   std::string origin;
-  /// Its first table. It outlives the release.
+  /// The names of its tables in the delivery log, sorted.
+  Names from;
+  /// The other targets that those tables give for its day, sorted.
+  Names other_targets;
+  /// Its first table, which outlives it. Null if it is a stored version that is planned again.
   const Fetched* fetched = nullptr;
   /// If the hub holds an earlier state of the same history for its day: that state's name.
   std::string follows_stored;
@@ -50,6 +54,17 @@ struct Release {
   /// From reading, shaping and checking its rows. If one is an error, it may have no rows.
   Findings findings;
 
+  bool is_stored_version() const { return fetched == nullptr; }
+  /// For a table after the first.
+  void add_tables_of(const Release& other) {
+    const auto merged = [](const Names& first, const Names& second) {
+      Names all;
+      std::ranges::set_union(first, second, std::back_inserter(all));
+      return all;
+    };
+    from = merged(from, other.from);
+    other_targets = merged(other_targets, other.other_targets);
+  }
   /// The start of a message about it.
   std::string subject() const { return printable(origin) + ": the release of " + quote(target); }
 };

@@ -1,5 +1,7 @@
 #include "ingest/releases.h"
 
+#include <set>
+
 #include "base/errors.h"
 #include "ingest/mapped_table.h"
 #include "ingest/shaping.h"
@@ -84,6 +86,7 @@ struct ReleaseParts {
 
   /// For a file after the first.
   void add_file(const Release& later) {
+    release.add_tables_of(later);
     release.findings = std::move(release.findings) + later.findings;
     if (!later.source->adds_up_repeats() || !is_dated_by_last_date(later)) return;
     release.findings.push_back(
@@ -106,6 +109,19 @@ std::vector<Unshaped> split_by_release(const HubConfig& config, const Unshaped& 
     if (schema.versioned()) part.release.as_of = part.rows.rows["as_of"].day(0);
     part.release.target = config.tasks().labels_of(part.rows.rows.take(Rows{0})).format(0);
     parts.push_back(std::move(part));
+  }
+  // An attribute need not come with each release.
+  const auto is_target = [&](const Release& one) {
+    return config.tasks().find_target(one.target) != nullptr;
+  };
+  std::map<Day, std::set<std::string>> targets_of_day;
+  for (const Unshaped& part : parts) {
+    if (is_target(part.release)) targets_of_day[part.release.as_of].insert(part.release.target);
+  }
+  for (Unshaped& part : parts) {
+    const std::set<std::string>& targets = targets_of_day[part.release.as_of];
+    if (is_target(part.release))
+      part.release.other_targets = without({targets.begin(), targets.end()}, {part.release.target});
   }
   return parts;
 }
@@ -208,6 +224,14 @@ Releases read_releases(const OpenHub& hub, const IngestOptions& options,
   refuse_emptied_files(result.releases);
   std::ranges::stable_sort(result.releases, {}, &Release::as_of);
   return result;
+}
+
+std::vector<Release> read_state(const OpenHub& hub, const IngestOptions& options,
+                                const Fetched& fetched, const SourceTable& state) {
+  const std::vector<Fetched> alone{{state, fetched.choice}};
+  std::vector<Release> releases = read_releases(hub, options, alone).releases;
+  for (Release& release : releases) release.fetched = &fetched;
+  return releases;
 }
 
 }  // namespace hubtarget

@@ -17,5 +17,8 @@ struct Releases {
 
 Releases read_releases(const OpenHub& hub, const IngestOptions& options,
                        const std::vector<Fetched>& fetched);
+/// The releases of another state of a table's history. They count as coming from `fetched`.
+std::vector<Release> read_state(const OpenHub& hub, const IngestOptions& options,
+                                const Fetched& fetched, const SourceTable& state);
 
 }  // namespace hubtarget

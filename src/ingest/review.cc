@@ -1,5 +1,7 @@
 #include "ingest/review.h"
 
+#include "ingest/comparison.h"
+
 namespace hubtarget {
 namespace {
 
@@ -55,7 +57,12 @@ void Reviews::add_unplanned(const HubConfig& config, const History& history,
     const Cover cover(config, *release.source, release.target,
                       distinct_rows(release.rows.select(schema.series_columns())));
     const Day before = schema.versioned() && release.as_of != kNoDay ? release.as_of - 1 : kLatest;
-    compare(review, stored, stored.known_on(stored.series_in(cover), before), release.rows);
+    const Day first_round = stored.first_round(release.rows);
+    SeriesIds ended = without_series(stored.series_in(cover), stored.series_of(release.rows));
+    std::erase_if(ended,
+                  [&](SeriesId one) { return !stored.has_ended(one, release.as_of, first_round); });
+    compare(review, stored, stored.known_on(without_series(stored.series_in(cover), ended), before),
+            release.rows);
     const std::vector<bool> spoken = spoken_for(release, cover, review.earlier, schema);
     const Frame completed = review.earlier.take(rows_flagged(spoken, false));
     review.later = Frame::concat({review.later, completed.conform(review.later.fields())});

@@ -1,6 +1,7 @@
 #include "ingest/stored_series.h"
 
 #include "base/errors.h"
+#include "history/accounts.h"
 #include "ingest/fetch.h"
 #include "targets/observations.h"
 #include "validate/dataset_checks.h"
@@ -26,15 +27,19 @@ bool exports_every_unit(const HubConfig& config) {
   });
 }
 
-/// `files` must give every version from `whole_from` on, and what was known the day before.
-StoredSeries read_files(const OpenHub& hub, const std::vector<const DataFile*>& files,
-                        Day whole_from) {
+/// `parts` must give every version from `whole_from` on, and what was known the day before.
+StoredSeries read_files(const OpenHub& hub, const NeededParts& parts, Day whole_from) {
+  const std::vector<const DataFile*>& files = parts.files;
   const Schema& schema = hub.config.time_series();
   const Dataset& dataset = hub.store.dataset(DatasetKind::TimeSeries);
-  if (!dataset.exists()) return {std::make_shared<History>(schema, schema.extra_columns())};
-  const ValidateOptions lenient{.skip = {kExportsCheck}};
+  if (!dataset.exists()) {
+    const auto history = std::make_shared<History>(schema, schema.extra_columns());
+    attach_log(hub.config, hub.store.log(), *history);
+    return {history};
+  }
+  const ValidateOptions lenient{.skip = {kExportsCheck, kDeliveryLogCheck}};
   DatasetChecks checks(hub, DatasetKind::TimeSeries, lenient, &hub.config.definitions());
-  StoredSeries stored{checks.read_time_series(schema.extra_columns(), files)};
+  StoredSeries stored{checks.read_time_series(schema.extra_columns(), files, parts.partly_read())};
   for (const DataFile& file : dataset.files) {
     if (!std::ranges::binary_search(files, &file)) stored.unread.push_back(file.entry.path);
   }
@@ -49,7 +54,7 @@ StoredSeries read_files(const OpenHub& hub, const std::vector<const DataFile*>& 
 }  // namespace
 
 StoredSeries read_stored_series(const OpenHub& hub) {
-  return read_files(hub, hub.store.dataset(DatasetKind::TimeSeries).all_files(), kNoDay);
+  return read_files(hub, {hub.store.dataset(DatasetKind::TimeSeries).all_files()}, kNoDay);
 }
 
 StoredSeries read_stored_series(const OpenHub& hub, const std::vector<Release>& releases,
@@ -63,7 +68,11 @@ StoredSeries read_stored_series(const OpenHub& hub, const std::vector<Release>& 
     for (Day& day : days) day = std::min(day, first - 1);
     return days;
   };
-  return read_files(hub, needed_parts(hub, {.since = since}).files, first);
+  const HistoryNeeds needs{.since = since};
+  StoredSeries stored = read_files(hub, needed_parts(hub, needs), first);
+  if (!adoption_needs_more(hub.config, *stored.history)) return stored;
+  stored = {};
+  return read_stored_series(hub);
 }
 
 }  // namespace hubtarget

@@ -5,8 +5,6 @@
 namespace hubtarget {
 namespace {
 
-Value text_or_null(const std::string& text) { return text.empty() ? Value() : Value(text); }
-
 Value name_of(ReleaseStatus status) {
   return Value(
       std::array{"added", "replaced", "unchanged", "superseded"}[static_cast<size_t>(status)]);
@@ -21,7 +19,7 @@ Frame releases_table(const UpdatePlan& plan) {
     const Release& release = *outcome.release;
     rows.push_back(outcome.changes.after({Value(from_day(release.as_of)), Value(release.target),
                                           name_of(outcome.status), Value::count(outcome.rows)}) +
-                   Values{text_or_null(release.source->name)});
+                   Values{Value::text_or_null(release.source->name)});
   }
   return Frame::of(fields, rows);
 }
@@ -36,7 +34,7 @@ Frame skipped_table(const UpdatePlan& plan) {
   std::vector<Values> rows;
   for (const Refusal& refused : plan.refused) {
     const Release* release = refused.release;
-    rows.push_back({Value(from_day(release->as_of)), text_or_null(release->target),
+    rows.push_back({Value(from_day(release->as_of)), Value::text_or_null(release->target),
                     Value(release->origin), Value(on_one_line(refused.cause))});
   }
   return Frame::of({{"as_of", Type::Date}, {"target"}, {"file"}, {"cause"}}, rows);
@@ -132,13 +130,7 @@ Names skip_warnings(const UpdatePlan& plan) {
       return later.as_of > skipped.as_of && later.source->name == skipped.source->name &&
              later.source->kind != ReleaseKind::Snapshot;
     });
-    if (refused.leaves_stale) {
-      text += spell_options(
-          " Its stored version, and those completed from that, keep the values that this run "
-          "corrects in earlier ones. Ingest their releases again with --replace.");
-    } else if (is_built_on) {
-      text += " The source's later versions are completed without it.";
-    }
+    if (is_built_on) text += " The source's later versions are completed without it.";
     add_once(warnings, text);
   }
   return warnings;

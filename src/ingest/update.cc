@@ -2,10 +2,10 @@
 
 #include "base/errors.h"
 #include "exports/exports.h"
-#include "ingest/earlier_commits.h"
+#include "ingest/held_commits.h"
 #include "ingest/releases.h"
+#include "ingest/same_day_commits.h"
 #include "ingest/staging.h"
-#include "ingest/stored_days.h"
 #include "ingest/stored_series.h"
 #include "ingest/summary.h"
 #include "platform/platform.h"
@@ -38,8 +38,8 @@ PlannedSeries plan_on(StoredSeries stored, const OpenHub& hub, const IngestOptio
 PlannedSeries read_and_plan(const OpenHub& hub, const IngestOptions& options,
                             std::vector<Release>& releases, bool with_oracle, Reviews* reviews) {
   StoredSeries stored = read_stored_series(hub, releases, with_oracle);
-  add_earlier_commits(hub, options, *stored.history, releases);
-  settle_stored_days(hub, options, *stored.history, releases);
+  join_same_day_commits(hub, options, *stored.history, releases);
+  follow_held_commits(hub, options, *stored.history, releases);
   try {
     return plan_on(std::move(stored), hub, options, releases, reviews);
   } catch (const EarlierVersionsNeeded&) {
@@ -125,8 +125,25 @@ Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const Hi
   return summary;
 }
 
+/// Returns whether the log changes. `transaction` is null in a dry run.
+bool stage_log(const OpenHub& hub, const std::string& text, Transaction* transaction) {
+  const DeliveryLog& stored = hub.store.log();
+  if (text.empty() || (stored.exists && text == stored.text())) return false;
+  if (const size_t damaged = stored.damaged_lines.size(); damaged > 0) {
+    hub.context.note(fmt::format("{}: left out {} that cannot be read.", kDeliveryLogPath,
+                                 count_of(static_cast<int64_t>(damaged), "line")));
+  }
+  if (transaction != nullptr) {
+    OutputFile file = transaction->create(kDeliveryLogPath);
+    file.write(text);
+    file.close();
+  }
+  return true;
+}
+
 struct StagedDatasets {
   bool series_changes = false;
+  bool log_changes = false;
   StagedOracle oracle;
   /// The exports' part of the summary.
   Summary exports;
@@ -144,6 +161,7 @@ StagedDatasets stage_all(const OpenHub& hub, const IngestOptions& options,
   std::shared_ptr<const History> for_oracle = for_series;
   const auto for_exports = exports_time_series(hub.config) ? for_series : nullptr;
   StagedDatasets staged;
+  const std::string log = plan.changes_log ? for_series->log().text() : "";
   const auto oracle_step = [&] {
     if (with_oracle)
       staged.oracle = stage_oracle(hub, options, plan, std::move(for_oracle), transaction);
@@ -154,6 +172,9 @@ StagedDatasets stage_all(const OpenHub& hub, const IngestOptions& options,
     staged.series_changes = !edit.empty();
     if (transaction != nullptr && staged.series_changes)
       writer.apply(*transaction, edit, plan.balance);
+    // Releases that an unversioned hub goes through again may leave it as it was.
+    const bool comes_to_nothing = !staged.series_changes && !plan.added.empty();
+    if (!comes_to_nothing) staged.log_changes = stage_log(hub, log, transaction);
   };
   run_side_by_side(hub.context, oracle_step, series_step);
   staged.exports = stage_exports(hub, options, for_exports.get(), staged.oracle.rows, transaction);
@@ -172,9 +193,11 @@ Summary summary_of(const OpenHub& hub, const PlannedSeries& planned, const Stage
   const UpdatePlan& plan = planned.plan;
   const Summary& of_oracle = staged.oracle.summary;
   Summary summary = summarise(plan, hub.config.time_series(), staged.series_changes);
+  if (staged.log_changes && !staged.series_changes) summary.headline += " The delivery is logged.";
   summary.headline +=
       of_oracle.headline + staged.exports.headline + unread_files(hub, planned.stored);
-  summary.changed = staged.series_changes || of_oracle.changed || staged.exports.changed;
+  summary.changed =
+      staged.series_changes || staged.log_changes || of_oracle.changed || staged.exports.changed;
   summary.sections = std::move(summary.sections) + of_oracle.sections + staged.exports.sections;
   const std::vector<CheckResult> of_stored =
       with_oracle ? planned.stored.checks : std::vector<CheckResult>();
@@ -211,9 +234,9 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   if (releases.definitions_changed)
     OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text(),
                             hub.context.env());
-  // The time series goes first: if only it is written, running the command again rewrites the
-  // oracle and the exports.
-  transaction->commit_with_first(writer.path());
+  // Running the command again mends a stop after either of these. An entry whose rows have not come
+  // is set aside until they do, and the oracle and the exports are made anew each time.
+  transaction->commit_with_first({kDeliveryLogPath, writer.path()});
   return summary;
 }
 
@@ -224,6 +247,8 @@ Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInpu
   if (!hub.config.tasks().has_series_target() && !hub.store.dataset(kTimeSeries).exists())
     fail_data("{}", kNoSeriesTarget);
   hub.config.time_series();  // A fault here would otherwise be reported once for each release.
+  if (const std::string& obstacle = hub.store.log().obstacle; !obstacle.empty())
+    fail_at({kDeliveryLogPath}, "{} Nothing was written.", obstacle);
   const std::vector<Fetched> fetched = fetch(hub, options, inputs);
   Releases releases = read_releases(hub, options, fetched);
   const OpenHub amended{hub.context, hub.store, releases.config};

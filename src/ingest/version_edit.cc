@@ -2,129 +2,284 @@
 
 #include "base/errors.h"
 #include "ingest/absent_parts.h"
+#include "ingest/comparison.h"
+#include "ingest/stored_deliveries.h"
 
 namespace hubtarget {
 namespace {
 
 /// A version holds all of its target, so that a reader can take the target whole from one `as_of`.
-/// It is made of what is delivered, what a window or changes are completed
-/// with, and the series of other sources, which are carried. Only series that differ from the
-/// stored version of the day are written.
+/// The planner makes the series anew that the releases or earlier changes can bear on, and writes
+/// those that then differ from the stored version of the day.
 class VersionPlanner {
  public:
-  VersionPlanner(const TargetHistory& stored, Day version, const PlanInputs& inputs)
-      : stored_(stored),
-        history_(stored.history()),
-        schema_(stored.schema()),
+  VersionPlanner(const Accounts& accounts, Day version, const PlanInputs& inputs)
+      : accounts_(accounts),
+        stored_(accounts.target()),
+        history_(stored_.history()),
+        schema_(stored_.schema()),
         inputs_(inputs),
         day_(version),
         day_before_(schema_.versioned() ? version - 1 : kUnversioned),
-        is_stored_(contains(stored.days(), version)),
-        covered_(history_.series_count()) {
+        account_(accounts.on(version)),
+        is_stored_(contains(stored_.days(), version)),
+        no_rows_(Frame::empty(schema_.fields())),
+        is_delivered_(history_.series_count()),
+        is_remade_(history_.series_count()) {
     edit_.version = version;
-    const Frame no_rows = Frame::empty(schema_.fields());
-    edit_.delivered = no_rows;
-    edit_.completed = no_rows;
-    edit_.carried = no_rows;
   }
 
   VersionEdit plan(const std::vector<const Release*>& releases) {
-    std::vector<ReleaseEdit> restated;
-    for (const Release* release : releases) {
-      ReleaseEdit own = start(*release);
-      for (const SeriesId series : own.series) covered_[series] = true;
-      if (restates_stored(own)) restated.push_back(std::move(own));
-      else edit_.releases.push_back(std::move(own));
-    }
-    if (!edit_.releases.empty()) place_releases();
-    const bool shares_target = std::ranges::any_of(edit_.releases, [](const ReleaseEdit& own) {
-      return own.changes && own.cover.kind() != Cover::Kind::Whole;
-    });
-    for (const Outflow& outflow : inputs_.outflows) refresh_copies(outflow);
-    if (shares_target && schema_.versioned()) carry_other_series();
-    for (ReleaseEdit& own : restated) {
-      own.rows = stored_.observations(stored_.held_on(own.series, day_));
-      edit_.releases.push_back(std::move(own));
-    }
+    for (const Release* release : releases) edit_.releases.push_back(start(*release, releases));
+    StoredDeliveries earlier(accounts_, day_, inputs_);
+    earlier.give_way_to(edit_.releases);
+    edit_.kept = earlier.kept();
+    note_speakers();
+    choose_series();
+    find_withdrawals();
+
+    const Frame delivered = delivered_rows();
+    const auto [completed, carried] = copied_rows();
+    const bool has_copies = completed.size() + carried.size() > 0;
+    const Frame fresh = has_copies ? Frame::concat({delivered, completed, carried}) : delivered;
+    PerSeries<bool> differs = differing_series(fresh);
+    spare_what_is_not_logged(differs);
+    edit_.delivered = rows_that_differ(delivered, differs);
+    edit_.completed = rows_that_differ(completed, differs);
+    edit_.carried = rows_that_differ(carried, differs);
+    remove(differs);
+
+    for (ReleaseEdit& own : edit_.releases) judge(own, fresh, differs, earlier);
+    if (!edit_.empty() || changes_entries()) edit_.changes_log = true;
     return std::move(edit_);
   }
 
  private:
-  ReleaseEdit start(const Release& release) const {
+  /// A delivery of the new version: a release that gets an entry, or a stored one that is kept.
+  struct Speaker {
+    ReleaseKind kind;
+    /// The series of its cover, and those among them that it lacks because they have ended.
+    SeriesIds covered;
+    SeriesIds ended;
+    /// One of these is set.
+    const ReleaseEdit* fresh = nullptr;
+    KeptDelivery* kept = nullptr;
+    /// For a kept one: its source's totals, and the levels that this run has brought for them.
+    SourceDefinition source;
+    SeriesIds absent_parts;
+  };
+
+  /// Those of `covered` that a delivery with the series `own` need not have.
+  SeriesIds ended_among(SeriesIds covered, const SeriesIds& own, ReleaseKind kind,
+                        Day first_round) const {
+    const PerSeries<bool> is_own = history_.mask_of(own);
+    std::erase_if(covered, [&](SeriesId series) {
+      if (is_own[series]) return true;
+      const bool has_ended =
+          kind != ReleaseKind::Changes && stored_.has_ended(series, day_, first_round);
+      return !has_ended && !stored_.is_retired(series);
+    });
+    return covered;
+  }
+
+  ReleaseEdit start(const Release& release, const std::vector<const Release*>& all) const {
     ReleaseEdit own{&release,
                     Cover(stored_.config(), *release.source, release.target, release.series)};
     own.series = stored_.series_in(own.cover);
-    own.known = stored_.known_on(own.series, day_before_);
-    own.absent_parts = absent_parts(stored_, release, own.cover, day_);
-    const BlankedTotals blanked = blank_totals(stored_, release, own.absent_parts);
+    own.ended = ended_among(own.series, stored_.series_of(release.series), release.source->kind,
+                            stored_.first_round(release.series));
+    own.known = stored_.known_on(without_series(own.series, own.ended), day_before_);
+
+    SeriesIds of_others;
+    for (const Release* other : all) {
+      if (other != &release) of_others = std::move(of_others) + stored_.series_of(other->series);
+    }
+    own.absent_parts = absent_parts(accounts_, *release.source, release.series, day_, of_others);
+    const BlankedTotals blanked =
+        blank_totals(stored_, *release.source, release.rows, own.absent_parts);
     own.delivered = blanked.rows;
     own.partial_totals = release.partial_totals;
     own.partial_totals.add(blanked.partial);
     return own;
   }
 
-  bool has_new_series(const Release& release) const {
-    return contains(history_.find_series(release.series), SeriesId::none());
-  }
+  /// Its cover is what the definitions say now, and its totals are those that it had.
+  Speaker speaker_of(KeptDelivery& kept) const {
+    const Delivery& delivery = kept.delivery;
+    const LogEntry& entry = delivery.entry;
+    Speaker speaker{.kind = entry.kind, .kept = &kept};
+    if (const SourceDefinition* declared = source_named(stored_.config(), entry.source))
+      speaker.source = *declared;
+    const SeriesIds own = delivery.series();
+    const Frame keys = stored_.keys_of(own);
+    const Cover cover(stored_.config(), speaker.source, stored_.target(), keys);
+    speaker.covered = stored_.series_in(cover) + own + delivery.withdrawn;
+    speaker.ended = ended_among(speaker.covered, own, entry.kind, delivery.first_round);
 
-  /// Whether a window or changes only repeat what some source has delivered that day.
-  bool restates_stored(const ReleaseEdit& own) const {
-    if (!is_stored_ || !schema_.versioned() || inputs_.complete_again) return false;
-    const bool is_completed = own.source().kind != ReleaseKind::Snapshot;
-    const bool shares_target = own.cover.kind() != Cover::Kind::Whole;
-    if (!is_completed || !shares_target) return false;
-    const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
-    const auto is_open = [&](SeriesId series) { return version.is_open(series); };
-    if (std::ranges::any_of(own.series, is_open) || has_new_series(*own.release)) return false;
-
-    const Cells held = stored_.held_on(own.series, day_);
-    const std::vector<bool> spoken =
-        spoken_for(*own.release, own.cover, history_.units(held.units), schema_);
-    return !contains(differing_series(own.delivered, held.take(rows_flagged(spoken))), true);
-  }
-
-  /// Puts the releases' series in the place of the stored ones from which they differ.
-  void place_releases() {
-    const Frame delivered = all_delivered();
-    const Frame completed = all_completed();
-    const Frame fresh = completed.size() == 0 ? delivered : Frame::concat({delivered, completed});
-    SeriesIds series;
-    for (const ReleaseEdit& own : edit_.releases) series = std::move(series) + own.series;
-    const PerSeries<bool> differs = differing_series(fresh, stored_.held_on(series, day_));
-    edit_.delivered = rows_that_differ(delivered, differs);
-    edit_.completed = rows_that_differ(completed, differs);
-    remove(differs);
-    for (ReleaseEdit& own : edit_.releases) {
-      own.rows = edit_.releases.size() == 1 ? fresh : fresh.take(own.cover.rows_in(fresh));
-      judge(own, differs);
+    speaker.source.totals.clear();
+    for (const auto& [column, level] : entry.totals) {
+      if (!keys.has(column)) continue;
+      if (const auto value = parse_value(level, keys[column].type()))
+        speaker.source.totals.emplace_back(column, *value);
     }
+    speaker.absent_parts = absent_parts(accounts_, speaker.source, keys, day_, {});
+    std::erase_if(speaker.absent_parts,
+                  [&](SeriesId part) { return !contains(inputs_.changed_before, part); });
+    return speaker;
+  }
+
+  void note_speakers() {
+    for (const ReleaseEdit& own : edit_.releases) {
+      if (!own.is_logged) continue;
+      speakers_.push_back({own.source().kind, own.series, own.ended, &own});
+      for (const SeriesId series : stored_.series_of(own.release->series))
+        is_delivered_[series] = true;
+    }
+    for (KeptDelivery& kept : edit_.kept) {
+      speakers_.push_back(speaker_of(kept));
+      for (const SeriesId series : kept.delivery.series()) is_delivered_[series] = true;
+    }
+  }
+
+  bool remakes_cover(const ReleaseEdit& own) const { return !own.is_repeat || inputs_.replace; }
+
+  void choose_series() {
+    const auto remake = [&](const SeriesIds& all) {
+      for (const SeriesId series : all) is_remade_[series] = true;
+    };
+    remake(inputs_.changed_before);
+    // What a stored snapshot gave owes nothing to the day before.
+    for (const KeptDelivery& kept : edit_.kept) {
+      if (kept.delivery.entry.kind != ReleaseKind::Snapshot) continue;
+      for (const SeriesId series : kept.delivery.series()) is_remade_[series] = false;
+    }
+    for (const Speaker& speaker : speakers_) {
+      if (!speaker.absent_parts.empty()) remake(speaker.kept->delivery.series());
+    }
+    for (const ReleaseEdit& own : edit_.releases) {
+      const auto is_news = [&](SeriesId part) { return contains(inputs_.changed_before, part); };
+      const bool remakes_own = remakes_cover(own) || std::ranges::any_of(own.absent_parts, is_news);
+      if (remakes_own) remake(own.series);
+      if (own.is_repeat || !schema_.versioned()) continue;
+      for (const SeriesId series : stored_.series()) {
+        if (!history_.holds_series(series, day_)) is_remade_[series] = true;
+      }
+    }
+  }
+
+  bool is_withdrawn(SeriesId series, const PerSeries<bool>& has_ended) const {
+    return !is_delivered_[series] && !has_ended[series] &&
+           stored_.newest_day(series, day_before_) != kNoDay;
+  }
+
+  /// An unversioned hub can keep nothing that a snapshot lacks, whatever its cover.
+  void find_withdrawals() {
+    for (ReleaseEdit& own : edit_.releases) {
+      const bool is_binding = own.cover.kind() == Cover::Kind::Declared || !schema_.versioned();
+      if (!own.is_logged || !is_binding || own.source().kind != ReleaseKind::Snapshot) continue;
+      const PerSeries<bool> has_ended = history_.mask_of(own.ended);
+      std::ranges::copy_if(own.series, std::back_inserter(own.withdrawn),
+                           [&](SeriesId series) { return is_withdrawn(series, has_ended); });
+    }
+    const PerSeries<bool> has_changed = history_.mask_of(inputs_.changed_before);
+    for (const Speaker& speaker : speakers_) {
+      if (speaker.kept == nullptr || speaker.kind != ReleaseKind::Snapshot) continue;
+      Delivery& delivery = speaker.kept->delivery;
+      if (delivery.entry.is_adopted || delivery.entry.cover != Cover::Kind::Declared) continue;
+      const PerSeries<bool> is_covered = history_.mask_of(speaker.covered);
+      const PerSeries<bool> has_ended = history_.mask_of(speaker.ended);
+      const PerSeries<bool> was_withdrawn = history_.mask_of(delivery.withdrawn);
+      const SeriesIds withdrawn = history_.all_series().where([&](SeriesId series) {
+        if (!has_changed[series]) return was_withdrawn[series] && !is_delivered_[series];
+        return is_covered[series] && is_withdrawn(series, has_ended);
+      });
+      if (withdrawn != delivery.withdrawn) edit_.changes_log = true;
+      delivery.withdrawn = withdrawn;
+    }
+  }
+
+  /// The rows, all of the target, whose series is wanted or new to the history.
+  Frame rows_of_series(const Frame& rows, const PerSeries<bool>& is_wanted) const {
+    const SeriesIds series = history_.find_series(rows);
+    return rows.take(
+        rows_if(rows.size(), [&](size_t row) { return !series[row] || is_wanted[series[row]]; }));
   }
 
   /// Where two sources give one unit, the first stands here; a guard refuses both unless they
   /// agree.
-  Frame all_delivered() const {
-    if (edit_.releases.size() == 1) return edit_.releases[0].delivered;
+  Frame delivered_rows() const {
     std::vector<Frame> parts;
-    for (const ReleaseEdit& own : edit_.releases) parts.push_back(own.delivered);
+    for (const Speaker& speaker : speakers_) {
+      if (speaker.fresh != nullptr) {
+        const Frame& rows = speaker.fresh->delivered;
+        parts.push_back(remakes_cover(*speaker.fresh) ? rows : rows_of_series(rows, is_remade_));
+        continue;
+      }
+      Cells cells;
+      const VersionId version = history_.find_version(day_);
+      for (const UnitId unit : speaker.kept->units) {
+        if (is_remade_[history_.series_of(unit)]) cells.add(version, unit);
+      }
+      if (cells.empty()) continue;
+      const Frame rows = stored_.copy_to(day_, cells);
+      parts.push_back(blank_totals(stored_, speaker.source, rows, speaker.absent_parts).rows);
+    }
+    if (parts.size() <= 1) return parts.empty() ? no_rows_ : parts[0];
     const Frame all = Frame::concat(parts);
     return all.take(group_rows(all.select(schema_.unit)).first_row);
   }
 
-  Frame all_completed() const {
-    SeriesIds series;
-    for (const ReleaseEdit& own : edit_.releases) {
-      if (own.source().kind == ReleaseKind::Snapshot) continue;
+  /// Those of `cells` of which a window or changes say nothing.
+  Cells unspoken_by(const Speaker& speaker, const Cells& cells) const {
+    if (speaker.fresh != nullptr) {
+      const ReleaseEdit& own = *speaker.fresh;
+      const Frame units = history_.units(cells.units);
+      return cells.take(rows_flagged(spoken_for(*own.release, own.cover, units, schema_), false));
+    }
+    PerUnit<bool> is_own(history_.unit_count());
+    for (const UnitId unit : speaker.kept->units) is_own[unit] = true;
+    return cells.where([&](Cell cell) {
+      if (speaker.kind == ReleaseKind::Changes) return !is_own[cell.unit];
+      const auto spans = speaker.kept->delivery.spans_of(history_.series_of(cell.unit));
+      return spans.empty() || history_.date_of(cell.unit) < spans.front().dates.from;
+    });
+  }
+
+  /// What was known the day before, wherever no delivery speaks.
+  Cells copied_cells() const {
+    if (!schema_.versioned()) return {};
+    PerSeries<bool> may_be_copied = is_remade_;
+    for (const Speaker& speaker : speakers_) {
+      const bool speaks_for_cover = speaker.kind == ReleaseKind::Snapshot;
+      for (const SeriesId series : speaks_for_cover ? speaker.covered : speaker.ended)
+        may_be_copied[series] = false;
+    }
+    SeriesIds series = stored_.series();
+    std::erase_if(series,
+                  [&](SeriesId one) { return !may_be_copied[one] || stored_.is_retired(one); });
+    Cells cells = stored_.known_on(series, day_before_);
+    for (const Speaker& speaker : speakers_) {
+      if (speaker.kind != ReleaseKind::Snapshot) cells = unspoken_by(speaker, cells);
+    }
+    return cells;
+  }
+
+  /// Those that complete a window or changes, and those that are carried.
+  std::pair<Frame, Frame> copied_rows() const {
+    const auto takes_stored_rows = [&](const ReleaseEdit& own) {
+      const bool is_shared = own.cover.kind() != Cover::Kind::Whole && schema_.versioned();
+      return !own.is_repeat && (is_shared || own.source().kind != ReleaseKind::Snapshot);
+    };
+    const Cells cells = copied_cells();
+    if (!cells.empty() || std::ranges::any_of(edit_.releases, takes_stored_rows))
       require_every_row_placed();
-      series = std::move(series) + own.series;
+    PerSeries<bool> is_covered(history_.series_count());
+    for (const Speaker& speaker : speakers_) {
+      for (const SeriesId series : speaker.covered) is_covered[series] = true;
     }
-    const Cells known = stored_.known_on(series, day_before_);
-    const Frame units = history_.units(known.units);
-    Rows silent = row_range(0, units.size());
-    for (const ReleaseEdit& own : edit_.releases) {
-      const std::vector<bool> spoken = spoken_for(*own.release, own.cover, units, schema_);
-      std::erase_if(silent, [&](int32_t row) { return spoken[row]; });
-    }
-    return stored_.copy_to(day_, known.take(silent));
+    const auto completes = [&](Cell cell) { return is_covered[history_.series_of(cell.unit)]; };
+    return {stored_.copy_to(day_, cells.where(completes)),
+            stored_.copy_to(day_, cells.where(std::not_fn(completes)))};
   }
 
   void require_every_row_placed() const {
@@ -135,153 +290,129 @@ class VersionPlanner {
         history_.unplaced_row(), quote(stored_.target()));
   }
 
-  /// For each series of the history, whether `rows` have it otherwise than the stored `cells` do.
-  /// A faulty series is never the same as a sound one.
-  PerSeries<bool> differing_series(const Frame& rows, const Cells& cells) const {
+  /// For each series of the history, whether `fresh` has it otherwise than the stored version does.
+  PerSeries<bool> differing_series(const Frame& fresh) const {
+    if (!is_stored_) return is_remade_;
+    const SeriesIds remade =
+        history_.all_series().where([&](SeriesId series) { return is_remade_[series]; });
+    const Cells cells = stored_.held_on(remade, day_);
+    const Agreement agreement(history_, schema_, fresh, cells);
     PerSeries<bool> differs(history_.series_count());
-    const PerSeries<bool> faulty = history_.faulty_series(history_.find_version(day_));
-    Cells sound;
-    for (size_t i = 0; i < cells.size(); ++i) {
-      const SeriesId series = history_.series_of(cells.units[i]);
-      if (faulty[series]) differs[series] = true;
-      else sound.add(cells.versions[i], cells.units[i]);
-    }
-    const Frame old = history_.rows(sound);
-    const Rows same =
-        agreeing_rows(rows, old, match_rows(rows, old, schema_.unit), history_.value_columns());
-    const SeriesIds series = history_.find_series(rows);
-    // A series differs if it has a row that is not among the stored ones, or lacks one that is.
-    std::vector<bool> stays(old.size());
-    for (size_t row = 0; row < rows.size(); ++row) {
-      if (same[row] != kNoRow) stays[same[row]] = true;
-      else if (series[row]) differs[series[row]] = true;
-    }
-    for (size_t row = 0; row < old.size(); ++row) {
-      if (!stays[row]) differs[history_.series_of(sound.units[row])] = true;
-    }
+    for (const SeriesId series :
+         stored_.series_of(fresh.take(rows_flagged(agreement.is_stored, false))))
+      differs[series] = true;
+    for (const int32_t cell : rows_flagged(agreement.stays, false))
+      differs[history_.series_of(cells.units[cell])] = true;
     return differs;
   }
 
+  /// An earlier change is not carried on into an adopted version, whose rows may all be deliveries.
+  void spare_what_is_not_logged(PerSeries<bool>& differs) {
+    const auto is_adopted = [](const Delivery& one) { return one.entry.is_adopted; };
+    if (!account_.is_in_doubt && std::ranges::none_of(account_.deliveries, is_adopted)) return;
+    PerSeries<bool> is_known(history_.series_count());
+    bool makes_version_whole = false;
+    for (const ReleaseEdit& own : edit_.releases) {
+      makes_version_whole = makes_version_whole || !own.is_repeat;
+      if (!own.is_logged && !inputs_.replace) continue;
+      for (const SeriesId series : own.series) is_known[series] = true;
+    }
+    for (const SeriesId series : inputs_.changed_before) {
+      if (!differs[series] || is_known[series]) continue;
+      if (makes_version_whole && !history_.holds_series(series, day_)) continue;
+      differs[series] = false;
+      if (account_.is_in_doubt) edit_.left_in_doubt.push_back(series);
+    }
+  }
+
   Frame rows_that_differ(const Frame& rows, const PerSeries<bool>& differs) const {
-    if (!is_stored_) return rows;
-    const SeriesIds series = history_.find_series(rows);
-    return rows.take(
-        rows_if(rows.size(), [&](size_t row) { return !series[row] || differs[series[row]]; }));
+    return is_stored_ ? rows_of_series(rows, differs) : rows;
   }
 
   /// Removes those of the series that the stored version holds.
   void remove(const PerSeries<bool>& unwanted) {
-    const SeriesIds held = history_.all_series().where(
-        [&](SeriesId series) { return unwanted[series] && stored_.holds_on(series, day_); });
-    edit_.removed = std::move(edit_.removed) + held;
-    edit_.removed_rows += std::ssize(stored_.held_on(held, day_));
-    for (const SeriesId series : held)
+    edit_.removed = history_.all_series().where(
+        [&](SeriesId series) { return unwanted[series] && history_.holds_series(series, day_); });
+    edit_.removed_rows = std::ssize(stored_.held_on(edit_.removed, day_));
+    for (const SeriesId series : edit_.removed)
       edit_.removed_rows += history_.surplus_rows(history_.find_version(day_), series);
   }
 
-  /// Sets `changes` and `replaces`.
-  void judge(ReleaseEdit& own, const PerSeries<bool>& differs) const {
+  /// Sets `rows`, `changes`, `replaces` and `may_replace`.
+  void judge(ReleaseEdit& own, const Frame& fresh, const PerSeries<bool>& differs,
+             const StoredDeliveries& earlier) const {
     SeriesIds changed = own.series;
     std::erase_if(changed, [&](SeriesId series) { return !differs[series]; });
-    // None stands for the series that the history lacks, as it does for `is_open`.
-    if (has_new_series(*own.release)) changed.push_back(SeriesId::none());
+    // None stands for the series that the history lacks.
+    if (contains(history_.find_series(own.release->series), SeriesId::none()))
+      changed.push_back(SeriesId::none());
+    if (!remakes_cover(own)) {
+      own.rows = stored_.observations(stored_.held_on(own.series, day_));
+      return;
+    }
+    own.rows =
+        own.cover.kind() == Cover::Kind::Whole ? fresh : fresh.take(own.cover.rows_in(fresh));
     own.changes = !changed.empty();
     if (!own.changes || !is_stored_) return;
     if (!schema_.versioned()) {
       own.replaces = !own.known.empty();
       return;
     }
-    const auto version = inputs_.carried.in_cover(day_, own.cover.kind(), own.series);
-    const auto was_delivered = [&](SeriesId series) { return !version.is_open(series); };
-    own.replaces = std::ranges::any_of(changed, was_delivered);
+    const auto was_delivered = [&](SeriesId series) { return earlier.was_delivered(own, series); };
+    const auto was_held = [&](SeriesId series) {
+      return series && history_.holds_series(series, day_);
+    };
+    own.replaces = own.replaces || std::ranges::any_of(changed, was_delivered);
+    own.may_replace = account_.is_in_doubt && std::ranges::any_of(changed, was_held);
   }
 
-  /// Where the stored version has only copies of an earlier release's series, it gets what the
-  /// version before it now has.
-  void refresh_copies(Outflow outflow) {
-    std::erase_if(outflow.series, [&](SeriesId series) { return covered_[series]; });
-    if (is_stored_) {
-      const auto version =
-          inputs_.carried.in_cover(day_, outflow.cover.kind(), stored_.series_in(outflow.cover));
-      std::erase_if(outflow.series, [&](SeriesId series) { return !version.is_open(series); });
-      // The release that flows out has a version of its own, before this one.
-      const auto today = std::ranges::lower_bound(stored_.days(), day_);
-      HUBTARGET_ASSERT(today != stored_.days().begin());
-      const Day previous = *(today - 1);
-      const Frame copies = stored_.copy_to(day_, stored_.held_on(outflow.series, previous));
-      const PerSeries<bool> differs =
-          differing_series(copies, stored_.held_on(outflow.series, day_));
-      remove(differs);
-      edit_.carried = Frame::concat({edit_.carried, rows_that_differ(copies, differs)});
-      if (contains(differs, true)) edit_.refreshed.push_back(outflow.release);
-      for (const SeriesId series : outflow.series) covered_[series] = true;
-    }
-    if (!outflow.series.empty()) edit_.outflows.push_back(std::move(outflow));
-  }
-
-  void carry_other_series() {
-    require_every_row_placed();
-    const PerSeries<bool> withdrawn = withdrawn_series();
-    SeriesIds others = stored_.series();
-    std::erase_if(others, [&](SeriesId series) {
-      return covered_[series] || withdrawn[series] || stored_.holds_on(series, day_);
+  /// A release that is run again also clears away a stale entry of its source.
+  bool changes_entries() const {
+    return std::ranges::any_of(edit_.releases, [&](const ReleaseEdit& own) {
+      const auto is_stale_twin = [&](const LogEntry& entry) {
+        return entry.has_source_of(own.entry(stored_));
+      };
+      return own.is_logged || std::ranges::any_of(account_.set_aside, is_stale_twin);
     });
-    const Frame copies = stored_.copy_to(day_, stored_.known_on(others, day_before_));
-    edit_.carried = Frame::concat({edit_.carried, copies});
   }
 
-  /// The series that a source with a declared cover has left out of its newest version.
-  PerSeries<bool> withdrawn_series() const {
-    PerSeries<bool> withdrawn(history_.series_count());
-    for (const SourceDefinition* source : sources_of(stored_.config(), stored_.target())) {
-      if (!source->covers) continue;
-      const SeriesIds series =
-          stored_.series_in(Cover(stored_.config(), *source, stored_.target(), {}));
-      Day newest = kNoDay;
-      for (const SeriesId one : series) newest = std::max(newest, stored_.newest_day(one, day_));
-      for (const SeriesId one : series) {
-        if (stored_.newest_day(one, day_) < newest) withdrawn[one] = true;
-      }
-    }
-    return withdrawn;
-  }
-
+  const Accounts& accounts_;
   const TargetHistory& stored_;
   const History& history_;
   const Schema& schema_;
   const PlanInputs& inputs_;
   Day day_;
   Day day_before_;
+  const Account& account_;
   /// Whether the history has a version of the target for the day.
   bool is_stored_;
-  /// The series that the edit has settled so far.
-  PerSeries<bool> covered_;
+  Frame no_rows_;
+
   VersionEdit edit_;
+  /// They point into `edit_`.
+  std::vector<Speaker> speakers_;
+  /// The series that any of them has rows of.
+  PerSeries<bool> is_delivered_;
+  /// The series that are made anew.
+  PerSeries<bool> is_remade_;
 };
 
 }  // namespace
 
-std::vector<bool> spoken_for(const Release& release, const Cover& cover, const Frame& units,
-                             const Schema& schema) {
-  std::vector<bool> spoken(units.size());
-  if (release.source->kind == ReleaseKind::Snapshot) {
-    for (const int32_t row : cover.rows_in(units)) spoken[row] = true;
-    return spoken;
-  }
-  for (const int32_t row : matched(match_rows(units, release.rows, schema.unit)))
-    spoken[row] = true;
-  if (release.source->kind == ReleaseKind::Changes) return spoken;
-  // The rows are sorted, so the first of a series has its first date.
-  const Rows first = match_rows(units, release.rows, schema.series_columns());
-  const Column& dates = units[schema.date_column];
-  const Column& starts = release.rows[schema.date_column];
-  for (const int32_t row : matched(first)) {
-    if (!starts.is_null(first[row]) && dates.day(row) >= starts.day(first[row])) spoken[row] = true;
-  }
-  return spoken;
+LogEntry ReleaseEdit::entry(const TargetHistory& stored) const {
+  LogEntry head{.day = release->as_of,
+                .target = release->target,
+                .source = source().name,
+                .from = release->from,
+                .kind = source().kind,
+                .cover = cover.kind(),
+                .other_targets = release->other_targets};
+  for (const auto& [column, level] : source().totals)
+    head.totals[column] = format_value(level, stored.schema().find(column)->type);
+  return head;
 }
 
-VersionEdit plan_version(const TargetHistory& stored, Day version,
+VersionEdit plan_version(const Accounts& stored, Day version,
                          const std::vector<const Release*>& releases, const PlanInputs& inputs) {
   return VersionPlanner(stored, version, inputs).plan(releases);
 }

@@ -1,7 +1,7 @@
 // What one day's releases do to one target: the edit, as a value, and how it is planned.
 #pragma once
 
-#include "ingest/carried_series.h"
+#include "history/accounts.h"
 #include "ingest/release.h"
 
 namespace hubtarget {
@@ -12,7 +12,9 @@ struct ReleaseEdit {
   Cover cover;
   /// The history's series in the cover.
   SeriesIds series;
-  /// What was known of them before the release's day; in an unversioned hub, what is stored.
+  /// Those that it lacks because they have ended by design, or been retired.
+  SeriesIds ended;
+  /// What was known of the others before the release's day; in an unversioned hub, what is stored.
   Cells known;
 
   /// The release's rows, with the totals that lack a stored level made NA.
@@ -21,22 +23,30 @@ struct ReleaseEdit {
   PartialTotals partial_totals;
   /// The stored series that such totals lack.
   SeriesIds absent_parts;
+  SeriesIds withdrawn;
 
   /// The cover's rows in the new version.
   Frame rows;
-  /// Whether they differ from those that are stored for the day.
+  /// Whether the hub has this delivery already, by its log or by adoption.
+  bool is_repeat = false;
+  /// Whether it gets an entry.
+  bool is_logged = false;
+  /// Whether it changes the rows that are stored for the day.
   bool changes = false;
-  /// Whether they take the place of rows that were delivered, and not only carried.
+  /// Whether some of those were delivered, and not only copied.
   bool replaces = false;
+  /// Whether the log cannot say that of some.
+  bool may_replace = false;
 
   const SourceDefinition& source() const { return *release->source; }
+  /// The head of its entry.
+  LogEntry entry(const TargetHistory& stored) const;
 };
 
-/// Series that a release has changed, and of which later versions may hold stale copies.
-struct Outflow {
-  const Release* release;
-  Cover cover;
-  SeriesIds series;
+/// A stored delivery of the day, and the rows that the day's releases leave it.
+struct KeptDelivery {
+  Delivery delivery;
+  UnitIds units;
 };
 
 /// The change to one target's rows in one version. Whole series go and come.
@@ -44,42 +54,40 @@ struct VersionEdit {
   /// kUnversioned in an unversioned hub.
   Day version = kNoDay;
   std::vector<ReleaseEdit> releases;
+  std::vector<KeptDelivery> kept;
 
   /// The series whose stored rows go, and how many rows those are.
   SeriesIds removed;
   int64_t removed_rows = 0;
-  /// The rows that come, by where they are from: today's releases; earlier versions, where a window
-  /// or changes are silent; and earlier versions, for the series of other sources.
+  /// The rows that come, by where they are from: the day's deliveries; earlier versions, where a
+  /// window or changes are silent; and earlier versions, for the series of other sources.
   Frame delivered;
   Frame completed;
   Frame carried;
 
-  /// The outflows of earlier days, less the series that this version has anew.
-  std::vector<Outflow> outflows;
-  /// The earlier releases whose series it now has other copies of.
-  std::vector<const Release*> refreshed;
+  /// Series whose copies would change, and that stay since they may not be copies.
+  SeriesIds left_in_doubt;
+  /// Whether the version's entries change, as they do with any of its rows.
+  bool changes_log = false;
 
   bool empty() const { return removed.empty() && added_rows() == 0; }
   size_t added_rows() const { return delivered.size() + completed.size() + carried.size(); }
 };
 
-/// For each of `units`, whether the release says what it is, if only that it is withdrawn. A
-/// snapshot speaks for its whole cover, a window for each of its series from that series' first
-/// date on, and changes for their own units.
-std::vector<bool> spoken_for(const Release& release, const Cover& cover, const Frame& units,
-                             const Schema& schema);
-
-/// What planning a version may know beyond the history.
+/// What planning a version may know beyond the history and its log.
 struct PlanInputs {
-  const CarriedSeries& carried;
-  const std::vector<Outflow>& outflows;
-  /// Complete a window or changes from the version before, even if the stored version of the day
-  /// agrees with it. Otherwise that version may hold another source's rows, and is left alone.
-  bool complete_again = false;
+  /// The series of which this run has changed what was known the day before.
+  SeriesIds changed_before;
+  /// Whether a release takes the place of all that it speaks for, whoever delivered that.
+  bool replace = false;
+  /// Whether a release gets an entry even if the hub had it before it had a log.
+  bool logs_old_releases = false;
 };
 
+/// A version is the rows of its day's deliveries and, where none of those speaks, what was known
+/// the day before. So it is planned in the same way for new `releases` as for a change before it.
 /// Throws DataError if it needs stored rows that could not be read.
-VersionEdit plan_version(const TargetHistory& stored, Day version,
+VersionEdit plan_version(const Accounts& stored, Day version,
                          const std::vector<const Release*>& releases, const PlanInputs& inputs);
 
 }  // namespace hubtarget

@@ -6,57 +6,56 @@
 namespace hubtarget {
 namespace {
 
-/// Series that come together, and what is known of their source.
+/// A source's newest delivery, and the series that are reviewed with it.
 struct Supply {
+  const LogEntry* entry;
   SeriesIds series;
-  /// Null if that cannot be told.
-  const SourceDefinition* source;
 };
 
-/// The datasets do not say which source gave a series. Only the declared covers do.
-std::vector<Supply> supplies_of(const TargetHistory& stored) {
-  const auto sources = sources_of(stored.config(), stored.target());
-  if (sources.empty()) return {{.series = stored.series(), .source = nullptr}};
-  if (sources.size() == 1) return {{.series = stored.series(), .source = sources[0]}};
+/// Those that it spoke for, whether or not it had them.
+SeriesIds covered_by(const Delivery& delivery, const TargetHistory& stored) {
+  const LogEntry& entry = delivery.entry;
+  if (entry.cover == Cover::Kind::Whole) return stored.series();
+  const SourceDefinition* source = source_named(stored.config(), entry.source);
+  if (source == nullptr || !source->covers) return delivery.series();
+  return stored.series_in(Cover(stored.config(), *source, stored.target(), /*held=*/{}));
+}
+
+/// Goes back until each series of the newest version has come from some delivery.
+std::vector<Supply> supplies_of(const Accounts& accounts) {
+  const TargetHistory& stored = accounts.target();
+  SeriesIds wanted = stored.series();
+  std::erase_if(wanted, [&](SeriesId series) {
+    return !stored.history().holds_series(series, accounts.days().back());
+  });
   std::vector<Supply> supplies;
-  SeriesIds rest = stored.series();
-  for (const SourceDefinition* source : sources) {
-    if (!source->covers) continue;
-    const SeriesIds own =
-        stored.series_in(Cover(stored.config(), *source, stored.target(), /*held=*/{}));
-    const PerSeries<bool> is_own = stored.history().mask_of(own);
-    std::erase_if(rest, [&](SeriesId series) { return is_own[series]; });
-    supplies.push_back({.series = own, .source = source});
+  SeriesIds taken;
+  for (size_t count = accounts.days().size(); count > 0 && !wanted.empty(); --count) {
+    for (const Delivery& delivery : accounts.at(count - 1).deliveries) {
+      const SeriesIds series = without_series(covered_by(delivery, stored), taken);
+      const bool is_sources_newest = std::ranges::none_of(supplies, [&](const Supply& newer) {
+        return newer.entry->day > delivery.entry.day && newer.entry->has_source_of(delivery.entry);
+      });
+      if (is_sources_newest && !series.empty()) supplies.push_back({&delivery.entry, series});
+      taken = std::move(taken) + series;
+      wanted = without_series(wanted, series);
+    }
   }
-  supplies.push_back({.series = rest, .source = nullptr});
-  std::erase_if(supplies, [](const Supply& supply) { return supply.series.empty(); });
   return supplies;
 }
 
 /// Speaks for all that it is planned against, with the guards of the supply's source.
-std::shared_ptr<const SourceDefinition> stand_in(const Supply& supply, bool is_shared) {
+std::shared_ptr<const SourceDefinition> stand_in(const HubConfig& config, const LogEntry& entry) {
   const Expr always_true{.literal = Value(1), .type = Type::Logical};
-  SourceDefinition source{.covers = always_true};
-  if (supply.source != nullptr) {
-    source.name = supply.source->name;
-    source.guards = supply.source->guards;
-    source.max_loss = supply.source->max_loss;
-  } else if (is_shared) {
+  SourceDefinition source{.name = entry.source, .covers = always_true};
+  if (const SourceDefinition* declared = source_named(config, entry.source)) {
+    source.guards = declared->guards;
+    source.max_loss = declared->max_loss;
+  } else if (entry.cover == Cover::Kind::Held) {
     // The series may be from several sources, and so need not end together.
     source.guards.newest_date_missing = 1;
   }
   return std::make_shared<const SourceDefinition>(std::move(source));
-}
-
-/// The position among the target's days of the last that changed any of `series`, or of the first.
-/// Later versions only carry them.
-size_t last_delivered(const TargetHistory& stored, const SeriesIds& series) {
-  size_t last = stored.days().size() - 1;
-  for (; last > 0; --last) {
-    const PerSeries<bool> changed = stored.changed_on(stored.days()[last]);
-    if (std::ranges::any_of(series, [&](SeriesId one) { return changed[one]; })) break;
-  }
-  return last;
 }
 
 /// A unit that has two values gets neither.
@@ -78,15 +77,16 @@ Frame rows_of(const TargetHistory& stored, const Cells& cells) {
 void review_supply(const OpenHub& hub, const TargetHistory& stored, const Supply& supply,
                    Reviews& reviews) {
   const Schema& schema = stored.schema();
-  const bool is_shared = sources_of(hub.config, stored.target()).size() > 1;
-  HUBTARGET_ASSERT(!stored.days().empty());
-  const size_t last = is_shared ? last_delivered(stored, supply.series) : stored.days().size() - 1;
-  const Day day = stored.days()[last];
-  const Day previous = stored.days()[last == 0 ? 0 : last - 1];
+  const Day day = supply.entry->day;
+  const auto own = std::ranges::find(stored.days(), day);
+  HUBTARGET_ASSERT(own != stored.days().end());
+  const Day previous = own == stored.days().begin() ? day : *(own - 1);
   // A series that had ended before the previous version is no loss of this one.
   SeriesIds series = supply.series;
-  std::erase_if(series, [&](SeriesId one) { return stored.newest_day(one, day) < previous; });
-  Release release{.source = stand_in(supply, is_shared),
+  std::erase_if(series, [&](SeriesId one) {
+    return stored.newest_day(one, previous) < previous && stored.newest_day(one, day) < day;
+  });
+  Release release{.source = stand_in(hub.config, *supply.entry),
                   .as_of = day,
                   .target = stored.target(),
                   .origin = hub.store.dataset(DatasetKind::TimeSeries).path,
@@ -104,9 +104,10 @@ Reviews review_newest_versions(const OpenHub& hub, const History& history) {
   Reviews reviews;
   if (!hub.config.time_series().versioned()) return reviews;
   for (const Target& target : hub.config.tasks().targets) {
-    const TargetHistory stored(hub.config, history, target.label);
-    if (stored.days().empty()) continue;
-    for (const Supply& supply : supplies_of(stored)) review_supply(hub, stored, supply, reviews);
+    const Accounts accounts(hub.config, history, target.label);
+    if (accounts.days().empty()) continue;
+    for (const Supply& supply : supplies_of(accounts))
+      review_supply(hub, accounts.target(), supply, reviews);
   }
   return reviews;
 }

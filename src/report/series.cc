@@ -41,7 +41,7 @@ SeriesChanges changes_of_series(const History& history, SeriesId series, const U
   std::vector<std::optional<double>> known(units.size());
   Names steps;
   int64_t conflicts = 0;
-  for (const VersionId version : history.versions_of(series)) {
+  for (const VersionId version : history.versions_speaking_of(series)) {
     Names set;
     Names withdrawn;
     for (size_t i = 0; i < units.size(); ++i) {

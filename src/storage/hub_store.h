@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/lazy.h"
+#include "deliveries/delivery_log.h"
 #include "storage/dataset.h"
 #include "storage/transaction.h"
 
@@ -16,6 +17,8 @@ class HubStore {
   const Folder& folder() const { return *folder_; }
   /// The dataset's files as they were before the command wrote anything.
   const Dataset& dataset(DatasetKind kind) const;
+  /// As it was before the command wrote anything.
+  const DeliveryLog& log() const { return log_.get(); }
   /// The schema that the dataset's first file implies; nothing if it has no file.
   std::optional<Schema> implied_schema(DatasetKind kind, const Tasks& tasks) const;
   /// `schema` in the order and under the names of its dataset's first file.
@@ -29,6 +32,7 @@ class HubStore {
   Access access_;
   std::shared_ptr<const Folder> folder_;
   std::optional<HubLock> lock_;
+  Lazy<DeliveryLog> log_{[this] { return DeliveryLog::read(*folder_); }};
   Lazy<Dataset> time_series_{[this] { return Dataset::find(*folder_, DatasetKind::TimeSeries); }};
   Lazy<Dataset> oracle_{[this] { return Dataset::find(*folder_, DatasetKind::Oracle); }};
 };

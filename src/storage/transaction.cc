@@ -222,9 +222,11 @@ bool Transaction::replaces(const std::string& path) const {
   return lies_in(path, staged_);
 }
 
-void Transaction::commit_with_first(const std::string& first) {
-  std::ranges::stable_partition(staged_,
-                                [&](const std::string& path) { return lies_in(path, {first}); });
+void Transaction::commit_with_first(const Names& first) {
+  std::ranges::stable_sort(staged_, {}, [&](const std::string& path) {
+    const auto holds_path = [&](const std::string& top) { return lies_in(path, {top}); };
+    return std::ranges::find_if(first, holds_path) - first.begin();
+  });
   commit();
 }
 

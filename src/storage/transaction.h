@@ -60,8 +60,8 @@ class Transaction {
 
   /// Puts everything in place, in the order in which it was staged.
   void commit();
-  /// The same, but starts with what is staged at or inside `first`.
-  void commit_with_first(const std::string& first);
+  /// The same, but starts with what is staged at or inside each of `first`, in that order.
+  void commit_with_first(const std::vector<std::string>& first);
   /// The same, but ends with `last` if that is staged.
   void commit_with_last(const std::string& last);
 

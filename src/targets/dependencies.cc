@@ -37,8 +37,10 @@ Outcomes evaluate_distinct(const Observations& observations, const TargetDefinit
   HUBTARGET_ASSERT(distinct.of_row.size() == points.size());
   if (distinct.size() == points.size()) return evaluate_target(observations, definition, points);
   const Outcomes few = evaluate_target(observations, definition, points.take(distinct.first_row));
-  return {few.value.take(distinct.of_row), gather(few.as_of, distinct.of_row),
-          gather(few.cause, distinct.of_row), gather(few.caveats, distinct.of_row)};
+  Outcomes all{few.value.take(distinct.of_row), gather(few.as_of, distinct.of_row),
+               gather(few.cause, distinct.of_row), gather(few.caveats, distinct.of_row)};
+  if (!few.frozen_on.empty()) all.frozen_on = gather(few.frozen_on, distinct.of_row);
+  return all;
 }
 
 }  // namespace hubtarget

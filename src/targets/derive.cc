@@ -80,6 +80,7 @@ DerivedOracle derive_oracle(const Observations& observations) {
       result.covered.insert(own.covered.begin(), own.covered.end());
       for (const std::string& warning : own.warnings) add_once(result.warnings, warning);
       result.frozen_early.insert(own.frozen_early.begin(), own.frozen_early.end());
+      result.frozen = std::move(result.frozen) + own.frozen;
     };
   });
   result.rows = Frame::concat(parts);

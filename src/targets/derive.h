@@ -21,6 +21,14 @@ struct DerivedOracle {
   Names warnings;
   /// By target, the units that are frozen at too early a version.
   std::map<std::string, Frame> frozen_early;
+  /// The units of a target that has a freeze, with or without a value.
+  struct Frozen {
+    const TargetDefinition* definition;
+    Frame units;
+    /// As `Outcomes::frozen_on`.
+    std::vector<Day> days;
+  };
+  std::vector<Frozen> frozen;
 
   /// For each stored row, whether its target and output type could be derived.
   std::vector<bool> covers(const Frame& stored, const Tasks& tasks) const;

@@ -34,7 +34,8 @@ size_t chosen_by_coalesce(const std::vector<Column>& args, size_t row) {
 }  // namespace
 
 Fields Trace::observation_fields() {
-  return {{"series"}, {"date", Type::Date}, {"column"}, {"value"}, {"as_of", Type::Date}};
+  return {{"series"}, {"date", Type::Date},      {"column"}, {"value"}, {"as_of", Type::Date},
+          {"source"}, {"delivered", Type::Date}, {"origin"}};
 }
 Fields Trace::step_fields() { return {{"step"}, {"date", Type::Date}, {"result"}}; }
 
@@ -47,6 +48,7 @@ TargetScope::TargetScope(const Observations& observations, const TargetDefinitio
       trace_(trace),
       freezes_(freezes),
       newest_(points_.size(), kNoDay),
+      freshness_(points_.size()),
       causes_(points_.size(), Cause::None),
       caveats_(points_.size()),
       awaited_(points_.size(), kNoDay),
@@ -62,6 +64,7 @@ TargetScope TargetScope::child(const Rows& parents) const {
 
 void TargetScope::inherit(const TargetScope& child, size_t from, size_t row, bool with_cause) {
   newest_[row] = std::max(newest_[row], child.newest_[from]);
+  freshness_[row].add(child.freshness_[from]);
   caveats_[row].add(child.caveats_[from]);
   if (with_cause) blame(row, child.causes_[from]);
 }
@@ -218,7 +221,8 @@ TargetScope::TotalParts TargetScope::parts_of_totals(const std::string& stratum)
       continue;
     }
     for (const int32_t sibling : members[family[row]]) {
-      // A series that was first released later is no part of the total as it was known.
+      // A series that was withdrawn, or first released later, is no part of the total as it was
+      // known.
       const History& history = observations_.history();
       if (!history.newest_version(candidates[sibling], known_by_[row])) continue;
       parents.push_back(static_cast<int32_t>(row));
@@ -254,6 +258,7 @@ void TargetScope::apply_freeze() {
   // The date of a seasonal target is the end of its window.
   const std::vector<DateRange> windows =
       definition_->over.empty() ? std::vector<DateRange>(size()) : window_ranges();
+  frozen_on_.assign(size(), kLatest);
   for (size_t row = 0; row < size(); ++row) {
     Day start = freeze.after_round ? points_.round[row] : points_.date[row];
     if (start == kNoDay && !freeze.after_round) start = windows[row].to;
@@ -261,6 +266,7 @@ void TargetScope::apply_freeze() {
       veto(row, Cause::NoDate);
     } else if (start + freeze.days <= std::min(known_by_[row], observations_.last_day())) {
       known_by_[row] = start + freeze.days;
+      frozen_on_[row] = known_by_[row];
     } else if (definition_->provisional) {
       caveats_[row].provisional = true;
     } else {
@@ -270,12 +276,12 @@ void TargetScope::apply_freeze() {
   }
 }
 
-/// Releases are weekly, or one a period, so a longer gap before the freeze is a missing one.
-void TargetScope::note_early_freezes(const std::vector<Day>& unfrozen) {
-  const int usual_gap = definition_->period == TimeUnit::Monthly ? 31 : 7;
+void TargetScope::note_early_freezes() {
   for (size_t row = 0; row < size(); ++row) {
-    const bool is_frozen = known_by_[row] < unfrozen[row] && newest_[row] != kNoDay;
-    if (is_frozen && known_by_[row] - newest_[row] > usual_gap) caveats_[row].frozen_early = true;
+    const Day confirmed = freshness_[row].confirmed;
+    if (frozen_on_[row] == kLatest || confirmed == kNoDay) continue;
+    if (frozen_on_[row] - confirmed > usual_gap(definition_->period))
+      caveats_[row].frozen_early = true;
   }
 }
 
@@ -310,13 +316,12 @@ Column TargetScope::categorise() {
 
 Column TargetScope::outcome() {
   const bool is_frozen = freezes_ && definition_->freeze;
-  const std::vector<Day> unfrozen = is_frozen ? known_by_ : std::vector<Day>();
   if (is_frozen) apply_freeze();
   const Column value = definition_->value ? evaluate(*definition_->value) : categorise();
-  if (is_frozen) note_early_freezes(unfrozen);
+  if (is_frozen) note_early_freezes();
   if (definition_->partial_periods == PartialPeriods::Omit) {
     for (size_t row = 0; row < size(); ++row) {
-      if (caveats_[row].partial && !value.is_null(row)) veto(row, Cause::Partial);
+      if (caveats_[row].partial && !value.is_null(row)) veto(row, caveats_[row].partial_cause());
     }
   }
   return without_withheld(value);
@@ -344,7 +349,8 @@ Outcomes TargetScope::finish(Column value) {
     if (value.is_null(row)) blame(row, Cause::Undefined);
     else causes_[row] = Cause::None;
   }
-  return {std::move(value), std::move(newest_), std::move(causes_), std::move(caveats_)};
+  return {std::move(value), std::move(newest_), std::move(causes_), std::move(caveats_),
+          std::move(frozen_on_)};
 }
 
 namespace {
@@ -366,6 +372,7 @@ Outcomes evaluate_in_slices(const Observations& observations, const TargetDefini
       all.as_of = std::move(all.as_of) + part.as_of;
       all.cause = std::move(all.cause) + part.cause;
       all.caveats = std::move(all.caveats) + part.caveats;
+      all.frozen_on = std::move(all.frozen_on) + part.frozen_on;
     };
   });
   all.value = Column::concat(values);

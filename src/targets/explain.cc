@@ -85,6 +85,7 @@ std::string verdict_on(const Outcomes& outcome) {
   std::string text = fmt::format("the value is **{}**", markdown_text(outcome.value.format(0)));
   if (outcome.caveats[0].provisional) text += " (provisional)";
   else if (outcome.caveats[0].partial) text += " (of a period that had not ended)";
+  if (outcome.caveats[0].lapsed) text += ", from a series that has lapsed";
   return text;
 }
 

@@ -3,7 +3,6 @@
 #include <climits>
 
 #include "base/errors.h"
-#include "config/target_sources.h"
 #include "storage/stored_faults.h"
 
 namespace hubtarget {
@@ -14,10 +13,6 @@ PerSeries<VersionId> newest_versions(const History& history, Day as_of) {
   for (const SeriesId series : history.all_series())
     newest[series] = history.newest_version(series, as_of);
   return newest;
-}
-
-bool has_several_sources(const HubConfig& config, const std::string& target) {
-  return sources_of(config, target).size() > 1;
 }
 
 /// The series column that holds the date of every task's round, or empty. No formula reaches into
@@ -33,10 +28,6 @@ std::string round_of_series(const HubConfig& config) {
 }  // namespace
 
 EarliestDays days_observed(const HubConfig& config, Day as_of) {
-  // `reported_on` follows a carried value back to its release.
-  for (const Target& target : config.tasks().targets) {
-    if (has_several_sources(config, target.label)) return nullptr;
-  }
   const std::string round = round_of_series(config);
   std::optional<int> soonest;
   for (const TargetDefinition& definition : config.definitions().targets) {
@@ -61,17 +52,14 @@ Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> hi
       strata_(
           without(hub.config.time_series().series_columns(), hub.config.tasks().target_columns)),
       series_(history_->series()),
-      cadences_(*history_, newest_versions(*history_, as_of)),
-      can_be_carried_(series_.size()) {
+      dates_(*history_, newest_versions(*history_, as_of)),
+      provenance_(std::make_shared<const Provenance>(hub.config, *history_)) {
   if (as_of == kLatest && !history_->versions().empty())
     last_day_ = history_->day_of(history_->versions().back());
   const Column labels = hub.config.tasks().labels_of(series_);
   for (const SeriesId series : history_->all_series()) {
-    if (cadences_.version(series)) by_label_[labels.at(series.row()).text()].push_back(series);
-  }
-  for (const auto& [label, own] : by_label_) {
-    if (!has_several_sources(hub.config, label)) continue;
-    for (const SeriesId series : own) can_be_carried_[series] = true;
+    if (history_->newest_of(history_->versions_of(series), as_of))
+      by_label_[labels.at(series.row()).text()].push_back(series);
   }
 }
 
@@ -81,25 +69,19 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
   if (!dataset.exists() && !hub.config.tasks().has_series_target())
     fail_data("{}", kNoSeriesTarget);
   dataset.require_readable();
-  const Schema& schema = hub.config.time_series();
-  const Definitions& definitions = hub.config.definitions();
-  const bool frozen = std::ranges::any_of(definitions.targets, [](const TargetDefinition& target) {
-    return target.freeze.has_value();
-  });
-  // A formula may reach into other series, and a freeze needs to know the newest version of all.
-  const bool all_direct =
-      !frozen && std::ranges::all_of(definitions.targets, &TargetDefinition::is_direct);
-  const Filter on_strata = filter.on(
-      all_direct ? without(schema.series_columns(), hub.config.tasks().target_columns) : Names());
-  const HistoryNeeds needs{.until = as_of,
-                           .since = every_version ? nullptr : days_observed(hub.config, as_of),
-                           .filter = on_strata,
-                           .extras = definitions.extra_columns()};
+  HistoryNeeds needs{.until = as_of,
+                     .since = every_version ? nullptr : days_observed(hub.config, as_of),
+                     .extras = hub.config.definitions().extra_columns()};
   auto history = load_history(hub, needs, cache);
+  if (adoption_needs_more(hub.config, *history)) {
+    needs.since = nullptr;
+    history = load_history(hub, needs, cache);
+  }
   require_known_on(hub, *history, as_of);
   Observations observations(hub, std::move(history), as_of);
+  const Filter on_strata = filter.on(observations.strata());
   SeriesIds known = series_at(on_strata.matching(observations.series()));
-  std::erase_if(known, [&](SeriesId series) { return !observations.cadences().version(series); });
+  std::erase_if(known, [&](SeriesId series) { return !observations.dates().version(series); });
   for (const std::string& repair : respell(observations.keys_of(known), hub.config.tasks()).repairs)
     hub.context.warn(
         fmt::format("{}: {}, so no task gets those values. Run `hubtarget convert` to repair it.",
@@ -107,28 +89,21 @@ Observations Observations::load(const OpenHub& hub, Day as_of, HistoryCache* cac
   return observations;
 }
 
+std::optional<Period> Observations::period_at(SeriesId series, Day date, Day day) const {
+  const VersionId version = series ? history_->newest_version(series, day) : VersionId::none();
+  if (!version || date == kNoDay) return std::nullopt;
+  return provenance_->trace(series, date, version).period;
+}
+
 Day Observations::last_date(const Target& target) const {
   Day last = kNoDay;
   for (const SeriesId series : series_of(target)) {
-    const Day released = history_->day_of(cadences_.version(series));
-    Day own = cadences_.last_date_with_value(series);
-    if (released != kUnversioned) own = std::min(own, released);
-    last = std::max(last, own);
+    const Day own = dates_.last_date_with_value(series);
+    if (own <= last) continue;
+    const Day delivered = provenance_->trace(series, own, dates_.version(series)).day;
+    last = std::max(last, delivered == kNoDay ? own : std::min(own, delivered));
   }
   return last;
-}
-
-/// Another source's release carries a series into its version. Nothing stored says so, but the last
-/// date of a carried series is as it was.
-Day Observations::reported_on(VersionId version, UnitId unit) const {
-  const Day day = history_->day_of(version);
-  const SeriesId series = history_->series_of(unit);
-  if (!can_be_carried_[series] || history_->date_of(unit) != cadences_.last_date(series))
-    return day;
-  std::vector<ValueLog::Change> changes;
-  history_->observations().changes(unit, changes);
-  std::erase_if(changes, [&](const ValueLog::Change& change) { return change.since > day; });
-  return changes.back().since;
 }
 
 const SeriesIds& Observations::series_of(const Target& target) const {
@@ -178,16 +153,16 @@ UnitIds Observations::units_of(const Target& target) const {
   const PerSeries<bool> own = history_->mask_of(series_of(target));
   return history_->all_units().where([&](UnitId unit) {
     const SeriesId series = history_->series_of(unit);
-    return own[series] && history_->date_of(unit) != kNoDay &&
-           history_->holds(cadences_.version(series), unit);
+    const VersionId version = dates_.version(series);
+    return own[series] && version && history_->date_of(unit) != kNoDay &&
+           history_->holds(version, unit);
   });
 }
 
 Numbers Observations::values_of(const Target& target) const {
   Numbers values;
   for (const UnitId unit : units_of(target))
-    values.push_back(
-        history_->first_observation(cadences_.version(history_->series_of(unit)), unit));
+    values.push_back(history_->first_observation(dates_.version(history_->series_of(unit)), unit));
   return values;
 }
 

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "history/loader.h"
-#include "targets/cadence.h"
+#include "history/provenance.h"
+#include "targets/series_dates.h"
 
 namespace hubtarget {
 
@@ -11,8 +12,8 @@ class Observations {
  public:
   /// `history` must have the extra columns that the definitions use.
   Observations(const OpenHub& hub, std::shared_ptr<const History> history, Day as_of);
-  /// Loads what the hub's targets need, of the series that can pass `filter`. Warns of series that
-  /// no task can match for their spelling.
+  /// Loads what the hub's targets need. Of the series that can pass `filter`, it warns of those
+  /// that no task can match for their spelling.
   static Observations load(const OpenHub& hub, Day as_of, HistoryCache* cache,
                            const Filter& filter = {}, bool every_version = false);
 
@@ -24,7 +25,7 @@ class Observations {
   /// The series columns that are not target columns.
   const Names& strata() const { return strata_; }
 
-  /// The series of a target that were known.
+  /// The series of a target that were known, also those that have been withdrawn since.
   const SeriesIds& series_of(const Target& target) const;
   /// As `History::series`.
   const Frame& series() const { return series_; }
@@ -38,12 +39,13 @@ class Observations {
   /// that it leaves null.
   SeriesIds find_attribute(const std::string& name, const Frame& rows) const;
   /// Of each series' newest version.
-  const Cadences& cadences() const { return cadences_; }
-  /// The last date with a value in any of the target's series, but none after its version; or
+  const SeriesDates& dates() const { return dates_; }
+  const Provenance& provenance() const { return *provenance_; }
+  /// What the series measured around `date`, as known on `day`. Nothing if it was unknown then.
+  std::optional<Period> period_at(SeriesId series, Day date, Day day) const;
+  /// The last date with a value in any of the target's series, but none after its delivery; or
   /// kNoDay.
   Day last_date(const Target& target) const;
-  /// The day on which the observation that a version has of a unit was delivered.
-  Day reported_on(VersionId version, UnitId unit) const;
   /// Every observation of the target in its series' newest versions, with the first of any two.
   Numbers values_of(const Target& target) const;
   /// Every date that the target's series have in their newest versions, sorted.
@@ -59,9 +61,8 @@ class Observations {
   Names strata_;
   Frame series_;
   std::map<std::string, SeriesIds> by_label_;
-  Cadences cadences_;
-  /// For each series, whether its target has several sources.
-  PerSeries<bool> can_be_carried_;
+  SeriesDates dates_;
+  std::shared_ptr<const Provenance> provenance_;
 };
 
 /// The days of which `Observations` for `as_of` are asked, when the hub's targets are evaluated.

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "exports/exports.h"
+#include "targets/frozen_changes.h"
 #include "targets/outcomes.h"
 
 namespace hubtarget {
@@ -46,6 +47,7 @@ void store_oracle(const OpenHub& hub, const OracleOptions& options, const Oracle
 OracleRewrite::OracleRewrite(Observations observations, bool force)
     : hub_(observations.hub()), schema_(hub_.config.schema(kOracle)), stored_(schema_) {
   const bool is_latest = observations.as_of() == kLatest;
+  const NewestDays newest = NewestDays::of(observations.history());
   std::vector<const TargetDefinition*> underived;
   for (const TargetDefinition& definition : hub_.config.definitions().targets) {
     if (!observations.can_derive(definition)) underived.push_back(&definition);
@@ -63,6 +65,10 @@ OracleRewrite::OracleRewrite(Observations observations, bool force)
   }
   if (!is_latest) cover_later_targets(underived);
   compare();
+  if (!is_latest) return;
+  for (const std::string& warning :
+       frozen_changes(schema_, derived_, stored_.rows(), comparison_, newest))
+    hub_.context.warn(warning);
 }
 
 void OracleRewrite::read_stored(bool force) {

@@ -79,8 +79,10 @@ OracleComparison compare_oracles(const HubConfig& config, const Frame& derived, 
       continue;
     }
     is_matched[stored_row] = true;
-    if (!nearly_equal(derived_values.numbers()[row], stored_values.numbers()[stored_row]))
-      examples.offer(++changes.changed, row, stored_row);
+    if (nearly_equal(derived_values.numbers()[row], stored_values.numbers()[stored_row])) continue;
+    examples.offer(++changes.changed, row, stored_row);
+    result.rewritten.push_back(stored_row);
+    result.rewritten_as.push_back(row);
   }
   for (int32_t row = 0; std::cmp_less(row, stored.size()); ++row) {
     OracleChanges& changes = result.by_target[targets.codes()[derived.size() + row]];
@@ -89,6 +91,8 @@ OracleComparison compare_oracles(const HubConfig& config, const Frame& derived, 
       ++changes.rows;
     } else if (!is_matched[row]) {
       examples.offer(++changes.removed, kNoRow, row);
+      result.rewritten.push_back(row);
+      result.rewritten_as.push_back(kNoRow);
     }
   }
 

@@ -25,6 +25,9 @@ struct OracleComparison {
   int64_t added = 0;
   int64_t changed = 0;
   int64_t removed = 0;
+  /// The stored rows that are changed or removed, and for each the derived one or kNoRow.
+  Rows rewritten;
+  Rows rewritten_as;
   /// A few rows that differ: the key columns, `stored` and `derived`.
   Frame examples;
 

@@ -11,6 +11,7 @@ std::string_view describe(Cause cause) {
   switch (cause) {
     case Cause::None: return "known";
     case Cause::NoSeries: return "the time series has no such series";
+    case Cause::Withdrawn: return "its source has withdrawn the series";
     case Cause::NotYet: return "the date is not observed yet";
     case Cause::NotReported: return "the time series lacks a date";
     case Cause::ReportedMissing: return "an observation is NA";
@@ -24,6 +25,9 @@ std::string_view describe(Cause cause) {
     case Cause::NotFrozen: return "the day of the freeze has not come";
     case Cause::ReportedLate: return "the date was not reported until later";
     case Cause::Partial: return "the period had not ended when it was reported";
+    case Cause::MaybePartial:
+      return "the period may not have ended when it was last reported, which the delivery log "
+             "cannot tell";
     case Cause::OutOfStep: return "the date falls between those of the series";
     case Cause::FinerSeries: return "the series has values more often than the target's time unit";
     case Cause::CoarserSeries:
@@ -38,7 +42,7 @@ std::string_view describe(Cause cause) {
   return "the formula has no value";
 }
 
-bool is_of_cadence(Cause cause) {
+bool is_of_period(Cause cause) {
   return contains(std::array{Cause::FinerSeries, Cause::CoarserSeries, Cause::WeeksForMonths,
                              Cause::DailyColumn},
                   cause);
@@ -51,6 +55,8 @@ std::string advice(Cause cause) {
     case Cause::Unfinished:
     case Cause::NotFrozen:
     case Cause::Partial: return "A later release will give the value.";
+    case Cause::MaybePartial:
+      return spell_options("To log them, ingest the releases since then again with --replace.");
     case Cause::NotReported:
     case Cause::ReportedMissing:
     case Cause::Gaps:
@@ -88,8 +94,8 @@ void OutcomeTally::add(const Outcomes& outcomes, size_t row, const Frame& series
   }
   const bool is_first = ++unknown[cause] == 1;
   if (!is_first) return;
-  const bool can_be_mended =
-      is_of_cadence(cause) || (cause == Cause::OutOfStep && has_default_date_);
+  const bool can_be_mended = is_of_period(cause) || cause == Cause::MaybePartial ||
+                             (cause == Cause::OutOfStep && has_default_date_);
   if (can_be_mended) examples_[cause] = series.describe(row);
 }
 

@@ -11,6 +11,7 @@ namespace hubtarget {
 enum class Cause : uint8_t {
   None,
   NoSeries,
+  Withdrawn,
   NotYet,
   NotReported,
   ReportedMissing,
@@ -24,6 +25,7 @@ enum class Cause : uint8_t {
   NotFrozen,
   ReportedLate,
   Partial,
+  MaybePartial,
   OutOfStep,
   FinerSeries,
   CoarserSeries,
@@ -36,7 +38,7 @@ enum class Cause : uint8_t {
 /// A clause.
 std::string_view describe(Cause cause);
 /// Whether the series measures other periods than the target does.
-bool is_of_cadence(Cause cause);
+bool is_of_period(Cause cause);
 /// A sentence on what to do about it, or empty if there is nothing to do.
 std::string advice(Cause cause);
 
@@ -46,18 +48,25 @@ struct Caveats {
   bool provisional = false;
   /// It rests on a period that had not ended when it was reported.
   bool partial = false;
-  /// It is frozen at a version from well before the day of the freeze.
+  /// With `partial`: the period may have ended after all, and the delivery log cannot say.
+  bool age_in_doubt = false;
+  /// It is frozen at a value that was delivered well before the day of the freeze.
   bool frozen_early = false;
+  /// It rests on a series that its source has stopped giving.
+  bool lapsed = false;
 
   void add(const Caveats& other) {
     provisional = provisional || other.provisional;
     partial = partial || other.partial;
     frozen_early = frozen_early || other.frozen_early;
+    age_in_doubt = age_in_doubt || other.age_in_doubt;
+    lapsed = lapsed || other.lapsed;
   }
+  Cause partial_cause() const { return age_in_doubt ? Cause::MaybePartial : Cause::Partial; }
 };
 inline const char* const kFrozenEarly =
-    "frozen at a version from more than a week and a period before the day of the freeze, since "
-    "none lies between";
+    "frozen at a version whose last known delivery came more than a week and a period before the "
+    "day of the freeze";
 
 struct Outcomes {
   /// A number, a date or a category; null where it is unknown.
@@ -67,6 +76,8 @@ struct Outcomes {
   /// None exactly where the value is known.
   std::vector<Cause> cause;
   std::vector<Caveats> caveats;
+  /// The day of each one's freeze, or kLatest if that has not come. Empty if there is no freeze.
+  std::vector<Day> frozen_on;
 };
 
 /// Counts the outcomes of one target, for its user.

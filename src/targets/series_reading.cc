@@ -3,6 +3,21 @@
 #include "targets/target_scope.h"
 
 namespace hubtarget {
+namespace {
+
+/// A trace's `as_of`, `source`, `delivered` and `origin`.
+Values whence(const Observations& observations, Cell cell) {
+  const History& history = observations.history();
+  const ValueOrigin origin = observations.provenance().trace(
+      history.series_of(cell.unit), history.date_of(cell.unit), cell.version);
+  const LogEntry unknown{.is_adopted = true};
+  const LogEntry& entry = origin.entry != nullptr ? *origin.entry : unknown;
+  return {Value(from_day(to_day(history.day_of(cell.version)))), Value::text_or_null(entry.source),
+          Value(from_day(origin.day)),
+          Value(entry.origin() + (origin.is_certain ? "" : ", or a later release"))};
+}
+
+}  // namespace
 
 const SeriesIds& TargetScope::own_series() {
   if (!own_series_) own_series_ = observations_.find(*definition_->series[0], points_.ids);
@@ -16,7 +31,7 @@ Day TargetScope::last_date() {
 
 bool TargetScope::has_later_date(SeriesId series, VersionId version, Day date) const {
   const History& history = observations_.history();
-  const Day last = std::min(observations_.cadences().last_date(series), history.day_of(version));
+  const Day last = std::min(observations_.dates().last_date(series), history.day_of(version));
   for (Day later = date + 1; later <= last; ++later) {
     if (history.find_held(version, series, later)) return true;
   }
@@ -26,7 +41,7 @@ bool TargetScope::has_later_date(SeriesId series, VersionId version, Day date) c
 /// The date is either a gap, or beyond the end of what the version has. `series` and `version` may
 /// be none.
 void TargetScope::note_absent(size_t row, SeriesId series, VersionId version, Day date) {
-  const Cadences& cadences = observations_.cadences();
+  const SeriesDates& series_dates = observations_.dates();
   const TimeUnit period = definition_->series[0]->time_unit.value_or(definition_->period);
   if (date == kNoDay) {
     blame(row, version ? Cause::NoDate : Cause::NoSeries);
@@ -34,15 +49,17 @@ void TargetScope::note_absent(size_t row, SeriesId series, VersionId version, Da
   }
   bool is_gap = false;
   if (!version) {
-    blame(row, Cause::NoSeries);
+    const bool is_withdrawn =
+        series && observations_.history().withdrawal_in(series, {kNoDay, known_by_[row]}) != kNoDay;
+    blame(row, is_withdrawn ? Cause::Withdrawn : Cause::NoSeries);
     is_gap = date <= std::min(known_by_[row], last_date());
-  } else if (cadences.is_out_of_step(series, date, period)) {
+  } else if (series_dates.is_out_of_step(series, date, period)) {
     veto(row, Cause::OutOfStep);
-  } else if (date > std::min(cadences.last_date(series), last_date())) {
+  } else if (date > std::min(series_dates.last_date(series), last_date())) {
     blame(row, Cause::NotYet);
   } else {
     // The newest version goes on past the date. An earlier one may have ended before it.
-    is_gap = version == cadences.version(series) || has_later_date(series, version, date);
+    is_gap = version == series_dates.version(series) || has_later_date(series, version, date);
     blame(row, is_gap ? Cause::NotReported : Cause::ReportedLate);
   }
   Day& last = is_gap ? reached_[row] : awaited_[row];
@@ -50,22 +67,41 @@ void TargetScope::note_absent(size_t row, SeriesId series, VersionId version, Da
 }
 
 /// An NA for a period that has not ended, or after every value of its target, only holds its place.
-void TargetScope::note_present(size_t row, VersionId version, UnitId unit, bool is_null) {
+void TargetScope::note_present(size_t row, Cell cell, bool is_null) {
   const History& history = observations_.history();
-  const Day date = history.date_of(unit);
+  const Provenance& provenance = observations_.provenance();
+  const SeriesId series = history.series_of(cell.unit);
+  const Day date = history.date_of(cell.unit);
   if (date == kNoDay) return;
-  const bool is_monthly =
-      definition_->series[0]->time_unit == TimeUnit::Monthly &&
-      observations_.cadences().is_regular(history.series_of(unit), TimeUnit::Monthly);
-  const Day end = is_monthly ? period_of(date, TimeUnit::Monthly).to : date;
-  const bool is_partial =
-      history.day_of(version) != kUnversioned && end > observations_.reported_on(version, unit);
+  const ValueOrigin origin = provenance.trace(series, date, cell.version);
+  const Day version = history.day_of(cell.version);
+  const bool is_copy = origin.day < version;
+  freshness_[row].add(
+      {date, is_copy ? provenance.last_confirmed(series, origin, cell.version) : origin.day});
+
+  const Day end = origin.period == Period::Monthly ? period_of(date, TimeUnit::Monthly).to : date;
+  const bool is_partial = origin.day != kNoDay && end > origin.day;
   if (is_null && (is_partial || date > last_date())) {
     blame(row, Cause::NotYet);
     awaited_[row] = std::max(awaited_[row], date);
-  } else {
-    caveats_[row].partial = caveats_[row].partial || is_partial;
-    reached_[row] = std::max(reached_[row], date);
+    return;
+  }
+  const bool may_have_ended = !origin.is_certain && end <= version;
+  caveats_[row].add({.partial = is_partial, .age_in_doubt = is_partial && may_have_ended});
+  reached_[row] = std::max(reached_[row], date);
+}
+
+void TargetScope::note_lapses(const SeriesIds& series, const std::vector<Day>& dates,
+                              const Cells& cells) {
+  bool has_lapsed = false;
+  for (size_t row = 0; row < size(); ++row) {
+    const bool asks_the_same =
+        row > 0 && series[row] == series[row - 1] && known_by_[row] == known_by_[row - 1];
+    if (!asks_the_same)
+      has_lapsed =
+          series[row] && observations_.provenance().has_lapsed(series[row], known_by_[row]);
+    // An attribute need not come again.
+    if (has_lapsed && cells.units[row] && dates[row] != kNoDay) caveats_[row].lapsed = true;
   }
 }
 
@@ -95,10 +131,10 @@ Column TargetScope::read(const std::string& label, const SeriesIds& series,
   const bool is_observation = column == "observation";
   for (size_t row = 0; row < size(); ++row) {
     // An extra column, such as a population, may be there before the observation is.
-    if (units[row] && is_observation)
-      note_present(row, versions[row], units[row], values.is_null(row));
+    if (units[row] && is_observation) note_present(row, cells[row], values.is_null(row));
     if (values.is_null(row)) blame(row, Cause::ReportedMissing);
   }
+  note_lapses(series, dates, cells);
   if (trace_ != nullptr) trace_reading(label, column, dates, cells, values);
   return values;
 }
@@ -111,14 +147,15 @@ void TargetScope::trace_reading(const std::string& label, const std::string& col
   for (size_t row = 0; row < size(); ++row) {
     const std::string levels = strata.describe(row);
     const std::string series = levels.empty() ? label : fmt::format("{}, {}", label, levels);
-    Value shown("not reported");
-    Value as_of;
-    if (const VersionId version = cells.versions[row]) {
-      shown = Value(values.format(row));
-      as_of = Value(from_day(to_day(observations_.history().day_of(version))));
+    Values cells_shown{Value(series), Value(from_day(dates[row])), Value(column)};
+    if (cells.units[row]) {
+      cells_shown.emplace_back(values.format(row));
+      cells_shown = std::move(cells_shown) + whence(observations_, cells[row]);
+    } else {
+      cells_shown.emplace_back("not reported");
+      cells_shown.resize(Trace::observation_fields().size());
     }
-    add_once(trace_->observations,
-             Values{Value(series), Value(from_day(dates[row])), Value(column), shown, as_of});
+    add_once(trace_->observations, cells_shown);
   }
 }
 
@@ -129,10 +166,9 @@ Column TargetScope::extra_column(const Expr& name) {
     if (!unit || reader->aggregate.value_or(Aggregate::Last) == Aggregate::Last) continue;
     if (reader->from != nullptr && !reader->converts(*reader->from)) continue;
     for (size_t row = 0; row < size(); ++row) {
-      const SeriesId series = own_series()[row];
-      if (series && points_.date[row] != kNoDay &&
-          observations_.cadences().at(series, points_.date[row], *unit) == Cadence::Finer)
-        veto(row, Cause::DailyColumn);
+      const std::optional<Period> period =
+          observations_.period_at(own_series()[row], points_.date[row], known_by_[row]);
+      if (period && *period < period_for(*unit)) veto(row, Cause::DailyColumn);
     }
   }
   return read(definition_->series[0]->label, own_series(), points_.date, name.name)
@@ -145,32 +181,26 @@ Column TargetScope::value_on_date(const TargetDefinition* other) {
       .with_type(Type::Double);
 }
 
-Cadence TargetScope::cadence_at(const TargetDefinition* other, size_t row) {
-  const std::optional<TimeUnit> unit = definition_->target->time_unit;
-  if (!unit || points_.date[row] == kNoDay) return Cadence::Same;
-  if (other != nullptr) {
-    if (!definition_->converts(*other)) return Cadence::Same;
-    return other->target->time_unit < unit ? Cadence::Finer : Cadence::Coarser;
-  }
-  const SeriesId series = own_series()[row];
-  if (!series) return Cadence::Same;
-  return observations_.cadences().at(series, points_.date[row], *unit);
-}
-
-bool TargetScope::is_weekly(const TargetDefinition* other, size_t row) {
-  if (other != nullptr) return other->target->time_unit == TimeUnit::Weekly;
-  return observations_.cadences().is_regular(own_series()[row], TimeUnit::Weekly);
+std::optional<Period> TargetScope::period_read(const TargetDefinition* other, size_t row) {
+  if (other == nullptr)
+    return observations_.period_at(own_series()[row], points_.date[row], known_by_[row]);
+  const std::optional<TimeUnit> unit = other->target->time_unit;
+  if (!unit || points_.date[row] == kNoDay || !definition_->converts(*other)) return std::nullopt;
+  return period_for(*unit);
 }
 
 std::optional<DateRange> TargetScope::days_to_add(const TargetDefinition* other, size_t row) {
+  const std::optional<TimeUnit> unit = definition_->target->time_unit;
+  if (!unit) return std::nullopt;
   const std::optional<Aggregate> aggregate = definition_->aggregate;
-  const Cadence cadence = cadence_at(other, row);
-  if (cadence == Cadence::Same) return std::nullopt;
-  if (cadence == Cadence::Coarser) {
+  const Period wanted = period_for(*unit);
+  const Period given = period_read(other, row).value_or(wanted);
+  if (given == wanted) return std::nullopt;
+  if (given > wanted) {
     if (aggregate != Aggregate::Last) veto(row, Cause::CoarserSeries);
     return std::nullopt;
   }
-  if (is_weekly(other, row)) {
+  if (given != Period::Daily) {
     veto(row, Cause::WeeksForMonths);
     return std::nullopt;
   }
@@ -178,8 +208,7 @@ std::optional<DateRange> TargetScope::days_to_add(const TargetDefinition* other,
     veto(row, Cause::FinerSeries);
     return std::nullopt;
   }
-  DateRange period =
-      period_of(points_.date[row], definition_->target->time_unit.value_or(definition_->period));
+  DateRange period = period_of(points_.date[row], *unit);
   if (aggregate == Aggregate::Last) period.from = period.to;
   return period;
 }

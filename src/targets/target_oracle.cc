@@ -48,6 +48,8 @@ class TargetOracle {
       }
     }
     summarise(tally, result, left_out);
+    if (definition_.freeze)
+      result.frozen.push_back({&definition_, units_, std::move(outcomes_.frozen_on)});
     units_ = {};
     by_unit_ = {};
     outcomes_ = {};

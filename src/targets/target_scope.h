@@ -56,7 +56,7 @@ class TargetScope final : public Scope {
 
   Column other_target(const TargetDefinition& other);
   void apply_freeze();
-  void note_early_freezes(const std::vector<Day>& unfrozen);
+  void note_early_freezes();
   Column categorise();
   Column lag(const Expr& call);
   /// The parts of each point's total, each with that point and with its own level of the stratum.
@@ -75,13 +75,14 @@ class TargetScope final : public Scope {
                      const std::vector<Day>& dates, const Cells& cells, const Column& values);
   bool has_later_date(SeriesId series, VersionId version, Day date) const;
   void note_absent(size_t row, SeriesId series, VersionId version, Day date);
-  void note_present(size_t row, VersionId version, UnitId unit, bool is_null);
+  void note_present(size_t row, Cell cell, bool is_null);
+  void note_lapses(const SeriesIds& series, const std::vector<Day>& dates, const Cells& cells);
   Day last_date();
   Column extra_column(const Expr& name);
   /// For these, `other` is the target to read, or null for the target's own series.
   Column value_on_date(const TargetDefinition* other);
-  Cadence cadence_at(const TargetDefinition* other, size_t row);
-  bool is_weekly(const TargetDefinition* other, size_t row);
+  /// What the values that are read measure. Nothing if they are taken as they are.
+  std::optional<Period> period_read(const TargetDefinition* other, size_t row);
   /// The days whose values make the point's period, or nothing if the date's own value is it, or
   /// none can be.
   std::optional<DateRange> days_to_add(const TargetDefinition* other, size_t row);
@@ -104,6 +105,17 @@ class TargetScope final : public Scope {
   bool freezes_;
   /// For each point, the newest version that it has read.
   std::vector<Day> newest_;
+  /// For each point, the last date that it has read a value of, and how fresh that value is.
+  struct Freshness {
+    Day date = kNoDay;
+    /// The last day on which its source stood by it. Of several values, the earliest.
+    Day confirmed = kNoDay;
+
+    void add(const Freshness& other) {
+      if (other.date > date || (other.date == date && other.confirmed < confirmed)) *this = other;
+    }
+  };
+  std::vector<Freshness> freshness_;
   std::vector<Cause> causes_;
   std::vector<Caveats> caveats_;
   /// For each point: the last date that it asked for and that is still to come, the last that had
@@ -111,6 +123,8 @@ class TargetScope final : public Scope {
   std::vector<Day> awaited_;
   std::vector<Day> reached_;
   std::vector<Cause> vetoes_;
+  /// As `Outcomes::frozen_on`.
+  std::vector<Day> frozen_on_;
   // These are computed when they are first needed.
   std::optional<SeriesIds> own_series_;
   std::optional<Day> last_date_;

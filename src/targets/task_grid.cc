@@ -135,12 +135,12 @@ std::optional<int> days_out_of_step(const Observations& observations,
   std::vector<Day> implied;
   for (const size_t task : definition.target->tasks)
     implied = std::move(implied) + dates.outline(tasks.model_tasks[task]);
-  const Cadences& cadences = observations.cadences();
+  const SeriesDates& series_dates = observations.dates();
   std::optional<int> days;
   for (const SeriesId series : observations.series_of(*definition.series[0])) {
     for (const Day date : implied) {
-      if (!cadences.is_out_of_step(series, date, definition.period)) return std::nullopt;
-      const Day last = cadences.last_date(series);
+      if (!series_dates.is_out_of_step(series, date, definition.period)) return std::nullopt;
+      const Day last = series_dates.last_date(series);
       const Day nearest =
           shift(last, periods_between(last, date, definition.period), definition.period);
       if (!days) days = nearest - date;

@@ -117,8 +117,8 @@ std::vector<Day> TargetScope::window_anchors() {
   for (size_t row = 0; row < size(); ++row) {
     const SeriesId series = own_series()[row];
     if (!series) continue;
-    anchors[row] = observations_.cadences().last_date(series);
-    if (observations_.cadences().is_regular(series, definition_->period)) continue;
+    anchors[row] = observations_.dates().last_date(series);
+    if (observations_.dates().is_regular(series, definition_->period)) continue;
     if (horizons.empty()) horizons = dates.horizon_ranges(points_);
     if (points_.date[row] != kNoDay) anchors[row] = points_.date[row];
     else if (listed != kNoDay) anchors[row] = listed;
@@ -198,7 +198,7 @@ Column TargetScope::over_window(const Expr& call) {
       if (is_known || !periods.is_withheld(period)) continue;
       const Cause cause = periods.causes_[period];
       // A cause that a definition can mend says more than that the window has gaps.
-      const bool says_more = is_of_cadence(cause) || reduced.cause == Cause::None;
+      const bool says_more = is_of_period(cause) || reduced.cause == Cause::None;
       veto(row, says_more ? cause : reduced.cause);
     }
     if (!is_known) blame(row, reduced.cause);

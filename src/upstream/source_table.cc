@@ -2,8 +2,14 @@
 
 #include "base/assert.h"
 #include "base/input_limits.h"
+#include "upstream/address.h"
 
 namespace hubtarget {
+
+std::string SourceTable::log_name() const {
+  const std::string shown = is_web_address(name) ? name : name.substr(name.rfind('/') + 1);
+  return printable(state.empty() ? shown : shown + ", " + state);
+}
 
 SourceTable SourceTable::of(const File& file) {
   return {.name = file.name(),

@@ -21,8 +21,13 @@ struct SourceTable {
   Day as_of = kNoDay;
   /// The other day under which a hub may hold it: commits were once dated in UTC.
   Day utc_day = kNoDay;
-  /// The history's other states that a hub may hold under `as_of`.
-  std::vector<SourceTable> rivals;
+  /// The history's other states that a hub may hold under `as_of`, newest first.
+  std::vector<SourceTable> other_states;
+  /// What tells it from those, if `name` does not.
+  std::string state;
+
+  /// Its name in the delivery log: an address, or a file's name without the folders of one machine.
+  std::string log_name() const;
 
   static SourceTable of(const File& file);
   /// Requires at least one page.

@@ -169,6 +169,8 @@ struct Check {
 
 /// The name of the check that a writer skips, since it is about to rewrite the exports.
 inline const char* const kExportsCheck = "exports_up_to_date";
+/// That of one which an update leaves to `validate`, since it goes through every version.
+inline const char* const kDeliveryLogCheck = "delivery_log";
 
 namespace checks {
 
@@ -196,6 +198,7 @@ Check versions_complete();
 Check as_of_not_before_date();
 Check observation_range();
 Check dates_on_grid();
+Check delivery_log();
 Check hubverse_files();
 Check hubverse_types();
 Check exports_up_to_date(DatasetKind kind);

@@ -1,6 +1,7 @@
 #include "validate/dataset_checks.h"
 
 #include "base/errors.h"
+#include "history/accounts.h"
 #include "validate/repeats.h"
 
 namespace hubtarget {
@@ -152,8 +153,9 @@ bool DatasetChecks::scan_stored(const std::vector<const DataFile*>& files,
   return every_file_is_whole_ && subject_.dataset.readable();
 }
 
-std::shared_ptr<History> DatasetChecks::read_time_series(
-    const Names& extras, const std::vector<const DataFile*>& files) {
+std::shared_ptr<History> DatasetChecks::read_time_series(const Names& extras,
+                                                         const std::vector<const DataFile*>& files,
+                                                         std::set<Day> partly_read) {
   HUBTARGET_ASSERT(subject_.kind == DatasetKind::TimeSeries);
   subject_.is_stored = true;
   if (subject_.dataset.files.empty() || !find_schema()) return nullptr;
@@ -173,6 +175,8 @@ std::shared_ptr<History> DatasetChecks::read_time_series(
     };
   });
   if (!whole) return nullptr;
+  history->set_partly_read(std::move(partly_read));
+  attach_log(subject_.hub.config, subject_.hub.store.log(), *history);
   subject_.history = history;
   if (history->has_repeats()) subject_.repeats = locate_repeats(subject_.hub, *history, files);
   return history;

@@ -14,9 +14,11 @@ class DatasetChecks {
                 const Definitions* definitions);
 
   /// Reads the stored time series once, checking it. Returns its history with `extras`, or null if
-  /// some rows could not be read. Only `files` are read.
+  /// some rows could not be read. Only `files` are read, which leave out some of the versions
+  /// `partly_read`.
   std::shared_ptr<History> read_time_series(const Names& extras,
-                                            const std::vector<const DataFile*>& files);
+                                            const std::vector<const DataFile*>& files,
+                                            std::set<Day> partly_read = {});
   /// Reads and checks the stored oracle, against `history` if there is one.
   void read_oracle(std::shared_ptr<const History> history);
 

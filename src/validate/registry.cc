@@ -17,6 +17,7 @@ std::vector<Check> all_checks(const Definitions* definitions) {
                                        as_of_not_before_date(),
                                        observation_range(),
                                        dates_on_grid(),
+                                       delivery_log(),
                                        hubverse_files(),
                                        hubverse_types()};
   if (definitions == nullptr) return all;

@@ -60,15 +60,16 @@ def test_two_sources_may_give_one_unit_only_the_same_value(make_hub):
     assert hub.known() == sorted(release())
 
 
-def test_a_window_that_agrees_with_the_days_snapshot_changes_nothing(make_hub):
+def test_a_window_that_agrees_with_the_days_snapshot_changes_no_row(make_hub):
     hub = make_hub(definitions="sources: {full: {}, recent: {kind: window}}")
     hub.add(release(3), "2024-12-18", "--source=full")
     hub.add(release(4, add=1), "2024-12-25", "--source=full")
-    before = hub.snapshot()
+    before = hub.datasets()
     hub.add(
         [row for row in release(4, add=1) if row[0] == WEEKS[3]], "2024-12-25", "--source=recent"
     )
-    assert hub.snapshot() == before
+    assert hub.datasets() == before
+    assert pick(hub.entries(), "source") == ["full", "full", "recent"]
 
 
 def test_a_declared_cover_guards_its_series_and_refuses_others(make_hub):
@@ -86,7 +87,8 @@ def test_a_series_that_no_source_has_any_more_is_carried_with_a_warning(make_hub
     both(hub, north(3), south(3))
     hub.run("update", "--as-of=2024-12-18")
     both(hub, north(4), south(4)[:4])
-    assert "has location US any more" in hub.run("update", "--as-of=2024-12-25").stderr
+    said = hub.run("update", "--as-of=2024-12-25").stderr
+    assert 'south.csv: the release of "cases" no longer has 1 series: location US' in said
     assert hub.known("--resolve=target") == sorted(north(4) + south(4)[:4] + south(3)[3:])
 
 
@@ -179,15 +181,13 @@ def test_zeros_never_fill_another_sources_series(make_hub, other):
 
 
 @either
-def test_a_correction_that_takes_values_out_of_later_versions_warns(make_hub, sources):
+def test_a_correction_leaves_a_later_delivery_of_the_same_values_alone(make_hub, sources):
     hub = make_hub(definitions=sources)
     hub.add(south(3), "2024-12-21", "--source=south")
     for as_of in ("2024-12-21", "2024-12-25"):
         hub.add(north(4), as_of, "--source=north")
-    flags = ["--source=north", "--replace", "--force"]
-    said = hub.add(north(3), "2024-12-21", *flags).stderr
-    assert f"2024-12-25, and takes out values such as that of target_end_date={WEEKS[3]}" in said
-    hub.add(north(4), "2024-12-25", "--source=north")
+    hub.add(north(3), "2024-12-21", "--source=north", "--replace", "--force")
+    assert hub.known("--as-of=2024-12-21") == sorted(north(3) + south(3))
     assert hub.known("--resolve=target") == sorted(north(4) + south(3))
 
 

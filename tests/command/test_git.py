@@ -67,6 +67,12 @@ def upstream(hub):
     return Repository(hub.path / "upstream")
 
 
+@pytest.fixture(params=["logged", "adopted"])
+def stored(request):
+    """Marks the point up to which the hub may have been written without a log."""
+    return lambda hub: hub.forget() if request.param == "adopted" else hub
+
+
 def first_values(hub):
     """For each version, its first value: 10, plus what the test added to tell releases apart."""
     rows = hub.table("get", "--all-versions", "--where=location=01", "--end=2024-11-30")
@@ -85,9 +91,10 @@ def test_a_file_that_comes_back_keeps_its_history(hub, upstream, comes_back):
     assert first_values(hub) == {"12-11": 1, "12-12": 2, "12-18": 3}
 
 
-def test_a_later_commit_of_a_stored_day_replaces_it_with_a_warning(hub, upstream):
+def test_a_later_commit_of_a_stored_day_replaces_it_with_a_warning(hub, upstream, stored):
     upstream.commit(release(2, add=1), "2024-12-11T12:00:00Z")
     hub.run("update")
+    stored(hub)
     upstream.commit(release(2, add=2), "2024-12-11T20:00:00Z")
     upstream.commit(release(3, add=3), "2024-12-18T12:00:00Z")
     assert "replaces the version that was stored from" in hub.run("update").stderr
@@ -111,38 +118,42 @@ def test_a_stored_day_that_no_commit_explains_is_not_replaced(hub, upstream):
 )
 @pytest.mark.parametrize("was_stored_by_utc", [False, True])
 def test_days_are_the_hubs_and_no_commit_is_stored_twice(
-    hub, upstream, zone, own_days, utc_days, was_stored_by_utc
+    hub, upstream, zone, own_days, utc_days, was_stored_by_utc, stored
 ):
     upstream.commit(release(2, add=1), "2024-12-11T12:00:00Z")
     upstream.commit(release(2, add=2), "2024-12-12T00:30:00Z")
     upstream.commit(release(3, add=3), "2024-12-18T23:30:00Z")
     if was_stored_by_utc:
         hub.run("update")
+        stored(hub)
     upstream.commit(release(4, add=4), "2024-12-25T12:00:00Z")
     assert "warning" not in in_zone(hub, zone).run("update").stderr
     assert first_values(hub) == (utc_days if was_stored_by_utc else own_days) | {"12-25": 4}
 
 
-def test_an_earlier_commit_does_not_displace_one_that_is_stored_by_utc(hub, upstream):
+def test_an_earlier_commit_does_not_displace_one_that_is_stored_by_utc(hub, upstream, stored):
     upstream.commit(release(2, add=1), "2024-12-11T12:00:00Z")
     upstream.commit(release(2, add=2), "2024-12-11T23:30:00Z")
     hub.run("update")
-    in_zone(hub, "Asia/Tokyo").run("update")
+    in_zone(stored(hub), "Asia/Tokyo").run("update")
     assert first_values(hub) == {"12-11": 2}
 
 
-def test_a_commit_moves_to_its_own_day_when_a_later_one_needs_its_day_in_utc(hub, upstream):
+def test_a_commit_moves_to_its_own_day_when_a_later_one_needs_its_day_in_utc(hub, upstream, stored):
     upstream.commit(release(2, add=1), "2024-12-12T00:30:00Z")
     hub.run("update")
     upstream.commit(release(2, add=2), "2024-12-12T15:00:00Z")
-    in_zone(hub).run("update")
+    in_zone(stored(hub)).run("update")
     assert first_values(hub) == {"12-11": 1, "12-12": 2}
 
 
-def test_other_values_under_a_commits_day_in_utc_get_a_warning(hub, upstream):
+def test_other_values_under_a_commits_day_in_utc_get_a_warning_unless_they_are_logged(
+    hub, upstream
+):
     upstream.commit(release(2, add=1), "2024-12-12T00:30:00Z")
     hub.add(release(2, add=7), "2024-12-12")
-    assert "its day in UTC, 2024-12-12" in in_zone(hub).run("update").stderr
+    assert "warning" not in in_zone(hub).run("update", "--dry-run").stderr
+    assert "its day in UTC, 2024-12-12" in hub.forget().run("update").stderr
 
 
 def test_an_lfs_pointer_in_a_commit_is_named(hub, upstream):
@@ -150,35 +161,38 @@ def test_an_lfs_pointer_in_a_commit_is_named(hub, upstream):
     assert "Git LFS pointer" in hub.fails("update")
 
 
-def test_a_later_commit_of_the_evening_replaces_one_that_is_stored_by_utc(hub, upstream):
+def test_a_later_commit_of_the_evening_replaces_one_that_is_stored_by_utc(hub, upstream, stored):
     upstream.commit(release(2, add=1), "2024-12-12T01:00:00Z")
     hub.run("update")
     upstream.commit(release(2, add=2), "2024-12-12T02:00:00Z")
-    in_zone(hub).run("update")
+    in_zone(stored(hub)).run("update")
     assert first_values(hub) == {"12-12": 2}
     assert "warning" not in hub.run("update").stderr
 
 
 @pytest.mark.parametrize("kind", ["window", "changes"])
 @pytest.mark.parametrize("runs_between", [False, True])
-def test_a_days_earlier_commit_stands_where_its_last_is_silent(hub, upstream, kind, runs_between):
+def test_a_days_earlier_commit_stands_where_its_last_is_silent(
+    hub, upstream, kind, runs_between, stored
+):
     hub.define(f"sources: {{s: {{kind: {kind}, git: {{repository: upstream, path: data.csv}}}}}}")
     upstream.commit(release(2)[:2], "2024-12-11T12:00:00Z")
     upstream.commit(release(3, add=5)[:3], "2024-12-18T15:00:00Z")
     if runs_between:
         hub.run("update")
+        stored(hub)
     upstream.commit(release(3, add=7)[2:3], "2024-12-18T18:00:00Z")
     hub.run("update")
     assert [row[3] for row in hub.known()] == [15, 16, 19]
     assert "Nothing was written" in hub.run("update").stderr
 
 
-def test_a_revert_replaces_its_day_though_it_equals_the_day_before(hub, upstream):
+def test_a_revert_replaces_its_day_though_it_equals_the_day_before(hub, upstream, stored):
     upstream.commit(release(2, add=1), "2024-12-11T10:00:00Z")
     upstream.commit(release(2, add=2), "2024-12-11T16:00:00Z")
     in_zone(hub, "Asia/Tokyo").run("update")
     upstream.commit(release(2, add=1), "2024-12-11T20:00:00Z")
-    hub.run("update")
+    stored(hub).run("update")
     assert first_values(hub) == {"12-11": 1, "12-12": 1}
 
 
@@ -222,15 +236,14 @@ def test_each_sound_commit_of_a_day_counts(changes, commits, values, warning):
     assert "Nothing was written" in hub.run("update", "--strict").stderr
 
 
-def test_a_day_that_is_stored_from_its_last_commit_alone_blocks_nothing(changes):
+def test_a_day_that_is_stored_from_its_last_commit_alone_blocks_nothing(changes, stored):
     hub, commit = changes
     hub.run("update")
     hub.add([change(1, 12)], "2024-12-12")
+    stored(hub)
     commit([change(0, 15)], [change(1, 12)])
     commit([change(1, 13)], day=13)
-    assert "--replace adds it" in hub.run("update").stderr
-    assert [row[3] for row in hub.known()] == [10, 13, 21]
-    hub.run("update", "--replace")
+    assert "replaces the version that was stored from" in hub.run("update").stderr
     assert [row[3] for row in hub.known()] == [15, 13, 21]
 
 

@@ -107,14 +107,17 @@ def test_a_release_out_of_order_is_held_against_its_successor(hub, later, said):
     hub.add(release(4), "2024-12-25")
 
 
-def test_a_correction_names_the_versions_that_were_completed_from_it(make_hub):
+def test_a_correction_reaches_the_versions_that_were_completed_from_it(make_hub):
     hub = make_hub(definitions="sources: {full: {}, recent: {kind: window}}")
     hub.add(release(2), "2024-12-11", "--source=full")
     for week, as_of in [(2, "2024-12-18"), (3, "2024-12-25")]:
         hub.add([row for row in release() if row[0] == WEEKS[week]], as_of, "--source=recent")
     hub.add(release(5, add=5), "2025-01-01", "--source=full")
     said = hub.add(release(2, add=1), "2024-12-11", "--source=full", "--replace").stderr
-    assert "versions of 2024-12-18, 2024-12-25 may have been completed" in said
+    assert "carried into the later versions of 2024-12-18, 2024-12-25 too" in said
+    windows = [row for row in release() if row[0] >= WEEKS[2]]
+    assert hub.known("--as-of=2024-12-25") == sorted(release(2, add=1) + windows)
+    assert hub.known() == sorted(release(5, add=5))
 
 
 def test_a_correction_of_snapshots_alone_names_no_version(hub):
@@ -220,7 +223,7 @@ def test_files_that_date_themselves_are_skipped_together_too(hub):
     assert pick(hub.table("versions"), "as_of") == ["2024-12-25"]
 
 
-def test_a_skipped_release_that_a_correction_counted_on_says_so(make_hub):
+def test_a_correction_reaches_a_later_version_whose_own_correction_is_skipped(make_hub):
     hub = make_hub(definitions="sources: {s: {kind: window}}")
     hub.add(release(3), "2024-12-18")
     hub.add([row for row in release(4) if row[0] == WEEKS[3]])
@@ -229,7 +232,8 @@ def test_a_skipped_release_that_a_correction_counted_on_says_so(make_hub):
         hub.write("2024-12-25.csv", as_csv(release(4)[3:4])),
     ]
     done = hub.run("ingest", "--replace", "--skip-refused", "--as-of=filename", "--from", *files)
-    assert "keep the values that this run corrects" in done.stderr
+    assert "Skipped this release of 2024-12-25" in done.stderr
+    assert hub.known() == sorted(release(3, add=1) + [r for r in release(4) if r[0] == WEEKS[3]])
 
 
 def test_an_unversioned_hub_never_passes_over_revisions_that_no_later_window_has(make_hub):

@@ -148,10 +148,10 @@ def test_spreadsheet_safe_marks_text_and_leaves_numbers(make_hub):
 
 def test_versions(history):
     assert history.run("versions").stdout.splitlines() == [
-        "as_of,target,rows,series,first_date,last_date,added,revised,became_missing,withdrawn,conflicts",
-        "2024-12-18,cases,4,2,2024-11-30,2024-12-14,4,0,0,0,0",
-        "2024-12-18,deaths,1,1,2024-11-30,2024-11-30,1,0,0,0,0",
-        "2024-12-25,cases,3,1,2024-12-07,2024-12-21,1,1,1,1,0",
+        "as_of,target,rows,series,first_date,last_date,added,revised,became_missing,withdrawn,conflicts,source,delivered,origin",
+        "2024-12-18,cases,4,2,2024-11-30,2024-12-14,4,0,0,0,0,NA,2024-12-18,adopted",
+        "2024-12-18,deaths,1,1,2024-11-30,2024-11-30,1,0,0,0,0,NA,2024-12-18,adopted",
+        "2024-12-25,cases,3,1,2024-12-07,2024-12-21,1,1,1,1,0,NA,2024-12-25,adopted",
     ]
 
 

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from hubs import HEADER, WEEKS, as_csv, config, days, pick, release, task
 from one_source import STATES, TOTAL, TWO, source, values, warnings
 
@@ -30,11 +31,15 @@ def test_a_release_that_would_make_the_hub_forget_a_level_needs_force(make_hub):
     assert "last rows of location 25" in hub.refuses(release(4, locations=["01"]))
 
 
-def test_totals_that_were_stored_before_a_level_was_known_are_named(make_hub):
+@pytest.mark.parametrize(("is_logged", "totals"), [(True, [None] * 4), (False, [10, 11, 12, 13])])
+def test_totals_that_were_stored_before_a_level_was_known(make_hub, is_logged, totals):
     hub = source(make_hub, TOTAL + ", max_loss: 1")
     hub.add(release(4, locations=["01"]))
-    said = hub.add(release(3, locations=TWO), "2024-12-18").stderr
+    if not is_logged:
+        hub.forget()
+    said = hub.add(release(3, locations=TWO), "2024-12-18", "--force").stderr
     assert "the totals in the stored version of 2024-12-25 leave out" in said
+    assert values(hub, "US") == totals
 
 
 def test_a_level_that_joins_later_leaves_earlier_totals_as_they_were(make_hub):
@@ -83,8 +88,11 @@ def test_a_gap_in_a_total_of_only_unlisted_rows_warns(make_hub):
     assert WEEKS[2] in warnings(hub.add(release(3, locations=TWO)[:-1], "2024-12-18"))[0]
 
 
-def test_a_level_can_be_retired_without_a_warning(make_hub):
+def test_a_level_that_is_left_out_of_the_cover_lapses_once_and_blanks_no_total(make_hub):
     hub = source(make_hub, TOTAL)
     hub.add(release(3, locations=TWO), "2024-12-18")
     hub.define(f"sources: {{s: {{{TOTAL}, covers: location != '25'}}}}")
-    hub.add(release(4, locations=["01"]), "2024-12-25", "--strict")
+    (said,) = warnings(hub.add(release(4, locations=["01"]), "2024-12-25"))
+    assert "no longer has 1 series: location 25" in said
+    hub.add(release(5, locations=["01"]), "2025-01-01", "--strict")
+    assert values(hub, "US") == values(hub, "01")

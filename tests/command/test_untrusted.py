@@ -169,7 +169,7 @@ def test_a_partition_value_cannot_escape_its_folder(make_hub):
     places = ["../../../escaped", "a/b=c", "..", "100%"]
     hub = make_hub(task("cases", location=places))
     hub.add(release(locations=places), "2024-12-25", "--partition-by=location")
-    assert [len(name.split("/")) for name in hub.snapshot()] == [4] * 8
+    assert [len(name.split("/")) for name in hub.datasets()] == [4] * 8
     assert set(pick(hub.table("get"), "location")) == set(places)
 
 

@@ -9,7 +9,7 @@ import subprocess
 import time
 
 import pytest
-from hubs import COMMAND, HEADER, LAYOUTS, WEEKS, as_csv, config, days, pick, release, task
+from hubs import COMMAND, HEADER, LAYOUTS, LOG, WEEKS, as_csv, config, days, pick, release, task
 
 SERIES = "target-data/time-series.csv"
 every_layout = pytest.mark.parametrize("layout", LAYOUTS)
@@ -200,12 +200,13 @@ def test_a_window_is_completed_from_the_previous_version(make_hub):
     assert hub.known("--where=as_of=2025-01-01") == sorted(release(2) + window)
 
 
-def test_changes_are_completed_and_cannot_be_slipped_in_behind_later_versions(make_hub):
+def test_changes_are_completed_also_with_those_that_come_late(make_hub):
     hub = make_hub(definitions="sources: {changes: {kind: changes}}")
     hub.add(release(4))
     hub.add(release(4, add=7)[:1], "2025-01-01")
     assert hub.known("--where=as_of=2025-01-01") == sorted(release(4, add=7)[:1] + release(4)[1:])
-    assert "completed without this release" in hub.refuses(release(4, add=3)[1:2], "2024-12-28")
+    hub.add(release(4, add=3)[:2], "2024-12-28")
+    assert [row[3] for row in hub.known("--where=location=01")] == [17, 14, 12, 13]
 
 
 @every_layout
@@ -253,8 +254,8 @@ def large(make_hub):
 def by_dataset(hub):
     files = hub.snapshot()
     return [
-        {name: data for name, data in files.items() if ("oracle-output" in name) == oracle}
-        for oracle in (False, True)
+        {name: data for name, data in files.items() if part in name}
+        for part in ("time-series", "oracle-output", LOG)
     ]
 
 

@@ -1,15 +1,19 @@
-"""Random runs of releases against a naive model, which knows which source gave each row."""
+"""Random runs of releases against a naive model, which remembers who delivered each row, and when.
+
+Values are drawn from three, so that a delivery often equals the copy that it takes the place of.
+"""
 
 import os
 import random
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pytest
-from hubs import HEADER, as_csv, config, days, pick, task
+from hubs import HEADER, LOG, as_csv, config, days, pick, task
 
 # More seeds: MODEL_SEEDS=1000 pytest tests/command/test_update_model.py
 SEEDS = range(int(os.environ.get("MODEL_SEEDS", "30")))
-DATES = days("2024-11-30", 6)
+DATES = days("2024-11-30", 7)
 DAYS = days("2024-12-11", 5)
 LAYOUTS = [
     ["--layout=csv"],
@@ -19,14 +23,18 @@ LAYOUTS = [
 ]
 
 
+class Known(NamedTuple):
+    value: int | None
+    delivered: str
+
+
 @dataclass
 class Source:
     name: str
     kind: str
     has_total: bool
-    # Whether what its release lacks is withdrawn: it is the only source, or declares its cover.
-    speaks_for_absent: bool
     declares_cover: bool
+    is_only_source: bool
     # By day: {location: {date: value or None}}.
     releases: dict = field(default_factory=dict)
 
@@ -43,42 +51,49 @@ class Source:
         return f"  {self.name}: {{{keys}}}\n"
 
     def draw_release(self, draw, day, places=None):
-        """Each series has a new value on the newest date, so no delivery passes for a copy."""
-        dates = DATES[: DAYS.index(day) + 2]
-        is_first = day == min([day, *self.releases])
-        if places is None:
-            places = [p for p in self.places if is_first or draw.random() < 0.75] or self.places
-        if self.kind == "window" and not is_first:
+        """Half of them repeat the one before, and many end with a week that is not over."""
+        earlier = [one for one in self.releases if one < day]
+        if earlier and places is None and draw.random() < 0.5:
+            return self.releases[max(earlier)]
+        dates = DATES[: DAYS.index(day) + draw.choice([2, 3])]
+        places = places or [p for p in self.places if draw.random() < 0.75] or self.places
+        if self.kind == "window":
             dates = dates[draw.randrange(len(dates)) :]
         gaps = 0.6 if self.kind == "changes" else 0.15
         return {
             place: {
-                date: None if date < dates[-1] and draw.random() < 0.1 else draw.randrange(1, 10**8)
+                date: None if date < dates[-1] and draw.random() < 0.1 else draw.choice([1, 2, 3])
                 for date in dates
                 if date == dates[-1] or draw.random() > gaps
             }
             for place in places
         }
 
-    def with_total(self, release):
+    def delivery(self, day):
+        """The release with its total, which needs each level that the source is known to have."""
+        release = self.releases[day]
         if not self.has_total:
             return release
+        levels = {place for one in self.releases if one <= day for place in self.releases[one]}
         total = {}
         for date in {date for values in release.values() for date in values}:
-            parts = [release.get(place, {}).get(date) for place in self.places]
+            parts = [
+                release.get(place, {}).get(date)
+                for place in (self.places if self.declares_cover else levels)
+            ]
             total[date] = None if None in parts else sum(parts)
         return release | {f"{self.name}_all": total}
 
-    def known_on(self, day):
+    def known_on(self, day, keeps_lapsed=True):
         known = {}
         for released in sorted(one for one in self.releases if one <= day):
-            release = self.with_total(self.releases[released])
-            if self.kind == "snapshot" and self.speaks_for_absent:
+            drops_absent = self.declares_cover or (self.is_only_source and not keeps_lapsed)
+            if self.kind == "snapshot" and drops_absent:
                 known = {}
-            for place, values in release.items():
+            for place, values in self.delivery(released).items():
                 start = {"snapshot": "", "window": min(values), "changes": "9999"}[self.kind]
                 kept = {date: v for date, v in known.get(place, {}).items() if date < start}
-                known[place] = kept | values
+                known[place] = kept | {date: Known(v, released) for date, v in values.items()}
         return known
 
 
@@ -87,9 +102,8 @@ def draw_sources(draw):
     sources = []
     for name in names:
         kind = draw.choice(["snapshot", "snapshot", "window", "changes"])
-        declares = draw.random() < 0.5
         has_total = kind != "changes" and draw.random() < 0.4
-        source = Source(name, kind, has_total, declares or len(names) == 1, declares)
+        source = Source(name, kind, has_total, draw.random() < 0.5, len(names) == 1)
         for day in sorted(draw.sample(DAYS, draw.randint(2, 4))):
             source.releases[day] = source.draw_release(draw, day)
         sources.append(source)
@@ -105,12 +119,28 @@ def as_text(release):
     return as_csv(rows)
 
 
-def version_rows(sources, day):
-    return sorted(
-        (place, date, "NA" if value is None else str(value))
+def cells(sources, day, keeps_lapsed):
+    return [
+        (place, date, known)
         for source in sources
-        for place, values in source.known_on(day).items()
-        for date, value in values.items()
+        for place, values in source.known_on(day, keeps_lapsed).items()
+        for date, known in values.items()
+    ]
+
+
+def rows_on(sources, day, keeps_lapsed=False):
+    return sorted(
+        (place, date, "NA" if known.value is None else str(known.value))
+        for place, date, known in cells(sources, day, keeps_lapsed)
+    )
+
+
+def truth_on(sources, day, keeps_lapsed):
+    """A week counts once it has been delivered after its end."""
+    return sorted(
+        (place, date, str(known.value))
+        for place, date, known in cells(sources, day, keeps_lapsed)
+        if known.value is not None and known.delivered >= date
     )
 
 
@@ -124,7 +154,8 @@ class Run:
             task("cases", **ids),
             task("deaths", **ids),
             target_data=config(versioned=versioned),
-            definitions="sources:\n" + "".join(s.definition() for s in self.sources),
+            definitions="partial_periods: omit\nsources:\n"
+            + "".join(s.definition() for s in self.sources),
         )
         # Rows of another target, which no release may touch.
         self.deaths = [[DATES[0], place, "deaths", 7] for place in places]
@@ -142,26 +173,28 @@ class Run:
             self.hub.write(f"{source.name}_{day}.csv", as_text(source.releases[day]))
             for day in on_days
         ]
-        self.hub.run(
-            "ingest", "--source", source.name, "--as-of=filename", *flags, "--from", *files
-        )
+        arguments = ["--source", source.name, "--as-of=filename", "--force", *flags]
+        self.hub.run("ingest", *arguments, "--from", *files)
 
     def load_together(self, day):
         for source in self.sources:
             self.hub.write(f"{source.name}.csv", as_text(source.releases[day]))
-        self.hub.run("ingest", "--as-of", day)
+        self.hub.run("ingest", "--as-of", day, "--force")
 
-    def load_in_random_order(self):
-        """A window, changes or a total builds on the source's earlier releases, so those come first."""
-        left = {source.name: sorted(source.releases) for source in self.sources}
-        for source in self.sources:
-            if source.kind == "snapshot" and not source.has_total:
-                self.draw.shuffle(left[source.name])
+    def load_in_order(self):
+        for day in DAYS:
+            for source in self.sources:
+                if day in source.releases:
+                    self.load(source, [day])
+
+    def load_in_random_order(self, together=True):
+        left = {s.name: self.draw.sample(list(s.releases), len(s.releases)) for s in self.sources}
         while waiting := [source for source in self.sources if left[source.name]]:
-            next_days = {queue[0] if queue else None for queue in left.values()}
-            if len(next_days) == 1 and self.draw.random() < 0.7:
-                self.load_together(next_days.pop())
-                left = {name: queue[1:] for name, queue in left.items()}
+            shared_days = sorted(set.intersection(*map(set, left.values())))
+            if together and shared_days and self.draw.random() < 0.5:
+                self.load_together(shared_days[0])
+                for queue in left.values():
+                    queue.remove(shared_days[0])
                 continue
             source = self.draw.choice(waiting)
             count = self.draw.choice([1, 1, 2])
@@ -171,13 +204,16 @@ class Run:
     def correct_one(self):
         source = self.draw.choice(self.sources)
         day = self.draw.choice(list(source.releases))
-        places = None if source.speaks_for_absent else list(source.releases[day])
+        # A correction cannot take back that a total has had a level, nor reach outside its cover.
+        is_free = source.declares_cover or (source.is_only_source and not source.has_total)
+        places = None if is_free else list(source.releases[day])
+        before = rows_on(self.sources, day)
         source.releases[day] = source.draw_release(self.draw, day, places)
-        file = self.hub.write("fixed.csv", as_text(source.releases[day]))
-        said = self.hub.fails("ingest", "--source", source.name, "--as-of", day, "--from", file)
-        assert "--replace" in said
-        later = [one for one in source.releases if one > day and source.kind != "snapshot"]
-        self.load(source, [day, *later], "--replace")
+        if rows_on(self.sources, day) != before:
+            file = self.hub.write("fixed.csv", as_text(source.releases[day]))
+            arguments = ["--source", source.name, "--as-of", day, "--force", "--from", file]
+            assert "--replace" in self.hub.fails("ingest", *arguments)
+        self.load(source, [day], "--replace")
 
     def rerun_one(self):
         source = self.draw.choice(self.sources)
@@ -185,15 +221,28 @@ class Run:
         self.load(source, self.draw.sample(list(source.releases), 2))
         assert self.hub.snapshot() == before
 
+    def cases(self, command, column, *flags):
+        rows = [row for row in self.hub.table(command, *flags) if row["target"] == "cases"]
+        return sorted(pick(rows, "location", "target_end_date", column))
+
     def check_versions(self):
         released = sorted({day for source in self.sources for day in source.releases})
-        expected = [
-            (day, "cases", *row) for day in released for row in version_rows(self.sources, day)
-        ]
+        expected = [(day, "cases", *row) for day in released for row in rows_on(self.sources, day)]
         expected += [(DAYS[1], "deaths", place, date, "7") for date, place, *_ in self.deaths]
         table = self.hub.table("get", "--all-versions")
         stored = pick(table, "as_of", "target", "location", "target_end_date", "observation")
         assert (stored if self.is_csv else sorted(stored)) == sorted(expected)
+
+        for row in self.hub.table("versions", "--where=target=cases"):
+            named = zip(row["source"].split("; "), row["delivered"].split("; "), strict=True)
+            assert {day for day in named if day[1] == row["as_of"]} == {
+                (s.name, row["as_of"]) for s in self.sources if row["as_of"] in s.releases
+            }
+        for day in (self.draw.choice(released), DAYS[-1]):
+            flag = f"--as-of={day}"
+            assert self.cases("get", "observation", flag) == rows_on(self.sources, day, True)
+            assert self.cases("oracle", "oracle_value", flag) == truth_on(self.sources, day, True)
+        assert "delivery_log" not in self.hub.checks()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -206,6 +255,38 @@ def test_versions_are_those_of_the_model(make_hub, seed):
         run.correct_one()
         run.check_versions()
     run.rerun_one()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_order_gives_the_same_log(make_hub, seed):
+    shuffled, ordered = (Run(make_hub, seed, versioned=True) for _ in range(2))
+    shuffled.load_in_random_order(together=False)
+    ordered.load_in_order()
+    assert shuffled.hub.read(LOG) == ordered.hub.read(LOG)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_without_its_log_a_hub_scores_nothing_wrong_and_learns_it_again(make_hub, seed):
+    run = Run(make_hub, seed, versioned=True)
+    for source in run.sources:
+        # Only the log knows whose a level was that no stored total has included.
+        if source.has_total and not source.declares_cover and not source.is_only_source:
+            source.releases = {
+                day: source.draw_release(run.draw, day, source.places) for day in source.releases
+            }
+    run.load_in_order()
+    datasets = run.hub.datasets()
+    run.hub.forget()
+    run.rerun_one()
+    # Withdrawn series are back, and some finished weeks may be in doubt.
+    held = {place for place, *_ in rows_on(run.sources, DAYS[-1], True)}
+    truth = {row for row in run.cases("oracle", "oracle_value") if row[0] in held}
+    assert truth <= set(truth_on(run.sources, DAYS[-1], True))
+
+    for source in run.draw.sample(run.sources, len(run.sources)):
+        run.load(source, list(source.releases), "--replace")
+    assert run.hub.datasets() == datasets
+    assert run.cases("get", "observation") == rows_on(run.sources, DAYS[-1], True)
 
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
@@ -222,5 +303,7 @@ def test_an_unversioned_hub_holds_what_the_model_knows_last(make_hub, seed):
         run.load(source, sorted(source.releases))
         assert run.hub.snapshot() == before
     stored = pick(run.hub.table("get"), *HEADER.split(","))
-    cases = [(date, place, "cases", v) for place, date, v in version_rows(run.sources, DAYS[-1])]
+    cases = [(date, place, "cases", v) for place, date, v in rows_on(run.sources, DAYS[-1])]
     assert sorted(stored) == sorted(cases + [(*row[:3], "7") for row in run.deaths])
+    assert run.cases("oracle", "oracle_value") == truth_on(run.sources, DAYS[-1], False)
+    assert "delivery_log" not in run.hub.checks()

@@ -133,7 +133,7 @@ def test_a_fault_fails_its_check(full, file, old, new, check, line, said):
     ],
 )
 def test_our_own_checks_warn_and_fail_only_when_strict(full, file, old, new, check, said):
-    edit(full, file, old, new)
+    edit(full.forget(), file, old, new)
     (found,) = full.checks().values()
     assert (found["name"], found["count"]) == (check, 1)
     assert said in found["examples"][0]["detail"]

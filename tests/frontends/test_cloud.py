@@ -111,7 +111,7 @@ def test_a_filtered_query_on_over_1000_objects_fetches_one(s3, make_hub):
         ",1009,"
         in s3.run("get", address, "--resolve=row", f"--where=target_end_date={dates[-1]}").stdout
     )
-    data = [name for name in s3.fetched() if name.startswith("target-data/")]
+    data = [name for name in s3.fetched() if name.startswith("target-data/time-series")]
     assert len(data) == 1 and dates[-1] in data[0] and len(s3.requests) < 40
 
 

@@ -84,9 +84,10 @@ def test_flusight(make_hub, cdc):
     assert "2026-02-14,US,0.0007,US" in hub.read("target-data/target-ed-visits-prop.csv")
     copy = "auxiliary-data/target-data-archive/target-hospital-admissions_2026-02-14.csv"
     assert hub.read(copy) == admissions
-    # The archive's copy is of the day on which it was released, so it adds nothing.
+    # The archive's copy is of the day on which it was released, so it adds no row.
+    before = hub.datasets()
     done = hub.run("update", "--source=admissions", "--from", hub.path / copy)
-    assert "Nothing was written" in done.stderr
+    assert "The time series has this already" in done.stderr and hub.datasets() == before
 
 
 def test_metrocast(make_hub, serve):

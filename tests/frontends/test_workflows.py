@@ -82,6 +82,7 @@ def test_the_weekly_update_opens_a_pull_request_with_the_summary(make_hub, serve
     assert "refs/heads/target-data/" in git("ls-remote", "origin")
     assert git("diff", "--name-only", "main").split() == [
         "archive/all.csv",
+        "target-data/deliveries.jsonl",
         "target-data/oracle-output.csv",
         "target-data/time-series.csv",
     ]

@@ -30,9 +30,7 @@ Value read_level(const Yaml& entry, const Tasks& tasks) {
                          suggest(entry.text(), listed)));
 }
 
-PartialPeriods read_partial_periods(const Yaml& yaml, const Schema& time_series) {
-  if (!time_series.versioned())
-    yaml.fail_key("Only a versioned time series can say when a period was reported. Remove this.");
+PartialPeriods read_partial_periods(const Yaml& yaml) {
   return read_choice<PartialPeriods>(
       yaml, {{"keep", PartialPeriods::Keep}, {"omit", PartialPeriods::Omit}});
 }
@@ -110,7 +108,7 @@ void read_settings(const Yaml& yaml, Loader& loader, TargetDefinition& definitio
         {{"sum", Aggregate::Sum}, {"mean", Aggregate::Mean}, {"last", Aggregate::Last}});
   }
   if (const Yaml* partial = yaml.find("partial_periods"))
-    definition.partial_periods = read_partial_periods(*partial, loader.time_series);
+    definition.partial_periods = read_partial_periods(*partial);
   if (const Yaml* date = yaml.find("target_date"))
     definition.target_date = read_target_date(*date, loader);
   if (const Yaml* freeze = yaml.find("freeze")) {

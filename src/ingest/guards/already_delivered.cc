@@ -20,9 +20,16 @@ std::string first_conflict(const Frame& rows, const Frame& stored, const Schema&
 
 Findings already_delivered(const GuardInput& input) {
   const Schema& schema = input.schema();
-  if (!input.own.replaces || !schema.versioned()) return {};
+  if (!schema.versioned() || (!input.own.replaces && !input.own.may_replace)) return {};
   const Frame stored =
       input.stored.observations(input.stored.held_on(input.own.series, input.edit.version));
+  if (!input.own.replaces) {
+    return {{Severity::Warning,
+             fmt::format("{} takes the place of rows in the version of {} that look carried. The "
+                         "delivery log cannot say that no source gave them that day.{}",
+                         input.release().subject(), format_date(input.edit.version),
+                         first_conflict(input.own.rows, stored, schema))}};
+  }
   if (!input.release().follows_stored.empty()) {
     return {
         {Severity::Warning,
@@ -36,7 +43,7 @@ Findings already_delivered(const GuardInput& input) {
   std::string advice =
       spell_options("If this release corrects it, give --replace; otherwise check --as-of.");
   if (input.own.cover.kind() != Cover::Kind::Whole) {
-    advice += " If two sources give the same series, load them in one run.";
+    advice += " If another source gave those rows, give each series to one source.";
   } else if (!shares_series) {
     advice = spell_options(
         "It has other series, which --replace would remove. If another source gives those, declare "

@@ -46,11 +46,12 @@ Findings forgotten_parts(const GuardInput& input) {
            "If that is right, give --force. The source's `covers` can say which levels it has.")}};
 }
 
-/// A later version that was stored first could not know of this release's levels.
+/// A later version that was stored first could not know of this release's levels. The plan makes
+/// its totals NA, if the log says that they were computed.
 Findings partial_later_totals(const GuardInput& input) {
   const Names series_columns = input.schema().series_columns();
   for (const Day day : input.later_days()) {
-    const auto version = input.stored_version(day);
+    const Account& account = input.accounts.on(day);
     const Frame later = input.stored.observations(input.stored.held_on(input.own.series, day));
     const Frame& series = input.release().series;
     const Frame lacking = series.take(unmatched(match_rows(series, later, series_columns)));
@@ -59,14 +60,20 @@ Findings partial_later_totals(const GuardInput& input) {
       const Frame totals = with_level(lacking, column, level);
       const SeriesIds total_series = input.stored.history().find_series(totals);
       Rows short_of = matched(match_rows(totals, valued, series_columns));
-      std::erase_if(short_of, [&](int32_t row) { return version.is_open(total_series[row]); });
+      std::erase_if(short_of,
+                    [&](int32_t row) { return account.delivery_of(total_series[row]) == nullptr; });
       if (short_of.empty()) continue;
+      const bool were_computed =
+          !account.delivery_of(total_series[short_of[0]])->entry.totals.empty();
       return {{Severity::Warning,
-               format_message("{} has {}, which the totals in the stored version of {} leave out. "
-                              "Ingest that release and the later ones again with --replace.",
-                              input.release().subject(),
-                              list_series(input.hub.config, lacking.take(short_of)),
-                              format_date(day))}};
+               format_message(
+                   "{} has {}, which the totals in the stored version of {} leave out. {}",
+                   input.release().subject(), list_series(input.hub.config, lacking.take(short_of)),
+                   format_date(day),
+                   were_computed
+                       ? "So they become NA, and so do later ones that lack it."
+                       : spell_options(
+                             "Ingest that release and the later ones again with --replace."))}};
     }
   }
   return {};

@@ -223,9 +223,10 @@ std::vector<SourceTable> EpidataRows::versions(Day first, Day last) const {
       SourceTable& state = states.emplace_back(Archive::table_of(rows, {*time, day}));
       state.modified = *time;
       state.as_of = day;
+      state.state = fmt::format("report {}", *time);
     }
     versions.push_back(states[0]);
-    versions.back().rivals.assign(states.begin() + 1, states.end());
+    versions.back().other_states.assign(states.begin() + 1, states.end());
   }
   return versions;
 }

@@ -139,8 +139,8 @@ SourceTable table_of(const std::shared_ptr<const GitRepository>& repository, con
           .utc_day = TimeZone().day_of(change.time)};
 }
 
-/// The newest of `commits` on each day from `since` on. Its rivals are the other commits of that
-/// day, in the hub's zone or in UTC. `commits` are newest first.
+/// The newest of `commits` on each day from `since` on. Its other states are the other commits of
+/// that day, in the hub's zone or in UTC. `commits` are newest first.
 std::map<Day, SourceTable> last_commit_of_each_day(const std::vector<SourceTable>& commits,
                                                    Day since) {
   std::map<Day, SourceTable> last_of_day;
@@ -151,7 +151,7 @@ std::map<Day, SourceTable> last_commit_of_each_day(const std::vector<SourceTable
     for (const Day day : std::set{commit.as_of, commit.utc_day}) {
       const auto version = last_of_day.find(day);
       if (version != last_of_day.end() && version->second.name != commit.name)
-        version->second.rivals.push_back(commit);
+        version->second.other_states.push_back(commit);
     }
   }
   return last_of_day;

@@ -67,9 +67,9 @@ class GridCheck {
     const SeriesIds aggregated =
         history_.all_series().where([&](SeriesId series) { return bool{versions[series]}; });
     if (aggregated.empty()) return;
-    const Cadences cadences(history_, versions);
+    const SeriesDates series_dates(history_, versions);
     for (const SeriesId series : aggregated) {
-      if (!cadences.is_regular(series, grid_period(*spans_[series].target)))
+      if (!series_dates.is_regular(series, grid_period(*spans_[series].target)))
         spans_[series].target = nullptr;
     }
   }

@@ -5,26 +5,6 @@
 namespace hubtarget::checks {
 namespace {
 
-/// For each series, the day on which it is frozen if it belongs to a round, and else kLatest. No
-/// later version need have it.
-std::vector<Day> freeze_days(const Subject& subject) {
-  const Tasks& tasks = subject.hub.config.tasks();
-  const Frame series = subject.history->series();
-  const Codes targets = tasks.targets_of(series);
-  std::vector<Day> days(series.size(), kLatest);
-  for (const std::string& round : tasks.round_columns()) {
-    if (!series.has(round) || series[round].type() != Type::Date) continue;
-    for (size_t row = 0; row < days.size(); ++row) {
-      if (targets[row] < 0 || series[round].is_null(row)) continue;
-      const TargetDefinition* definition = subject.definition_of(&tasks.targets[targets[row]]);
-      if (definition == nullptr) continue;
-      const std::optional<Freeze>& freeze = definition->freeze;
-      if (freeze && freeze->after_round) days[row] = series[round].day(row) + freeze->days;
-    }
-  }
-  return days;
-}
-
 /// The rows that a version lacks of one series.
 struct LostRows {
   UnitId first_unit;
@@ -34,22 +14,30 @@ using LostRowsBySeries = std::map<SeriesId, LostRows>;
 
 /// Two successive versions of a target.
 struct VersionStep {
-  /// Its code in the column of each series' target.
-  int32_t target;
   VersionId earlier;
   VersionId later;
 };
 
-LostRowsBySeries rows_lost_in(const VersionStep& step, const History& history,
-                              const Column& targets, const std::vector<Day>& frozen_on) {
+/// A series that has ended by design, or has been retired, is no loss.
+LostRowsBySeries rows_lost_in(const VersionStep& step, const TargetHistory& target) {
+  const History& history = target.history();
+  const Day day = history.day_of(step.later);
+  const PerSeries<bool> is_own = history.mask_of(target.series());
   LostRowsBySeries losses;
+  auto last = losses.end();
   history.held_by(step.earlier).for_each_not_in(history.held_by(step.later), [&](UnitId unit) {
     const SeriesId series = history.series_of(unit);
-    if (targets.codes()[series.row()] != step.target) return;
-    if (history.day_of(step.later) > frozen_on[series.row()]) return;
-    LostRows& lost = losses[series];
-    if (lost.count == 0) lost.first_unit = unit;
-    ++lost.count;
+    if (!is_own[series]) return;
+    if (last == losses.end() || last->first != series)
+      last = losses.try_emplace(series, LostRows{unit}).first;
+    ++last->second.count;
+  });
+  if (losses.empty()) return losses;
+  SeriesIds held = target.series();
+  std::erase_if(held, [&](SeriesId series) { return !history.holds_series(series, day); });
+  const Day first_round = target.first_round(target.keys_of(held));
+  std::erase_if(losses, [&](const auto& loss) {
+    return target.has_ended(loss.first, day, first_round) || target.is_retired(loss.first);
   });
   return losses;
 }
@@ -72,18 +60,16 @@ std::string describe_lost_rows(const VersionStep& step, const History& history,
 
 void check_versions(const Subject& subject, Finding& finding) {
   const History& history = *subject.history;
-  const Column targets = subject.hub.config.tasks().labels_of(history.series());
+  const Column labels = subject.hub.config.tasks().labels_of(history.series()).compact();
   // Targets may be released on different days, so each is compared with its own previous version.
-  const std::vector<VersionIds> by_target = history.versions_by(targets);
-  const std::vector<Day> frozen_on = freeze_days(subject);
-  for (size_t target = 0; target < by_target.size(); ++target) {
-    const VersionIds& versions = by_target[target];
+  for (const Value& label : labels.levels()) {
+    const TargetHistory target(subject.hub.config, history, label.text());
+    const VersionIds versions = history.versions_of_any(target.series());
     for (size_t i = 1; i < versions.size(); ++i) {
-      const VersionStep step{
-          .target = static_cast<int32_t>(target), .earlier = versions[i - 1], .later = versions[i]};
+      const VersionStep step{.earlier = versions[i - 1], .later = versions[i]};
       // An update reads the versions before that day only in part.
       if (history.day_of(step.earlier) < history.whole_from()) continue;
-      const LostRowsBySeries losses = rows_lost_in(step, history, targets, frozen_on);
+      const LostRowsBySeries losses = rows_lost_in(step, target);
       if (losses.empty()) continue;
       finding.add(subject.place_of(history.day_of(step.later)),
                   [&] { return describe_lost_rows(step, history, losses); });

@@ -1,10 +1,10 @@
-#include "ingest/earlier_commits.h"
+#include "ingest/same_day_commits.h"
 
 #include <set>
 
 #include "base/errors.h"
-#include "ingest/rivals.h"
-#include "ingest/version_edit.h"
+#include "ingest/comparison.h"
+#include "ingest/releases.h"
 
 namespace hubtarget {
 namespace {
@@ -16,6 +16,7 @@ void fill_from(const Release& earlier, Release& release, const HubConfig& config
   const std::vector<bool> spoken = spoken_for(release, cover, earlier.rows, schema);
   const Rows standing = rows_flagged(spoken, false);
   if (standing.empty()) return;
+  release.add_tables_of(earlier);
   const Frame zeros =
       Frame::concat({release.rows.take(release.filled), earlier.rows.take(earlier.filled)});
   release.rows = sort_by(Frame::concat({release.rows, earlier.rows.take(standing)}),
@@ -35,10 +36,10 @@ class DayOfCommits {
  public:
   DayOfCommits(const OpenHub& hub, const IngestOptions& options, const History& history,
                const Fetched& last)
-      : hub_(hub), options_(options), history_(history), last_(last) {
-    for (const SourceTable& rival : last.table.rivals) {
-      if (rival.as_of != last.table.as_of) continue;
-      for (Release& release : read_rival(hub, options, last, rival))
+      : hub_(hub), history_(history), last_(last) {
+    for (const SourceTable& state : last.table.other_states) {
+      if (state.as_of != last.table.as_of) continue;
+      for (Release& release : read_state(hub, options, last, state))
         keep_if_sound(std::move(release));
     }
   }
@@ -51,12 +52,6 @@ class DayOfCommits {
       const Release* alone = own == releases.end() ? nullptr : &*own;
       Release all = alone != nullptr ? *alone : earlier[0];
       for (const Release& one : earlier) fill_from(one, all, hub_.config);
-      if (!options_.replace && was_left_out(earlier, alone, all)) {
-        hub_.context.warn(format_message(
-            "{} is not in the hub, which has only the last commit of {}. --replace adds it.",
-            earlier[0].subject(), format_date(last_.table.as_of)));
-        continue;
-      }
       if (alone != nullptr) *own = std::move(all);
       else releases.push_back(std::move(all));
     }
@@ -77,27 +72,7 @@ class DayOfCommits {
                     printable(last_.table.name)));
   }
 
-  /// Whether the hub has gone past the day without any of its earlier commits. Adding them would
-  /// change every later version. `alone` is the last commit's release of their target, or null, and
-  /// `all` is that with the earlier ones.
-  bool was_left_out(const std::vector<Release>& earlier, const Release* alone,
-                    const Release& all) const {
-    const TargetHistory stored(hub_.config, history_, all.target);
-    const Day day = last_.table.as_of;
-    // Under an earlier day in UTC, the same values may be those of the day before.
-    const Day utc_day = std::max(day, last_.table.utc_day);
-    const auto is_on_own_day = [&](const Release& one) { return is_stored_on(day, one, stored); };
-    const auto is_stored = [&](const Release& one) {
-      return is_on_own_day(one) || is_stored_on(utc_day, one, stored);
-    };
-    if (stored.days().empty() || is_stored(all) || std::ranges::any_of(earlier, is_on_own_day))
-      return false;
-    if (alone != nullptr) return is_stored(*alone);
-    return stored.days().back() > day && !contains(stored.days(), day);
-  }
-
   const OpenHub& hub_;
-  const IngestOptions& options_;
   const History& history_;
   const Fetched& last_;
   /// By target, newest first.
@@ -106,13 +81,14 @@ class DayOfCommits {
 
 }  // namespace
 
-void add_earlier_commits(const OpenHub& hub, const IngestOptions& options, const History& history,
-                         std::vector<Release>& releases) {
+void join_same_day_commits(const OpenHub& hub, const IngestOptions& options, const History& history,
+                           std::vector<Release>& releases) {
   // They point into one vector, so they are in the order of their days.
   std::set<const Fetched*> days;
   std::set<const Fetched*> refused;
   for (const Release& release : releases) {
-    if (release.source->kind == ReleaseKind::Snapshot || release.fetched->table.rivals.empty())
+    if (release.source->kind == ReleaseKind::Snapshot ||
+        release.fetched->table.other_states.empty())
       continue;
     if (refusal(release.findings, {}).empty()) days.insert(release.fetched);
     else refused.insert(release.fetched);

@@ -8,10 +8,9 @@
 namespace hubtarget {
 
 /// Gives each day of a window or changes what its earlier commits say wherever the last is silent.
-/// A day that the hub has stored from its last commit alone stays so, unless `--replace` is given.
 ///
 /// `releases` are by day, and stay so.
-void add_earlier_commits(const OpenHub& hub, const IngestOptions& options, const History& history,
-                         std::vector<Release>& releases);
+void join_same_day_commits(const OpenHub& hub, const IngestOptions& options, const History& history,
+                           std::vector<Release>& releases);
 
 }  // namespace hubtarget

@@ -1,0 +1,117 @@
+#include "history/provenance.h"
+
+namespace hubtarget {
+namespace {
+
+/// The first delivery after the day of `last`, up to `day`, that its source made and that meets
+/// `test`. Changes do not count, since they leave out what has not changed.
+template <class Test>
+const Delivery* next_delivery(const LogEntry& last, const Accounts& accounts, Day day,
+                              const Test& test) {
+  const bool is_versioned = accounts.target().schema().versioned();
+  const size_t end = accounts.count_until(day);
+  for (size_t i = is_versioned ? accounts.count_until(last.day) : 0; i < end; ++i) {
+    for (const Delivery& delivery : accounts.at(i).deliveries) {
+      const LogEntry& entry = delivery.entry;
+      const bool is_own = entry.source == last.source || entry.cover == Cover::Kind::Whole;
+      if (is_own && entry.day > last.day && entry.kind != ReleaseKind::Changes && test(entry))
+        return &delivery;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Provenance::Provenance(const HubConfig& config, const History& history)
+    : accounts_of_(history.series_count()) {
+  const Column labels = config.tasks().labels_of(history.series()).compact();
+  for (const Value& label : labels.levels()) {
+    const Accounts& accounts =
+        by_target_.try_emplace(label.text(), config, history, label.text()).first->second;
+    for (const SeriesId series : accounts.target().series()) accounts_of_[series] = &accounts;
+  }
+}
+
+const Accounts* Provenance::accounts_of(const std::string& target) const {
+  const auto found = by_target_.find(target);
+  return found == by_target_.end() ? nullptr : &found->second;
+}
+
+ValueOrigin Provenance::trace(SeriesId series, Day date, VersionId version) const {
+  const Accounts& accounts = accounts_of(series);
+  const Day day = accounts.target().history().day_of(version);
+  bool is_certain = true;
+  for (size_t count = accounts.count_until(day); count > 0; --count) {
+    const Account& account = accounts.at(count - 1);
+    for (const Delivery& delivery : account.deliveries) {
+      if (const Span* span = delivery.find(series, date))
+        return {delivery.entry.day, &delivery.entry, span->period, is_certain};
+    }
+    if (account.is_in_doubt) is_certain = false;
+  }
+  return {.day = day == kUnversioned ? kNoDay : day,
+          .period = period_for(accounts.target().time_unit()),
+          .is_certain = is_certain};
+}
+
+Day Provenance::last_confirmed(SeriesId series, const ValueOrigin& origin,
+                               VersionId version) const {
+  const Accounts& accounts = accounts_of(series);
+  const Day day = accounts.target().history().day_of(version);
+  if (origin.entry == nullptr) return origin.day;
+  for (size_t count = accounts.count_until(day); count > accounts.count_until(origin.day);
+       --count) {
+    for (const Delivery& delivery : accounts.at(count - 1).deliveries) {
+      const LogEntry& entry = delivery.entry;
+      const bool is_own = entry.has_source_of(*origin.entry) || delivery.has(series);
+      if (is_own && entry.kind == ReleaseKind::Changes) return std::max(entry.day, origin.day);
+    }
+  }
+  return origin.day;
+}
+
+bool Provenance::has_lapsed(SeriesId series, Day day) const {
+  const Accounts& accounts = accounts_of(series);
+  const TargetHistory& target = accounts.target();
+  const VersionId version = target.history().newest_version(series, day);
+  if (!version) return false;
+  const Delivery* last = accounts.last_delivery({&series, 1}, target.history().day_of(version));
+  if (last == nullptr) return false;
+  if (const Delivery* next = delivery_without(series, *last, accounts, day))
+    return !target.has_ended(series, next->entry.day, next->first_round);
+
+  // Its source may have dropped the whole target from a table that had others too.
+  const auto lacks_target = [&](const LogEntry& entry) {
+    return entry.source == last->entry.source && !entry.is_adopted &&
+           !contains(entry.other_targets, target.target());
+  };
+  return std::ranges::any_of(last->entry.other_targets, [&](const std::string& label) {
+    const Accounts* other = accounts_of(label);
+    return other != nullptr && next_delivery(last->entry, *other, day, lacks_target) != nullptr;
+  });
+}
+
+const Delivery* delivery_without(SeriesId series, const Delivery& last, const Accounts& accounts,
+                                 Day day) {
+  const TargetHistory& target = accounts.target();
+  const LogEntry& given = last.entry;
+  if (given.is_adopted && given.source.empty() && given.cover == Cover::Kind::Held &&
+      target.definitions() != nullptr) {
+    // Nobody knows whose it was, so each source must have gone on without it.
+    const Delivery* latest = nullptr;
+    for (const SourceDefinition* source : sources_of(target.config(), target.target())) {
+      const Delivery* next = next_delivery({.day = given.day, .source = source->name}, accounts,
+                                           day, std::not_fn(&LogEntry::is_adopted));
+      if (next == nullptr) return nullptr;
+      if (latest == nullptr || next->entry.day > latest->entry.day) latest = next;
+    }
+    return latest;
+  }
+  // What an adopted version holds may have been delivered unchanged.
+  return next_delivery(last.entry, accounts, day, [&](const LogEntry& entry) {
+    return !entry.is_adopted || !target.history().holds_series(series, entry.day);
+  });
+}
+
+}  // namespace hubtarget

@@ -1,0 +1,118 @@
+#include "ingest/log_edit.h"
+
+#include "history/adoption.h"
+
+namespace hubtarget {
+namespace {
+
+std::optional<Period> declared_period(const SourceDefinition* source) {
+  if (source == nullptr || !source->weeks) return std::nullopt;
+  return Period::Weekly;
+}
+
+RowFlags flags_of_release(const ReleaseEdit& own, const VersionRows& rows) {
+  // Each of its rows is in the version, so as many rows are the same rows.
+  if (own.delivered.size() == rows.size()) return RowFlags(rows.size(), true);
+  const History& history = rows.target().history();
+  const SeriesIds series = history.find_series(own.delivered);
+  const std::vector<Day> dates = own.delivered[rows.target().schema().date_column].days();
+  UnitIds units;
+  UnitId guess(0);
+  for (size_t row = 0; row < series.size(); ++row) {
+    units.push_back(history.find_unit(series[row], dates[row], guess));
+    HUBTARGET_ASSERT(units.back());
+    guess = units.back().next();
+  }
+  return rows.flags_of(units);
+}
+
+/// The periods of a window or changes can depend on the rows that complete them. They are settled
+/// again with those, so that the order of the releases leaves no mark.
+Delivery kept_delivery(const KeptDelivery& kept, const VersionRows& rows) {
+  const LogEntry& entry = kept.delivery.entry;
+  const RowFlags flags = rows.flags_of(kept.units);
+  if (entry.kind != ReleaseKind::Snapshot && !entry.is_adopted && rows.day() != kUnversioned) {
+    const SourceDefinition* source = source_named(rows.target().config(), entry.source);
+    return Delivery::settle(entry, rows, flags, declared_period(source));
+  }
+  Delivery delivery = kept.delivery;
+  delivery.keep_only(rows, flags);
+  return delivery;
+}
+
+bool has_copies(const Account& account, const VersionRows& rows) {
+  RowFlags is_copy(rows.size(), true);
+  for (const Delivery& delivery : account.deliveries) delivery.unflag(rows, is_copy);
+  return contains(is_copy, true);
+}
+
+/// The copies of a version stay in doubt until each source has an entry for it. Where only an entry
+/// was lost, as by a merge, the release that explains the version settles it.
+bool stays_in_doubt(const Account& account, const VersionEdit& edit, const VersionRows& rows) {
+  const TargetHistory& target = rows.target();
+  const auto has_entry = [&](const SourceDefinition* source) {
+    return std::ranges::any_of(account.deliveries, [&](const Delivery& delivery) {
+      const LogEntry& entry = delivery.entry;
+      return !entry.is_adopted &&
+             (entry.source == source->name || entry.cover == Cover::Kind::Whole);
+    });
+  };
+  const bool is_explained = rows.day() > target.history().log().adopted_until &&
+                            std::ranges::any_of(edit.releases, &ReleaseEdit::is_logged);
+  return !is_explained && has_copies(account, rows) &&
+         !std::ranges::all_of(sources_of(target.config(), target.target()), has_entry);
+}
+
+}  // namespace
+
+void log_adoptions(const HubConfig& config, const std::string& target, Day first_day,
+                   History& history) {
+  const Accounts accounts(config, history, target);
+  const bool can_copy = may_have_copies(accounts.target());
+  const auto leaves_room_for_copies = [](const LogEntry& entry) {
+    return entry.kind != ReleaseKind::Snapshot || entry.cover != Cover::Kind::Whole;
+  };
+  for (const Day day : accounts.days()) {
+    const std::span<const LogEntry> entries = history.log().entries(target, day);
+    bool is_at_stake = can_copy;
+    if (!entries.empty())
+      is_at_stake = day >= first_day && std::ranges::any_of(entries, leaves_room_for_copies);
+    if (!is_at_stake || history.is_partly_read(day)) continue;
+    const Account& account = accounts.on(day);
+    if (account.deliveries.size() > account.logged || account.is_in_doubt)
+      history.log().replace(target, day, account.entries(VersionRows(accounts.target(), day)));
+  }
+}
+
+SeriesIds log_edit(const HubConfig& config, const std::string& target, const VersionEdit& edit,
+                   bool was_in_doubt, History& history) {
+  const TargetHistory edited(config, history, target);
+  const VersionRows rows(edited, edit.version);
+  Account account{.day = edit.version};
+  for (const KeptDelivery& kept : edit.kept) {
+    account.deliveries.push_back(kept_delivery(kept, rows));
+    account.deliveries.back().withdrawn = kept.delivery.withdrawn;
+  }
+  for (const ReleaseEdit& own : edit.releases) {
+    if (!own.is_logged) continue;
+    account.deliveries.push_back(Delivery::settle(
+        own.entry(edited), rows, flags_of_release(own, rows), declared_period(&own.source())));
+    if (edit.version != kUnversioned) account.deliveries.back().withdrawn = own.withdrawn;
+  }
+  account.is_in_doubt = was_in_doubt && stays_in_doubt(account, edit, rows);
+  history.log().replace(target, edit.version, account.entries(rows));
+
+  PerSeries<bool> is_withdrawn(history.series_count());
+  for (const Delivery& delivery : account.deliveries) {
+    for (const SeriesId series : delivery.withdrawn) is_withdrawn[series] = true;
+  }
+  SeriesIds changed = edited.series();
+  std::erase_if(changed, [&](SeriesId series) {
+    return is_withdrawn[series] == history.is_withdrawn_on(series, edit.version);
+  });
+  for (const SeriesId series : changed)
+    history.set_withdrawn(series, edit.version, is_withdrawn[series]);
+  return changed;
+}
+
+}  // namespace hubtarget
