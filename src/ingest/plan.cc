@@ -3,9 +3,9 @@
 #include <set>
 
 #include "base/errors.h"
+#include "ingest/apply_edit.h"
 #include "ingest/comparison.h"
 #include "ingest/guard.h"
-#include "ingest/log_edit.h"
 
 namespace hubtarget {
 namespace {
@@ -89,7 +89,7 @@ class TargetPlanner {
       }
       if (is_any_refused) continue;
       record_accepted(stored, *edit, findings);
-      apply_edit(*edit, stored.keys_of(edit->removed), accounts.on(edit->version).is_in_doubt);
+      apply(*edit, stored.keys_of(edit->removed));
       return;
     }
   }
@@ -161,11 +161,9 @@ class TargetPlanner {
   }
 
   /// `removed` has the series columns of `edit.removed`.
-  void apply_edit(const VersionEdit& edit, Frame removed, bool was_in_doubt) {
-    const Frame added = sorted_rows_of(edit);
+  void apply(const VersionEdit& edit, Frame removed) {
+    const auto [added, withdrawals_changed] = apply_edit(hub_.config, target_, edit, history_);
     if (!edit.empty()) {
-      if (!edit.removed.empty()) history_.remove(edit.removed, history_.find_version(edit.version));
-      history_.add(history_.prepare({.rows = added}));
       if (schema_.versioned())
         removed.set("as_of", Column::constant(Type::Date, Value(edit.version), removed.size()));
       plan_.removed.push_back(removed);
@@ -174,17 +172,13 @@ class TargetPlanner {
       plan_.balance.added += std::ssize(added);
       note_carried(edit);
     }
-    SeriesIds changed = edit.removed;
-    if (edit.changes_log) {
-      changed = std::move(changed) + log_edit(hub_.config, target_, edit, was_in_doubt, history_);
-      plan_.changes_log = true;
-    }
+    if (edit.changes_log) plan_.changes_log = true;
     note_later_version(edit);
     for (const ReleaseEdit& own : edit.releases) {
       if (own.changes) add_once(edited_by_, own.source().name);
       if (own.changes && first_to_change_ == nullptr) first_to_change_ = own.release;
     }
-    follow_change(edit, added, std::move(changed));
+    follow_change(edit, added, edit.removed + withdrawals_changed);
   }
 
   /// Finds the series that later versions must look at again. Call it once the history has the
@@ -205,13 +199,6 @@ class TargetPlanner {
                   [&](SeriesId series) { return history_.holds_series(series, edit.version); });
     const PerSeries<bool> is_changed = history_.mask_of(changed_ + changed);
     changed_ = history_.all_series().where([&](SeriesId series) { return is_changed[series]; });
-  }
-
-  Frame sorted_rows_of(const VersionEdit& edit) const {
-    const Names order = schema_.sort_columns(hub_.config.tasks());
-    const bool is_all_delivered = edit.added_rows() == edit.delivered.size();
-    if (is_all_delivered) return sort_by(edit.delivered, order);
-    return sort_by(Frame::concat({edit.delivered, edit.completed, edit.carried}), order);
   }
 
   void note_carried(const VersionEdit& edit) {

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "ingest/absent_parts.h"
 #include "ingest/comparison.h"
+#include "ingest/speakers.h"
 #include "ingest/stored_deliveries.h"
 
 namespace hubtarget {
@@ -20,17 +21,19 @@ class VersionPlanner {
         schema_(stored_.schema()),
         inputs_(inputs),
         day_(version),
-        day_before_(schema_.versioned() ? version - 1 : kUnversioned),
+        day_before_(day_before(version)),
         account_(accounts.on(version)),
         is_stored_(contains(stored_.days(), version)),
         no_rows_(Frame::empty(schema_.fields())),
         is_delivered_(history_.series_count()),
         is_remade_(history_.series_count()) {
     edit_.version = version;
+    edit_.was_in_doubt = account_.is_in_doubt;
   }
 
   VersionEdit plan(const std::vector<const Release*>& releases) {
-    for (const Release* release : releases) edit_.releases.push_back(start(*release, releases));
+    for (const Release* release : releases)
+      edit_.releases.push_back(start_edit(accounts_, day_, *release, releases));
     StoredDeliveries earlier(accounts_, day_, inputs_);
     earlier.give_way_to(edit_.releases);
     edit_.kept = earlier.kept();
@@ -55,79 +58,6 @@ class VersionPlanner {
   }
 
  private:
-  /// A delivery of the new version: a release that gets an entry, or a stored one that is kept.
-  struct Speaker {
-    ReleaseKind kind;
-    /// The series of its cover, and those among them that it lacks because they have ended.
-    SeriesIds covered;
-    SeriesIds ended;
-    /// One of these is set.
-    const ReleaseEdit* fresh = nullptr;
-    KeptDelivery* kept = nullptr;
-    /// For a kept one: its source's totals, and the levels that this run has brought for them.
-    SourceDefinition source;
-    SeriesIds absent_parts;
-  };
-
-  /// Those of `covered` that a delivery with the series `own` need not have.
-  SeriesIds ended_among(SeriesIds covered, const SeriesIds& own, ReleaseKind kind,
-                        Day first_round) const {
-    const PerSeries<bool> is_own = history_.mask_of(own);
-    std::erase_if(covered, [&](SeriesId series) {
-      if (is_own[series]) return true;
-      const bool has_ended =
-          kind != ReleaseKind::Changes && stored_.has_ended(series, day_, first_round);
-      return !has_ended && !stored_.is_retired(series);
-    });
-    return covered;
-  }
-
-  ReleaseEdit start(const Release& release, const std::vector<const Release*>& all) const {
-    ReleaseEdit own{&release,
-                    Cover(stored_.config(), *release.source, release.target, release.series)};
-    own.series = stored_.series_in(own.cover);
-    own.ended = ended_among(own.series, stored_.series_of(release.series), release.source->kind,
-                            stored_.first_round(release.series));
-    own.known = stored_.known_on(without_series(own.series, own.ended), day_before_);
-
-    SeriesIds of_others;
-    for (const Release* other : all) {
-      if (other != &release) of_others = std::move(of_others) + stored_.series_of(other->series);
-    }
-    own.absent_parts = absent_parts(accounts_, *release.source, release.series, day_, of_others);
-    const BlankedTotals blanked =
-        blank_totals(stored_, *release.source, release.rows, own.absent_parts);
-    own.delivered = blanked.rows;
-    own.partial_totals = release.partial_totals;
-    own.partial_totals.add(blanked.partial);
-    return own;
-  }
-
-  /// Its cover is what the definitions say now, and its totals are those that it had.
-  Speaker speaker_of(KeptDelivery& kept) const {
-    const Delivery& delivery = kept.delivery;
-    const LogEntry& entry = delivery.entry;
-    Speaker speaker{.kind = entry.kind, .kept = &kept};
-    if (const SourceDefinition* declared = source_named(stored_.config(), entry.source))
-      speaker.source = *declared;
-    const SeriesIds own = delivery.series();
-    const Frame keys = stored_.keys_of(own);
-    const Cover cover(stored_.config(), speaker.source, stored_.target(), keys);
-    speaker.covered = stored_.series_in(cover) + own + delivery.withdrawn;
-    speaker.ended = ended_among(speaker.covered, own, entry.kind, delivery.first_round);
-
-    speaker.source.totals.clear();
-    for (const auto& [column, level] : entry.totals) {
-      if (!keys.has(column)) continue;
-      if (const auto value = parse_value(level, keys[column].type()))
-        speaker.source.totals.emplace_back(column, *value);
-    }
-    speaker.absent_parts = absent_parts(accounts_, speaker.source, keys, day_, {});
-    std::erase_if(speaker.absent_parts,
-                  [&](SeriesId part) { return !contains(inputs_.changed_before, part); });
-    return speaker;
-  }
-
   void note_speakers() {
     for (const ReleaseEdit& own : edit_.releases) {
       if (!own.is_logged) continue;
@@ -136,7 +66,7 @@ class VersionPlanner {
         is_delivered_[series] = true;
     }
     for (KeptDelivery& kept : edit_.kept) {
-      speakers_.push_back(speaker_of(kept));
+      speakers_.push_back(speaker_of(accounts_, day_, kept, inputs_.changed_before));
       for (const SeriesId series : kept.delivery.series()) is_delivered_[series] = true;
     }
   }
@@ -229,22 +159,6 @@ class VersionPlanner {
     return all.take(group_rows(all.select(schema_.unit)).first_row);
   }
 
-  /// Those of `cells` of which a window or changes say nothing.
-  Cells unspoken_by(const Speaker& speaker, const Cells& cells) const {
-    if (speaker.fresh != nullptr) {
-      const ReleaseEdit& own = *speaker.fresh;
-      const Frame units = history_.units(cells.units);
-      return cells.take(rows_flagged(spoken_for(*own.release, own.cover, units, schema_), false));
-    }
-    PerUnit<bool> is_own(history_.unit_count());
-    for (const UnitId unit : speaker.kept->units) is_own[unit] = true;
-    return cells.where([&](Cell cell) {
-      if (speaker.kind == ReleaseKind::Changes) return !is_own[cell.unit];
-      const auto spans = speaker.kept->delivery.spans_of(history_.series_of(cell.unit));
-      return spans.empty() || history_.date_of(cell.unit) < spans.front().dates.from;
-    });
-  }
-
   /// What was known the day before, wherever no delivery speaks.
   Cells copied_cells() const {
     if (!schema_.versioned()) return {};
@@ -259,7 +173,7 @@ class VersionPlanner {
                   [&](SeriesId one) { return !may_be_copied[one] || stored_.is_retired(one); });
     Cells cells = stored_.known_on(series, day_before_);
     for (const Speaker& speaker : speakers_) {
-      if (speaker.kind != ReleaseKind::Snapshot) cells = unspoken_by(speaker, cells);
+      if (speaker.kind != ReleaseKind::Snapshot) cells = speaker.unspoken(stored_, cells);
     }
     return cells;
   }

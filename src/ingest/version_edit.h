@@ -6,6 +6,9 @@
 
 namespace hubtarget {
 
+/// The day whose knowledge a version builds on. An unversioned hub builds on what it has.
+constexpr Day day_before(Day version) { return version == kUnversioned ? version : version - 1; }
+
 /// What one release does within its cover.
 struct ReleaseEdit {
   const Release* release;
@@ -65,6 +68,8 @@ struct VersionEdit {
   Frame completed;
   Frame carried;
 
+  /// As `Account::is_in_doubt`, of the stored version.
+  bool was_in_doubt = false;
   /// Series whose copies would change, and that stay since they may not be copies.
   SeriesIds left_in_doubt;
   /// Whether the version's entries change, as they do with any of its rows.

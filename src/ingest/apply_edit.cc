@@ -1,4 +1,4 @@
-#include "ingest/log_edit.h"
+#include "ingest/apply_edit.h"
 
 #include "history/adoption.h"
 
@@ -63,6 +63,46 @@ bool stays_in_doubt(const Account& account, const VersionEdit& edit, const Versi
          !std::ranges::all_of(sources_of(target.config(), target.target()), has_entry);
 }
 
+/// Writes the entries and the withdrawals of a version whose rows have been edited. Returns the
+/// series whose withdrawal is new or undone.
+SeriesIds log_edit(const HubConfig& config, const std::string& target, const VersionEdit& edit,
+                   History& history) {
+  const TargetHistory edited(config, history, target);
+  const VersionRows rows(edited, edit.version);
+  Account account{.day = edit.version};
+  for (const KeptDelivery& kept : edit.kept) {
+    account.deliveries.push_back(kept_delivery(kept, rows));
+    account.deliveries.back().withdrawn = kept.delivery.withdrawn;
+  }
+  for (const ReleaseEdit& own : edit.releases) {
+    if (!own.is_logged) continue;
+    account.deliveries.push_back(Delivery::settle(
+        own.entry(edited), rows, flags_of_release(own, rows), declared_period(&own.source())));
+    if (edit.version != kUnversioned) account.deliveries.back().withdrawn = own.withdrawn;
+  }
+  account.is_in_doubt = edit.was_in_doubt && stays_in_doubt(account, edit, rows);
+  history.log().replace(target, edit.version, account.entries(rows));
+
+  PerSeries<bool> is_withdrawn(history.series_count());
+  for (const Delivery& delivery : account.deliveries) {
+    for (const SeriesId series : delivery.withdrawn) is_withdrawn[series] = true;
+  }
+  SeriesIds changed = edited.series();
+  std::erase_if(changed, [&](SeriesId series) {
+    return is_withdrawn[series] == history.is_withdrawn_on(series, edit.version);
+  });
+  for (const SeriesId series : changed)
+    history.set_withdrawn(series, edit.version, is_withdrawn[series]);
+  return changed;
+}
+
+Frame sorted_rows_of(const HubConfig& config, const VersionEdit& edit) {
+  const Names order = config.time_series().sort_columns(config.tasks());
+  const bool is_all_delivered = edit.added_rows() == edit.delivered.size();
+  if (is_all_delivered) return sort_by(edit.delivered, order);
+  return sort_by(Frame::concat({edit.delivered, edit.completed, edit.carried}), order);
+}
+
 }  // namespace
 
 void log_adoptions(const HubConfig& config, const std::string& target, Day first_day,
@@ -84,35 +124,13 @@ void log_adoptions(const HubConfig& config, const std::string& target, Day first
   }
 }
 
-SeriesIds log_edit(const HubConfig& config, const std::string& target, const VersionEdit& edit,
-                   bool was_in_doubt, History& history) {
-  const TargetHistory edited(config, history, target);
-  const VersionRows rows(edited, edit.version);
-  Account account{.day = edit.version};
-  for (const KeptDelivery& kept : edit.kept) {
-    account.deliveries.push_back(kept_delivery(kept, rows));
-    account.deliveries.back().withdrawn = kept.delivery.withdrawn;
-  }
-  for (const ReleaseEdit& own : edit.releases) {
-    if (!own.is_logged) continue;
-    account.deliveries.push_back(Delivery::settle(
-        own.entry(edited), rows, flags_of_release(own, rows), declared_period(&own.source())));
-    if (edit.version != kUnversioned) account.deliveries.back().withdrawn = own.withdrawn;
-  }
-  account.is_in_doubt = was_in_doubt && stays_in_doubt(account, edit, rows);
-  history.log().replace(target, edit.version, account.entries(rows));
-
-  PerSeries<bool> is_withdrawn(history.series_count());
-  for (const Delivery& delivery : account.deliveries) {
-    for (const SeriesId series : delivery.withdrawn) is_withdrawn[series] = true;
-  }
-  SeriesIds changed = edited.series();
-  std::erase_if(changed, [&](SeriesId series) {
-    return is_withdrawn[series] == history.is_withdrawn_on(series, edit.version);
-  });
-  for (const SeriesId series : changed)
-    history.set_withdrawn(series, edit.version, is_withdrawn[series]);
-  return changed;
+AppliedEdit apply_edit(const HubConfig& config, const std::string& target, const VersionEdit& edit,
+                       History& history) {
+  AppliedEdit applied{.added = sorted_rows_of(config, edit)};
+  if (!edit.removed.empty()) history.remove(edit.removed, history.find_version(edit.version));
+  if (!edit.empty()) history.add(history.prepare({.rows = applied.added}));
+  if (edit.changes_log) applied.withdrawals_changed = log_edit(config, target, edit, history);
+  return applied;
 }
 
 }  // namespace hubtarget
