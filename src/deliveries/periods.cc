@@ -120,10 +120,15 @@ class PeriodSettler {
       for (size_t i = first; i < end; ++i) {
         if (is_daily && !std::ranges::binary_search(dates, dates[i] - 1))
           periods[i] = Period::Weekly;
-        // A place that skips weeks which other places report is still weekly.
-        if (!is_daily && !any_series_has(dates[i] - 7)) periods[i] = Period::Fortnightly;
+        if (!is_daily && !skips_weeks(dates[i], i == first)) periods[i] = Period::Fortnightly;
       }
     }
+  }
+
+  /// A place that skips weeks which other places report is still weekly. The release may start
+  /// with the first date of a run, so that is told by the week after it too.
+  bool skips_weeks(Day date, bool starts_run) {
+    return any_series_has(date - 7) || (starts_run && any_series_has(date + 7));
   }
 
   bool any_series_has(Day date) {
