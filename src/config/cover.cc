@@ -1,6 +1,10 @@
 #include "config/cover.h"
 
+#include <fmt/format.h>
+
+#include "base/fnv.h"
 #include "config/definitions/row_scope.h"
+#include "io/formats/json_text.h"
 #include "table/grouping.h"
 
 namespace hubtarget {
@@ -14,6 +18,15 @@ Cover::Kind kind_for(const HubConfig& config, const SourceDefinition& source,
   if (source.name.empty() && others.size() == 1 && !others[0]->covers) return Cover::Kind::Whole;
   std::erase_if(others, [&](const SourceDefinition* other) { return other->name == source.name; });
   return others.empty() ? Cover::Kind::Whole : Cover::Kind::Held;
+}
+
+std::string spelled_out(const Expr& formula) {
+  if (formula.definition) return spelled_out(*formula.definition);
+  if (formula.kind == Expr::Kind::Literal)
+    return json_string(format_value(formula.literal, formula.type));
+  Names args;
+  for (const Expr& arg : formula.args) args.push_back(spelled_out(arg));
+  return fmt::format("{}({}){}", formula.name, join(args), formula.column);
 }
 
 }  // namespace
@@ -55,6 +68,11 @@ Cover::Cover(const HubConfig& config, const SourceDefinition& source, const std:
       source_(&source),
       held_(std::move(held)),
       kind_(kind_for(config, source, target)) {}
+
+std::string Cover::fingerprint() const {
+  if (!source_->covers) return "";
+  return fmt::format("{:016x}", fnv1a(spelled_out(*source_->covers)));
+}
 
 Rows Cover::rows_in(const Frame& rows) const {
   if (kind_ == Kind::Held) return matched(match_rows(rows, held_, held_.names()));

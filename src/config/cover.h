@@ -31,6 +31,8 @@ class Cover {
         Frame held);
 
   Kind kind() const { return kind_; }
+  /// Differs between two declared covers whose formulas do. Empty for any other kind.
+  std::string fingerprint() const;
   /// The rows, all of the cover's target, whose series it includes.
   Rows rows_in(const Frame& rows) const;
 

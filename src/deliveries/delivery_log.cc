@@ -91,14 +91,18 @@ void DeliveryLog::parse_line(const std::string& text, int64_t line) {
     obstacle = fmt::format(
         "it has the newer format {}, and this hubtarget knows only format {}. Upgrade hubtarget.",
         format_number(format), kLogFormat);
-  } else if (const auto until = record.find("adopted_until")) {
-    adopted_until = std::max(adopted_until, until->date());
+  } else {
+    for (const auto& [key, value] : record.members()) {
+      if (key == "adopted_until") adopted_until = std::max(adopted_until, value.date());
+      else if (key != "type" && key != "format") later_keys_[key] = value.dump();
+    }
   }
 }
 
 std::string DeliveryLog::text() const {
   json::Members head{{"type", json_string("hubtarget log")}, {"format", json::number(kLogFormat)}};
   if (adopted_until != kNoDay) head.emplace_back("adopted_until", json::date(adopted_until));
+  head.insert(head.end(), later_keys_.begin(), later_keys_.end());
   std::vector<const LogEntry*> all;
   for (const auto& [target, entries] : entries_) {
     for (const LogEntry& entry : entries) all.push_back(&entry);

@@ -51,6 +51,8 @@ class DeliveryLog {
   std::map<std::string, std::vector<LogEntry>> entries_;
   /// The lines of types that a later release of hubtarget wrote. They are kept.
   Names later_lines_;
+  /// So are its keys in the first line, each with its JSON.
+  std::map<std::string, std::string> later_keys_;
 };
 
 }  // namespace hubtarget

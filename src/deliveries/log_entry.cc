@@ -15,7 +15,7 @@ const Names kPeriodWords{"day", "week", "fortnight", "month"};
 
 const Names kEntryKeys{"type", "day",      "target", "source",    "adopted", "from",
                        "kind", "cover",    "with",   "totals",    "dates",   "series",
-                       "rows", "checksum", "parts",  "withdrawn", "of"};
+                       "rows", "checksum", "parts",  "withdrawn", "of",      "covers"};
 
 template <class Enum>
 std::string word_json(const Names& words, Enum value) {
@@ -133,6 +133,7 @@ LogEntry LogEntry::parse(const Json& line) {
                  .from = parse_texts(line.find("from")),
                  .kind = parse_word<ReleaseKind>(kKindWords, line.at("kind")),
                  .cover = parse_word<Cover::Kind>(kCoverWords, line.at("cover")),
+                 .covers = line.text_or("covers", ""),
                  .other_targets = parse_texts(line.find("with")),
                  .dates = parse_dates(line.at("dates"), kNoDay),
                  .series = parse_count(line.at("series")),
@@ -161,6 +162,7 @@ std::string LogEntry::json() const {
   if (!from.empty()) members.emplace_back("from", json::strings(from));
   members.emplace_back("kind", word_json(kKindWords, kind));
   members.emplace_back("cover", word_json(kCoverWords, cover));
+  if (!covers.empty()) members.emplace_back("covers", json_string(covers));
   if (!other_targets.empty()) members.emplace_back("with", json::strings(other_targets));
   json::Members levels;
   for (const auto& [column, level] : totals) levels.emplace_back(column, json_string(level));

@@ -30,6 +30,8 @@ struct LogEntry {
   Names from;
   ReleaseKind kind = ReleaseKind::Snapshot;
   Cover::Kind cover = Cover::Kind::Whole;
+  /// As `Cover::fingerprint`.
+  std::string covers;
   /// The other targets that the same table gave.
   Names other_targets;
   /// For each stratum, the level whose rows were computed as the total of the others.

@@ -106,6 +106,12 @@ Account Accounts::account_of(Day day) const {
     delivery.unflag(rows, unexplained);
     account.deliveries.push_back(std::move(delivery));
   }
+  // The withdrawals of an entry pass to what takes its place.
+  for (const LogEntry& old : account.set_aside) {
+    if (account.deliveries.size() == account.logged) break;
+    SeriesIds& withdrawn = account.deliveries.back().withdrawn;
+    withdrawn = withdrawn + without_series(target_.select(old.withdrawn), withdrawn);
+  }
   const bool is_as_logged = is_complete && account.deliveries.size() == account.logged;
   account.is_in_doubt = !is_as_logged && contains(unexplained, true);
   return account;
@@ -120,7 +126,7 @@ void attach_log(const HubConfig& config, const DeliveryLog& log, History& histor
       if (entry.withdrawn.empty() || !history.find_version(entry.day)) continue;
       if (!target) target.emplace(config, history, label);
       const Delivery delivery = Delivery::of(entry, *target);
-      if (!delivery.matches(VersionRows(*target, entry.day))) continue;
+      if (delivery.spans.empty()) continue;
       for (const SeriesId series : delivery.withdrawn)
         history.set_withdrawn(series, entry.day, !history.holds_series(series, entry.day));
     }

@@ -62,8 +62,9 @@ class Accounts {
   std::deque<Lazy<Account>> accounts_;
 };
 
-/// Gives a history that has just been read the hub's log, and the withdrawals of the entries that
-/// match. The versions of those entries must have been read whole.
+/// Gives a history that has just been read the hub's log, and its withdrawals. One stands while its
+/// version lacks the series and has any that came with it, whatever their values. Those versions
+/// must have been read whole.
 void attach_log(const HubConfig& config, const DeliveryLog& log, History& history);
 
 /// Whether versions were left unread that adoption must see to follow a copy to its delivery.

@@ -21,6 +21,20 @@ const Delivery* next_delivery(const LogEntry& last, const Accounts& accounts, Da
   return nullptr;
 }
 
+const Delivery* next_delivery_by(const std::string& source, Day after, const Accounts& accounts,
+                                 Day day) {
+  return next_delivery({.day = after, .source = source}, accounts, day,
+                       std::not_fn(&LogEntry::is_adopted));
+}
+
+/// Whether adoption could not tell its source, or that is no longer declared. Its series then lapse
+/// when every source has gone on without them.
+bool is_ownerless(const LogEntry& entry, const TargetHistory& target) {
+  if (entry.cover == Cover::Kind::Whole || target.definitions() == nullptr) return false;
+  return entry.source.empty() ? entry.is_adopted
+                              : source_named(target.config(), entry.source) == nullptr;
+}
+
 }  // namespace
 
 Provenance::Provenance(const HubConfig& config, const History& history)
@@ -92,17 +106,24 @@ bool Provenance::has_lapsed(SeriesId series, Day day) const {
   });
 }
 
+bool is_left_to(const std::string& source, const Delivery& last, const Accounts& accounts,
+                Day day) {
+  const TargetHistory& target = accounts.target();
+  if (!is_ownerless(last.entry, target)) return last.entry.source == source;
+  return std::ranges::all_of(
+      sources_of(target.config(), target.target()), [&](const SourceDefinition* other) {
+        return other->name == source ||
+               next_delivery_by(other->name, last.entry.day, accounts, day) != nullptr;
+      });
+}
+
 const Delivery* delivery_without(SeriesId series, const Delivery& last, const Accounts& accounts,
                                  Day day) {
   const TargetHistory& target = accounts.target();
-  const LogEntry& given = last.entry;
-  if (given.is_adopted && given.source.empty() && given.cover == Cover::Kind::Held &&
-      target.definitions() != nullptr) {
-    // Nobody knows whose it was, so each source must have gone on without it.
+  if (is_ownerless(last.entry, target)) {
     const Delivery* latest = nullptr;
     for (const SourceDefinition* source : sources_of(target.config(), target.target())) {
-      const Delivery* next = next_delivery({.day = given.day, .source = source->name}, accounts,
-                                           day, std::not_fn(&LogEntry::is_adopted));
+      const Delivery* next = next_delivery_by(source->name, last.entry.day, accounts, day);
       if (next == nullptr) return nullptr;
       if (latest == nullptr || next->entry.day > latest->entry.day) latest = next;
     }

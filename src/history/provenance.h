@@ -43,6 +43,9 @@ class Provenance {
 const Delivery* delivery_without(SeriesId series, const Delivery& last, const Accounts& accounts,
                                  Day day);
 
+/// Whether, on `day`, no source but this one can be expected to go on with the series of `last`.
+bool is_left_to(const std::string& source, const Delivery& last, const Accounts& accounts, Day day);
+
 /// The days by which a value may be older than the day for which it stands in. Releases are weekly,
 /// or one a period, so a longer gap is a missing one.
 inline int usual_gap(TimeUnit unit) { return unit == TimeUnit::Monthly ? 31 : 7; }

@@ -46,23 +46,6 @@ bool has_copies(const Account& account, const VersionRows& rows) {
   return contains(is_copy, true);
 }
 
-/// The copies of a version stay in doubt until each source has an entry for it. Where only an entry
-/// was lost, as by a merge, the release that explains the version settles it.
-bool stays_in_doubt(const Account& account, const VersionEdit& edit, const VersionRows& rows) {
-  const TargetHistory& target = rows.target();
-  const auto has_entry = [&](const SourceDefinition* source) {
-    return std::ranges::any_of(account.deliveries, [&](const Delivery& delivery) {
-      const LogEntry& entry = delivery.entry;
-      return !entry.is_adopted &&
-             (entry.source == source->name || entry.cover == Cover::Kind::Whole);
-    });
-  };
-  const bool is_explained = rows.day() > target.history().log().adopted_until &&
-                            std::ranges::any_of(edit.releases, &ReleaseEdit::is_logged);
-  return !is_explained && has_copies(account, rows) &&
-         !std::ranges::all_of(sources_of(target.config(), target.target()), has_entry);
-}
-
 /// Writes the entries and the withdrawals of a version whose rows have been edited. Returns the
 /// series whose withdrawal is new or undone.
 SeriesIds log_edit(const HubConfig& config, const std::string& target, const VersionEdit& edit,
@@ -80,12 +63,13 @@ SeriesIds log_edit(const HubConfig& config, const std::string& target, const Ver
         own.entry(edited), rows, flags_of_release(own, rows), declared_period(&own.source())));
     if (edit.version != kUnversioned) account.deliveries.back().withdrawn = own.withdrawn;
   }
-  account.is_in_doubt = edit.was_in_doubt && stays_in_doubt(account, edit, rows);
+  account.is_in_doubt = edit.is_in_doubt && has_copies(account, rows);
   history.log().replace(target, edit.version, account.entries(rows));
 
   PerSeries<bool> is_withdrawn(history.series_count());
   for (const Delivery& delivery : account.deliveries) {
-    for (const SeriesId series : delivery.withdrawn) is_withdrawn[series] = true;
+    for (const SeriesId series : delivery.withdrawn)
+      is_withdrawn[series] = !history.holds_series(series, edit.version);
   }
   SeriesIds changed = edited.series();
   std::erase_if(changed, [&](SeriesId series) {

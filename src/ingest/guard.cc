@@ -1,6 +1,7 @@
 #include "ingest/guard.h"
 
 #include "base/errors.h"
+#include "history/provenance.h"
 
 namespace hubtarget {
 namespace {
@@ -126,6 +127,11 @@ UpdateFinding Succession::loss(const std::string& fault, std::string_view other_
 Day GuardInput::last_delivery_day() const {
   const Delivery* last = accounts.last_delivery(own.series, day_before());
   return last == nullptr ? kNoDay : last->entry.day;
+}
+
+bool GuardInput::had_lapsed(SeriesId series) const {
+  const Delivery* last = accounts.last_delivery({&series, 1}, day_before());
+  return last != nullptr && delivery_without(series, *last, accounts, day_before()) != nullptr;
 }
 
 Frame GuardInput::real_rows() const {

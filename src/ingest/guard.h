@@ -53,9 +53,11 @@ struct GuardInput {
   /// The target's time unit.
   TimeUnit period() const { return stored.time_unit(); }
   /// The last day before the edit's version; in an unversioned hub, that version itself.
-  Day day_before() const { return schema().versioned() ? edit.version - 1 : kUnversioned; }
+  Day day_before() const { return hubtarget::day_before(edit.version); }
   /// The day of the last delivery within the cover before this one, or kNoDay.
   Day last_delivery_day() const;
+  /// Whether its source had gone on without the series before this release.
+  bool had_lapsed(SeriesId series) const;
   /// The rows that the source gave, without the zeros of `fill_zeros`.
   Frame real_rows() const;
   /// The cover's rows in the new version, with NA for those zeros.

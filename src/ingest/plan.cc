@@ -89,6 +89,7 @@ class TargetPlanner {
       }
       if (is_any_refused) continue;
       record_accepted(stored, *edit, findings);
+      warn_of_ended_doubt(stored, *edit);
       apply(*edit, stored.keys_of(edit->removed));
       return;
     }
@@ -120,6 +121,7 @@ class TargetPlanner {
       const ReleaseEdit& own = edit.releases[i];
       plan_.findings = std::move(plan_.findings) + own.release->findings + findings[i];
       plan_.accepted.push_back(outcome_of(stored, own));
+      note_unreplaced(stored, edit, own);
       if (run_.reviews != nullptr)
         run_.reviews->add(stored, own, findings[i], /*is_refused=*/false);
     }
@@ -201,6 +203,37 @@ class TargetPlanner {
     changed_ = history_.all_series().where([&](SeriesId series) { return is_changed[series]; });
   }
 
+  void warn_of_ended_doubt(const TargetHistory& stored, const VersionEdit& edit) {
+    if (edit.taken_for_copies.empty()) return;
+    plan_.findings.push_back(
+        {Severity::Warning,
+         fmt::format(
+             "The version of {} for {} now takes {} from the day before, in place of rows "
+             "that look carried: {}. If a source gave those that day, ingest its release again.",
+             quote(target_), format_date(edit.version),
+             count_of(std::ssize(edit.taken_for_copies), "series"),
+             list_series(hub_.config, stored.keys_of(edit.taken_for_copies)))});
+  }
+
+  /// A source without `covers` speaks only for the series that its release has.
+  void note_unreplaced(const TargetHistory& stored, const VersionEdit& edit,
+                       const ReleaseEdit& own) {
+    if (!run_.options.replace || !schema_.versioned() || own.cover.kind() != Cover::Kind::Held)
+      return;
+    SeriesIds left;
+    for (const KeptDelivery& kept : edit.kept) {
+      if (kept.delivery.entry.source == own.source().name)
+        left = std::move(left) + without_series(kept.delivery.series(), own.series);
+    }
+    if (left.empty()) return;
+    plan_.findings.push_back(
+        {Severity::Note,
+         fmt::format("{} does not replace {} that its source also gave that day: {}. To take them "
+                     "back, declare the source's `covers`.",
+                     own.release->subject(), count_of(std::ssize(left), "series"),
+                     list_series(hub_.config, stored.keys_of(left)))});
+  }
+
   void note_carried(const VersionEdit& edit) {
     if (edit.releases.empty() || edit.carried.size() == 0) return;
     const Frame series = distinct_rows(edit.carried.select(schema_.series_columns()));
@@ -230,7 +263,8 @@ class TargetPlanner {
         {Severity::Warning,
          format_message("{} changes data that the {} may have been completed or carried from. The "
                         "delivery log cannot say, so the old values stay there and in later "
-                        "versions, until their releases are ingested again with --replace.",
+                        "versions, until the releases up to then are ingested again with "
+                        "--replace, oldest first.",
                         subject, versions_of(doubtful_days_))});
   }
 

@@ -71,7 +71,9 @@ Speaker speaker_of(const Accounts& accounts, Day version, KeptDelivery& kept,
   const SeriesIds own = delivery.series();
   const Frame keys = stored.keys_of(own);
   const Cover cover(stored.config(), speaker.source, stored.target(), keys);
-  speaker.covered = stored.series_in(cover) + own + delivery.withdrawn;
+  speaker.covered = own + delivery.withdrawn;
+  if (cover.kind() == entry.cover && cover.fingerprint() == entry.covers)
+    speaker.covered = stored.series_in(cover) + speaker.covered;
   speaker.ended =
       ended_among(stored, version, speaker.covered, own, entry.kind, delivery.first_round);
 

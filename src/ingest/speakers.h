@@ -27,7 +27,8 @@ struct Speaker {
 ReleaseEdit start_edit(const Accounts& accounts, Day version, const Release& release,
                        const std::vector<const Release*>& all);
 
-/// Its cover is what the definitions say now, and its totals are those that it had.
+/// If its source has another cover by now, it speaks only for what it delivered or withdrew. Its
+/// totals are those that it had.
 /// `changed_before` is as in `PlanInputs`.
 Speaker speaker_of(const Accounts& accounts, Day version, KeptDelivery& kept,
                    const SeriesIds& changed_before);

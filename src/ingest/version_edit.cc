@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "ingest/absent_parts.h"
 #include "ingest/comparison.h"
+#include "ingest/doubt.h"
 #include "ingest/speakers.h"
 #include "ingest/stored_deliveries.h"
 
@@ -28,7 +29,6 @@ class VersionPlanner {
         is_delivered_(history_.series_count()),
         is_remade_(history_.series_count()) {
     edit_.version = version;
-    edit_.was_in_doubt = account_.is_in_doubt;
   }
 
   VersionEdit plan(const std::vector<const Release*>& releases) {
@@ -37,6 +37,7 @@ class VersionPlanner {
     StoredDeliveries earlier(accounts_, day_, inputs_);
     earlier.give_way_to(edit_.releases);
     edit_.kept = earlier.kept();
+    edit_.is_in_doubt = stays_in_doubt(accounts_, edit_, inputs_.replace);
     note_speakers();
     choose_series();
     find_withdrawals();
@@ -46,14 +47,15 @@ class VersionPlanner {
     const bool has_copies = completed.size() + carried.size() > 0;
     const Frame fresh = has_copies ? Frame::concat({delivered, completed, carried}) : delivered;
     PerSeries<bool> differs = differing_series(fresh);
-    spare_what_is_not_logged(differs);
+    if (edit_.is_in_doubt) spare_what_is_in_doubt(differs);
+    if (ends_doubt()) note_copies_that_change(differs);
     edit_.delivered = rows_that_differ(delivered, differs);
     edit_.completed = rows_that_differ(completed, differs);
     edit_.carried = rows_that_differ(carried, differs);
     remove(differs);
 
     for (ReleaseEdit& own : edit_.releases) judge(own, fresh, differs, earlier);
-    if (!edit_.empty() || changes_entries()) edit_.changes_log = true;
+    if (!edit_.empty() || ends_doubt() || changes_entries()) edit_.changes_log = true;
     return std::move(edit_);
   }
 
@@ -71,6 +73,7 @@ class VersionPlanner {
     }
   }
 
+  bool ends_doubt() const { return account_.is_in_doubt && !edit_.is_in_doubt; }
   bool remakes_cover(const ReleaseEdit& own) const { return !own.is_repeat || inputs_.replace; }
 
   void choose_series() {
@@ -78,6 +81,7 @@ class VersionPlanner {
       for (const SeriesId series : all) is_remade_[series] = true;
     };
     remake(inputs_.changed_before);
+    if (ends_doubt()) remake(stored_.series());
     // What a stored snapshot gave owes nothing to the day before.
     for (const KeptDelivery& kept : edit_.kept) {
       if (kept.delivery.entry.kind != ReleaseKind::Snapshot) continue;
@@ -220,10 +224,8 @@ class VersionPlanner {
     return differs;
   }
 
-  /// An earlier change is not carried on into an adopted version, whose rows may all be deliveries.
-  void spare_what_is_not_logged(PerSeries<bool>& differs) {
-    const auto is_adopted = [](const Delivery& one) { return one.entry.is_adopted; };
-    if (!account_.is_in_doubt && std::ranges::none_of(account_.deliveries, is_adopted)) return;
+  /// An earlier change is not carried on into rows that may have been delivered.
+  void spare_what_is_in_doubt(PerSeries<bool>& differs) {
     PerSeries<bool> is_known(history_.series_count());
     bool makes_version_whole = false;
     for (const ReleaseEdit& own : edit_.releases) {
@@ -235,8 +237,15 @@ class VersionPlanner {
       if (!differs[series] || is_known[series]) continue;
       if (makes_version_whole && !history_.holds_series(series, day_)) continue;
       differs[series] = false;
-      if (account_.is_in_doubt) edit_.left_in_doubt.push_back(series);
+      edit_.left_in_doubt.push_back(series);
     }
+  }
+
+  void note_copies_that_change(const PerSeries<bool>& differs) {
+    SeriesIds changed = history_.all_series().where(
+        [&](SeriesId series) { return differs[series] && history_.holds_series(series, day_); });
+    for (const ReleaseEdit& own : edit_.releases) changed = without_series(changed, own.series);
+    edit_.taken_for_copies = changed;
   }
 
   Frame rows_that_differ(const Frame& rows, const PerSeries<bool>& differs) const {
@@ -320,6 +329,7 @@ LogEntry ReleaseEdit::entry(const TargetHistory& stored) const {
                 .from = release->from,
                 .kind = source().kind,
                 .cover = cover.kind(),
+                .covers = cover.fingerprint(),
                 .other_targets = release->other_targets};
   for (const auto& [column, level] : source().totals)
     head.totals[column] = format_value(level, stored.schema().find(column)->type);

@@ -68,10 +68,12 @@ struct VersionEdit {
   Frame completed;
   Frame carried;
 
-  /// As `Account::is_in_doubt`, of the stored version.
-  bool was_in_doubt = false;
+  /// Whether the new version's copies may as well have been delivered.
+  bool is_in_doubt = false;
   /// Series whose copies would change, and that stay since they may not be copies.
   SeriesIds left_in_doubt;
+  /// Series outside the releases' covers whose rows change because that doubt has ended.
+  SeriesIds taken_for_copies;
   /// Whether the version's entries change, as they do with any of its rows.
   bool changes_log = false;
 

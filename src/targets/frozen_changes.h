@@ -6,15 +6,17 @@
 
 namespace hubtarget {
 
-/// The days of a time series' last two versions; kNoDay for one that it lacks.
-struct NewestDays {
-  Day last = kNoDay;
-  Day before_last = kNoDay;
-  static NewestDays of(const History& history);
+/// What can be told of a time series once its rows are gone.
+struct VersionDays {
+  /// kNoDay if it has no version.
+  Day newest = kNoDay;
+  /// For a date, the first version that reached it. Only where a frozen target is provisional.
+  std::map<Day, Day> first_to_reach;
+  static VersionDays of(const History& history, const Definitions& definitions);
 };
 
 /// A warning for each target that has such values, as after a new look-up table or a late release.
 Names frozen_changes(const Schema& oracle, const DerivedOracle& derived, const Frame& stored,
-                     const OracleComparison& comparison, NewestDays newest);
+                     const OracleComparison& comparison, const VersionDays& versions);
 
 }  // namespace hubtarget

@@ -47,7 +47,7 @@ void store_oracle(const OpenHub& hub, const OracleOptions& options, const Oracle
 OracleRewrite::OracleRewrite(Observations observations, bool force)
     : hub_(observations.hub()), schema_(hub_.config.schema(kOracle)), stored_(schema_) {
   const bool is_latest = observations.as_of() == kLatest;
-  const NewestDays newest = NewestDays::of(observations.history());
+  const auto versions = VersionDays::of(observations.history(), hub_.config.definitions());
   std::vector<const TargetDefinition*> underived;
   for (const TargetDefinition& definition : hub_.config.definitions().targets) {
     if (!observations.can_derive(definition)) underived.push_back(&definition);
@@ -67,7 +67,7 @@ OracleRewrite::OracleRewrite(Observations observations, bool force)
   compare();
   if (!is_latest) return;
   for (const std::string& warning :
-       frozen_changes(schema_, derived_, stored_.rows(), comparison_, newest))
+       frozen_changes(schema_, derived_, stored_.rows(), comparison_, versions))
     hub_.context.warn(warning);
 }
 

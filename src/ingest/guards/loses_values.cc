@@ -10,7 +10,12 @@ constexpr double kFewValues = 2;
 
 std::optional<UpdateFinding> lost_series(const GuardInput& input, const Succession& step) {
   const Frame series = distinct_rows(step.earlier.select(input.schema().series_columns()));
-  const Rows lost = unmatched(match_rows(series, step.spoken, series.names()));
+  Rows lost = unmatched(match_rows(series, step.spoken, series.names()));
+  if (!lost.empty() && !step.is_out_of_order) {
+    // A window is completed with the series that have lapsed, but does not lose them again.
+    const SeriesIds ids = input.stored.history().find_series(series);
+    std::erase_if(lost, [&](int32_t row) { return input.had_lapsed(ids[row]); });
+  }
   if (static_cast<double>(lost.size()) <=
       input.source().max_loss * static_cast<double>(series.size()))
     return std::nullopt;

@@ -66,6 +66,7 @@ Findings newest_date_missing(const GuardInput& input) {
   const std::vector<bool> steady = was_steady(input, values, now);
   const Ends before = ends_of(input.previous, input.hub.config);
   const Rows counterpart = match_rows(now.series, before.series, now.series.names());
+  const SeriesIds ids = input.stored.history().find_series(now.series);
   const int days_until_ended = input.period() == TimeUnit::Monthly ? 124 : 28;
   int64_t running = 0;
   Rows lagging;
@@ -75,7 +76,7 @@ Findings newest_date_missing(const GuardInput& input) {
     const bool is_long_behind = now.lags(row) && now.last[row] < now.newest[row] - days_until_ended;
     const bool never_began = counterpart[row] == kNoRow && now.last[row] == kNoDay &&
                              input.source().fill_zeros == FillZeros::No;
-    const bool has_ended = lagged && is_long_behind;
+    const bool has_ended = lagged && (is_long_behind || input.had_lapsed(ids[row]));
     if (has_ended || never_began) continue;
     ++running;
     if (!now.lags(row) || !steady[row]) continue;

@@ -51,9 +51,10 @@ Findings newly_lapsed(const GuardInput& input) {
         stored.newest_day(series, before) == kNoDay)
       return true;
     const Delivery* last = input.accounts.last_delivery({&series, 1}, before);
-    const bool was_own = last != nullptr && (last->entry.source == input.source().name ||
+    const bool was_own = last != nullptr && (is_left_to(input.source().name, *last, input.accounts,
+                                                        input.edit.version) ||
                                              input.own.cover.kind() == Cover::Kind::Whole);
-    return !was_own || delivery_without(series, *last, input.accounts, before) != nullptr;
+    return !was_own || input.had_lapsed(series);
   });
   if (lapsed.empty()) return {};
   const Frame keys = stored.keys_of(lapsed);
