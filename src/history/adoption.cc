@@ -82,6 +82,9 @@ RowFlags certain_rows(const VersionRows& rows, const RowFlags& unexplained,
   const bool is_one_cover = suppliers.cover == Cover::Kind::Declared && !suppliers.source.empty();
   const bool were_all_given =
       !suppliers.may_be_carried || (is_one_cover && std::ranges::any_of(all, has_news));
+  const bool has_every_series = all.size() == rows.series().size();
+  if (were_all_given && has_every_series && suppliers.kind == ReleaseKind::Snapshot)
+    return unexplained;
   RowFlags certain(rows.size());
   for (const SeriesId id : all) {
     const VersionRows::Series& series = *rows.find(id);

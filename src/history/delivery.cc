@@ -169,8 +169,14 @@ Delivery Delivery::settle(LogEntry entry, const VersionRows& rows, const RowFlag
   else stretches = settle_periods(dates, rows.target().time_unit());
 
   Delivery delivery{.entry = std::move(entry)};
-  for (size_t i = 0; i < own.size(); ++i)
-    add_spans(rows, own[i], delivered, stretches[i], delivery.entry.kind, delivery.spans);
+  const ReleaseKind kind = delivery.entry.kind;
+  // The usual case needs no look at each row.
+  const bool is_whole = kind == ReleaseKind::Snapshot && delivered == RowFlags(rows.size(), true);
+  for (size_t i = 0; i < own.size(); ++i) {
+    if (is_whole && stretches[i].size() == 1)
+      delivery.spans.push_back({own[i].id, {kNoDay, kLatest}, stretches[i][0].period});
+    else add_spans(rows, own[i], delivered, stretches[i], kind, delivery.spans);
+  }
   delivery.first_round = rows.target().first_round(rows.target().keys_of(delivery.series()));
   return delivery;
 }

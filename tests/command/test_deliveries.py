@@ -311,4 +311,4 @@ def test_versions_and_explain_name_the_delivery(make_hub):
     ]
     trace = hub.run("explain", "--where=location=01", f"--where=target_end_date={WEEKS[0]}").stdout
     assert f"| 11 | {THURSDAYS[0]} | north | {WEDNESDAYS[0]} | release.csv |" in trace
-    assert set(pick(hub.forget().table("versions"), "origin")) == {"adopted"}
+    assert pick(hub.forget().table("versions"), "origin") == ["adopted", "adopted; adopted"]
