@@ -109,6 +109,7 @@ constexpr DateRange kEveryDate{kNoDay, kLatest};
 std::string part_json(const LogPart& part) {
   json::Members members{{"period", word_json(kPeriodWords, part.period)},
                         {"series", blocks_json(part.series)}};
+  if (part.is_assumed) members.emplace_back("assumed", json::boolean(true));
   if (part.dates != std::vector{kEveryDate})
     members.emplace_back("dates", json::array_of(part.dates, dates_json));
   return json::object(members);
@@ -117,6 +118,7 @@ std::string part_json(const LogPart& part) {
 LogPart parse_part(const Json& item) {
   LogPart part{.series = parse_blocks(item.at("series")),
                .period = parse_word<Period>(kPeriodWords, item.at("period"))};
+  if (const auto assumed = item.find("assumed")) part.is_assumed = assumed->boolean();
   if (const auto dates = item.find("dates")) {
     for (const Json& range : dates->items()) part.dates.push_back(parse_dates(range, kLatest));
   } else {

@@ -14,6 +14,8 @@ struct LogPart {
   /// A range that starts on kNoDay or ends on kLatest has no bound there.
   std::vector<DateRange> dates;
   Period period = Period::Weekly;
+  /// As in `Stretch`.
+  bool is_assumed = false;
   bool operator==(const LogPart&) const = default;
 };
 

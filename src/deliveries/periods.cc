@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
+#include <optional>
 #include <set>
 
 #include "base/assert.h"
@@ -10,6 +12,9 @@ namespace hubtarget {
 namespace {
 
 using Dates = std::span<const Day>;
+
+/// So many dates in a row at a longer period are no accident.
+constexpr size_t kRun = 4;
 
 /// Two dates that are fewer days apart cannot both be whole periods.
 int shortest_days(TimeUnit unit) {
@@ -83,10 +88,28 @@ class PeriodSettler {
     std::vector<Stretches> settled;
     settled.reserve(release_.size());
     for (const Dates dates : release_) settled.push_back(settle(dates));
+    for (size_t i = 0; i < release_.size(); ++i) {
+      const Dates dates = release_[i];
+      const bool is_own = settled[i] == Stretches{{kNoDay, own_}};
+      if (!is_own || dates.empty() || can_show_period(dates, unit_)) continue;
+      settled[i][0] = {kNoDay, assumed_period(dates.back(), settled), /*is_assumed=*/true};
+    }
     return settled;
   }
 
  private:
+  /// The longest that the series which show their periods have on that date, up to the target's.
+  Period assumed_period(Day date, const std::vector<Stretches>& settled) {
+    if (!has_close_dates_) return own_;
+    if (const auto known = assumed_.find(date); known != assumed_.end()) return known->second;
+    std::optional<Period> longest;
+    for (size_t i = 0; i < release_.size(); ++i) {
+      if (can_show_period(release_[i], unit_) && std::ranges::binary_search(release_[i], date))
+        longest = std::max(longest, std::optional(period_on(settled[i], date)));
+    }
+    return assumed_[date] = std::min(longest.value_or(own_), own_);
+  }
+
   Stretches settle(Dates dates) {
     const bool has_every_day = unit_ == TimeUnit::Daily && !dates.empty() &&
                                dates.back() - dates.front() + 1 == std::ssize(dates);
@@ -108,9 +131,8 @@ class PeriodSettler {
     }
   }
 
-  /// Days can give way to weeks, and weeks to fortnights. Four such dates in a row are no accident.
+  /// Days can give way to weeks, and weeks to fortnights.
   void mark_longer(Dates dates, std::vector<Period>& periods) {
-    constexpr size_t kRun = 4;
     const bool is_daily = unit_ == TimeUnit::Daily;
     const int step = is_daily ? 7 : 14;
     for (size_t first = 0, end = 0; first < dates.size(); first = end) {
@@ -143,6 +165,7 @@ class PeriodSettler {
   Period own_;
   /// Whether any series has two dates within one of the target's periods.
   bool has_close_dates_ = false;
+  std::map<Day, Period> assumed_;
   /// Empty until it is needed.
   std::set<Day> all_dates_;
 };
@@ -164,6 +187,13 @@ Period period_on(const Stretches& stretches, Day date) {
   const auto next = std::ranges::upper_bound(stretches, date, {}, &Stretch::from);
   HUBTARGET_DEBUG_ASSERT(next != stretches.begin());
   return (next - 1)->period;
+}
+
+bool can_show_period(std::span<const Day> dates, TimeUnit unit) {
+  const auto are_near = [&](Day before, Day after) {
+    return int64_t{after} - before <= most_days(period_for(unit));
+  };
+  return dates.size() >= kRun || std::ranges::adjacent_find(dates, are_near) != dates.end();
 }
 
 std::vector<Stretches> settle_periods(const std::vector<std::span<const Day>>& release,

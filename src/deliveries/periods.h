@@ -19,6 +19,8 @@ struct Stretch {
   /// kNoDay for the first.
   Day from = kNoDay;
   Period period = Period::Weekly;
+  /// Whether the series had too few dates to show it. Such a series has just one stretch.
+  bool is_assumed = false;
   bool operator==(const Stretch&) const = default;
 };
 /// Never empty, and in order.
@@ -26,6 +28,9 @@ using Stretches = std::vector<Stretch>;
 
 /// The period of `date`.
 Period period_on(const Stretches& stretches, Day date);
+
+/// Whether ascending dates are enough to show their period, if that is not `unit`.
+bool can_show_period(std::span<const Day> dates, TimeUnit unit);
 
 /// The stretches of each series of one release, from its ascending dates. Rows have their target's
 /// `unit` unless their dates show otherwise, so a gap is only a gap. docs/matching.md has the

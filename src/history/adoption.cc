@@ -101,6 +101,21 @@ RowFlags certain_rows(const VersionRows& rows, const RowFlags& unexplained,
   return certain;
 }
 
+/// Clears the flags of the rows whose units were known the day before, and says if there were any.
+bool unflag_revised(const VersionRows& rows, RowFlags& flags) {
+  const History& history = rows.target().history();
+  bool has_any = false;
+  for (const VersionRows::Series& series : rows.series()) {
+    const VersionId before = history.newest_version(series.id, rows.day() - 1);
+    for (size_t row = series.begin; before && row < series.end; ++row) {
+      if (!flags[row] || !history.holds(before, rows.unit(row))) continue;
+      flags[row] = false;
+      has_any = true;
+    }
+  }
+  return has_any;
+}
+
 }  // namespace
 
 bool may_have_copies(const TargetHistory& target) {
@@ -125,11 +140,15 @@ std::vector<Delivery> adopt(const VersionRows& rows, const RowFlags& unexplained
                          .is_adopted = true,
                          .kind = suppliers.kind,
                          .cover = suppliers.cover};
-    Delivery delivery =
-        Delivery::settle(entry, rows, certain_rows(rows, unexplained, suppliers, series));
+    RowFlags certain = certain_rows(rows, unexplained, suppliers, series);
+    // The log has all that was delivered, so a copy that differs is from a merge or a hand edit, of
+    // this version or an earlier one. It gets an entry with no rows, which puts it in doubt.
+    const bool has_stale_copy = has_every_entry && unflag_revised(rows, certain);
+    Delivery delivery = Delivery::settle(entry, rows, certain);
     // A source that alone can have made the version did deliver, even if it gave nothing new.
     const bool has_spoken = !has_every_entry && !suppliers.may_be_carried;
-    if (has_spoken || !delivery.spans.empty()) deliveries.push_back(std::move(delivery));
+    if (has_spoken || has_stale_copy || !delivery.spans.empty())
+      deliveries.push_back(std::move(delivery));
   }
   return deliveries;
 }

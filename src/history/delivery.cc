@@ -14,14 +14,14 @@ SeriesRows flagged_part(SeriesRows series, const RowFlags& flags) {
   return series;
 }
 
-/// The dates that show the period of a series' delivered rows. Changes, and a window of a date or
-/// two, show nothing without the rows that they are completed with.
+/// The dates that show the period of a series' delivered rows. Changes, and a window of few dates,
+/// show nothing without the rows that they are completed with.
 std::span<const Day> telling_dates(const VersionRows& rows, const SeriesRows& series,
                                    const SeriesRows& delivered, ReleaseKind kind) {
-  const size_t fewest = rows.target().time_unit() == TimeUnit::Daily ? 3 : 2;
-  const bool suffices = kind != ReleaseKind::Changes && delivered.end - delivered.begin >= fewest;
-  return suffices ? rows.dates(delivered.begin, delivered.end)
-                  : rows.dates(series.begin, series.end);
+  const std::span<const Day> own = rows.dates(delivered.begin, delivered.end);
+  const bool suffices =
+      kind != ReleaseKind::Changes && can_show_period(own, rows.target().time_unit());
+  return suffices ? own : rows.dates(series.begin, series.end);
 }
 
 /// A span for each run of flagged rows that have one period. Where a release speaks for the dates
@@ -48,7 +48,7 @@ void add_spans(const VersionRows& rows, const SeriesRows& series, const RowFlags
     if (follows_on) dates.from = spans.back().dates.to + 1;
     if (first == series.begin && kind == ReleaseKind::Snapshot) dates.from = kNoDay;
     if (end == series.end && kind != ReleaseKind::Changes) dates.to = kLatest;
-    spans.push_back({series.id, dates, period});
+    spans.push_back({series.id, dates, period, stretches[0].is_assumed});
   }
 }
 
@@ -111,16 +111,18 @@ size_t ranges_in(const SeriesBlocks& blocks) {
 
 /// Series with the same period and dates share a part.
 std::vector<LogPart> parts_of(const Delivery& delivery, const VersionRows& rows) {
-  std::map<std::pair<Period, std::vector<DateRange>>, SeriesIds> series_with;
+  std::map<std::tuple<Period, bool, std::vector<DateRange>>, SeriesIds> series_with;
   for (const SeriesId series : delivery.series()) {
+    const std::span<const Span> spans = delivery.spans_of(series);
     std::map<Period, std::vector<DateRange>> dates;
-    for (const Span& span : delivery.spans_of(series)) dates[span.period].push_back(span.dates);
-    for (const auto& key : dates) series_with[key].push_back(series);
+    for (const Span& span : spans) dates[span.period].push_back(span.dates);
+    for (const auto& [period, ranges] : dates)
+      series_with[{period, spans[0].is_assumed, ranges}].push_back(series);
   }
   std::vector<LogPart> parts;
   for (const auto& [key, series] : series_with) {
-    LogPart part{
-        .series = rows.target().describe(series), .dates = key.second, .period = key.first};
+    const auto& [period, is_assumed, dates] = key;
+    LogPart part{rows.target().describe(series), dates, period, is_assumed};
     // A block with no condition names all that the version holds, however scattered that is.
     constexpr size_t kMostRanges = 200;
     const bool has_all =
@@ -145,7 +147,7 @@ Delivery Delivery::of(const LogEntry& entry, const TargetHistory& target) {
       if (knows_series && !history.holds_series(series, version)) continue;
       if (delivery.spans.size() + part.dates.size() > most_spans) break;
       for (const DateRange& dates : part.dates)
-        delivery.spans.push_back({series, dates, part.period});
+        delivery.spans.push_back({series, dates, part.period, part.is_assumed});
     }
   }
   std::ranges::sort(delivery.spans, {},
@@ -174,7 +176,8 @@ Delivery Delivery::settle(LogEntry entry, const VersionRows& rows, const RowFlag
   const bool is_whole = kind == ReleaseKind::Snapshot && delivered == RowFlags(rows.size(), true);
   for (size_t i = 0; i < own.size(); ++i) {
     if (is_whole && stretches[i].size() == 1)
-      delivery.spans.push_back({own[i].id, {kNoDay, kLatest}, stretches[i][0].period});
+      delivery.spans.push_back(
+          {own[i].id, {kNoDay, kLatest}, stretches[i][0].period, stretches[i][0].is_assumed});
     else add_spans(rows, own[i], delivered, stretches[i], kind, delivery.spans);
   }
   delivery.first_round = rows.target().first_round(rows.target().keys_of(delivery.series()));
@@ -185,7 +188,8 @@ void Delivery::keep_only(const VersionRows& rows, const RowFlags& kept) {
   Spans left;
   for (const SeriesRows& one : rows.series()) {
     Stretches stretches;
-    for (const Span& span : spans_of(one.id)) stretches.push_back({span.dates.from, span.period});
+    for (const Span& span : spans_of(one.id))
+      stretches.push_back({span.dates.from, span.period, span.is_assumed});
     if (stretches.empty()) continue;
     stretches[0].from = kNoDay;
     add_spans(rows, one, kept, stretches, entry.kind, left);

@@ -10,6 +10,8 @@ struct Span {
   SeriesId series;
   DateRange dates;
   Period period;
+  /// As in `Stretch`.
+  bool is_assumed = false;
 };
 /// By series, and then by date.
 using Spans = std::vector<Span>;

@@ -21,6 +21,30 @@ const Delivery* next_delivery(const LogEntry& last, const Accounts& accounts, Da
   return nullptr;
 }
 
+/// An assumed period gives way to the one that the series shows next, up to `day`.
+Period period_of_span(const Span& span, Day delivered, const Accounts& accounts, Day day) {
+  if (!span.is_assumed) return span.period;
+  const bool is_versioned = accounts.target().schema().versioned();
+  for (size_t i = is_versioned ? accounts.count_until(delivered) : 0; i < accounts.count_until(day);
+       ++i) {
+    for (const Delivery& delivery : accounts.at(i).deliveries) {
+      const std::span<const Span> later = delivery.spans_of(span.series);
+      if (!later.empty() && !later[0].is_assumed) return later[0].period;
+    }
+  }
+  return span.period;
+}
+
+/// False only if both versions have been read, and differ there.
+bool may_be_copy_of(const History& history, SeriesId series, Day date, VersionId version,
+                    Day original) {
+  if (history.is_partly_read(original)) return true;
+  const VersionId earlier = history.find_version(original);
+  const UnitId unit = history.find_held(version, series, date);
+  return !unit || !earlier || !history.holds(earlier, unit) ||
+         agree(history.first_observation(earlier, unit), history.first_observation(version, unit));
+}
+
 const Delivery* next_delivery_by(const std::string& source, Day after, const Accounts& accounts,
                                  Day day) {
   return next_delivery({.day = after, .source = source}, accounts, day,
@@ -54,19 +78,26 @@ const Accounts* Provenance::accounts_of(const std::string& target) const {
 
 ValueOrigin Provenance::trace(SeriesId series, Day date, VersionId version) const {
   const Accounts& accounts = accounts_of(series);
-  const Day day = accounts.target().history().day_of(version);
+  const History& history = accounts.target().history();
+  const Day day = history.day_of(version);
   bool is_certain = true;
+  std::optional<ValueOrigin> newest;
   for (size_t count = accounts.count_until(day); count > 0; --count) {
     const Account& account = accounts.at(count - 1);
     for (const Delivery& delivery : account.deliveries) {
-      if (const Span* span = delivery.find(series, date))
-        return {delivery.entry.day, &delivery.entry, span->period, is_certain};
+      const Span* span = delivery.find(series, date);
+      if (span == nullptr) continue;
+      const ValueOrigin origin{delivery.entry.day, &delivery.entry,
+                               period_of_span(*span, account.day, accounts, day), is_certain};
+      // A merge can leave a copy of an older delivery behind a newer one.
+      if (is_certain || may_be_copy_of(history, series, date, version, account.day)) return origin;
+      if (!newest) newest = origin;
     }
     if (account.is_in_doubt) is_certain = false;
   }
-  return {.day = day == kUnversioned ? kNoDay : day,
-          .period = period_for(accounts.target().time_unit()),
-          .is_certain = is_certain};
+  return newest.value_or(ValueOrigin{.day = day == kUnversioned ? kNoDay : day,
+                                     .period = period_for(accounts.target().time_unit()),
+                                     .is_certain = is_certain});
 }
 
 Day Provenance::last_confirmed(SeriesId series, const ValueOrigin& origin,

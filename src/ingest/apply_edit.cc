@@ -54,6 +54,8 @@ SeriesIds log_edit(const HubConfig& config, const std::string& target, const Ver
   const VersionRows rows(edited, edit.version);
   Account account{.day = edit.version};
   for (const KeptDelivery& kept : edit.kept) {
+    // An entry with no rows only marks the doubt.
+    if (kept.units.empty() && !edit.is_in_doubt) continue;
     account.deliveries.push_back(kept_delivery(kept, rows));
     account.deliveries.back().withdrawn = kept.delivery.withdrawn;
   }

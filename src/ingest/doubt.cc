@@ -27,6 +27,7 @@ bool stays_in_doubt(const Accounts& accounts, const VersionEdit& edit, bool repl
     for (const SeriesId series : own.series) is_explained[series] = true;
   }
   for (const KeptDelivery& kept : edit.kept) {
+    if (kept.units.empty()) continue;
     const LogEntry& entry = kept.delivery.entry;
     // More of an adopted window or changes may have been delivered than adoption could see.
     if (entry.is_adopted && entry.kind != ReleaseKind::Snapshot) return true;

@@ -106,7 +106,7 @@ void find_successions(GuardInput& input) {
 /// A release that changes no row was judged when it was stored, unless it only equals a copy or an
 /// unversioned hub's rows.
 Findings guard_unchanged(GuardInput& input) {
-  const Findings findings = guards::sources_agree(input) + guards::stopped_series(input);
+  Findings findings = guards::sources_agree(input) + guards::stopped_series(input);
   if (input.own.is_repeat && input.schema().versioned()) return findings;
   find_successions(input);
   return findings + guards::odd_release_date(input) + guards::no_new_date(input);

@@ -2,10 +2,11 @@
 
 import itertools
 import json
+import re
 
 import pytest
 from forecasts import forecast, observed, submit
-from hubs import LAYOUTS, WEEKS, as_csv, config, days, pick, release, rows_of, task
+from hubs import LAYOUTS, LOG, WEEKS, as_csv, config, days, pick, release, rows_of, task
 
 MEDIAN = {"median": None}
 TWO = """sources:
@@ -170,6 +171,68 @@ def test_a_week_that_was_frozen_from_days_outlives_them(make_hub):
     assert oracle(hub) == {WEEKS[0]: "70", WEEKS[1]: "70", WEEKS[2]: "71"}
 
 
+@pytest.mark.parametrize("kind", ["window", "changes"])
+@pytest.mark.parametrize("others", [[], ["01"]])
+def test_a_first_day_that_is_a_saturday_is_no_week(make_hub, kind, others):
+    hub = make_hub(
+        task("cases", MEDIAN),
+        definitions=f"aggregate: sum\nsources: {{north: {{target: cases, kind: {kind}}}}}",
+    )
+
+    def tens(dates, places):
+        return [[date, place, "cases", 10] for date in dates for place in places]
+
+    dates = days(WEEKS[0], 8, 1)
+    earlier = days("2024-11-24", 6, 1)
+    hub.add(tens(earlier, others) + tens(dates[:1], [*others, "25"]), dates[1], command="ingest")
+    if others:
+        assert pick(hub.table("oracle"), "location") == others
+    for day, date in zip(days(dates[2], 7, 1), dates[1:], strict=True):
+        hub.add(tens([date], [*others, "25"]), day, command="ingest")
+    hub.run("oracle")
+    assert oracle(hub, "25") == {WEEKS[1]: "70"}
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        days("2024-10-05", 6, 14),
+        ["2024-08-31", "2024-09-30", "2024-10-31", "2024-11-30", "2024-12-31"],
+    ],
+    ids=["fortnights", "months"],
+)
+def test_a_short_window_does_not_turn_longer_periods_into_weeks(make_hub, dates):
+    hub = make_hub(definitions="sources: {north: {target: cases, kind: window}}")
+    for end in range(4, len(dates) + 1):
+        given = dates[:4] if end == 4 else dates[end - 2 : end]
+        day = days(given[-1], 2, 4)[1]
+        hub.add([[date, "01", "cases", 140] for date in given], day, command="ingest")
+    assert hub.table("targets") == []
+
+
+def test_a_merge_leaves_no_stale_copy_passing_for_a_finished_week(make_hub):
+    ours, theirs = (
+        make_hub(task("cases", MEDIAN), definitions=TWO + "partial_periods: keep") for _ in range(2)
+    )
+    south = ("south", THURSDAYS[1], {"25": [5, 5]})
+    for hub in (ours, theirs):
+        give(hub, "north", WEDNESDAYS[0], {"01": [20, 3]})
+    give(ours, "north", WEDNESDAYS[1], {"01": [20, 10]})
+    give(theirs, *south)
+    for name in ("target-data/time-series.csv", LOG):
+        lines = [line for line in theirs.read(name).splitlines(True) if THURSDAYS[1] in line]
+        ours.write(name, ours.read(name) + "".join(lines))
+    ours.run("oracle")
+    submit(ours, "m", forecast("median", 0), forecast("median", 0, horizon=1))
+    assert observed(ours) == ["20"]
+    assert "delivery_log" in ours.checks()
+
+    assert "look carried" in give(ours, *south, "--replace")
+    assert observed(ours) == ["20", "10"]
+    assert "delivery_log" not in ours.checks()
+    assert not any(entry.get("adopted") for entry in ours.entries())
+
+
 @pytest.mark.parametrize("provisional", ["false", "true"])
 def test_a_frozen_value_that_changes_warns(make_hub, provisional):
     hub = make_hub(
@@ -269,7 +332,11 @@ def test_a_round_that_is_over_is_no_loss(make_hub, versioned):
     for last in (1, 2, 3):
         rounds = WEEKS[last - 1 : last + 1]
         content = as_csv([[one, one, "01", "cases", 7] for one in rounds], header)
-        assert "warning" not in hub.add(content, WEDNESDAYS[last], "--strict").stderr
+        page = hub.path / "report.html"
+        said = hub.add(content, WEDNESDAYS[last], "--strict", "--report", page).stderr
+        assert "warning" not in said
+        remarks = re.findall('"remark":"(.*?)"', page.read_text())
+        assert remarks and set(remarks) <= {"", "new series"}
     assert pick(hub.table("get"), "reference_date") == WEEKS[:4]
     assert "versions_complete" not in hub.checks()
 

@@ -97,10 +97,10 @@ TEST_F(LoggedHub, AnEditOfADeliveredRowSetsItsEntryAside) {
   EXPECT_EQ(origin_of(hub, "C", 0), "south 0?");
 }
 
-TEST_F(LoggedHub, AnEditedCopyIsNoCopy) {
+TEST_F(LoggedHub, AnEditedCopyIsInDoubt) {
   edit_by_hand("C", 5);
   EXPECT_TRUE(account().set_aside.empty());
-  EXPECT_EQ(origin_of(hub, "C", 0), " 1");
+  EXPECT_EQ(origin_of(hub, "C", 0), "south 0?");
 }
 
 TEST_F(LoggedHub, ALostLineIsNoticedByTheOtherEntryOfItsVersion) {

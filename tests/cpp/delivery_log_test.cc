@@ -137,7 +137,7 @@ TEST(SeriesCatalog, SelectsJustWhatItDescribed) {
       Frame::cross(Frame::cross(codes("round", 3), codes("location", 9)),
                    Frame::of({{"age", Type::Integer}}, {{Value()}, {Value(5)}, {Value(10)}}));
   const SeriesCatalog catalog(strata, {});
-  std::mt19937 draw(1);
+  std::mt19937 draw(1);  // NOLINT(bugprone-random-generator-seed): it is seeded on purpose
   for (const unsigned percent : {0U, 10U, 50U, 95U, 100U}) {
     const Rows some = rows_if(strata.size(), [&](size_t) { return draw() % 100 < percent; });
     EXPECT_EQ(catalog.select(catalog.describe(some)), some);

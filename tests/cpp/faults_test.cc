@@ -125,7 +125,7 @@ exports: {latest: {path: target-data/latest.csv}})");
   IngestOptions update;
 };
 
-void expect_each_old_or_new(Files now, Files before, Files after, bool may_be_set_aside) {
+void expect_each_old_or_new(Files now, Files before, const Files& after, bool may_be_set_aside) {
   for (const auto& [name, files] : after) {
     const bool is_set_aside = may_be_set_aside && now[name].empty();
     EXPECT_TRUE(now[name] == before[name] || now[name] == files || is_set_aside) << name;

@@ -68,6 +68,16 @@ TEST(Periods, FortnightsAreGapsIfAnotherPlaceHasTheWeeksBetween) {
   EXPECT_EQ(periods_of({fortnights, every(7, week(0), 7)}, TimeUnit::Weekly), "wwww");
 }
 
+TEST(Periods, ALoneDateIsAssumedToBeLikeTheOthers) {
+  const Days lone{week(1)};
+  const Days days = every(1, week(0), 9);
+  EXPECT_EQ(periods_of({lone, days}, TimeUnit::Weekly), "d");
+  EXPECT_EQ(periods_of({lone, days, every(7, week(0), 2)}, TimeUnit::Weekly), "w");
+  const std::vector<Stretches> settled = settle_periods({lone, days}, TimeUnit::Weekly);
+  EXPECT_TRUE(settled[0][0].is_assumed);
+  EXPECT_FALSE(settled[1][0].is_assumed);
+}
+
 TEST(Periods, MonthsAreToldFromWeeks) {
   Days ends;
   for (int month = 0; month < 3; ++month)

@@ -15,7 +15,8 @@ Findings newly_withdrawn(const GuardInput& input) {
   const Frame keys = input.stored.keys_of(withdrawn);
   return {UpdateFinding{
       Severity::Warning,
-      fmt::format("{} withdraws {} that it covers and lacks: {}. The oracle loses their values.",
+      fmt::format("{} withdraws {} that it covers and lacks: {}. The oracle loses their values, "
+                  "and a share no longer counts them.",
                   input.release().subject(), count_of(std::ssize(withdrawn), "series"),
                   list_series(input.hub.config, keys))}
               .marking("series lost", keys)};

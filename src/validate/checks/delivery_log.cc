@@ -48,7 +48,7 @@ void check_versions_logged(const Accounts& accounts, Finding& finding) {
   };
   const int64_t count = std::ranges::count_if(accounts.days(), is_unlogged);
   if (count == 0) return;
-  if (!finding.note.empty()) finding.note += " ";
+  if (!finding.note.empty()) finding.note += ' ';
   finding.note += fmt::format("No entry speaks of {} of {}, so adoption infers theirs.",
                               count_of(count, "version"), quote(target.target()));
 }
