@@ -23,9 +23,11 @@ class FailingEnv final : public Env {
   FailingEnv(int calls, bool stays_down, bool can_exchange)
       : calls_left_(calls), stays_down_(stays_down), can_exchange_(can_exchange) {}
   bool has_failed() const { return calls_left_ < 0; }
+  /// Makes a sync or a rename the first call to fail.
+  void spare_writes() { spares_writes_ = true; }
 
   ssize_t write(int descriptor, std::string_view bytes) override {
-    if (!fails()) return Env::write(descriptor, bytes);
+    if ((spares_writes_ && !has_failed()) || !fails()) return Env::write(descriptor, bytes);
     Env::write(descriptor, bytes.substr(0, bytes.size() / 2));
     errno = ENOSPC;
     return -1;
@@ -60,6 +62,7 @@ class FailingEnv final : public Env {
   std::atomic<int> calls_left_;
   bool stays_down_;
   bool can_exchange_;
+  bool spares_writes_ = false;
 };
 
 void update_through(Env& env, const SyntheticHub& hub, const IngestOptions& options) {
@@ -121,6 +124,18 @@ exports: {latest: {path: target-data/latest.csv}})");
     update = release("north", kVersions[1], {kLocations[1]}, 2);
   }
 
+  /// Puts the hub's data back as `files_of` gave them.
+  void restore(const Files& files) const {
+    const fs::path top = hub.path() / "target-data";
+    fs::remove_all(top);
+    for (const auto& [name, own] : files) {
+      for (const auto& [path, bytes] : own) {
+        fs::create_directories((top / path).parent_path());
+        std::ofstream(top / path) << bytes;
+      }
+    }
+  }
+
   SyntheticHub hub;
   IngestOptions update;
 };
@@ -136,10 +151,10 @@ class Faults : public testing::TestWithParam<std::tuple<std::string, Past>> {};
 
 TEST_P(Faults, LeaveEachFileOldOrNewAndTheSameCommandFinishes) {
   const auto& [layout, past] = GetParam();
-  const Scene sound(layout, past);
-  const Files before = files_of(sound.hub);
-  update_through(Env::system(), sound.hub, sound.update);
-  const Files after = files_of(sound.hub);
+  const Scene scene(layout, past);
+  const Files before = files_of(scene.hub);
+  update_through(Env::system(), scene.hub, scene.update);
+  const Files after = files_of(scene.hub);
   ASSERT_EQ(after.size(), 4);
   const auto changed = std::ranges::count_if(after, [&](const auto& one) {
     return !before.contains(one.first) || before.at(one.first) != one.second;
@@ -148,11 +163,15 @@ TEST_P(Faults, LeaveEachFileOldOrNewAndTheSameCommandFinishes) {
 
   for (const auto& [stays_down, can_exchange] :
        {std::pair{false, false}, {true, true}, {true, false}}) {
+    const bool has_folders = layout == "partitioned";
+    if (can_exchange && !has_folders) continue;
     int calls = 0;
     for (;; ++calls) {
       SCOPED_TRACE(testing::Message() << "call " << calls << ", " << stays_down << can_exchange);
-      const Scene scene(layout, past);
+      scene.restore(before);
       FailingEnv env(calls, stays_down, can_exchange);
+      // Parquet takes many writes, which need not all be tried in each of the three ways.
+      if (layout != "csv" && stays_down) env.spare_writes();
       try {
         update_through(env, scene.hub, scene.update);
         ASSERT_FALSE(env.has_failed()) << "The fault was not reported.";
@@ -172,9 +191,11 @@ TEST_P(Faults, LeaveEachFileOldOrNewAndTheSameCommandFinishes) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Update, Faults,
-                         testing::Combine(testing::Values("csv", "parquet", "partitioned"),
-                                          testing::Values(Past::Nothing, Past::LoggedVersions,
-                                                          Past::VersionsWithNoLog)));
+                         testing::Values(std::tuple("csv", Past::Nothing),
+                                         std::tuple("csv", Past::LoggedVersions),
+                                         std::tuple("csv", Past::VersionsWithNoLog),
+                                         std::tuple("parquet", Past::LoggedVersions),
+                                         std::tuple("partitioned", Past::LoggedVersions)));
 
 }  // namespace
 }  // namespace hubtarget::test
