@@ -39,7 +39,7 @@ sanitize: all .venv/test.stamp
 	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
 	cmake --build build/sanitize -j $(JOBS)
 	build/sanitize/tests/cpp/hubtarget_tests --gtest_brief=1
-	HUBTARGET="$(CURDIR)/build/sanitize/hubtarget" $(PYTEST) tests/command
+	MODEL_SEEDS=8 HUBTARGET="$(CURDIR)/build/sanitize/hubtarget" $(PYTEST) tests/command
 
 # The same tests under ThreadSanitizer, which cannot share a build with the others. A race ends the
 # process, so that its test fails. Arrow is not instrumented, so its own allocator is turned off, and
