@@ -136,15 +136,14 @@ void attach_log(const HubConfig& config, const DeliveryLog& log, History& histor
 bool adoption_needs_more(const HubConfig& config, const History& history) {
   if (!history.has_unread_rows({kNoDay, kLatest})) return false;
   // The first update of such a target logs what adoption makes of all its versions.
-  const auto lacks_entries = [&](const Value& label) {
-    const TargetHistory target(config, history, label.text());
+  const auto lacks_entries = [&](const std::string& label) {
+    const TargetHistory target(config, history, label);
     const auto is_unlogged = [&](Day day) {
       return history.log().entries(target.target(), day).empty();
     };
     return std::ranges::any_of(target.days(), is_unlogged) && may_have_copies(target);
   };
-  const Column labels = config.tasks().labels_of(history.series()).compact();
-  return std::ranges::any_of(labels.levels(), lacks_entries);
+  return std::ranges::any_of(targets_in(config, history), lacks_entries);
 }
 
 }  // namespace hubtarget

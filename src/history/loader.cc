@@ -49,7 +49,7 @@ Batch only_needed_rows(Batch batch, const Filter& filter, Day until) {
 
 std::shared_ptr<const History> read_history(const OpenHub& hub, HistoryNeeds needs) {
   hub.store.dataset(kTimeSeries).require_readable();
-  // The entry that withdraws a series can be checked only against all that it delivered.
+  // A withdrawal stands only beside a series that came with it, which a filter could leave out.
   if (!hub.store.log().days_with_withdrawals().empty())
     needs.filter = needs.filter.on(hub.config.tasks().target_columns);
   const Schema& schema = hub.config.time_series();

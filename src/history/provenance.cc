@@ -3,14 +3,19 @@
 namespace hubtarget {
 namespace {
 
+/// The position of the first account that can have a delivery after `day`. An unversioned hub has
+/// all in one.
+size_t first_account_after(const Accounts& accounts, Day day) {
+  return accounts.target().schema().versioned() ? accounts.count_until(day) : 0;
+}
+
 /// The first delivery after the day of `last`, up to `day`, that its source made and that meets
 /// `test`. Changes do not count, since they leave out what has not changed.
 template <class Test>
 const Delivery* next_delivery(const LogEntry& last, const Accounts& accounts, Day day,
                               const Test& test) {
-  const bool is_versioned = accounts.target().schema().versioned();
   const size_t end = accounts.count_until(day);
-  for (size_t i = is_versioned ? accounts.count_until(last.day) : 0; i < end; ++i) {
+  for (size_t i = first_account_after(accounts, last.day); i < end; ++i) {
     for (const Delivery& delivery : accounts.at(i).deliveries) {
       const LogEntry& entry = delivery.entry;
       const bool is_own = entry.source == last.source || entry.cover == Cover::Kind::Whole;
@@ -24,9 +29,8 @@ const Delivery* next_delivery(const LogEntry& last, const Accounts& accounts, Da
 /// An assumed period gives way to the one that the series shows next, up to `day`.
 Period period_of_span(const Span& span, Day delivered, const Accounts& accounts, Day day) {
   if (!span.is_assumed) return span.period;
-  const bool is_versioned = accounts.target().schema().versioned();
-  for (size_t i = is_versioned ? accounts.count_until(delivered) : 0; i < accounts.count_until(day);
-       ++i) {
+  const size_t end = accounts.count_until(day);
+  for (size_t i = first_account_after(accounts, delivered); i < end; ++i) {
     for (const Delivery& delivery : accounts.at(i).deliveries) {
       const std::span<const Span> later = delivery.spans_of(span.series);
       if (!later.empty() && !later[0].is_assumed) return later[0].period;
@@ -63,10 +67,8 @@ bool is_ownerless(const LogEntry& entry, const TargetHistory& target) {
 
 Provenance::Provenance(const HubConfig& config, const History& history)
     : accounts_of_(history.series_count()) {
-  const Column labels = config.tasks().labels_of(history.series()).compact();
-  for (const Value& label : labels.levels()) {
-    const Accounts& accounts =
-        by_target_.try_emplace(label.text(), config, history, label.text()).first->second;
+  for (const std::string& label : targets_in(config, history)) {
+    const Accounts& accounts = by_target_.try_emplace(label, config, history, label).first->second;
     for (const SeriesId series : accounts.target().series()) accounts_of_[series] = &accounts;
   }
 }

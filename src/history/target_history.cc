@@ -139,6 +139,13 @@ Frame TargetHistory::copy_to(Day day, const Cells& cells) const {
   return rows.conform(schema().fields());
 }
 
+Names targets_in(const HubConfig& config, const History& history) {
+  const Column labels = config.tasks().labels_of(history.series()).compact();
+  Names targets;
+  for (const Value& label : labels.levels()) targets.push_back(label.text());
+  return targets;
+}
+
 Day last_date(const Frame& rows, const Schema& schema, Day limit) {
   const std::vector<Day> dates = rows[schema.date_column].days();
   const Column values = rows["observation"].plain();

@@ -100,6 +100,9 @@ class TargetHistory {
   Lazy<std::vector<uint64_t>> hashes_{[this] { return hash_series(strata_); }};
 };
 
+/// The labels of the targets and attributes of which the history has a series.
+Names targets_in(const HubConfig& config, const History& history);
+
 /// The last date up to `limit` that has a value, or kNoDay.
 Day last_date(const Frame& rows, const Schema& schema, Day limit = kLastDay);
 

@@ -58,11 +58,11 @@ void Reviews::add_unplanned(const HubConfig& config, const History& history,
                       distinct_rows(release.rows.select(schema.series_columns())));
     const Day before = schema.versioned() && release.as_of != kNoDay ? release.as_of - 1 : kLatest;
     const Day first_round = stored.first_round(release.rows);
-    SeriesIds ended = without_series(stored.series_in(cover), stored.series_of(release.rows));
+    const SeriesIds covered = stored.series_in(cover);
+    SeriesIds ended = without_series(covered, stored.series_of(release.rows));
     std::erase_if(ended,
                   [&](SeriesId one) { return !stored.has_ended(one, release.as_of, first_round); });
-    compare(review, stored, stored.known_on(without_series(stored.series_in(cover), ended), before),
-            release.rows);
+    compare(review, stored, stored.known_on(without_series(covered, ended), before), release.rows);
     const std::vector<bool> spoken = spoken_for(release, cover, review.earlier, schema);
     const Frame completed = review.earlier.take(rows_flagged(spoken, false));
     review.later = Frame::concat({review.later, completed.conform(review.later.fields())});

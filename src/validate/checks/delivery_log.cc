@@ -67,8 +67,7 @@ void check_log(const Subject& subject, Finding& finding) {
     finding.add({kDeliveryLogPath, damaged.line}, [&] { return damaged.problem; });
   const HubConfig& config = subject.hub.config;
   Names targets = log.targets();
-  const Column stored = config.tasks().labels_of(subject.history->series()).compact();
-  for (const Value& label : stored.levels()) add_once(targets, label.text());
+  for (const std::string& label : targets_in(config, *subject.history)) add_once(targets, label);
   for (const std::string& target : targets) {
     const Accounts accounts(config, *subject.history, target);
     check_entries(accounts, finding);

@@ -60,10 +60,9 @@ std::string describe_lost_rows(const VersionStep& step, const History& history,
 
 void check_versions(const Subject& subject, Finding& finding) {
   const History& history = *subject.history;
-  const Column labels = subject.hub.config.tasks().labels_of(history.series()).compact();
   // Targets may be released on different days, so each is compared with its own previous version.
-  for (const Value& label : labels.levels()) {
-    const TargetHistory target(subject.hub.config, history, label.text());
+  for (const std::string& label : targets_in(subject.hub.config, history)) {
+    const TargetHistory target(subject.hub.config, history, label);
     const VersionIds versions = history.versions_of_any(target.series());
     for (size_t i = 1; i < versions.size(); ++i) {
       const VersionStep step{.earlier = versions[i - 1], .later = versions[i]};
