@@ -202,6 +202,11 @@ std::string quote(std::string_view text) {
   return "\"" + printable(text.substr(0, end)) + "...\"";
 }
 
+std::string_view without_point_zero(std::string_view text) {
+  const bool has_it = text.ends_with(".0") && all_digits(text.substr(0, text.size() - 2));
+  return has_it ? text.substr(0, text.size() - 2) : text;
+}
+
 std::string list_of(const Names& names) {
   constexpr size_t kShown = 12;
   Names shown;

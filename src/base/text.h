@@ -41,6 +41,8 @@ inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 /// False for empty text.
 bool all_digits(std::string_view text);
+/// "1001" for "1001.0", as a code is written once it has been a float. Other text stays.
+std::string_view without_point_zero(std::string_view text);
 
 /// Strips ASCII white space and no-break spaces from both ends.
 std::string_view trim(std::string_view text);

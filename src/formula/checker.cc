@@ -28,7 +28,7 @@ std::optional<int> strain(const Expr& expr, Type type) {
     if (type == Type::Text) return kStrainOfConversion;
     return std::nullopt;
   }
-  if (expr.flexible) return kStrainOfConversion;
+  if (expr.flexible) return expr.type == Type::Date && type == Type::Date ? 0 : kStrainOfConversion;
   if (expr.type == type) return 0;
   return std::nullopt;
 }
@@ -162,8 +162,12 @@ class Checker {
     }
     for (size_t i = 0; i < keys.size(); ++i) {
       const Type key_type = formula_type(keys[i].second);
-      check(lookup.args[i], key_type);
-      settle(lookup.args[i], key_type);
+      Expr& key = lookup.args[i];
+      check(key, key_type);
+      // A table's own keys have no type, so a computed number or date can be among them.
+      const bool keeps_its_type =
+          key_type == Type::Text && !key.flexible && key.type != Type::Logical;
+      if (!keeps_its_type) settle(key, key_type);
     }
     lookup.flexible = true;
   }

@@ -37,6 +37,7 @@ struct Expr {
   // The checker sets the rest. All numbers are Type::Double.
   Type type = Type::Double;
   /// Its cells have no type of their own, and are read as `type` because its place asks for that.
+  /// One that starts out as a date is taken for one where its place leaves a choice.
   bool flexible = false;
   /// A name that means the hub's column even if a source has one so named, as does the key that
   /// the checker supplies for a look-up written without one.

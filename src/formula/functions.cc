@@ -219,9 +219,10 @@ class Catalog {
       return static_cast<double>(text.size()) > kLongestText ? Value() : Value(text);
     });
     general("pad", "tn>t", [](const Values& x) {
+      const std::string code(without_point_zero(x[0].text()));
       const double missing =
-          std::clamp(x[1].number() - static_cast<double>(x[0].text().size()), 0.0, kLongestText);
-      return Value(std::string(static_cast<size_t>(missing), '0') + x[0].text());
+          std::clamp(x[1].number() - static_cast<double>(code.size()), 0.0, kLongestText);
+      return Value(std::string(static_cast<size_t>(missing), '0') + code);
     });
     general("substring", "tnn>t", [](const Values& x) {
       std::string part;

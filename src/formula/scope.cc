@@ -34,7 +34,24 @@ std::vector<Column> Scope::evaluate_args(const Expr& expr) {
 
 Column Scope::apply(const Expr& call) {
   HUBTARGET_ASSERT(call.function->reach == Reach::Row);
-  return call.function->apply(evaluate_args(call));
+  if (call.name != "if") return call.function->apply(evaluate_args(call));
+  const Column condition = evaluate(call.args[0]).plain();
+  return call.function->apply({condition, evaluate_branch(call.args[1], condition, /*taken_on=*/1),
+                               evaluate_branch(call.args[2], condition, /*taken_on=*/0)});
+}
+
+Column Scope::evaluate_branch(const Expr& branch, const Column& condition, double taken_on) {
+  std::vector<bool> rows(size());
+  for (size_t row = 0; row < size(); ++row)
+    rows[row] = condition.numbers()[row] == taken_on && (needed_.empty() || needed_[row]);
+  return needing(std::move(rows), [&] { return evaluate(branch); });
+}
+
+Column Scope::needing(std::vector<bool> rows, const std::function<Column()>& compute) {
+  std::swap(rows, needed_);
+  Column result = compute();
+  needed_ = std::move(rows);
+  return result;
 }
 
 Column Scope::reach(const Expr& call) {

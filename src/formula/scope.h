@@ -26,9 +26,17 @@ class Scope {
   /// Sees the result of each name, look-up and reaching call.
   virtual void evaluated(const Expr& /*expr*/, const Column& /*result*/) {}
 
+  /// Within a branch of `if`: for each row, whether it takes that branch. Otherwise it is empty. A
+  /// cell that is not needed must cause no error and no warning.
+  const std::vector<bool>& needed() const { return needed_; }
+  /// Runs `compute` with `rows` as what is `needed`.
+  Column needing(std::vector<bool> rows, const std::function<Column()>& compute);
+
  private:
   std::vector<Column> evaluate_args(const Expr& expr);
+  Column evaluate_branch(const Expr& branch, const Column& condition, double taken_on);
 
+  std::vector<bool> needed_;
   /// The result of each `let` formula, which is evaluated once however often it is named.
   std::map<const Expr*, Column> definitions_;
 };

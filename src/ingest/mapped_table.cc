@@ -53,7 +53,7 @@ bool is_dated_by_rule(const HubConfig& config, const Fetched& fetched,
 MappedRows map_by_last_date(const HubConfig& config, Release& release, const RawTable& table,
                             int days_later) {
   const Schema& schema = config.time_series();
-  MappedRows mapped = map_rows(config, *release.source, table, kLastDay);
+  MappedRows mapped = map_rows(config, *release.source, table, kDayToBeFound);
   Frame& rows = mapped.rows.rows;
   release.as_of = shift(last_date(rows, schema), days_later, TimeUnit::Daily);
   if (release.as_of == kNoDay && rows.size() > 0)

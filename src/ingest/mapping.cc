@@ -11,7 +11,7 @@ namespace {
 /// Maps the rows that the filter has kept.
 class Mapper {
  public:
-  Mapper(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
+  Mapper(const HubConfig& config, const SourceDefinition& source, const RawTable& table, Day as_of,
          Findings& findings)
       : config_(config),
         schema_(config.time_series()),
@@ -19,7 +19,7 @@ class Mapper {
         source_(source),
         table_(table),
         findings_(findings),
-        scope_(config, source, table) {}
+        scope_(config, source, table, as_of) {}
 
   SourceRows map(Day as_of) {
     const Frame shared = shared_columns(as_of);
@@ -234,7 +234,7 @@ class Mapper {
       findings_.push_back(
           {Severity::Warning,
            fmt::format("{}: `{}` has no value for {}, in {}.", table_.place(lost[0]).text(),
-                       printable(miss.formula), quote(miss.keys.format(lost[0])),
+                       printable(miss.formula), miss.keys.describe(lost[0]),
                        count_of(std::ssize(lost), "row"))});
     }
   }
@@ -270,8 +270,9 @@ Names wanted_columns(const HubConfig& config, const SourceDefinition& source) {
 MappedRows map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
                     Day as_of) {
   MappedRows mapped;
-  const RawTable kept = filter_rows(config, source, table, mapped.findings);
-  mapped.rows = Mapper(config, source, kept, mapped.findings).map(as_of);
+  const Day known_day = as_of == kDayToBeFound ? kNoDay : as_of;
+  const RawTable kept = filter_rows(config, source, table, known_day, mapped.findings);
+  mapped.rows = Mapper(config, source, kept, known_day, mapped.findings).map(as_of);
   return mapped;
 }
 

@@ -18,6 +18,9 @@ struct MappedRows {
   Findings findings;
 };
 
+/// Stands in for the day of a release that is dated by its rows, until those are mapped.
+inline constexpr Day kDayToBeFound = kLastDay;
+
 /// Applies the source's filter and columns. `as_of` is kNoDay if the table must give it.
 MappedRows map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
                     Day as_of);

@@ -31,19 +31,20 @@ void settle_shared_names(Expr& expr, const HubConfig& config, const RawTable& ta
 }  // namespace
 
 RawTable filter_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
-                     Findings& findings) {
+                     Day as_of, Findings& findings) {
   if (!source.filter) return table;
   Expr filter = *source.filter;
   settle_shared_names(filter, config, table);
-  SourceScope scope(config, source, table);
+  SourceScope scope(config, source, table, as_of);
   const Column holds = scope.evaluate(filter).plain();
   // A place for which a look-up has no code is none of those that the filter names. So a list of
   // places to keep drops it, and a list of places to drop lets it on, to be refused or unlisted.
   Column holds_if_unnamed = holds;
   if (contains(scope.lacks_key(), true)) {
     const Value level_that_no_filter_names("\x01");
-    holds_if_unnamed =
-        SourceScope(config, source, table, level_that_no_filter_names).evaluate(filter).plain();
+    holds_if_unnamed = SourceScope(config, source, table, as_of, level_that_no_filter_names)
+                           .evaluate(filter)
+                           .plain();
   }
 
   Rows kept;

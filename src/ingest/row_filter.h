@@ -9,6 +9,6 @@ namespace hubtarget {
 
 /// The rows that the source's filter keeps.
 RawTable filter_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
-                     Findings& findings);
+                     Day as_of, Findings& findings);
 
 }  // namespace hubtarget

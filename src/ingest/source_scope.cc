@@ -6,11 +6,12 @@
 namespace hubtarget {
 
 SourceScope::SourceScope(const HubConfig& config, const SourceDefinition& source,
-                         const RawTable& table, Value unknown_level)
+                         const RawTable& table, Day as_of, Value unknown_level)
     : config_(config),
       schema_(config.time_series()),
       source_(source),
       table_(table),
+      as_of_(as_of),
       unknown_level_(std::move(unknown_level)),
       lacks_key_(table.size()) {}
 
@@ -25,7 +26,7 @@ Column SourceScope::column(const std::string& name) {
   else if (!table_.has(name) && table_.has(legacy_name(name))) origin.text = legacy_name(name);
   const ColumnSpec spec = schema_.has(name) ? *schema_.find(name) : ColumnSpec{name, Type::Date};
   open_.push_back(name);
-  Column result = read(origin, spec, source_.target);
+  Column result = needing({}, [&] { return read(origin, spec, source_.target); });
   open_.pop_back();
   if (name == schema_.date_column && source_.dates == DateForm::WeekStart) {
     result = result.map(Type::Date, [](const Value& start) {
@@ -101,10 +102,15 @@ void SourceScope::require_key(const std::string& name) {
   if (formula == nullptr) return;
   const Rows missing = column(name).rows_where(&Value::is_null);
   if (missing.empty()) return;
+  bool has_lookup = false;
+  for_each_node(*formula, [&](const Expr& node) {
+    if (node.kind == Expr::Kind::Lookup) has_lookup = true;
+  });
   fail_at(table_.place(missing[0]),
-          "`{}` gives no {} where {}. Add it to the look-up table, or leave such rows out with the "
-          "source's `filter` or `unlisted: drop`.",
-          printable(print_formula(*formula)), printable(name), inputs_of(name, missing[0]));
+          "`{}` gives no {} where {}. {}, or leave such rows out with the source's `filter`{}.",
+          printable(print_formula(*formula)), printable(name), inputs_of(name, missing[0]),
+          has_lookup ? "Add it to the look-up table" : "Correct the row or the formula",
+          name == schema_.date_column ? "" : " or `unlisted: drop`");
 }
 
 std::string SourceScope::legacy_name(const std::string& column) const {
@@ -112,7 +118,7 @@ std::string SourceScope::legacy_name(const std::string& column) const {
 }
 
 CellHints SourceScope::hints_for(Type type, const std::string& filled) const {
-  CellHints hints;
+  CellHints hints{.needed = needed()};
   if (is_numeric(type)) hints.missing = source_.suppressed;
   if (config_.tasks().type_of(filled)) hints.listed = &config_.tasks().listed.at(filled).values();
   const bool gives_date =
@@ -168,6 +174,7 @@ Column SourceScope::named(const Expr& name) {
   if (is_hub_column && !means_table_column) return column(name.name).with_type(name.type);
   if (name.name == "season" && !table_.has(name.name) && name.type == Type::Text)
     return config_.definitions().seasons.names_of(dates());
+  if (name.name == "as_of" && !table_.has(name.name)) return day_of_release(name.type);
   require_column(name.name, open_.empty() ? "the filter or an observation" : open_.back());
   return table_.get(name.name, name.type, hints_for(name.type, name.column));
 }
@@ -179,9 +186,26 @@ Column SourceScope::dates() {
   return column(schema_.date_column);
 }
 
+Column SourceScope::day_of_release(Type type) const {
+  if (as_of_ == kNoDay || (type != Type::Date && type != Type::Text)) {
+    fail_at({config_.definitions_name()}, "a formula of the source {} reads as_of, {}",
+            quote(source_.name),
+            as_of_ == kNoDay ? spell_options("but the day of release is not known before its rows "
+                                             "are. Give --as-of DATE.")
+                             : fmt::format("which is a date, as {}. Correct it.", describe(type)));
+  }
+  return Column::constant(type, type == Type::Date ? Value(as_of_) : Value(format_date(as_of_)),
+                          size());
+}
+
 Column SourceScope::look_up(const Expr& lookup, const std::vector<Column>& keys) {
   Column cells = config_.definitions().look_up(lookup, keys, [this] { return dates(); });
-  misses_.push_back({print_formula(lookup), keys[0], cells.rows_where(&Value::is_null)});
+  const LookupTable& table = config_.definitions().tables.at(lookup.name);
+  LookupMiss miss{print_formula(lookup), Frame(size()), cells.rows_where(&Value::is_null)};
+  if (!needed().empty()) std::erase_if(miss.rows, [&](int32_t row) { return !needed()[row]; });
+  for (size_t i = 0; i < keys.size(); ++i) miss.keys.set(table.keys()[i].name, keys[i]);
+  if (table.by_season()) miss.keys.set("season", config_.definitions().seasons.names_of(dates()));
+  misses_.push_back(std::move(miss));
   return cells;
 }
 

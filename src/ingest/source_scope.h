@@ -10,16 +10,18 @@ namespace hubtarget {
 /// Rows in which a look-up found nothing, and so left a value missing.
 struct LookupMiss {
   std::string formula;
-  Column keys;
+  /// With a column for each key of the table, and the season if that matters.
+  Frame keys;
   Rows rows;
 };
 
 /// In a formula, a name is the table's column, or else the hub's.
 class SourceScope final : public Scope {
  public:
-  /// `unknown_level` stands for a text key that its formula leaves null.
+  /// `as_of` is the day of release, or kNoDay if that is not known yet. `unknown_level` stands for
+  /// a text key that its formula leaves null.
   SourceScope(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
-              Value unknown_level = {});
+              Day as_of = kNoDay, Value unknown_level = {});
 
   /// Whether the table can give one of the hub's columns.
   bool has(const std::string& column) const;
@@ -54,11 +56,13 @@ class SourceScope final : public Scope {
   Column as_spec(const Column& column, const ColumnSpec& spec) const;
   void require_column(const std::string& name, const std::string& purpose) const;
   Column dates();
+  Column day_of_release(Type type) const;
 
   const HubConfig& config_;
   const Schema& schema_;
   const SourceDefinition& source_;
   const RawTable& table_;
+  Day as_of_;
   Value unknown_level_;
   std::map<std::string, Column> done_;
   /// The hub's columns that are being computed, innermost last.

@@ -21,10 +21,6 @@ Values computed_totals(const HubConfig& config, const Target& target, const std:
   return levels;
 }
 
-size_t chosen_by_if(const std::vector<Column>& args, size_t row) {
-  return args[0].number(row) == 0 ? 2 : 1;
-}
-
 size_t chosen_by_coalesce(const std::vector<Column>& args, size_t row) {
   size_t chosen = 0;
   while (chosen + 1 < args.size() && args[chosen].is_null(row)) ++chosen;
@@ -88,13 +84,15 @@ Column TargetScope::without_withheld(const Column& values) const {
 Column TargetScope::through(TargetScope child,
                             const std::function<Column(TargetScope&)>& evaluate) {
   Column result = evaluate(child);
-  for (size_t row = 0; row < size(); ++row) {
-    inherit(child, row, row, /*with_cause=*/result.is_null(row) || child.is_withheld(row));
-    awaited_[row] = std::max(awaited_[row], child.awaited_[row]);
-    reached_[row] = std::max(reached_[row], child.reached_[row]);
-    if (child.vetoes_[row] != Cause::None) veto(row, child.vetoes_[row]);
-  }
+  for (size_t row = 0; row < size(); ++row) continue_from(child, row, result.is_null(row));
   return result;
+}
+
+void TargetScope::continue_from(const TargetScope& child, size_t row, bool is_null) {
+  inherit(child, row, row, /*with_cause=*/is_null || child.is_withheld(row));
+  awaited_[row] = std::max(awaited_[row], child.awaited_[row]);
+  reached_[row] = std::max(reached_[row], child.reached_[row]);
+  if (child.vetoes_[row] != Cause::None) veto(row, child.vetoes_[row]);
 }
 
 void TargetScope::record(const std::string& step, const Column& result) {
@@ -153,9 +151,39 @@ Column TargetScope::reach(const Expr& call) {
   return value_of_period(definition_->others.at(call.args[0].literal.text()));
 }
 
-/// `coalesce` and `if` no longer await a date for which the value that they choose is observed.
 Column TargetScope::apply(const Expr& call) {
-  if (call.name != "coalesce" && call.name != "if") return Scope::apply(call);
+  if (call.name == "if") return choose_branch(call);
+  return call.name == "coalesce" ? coalesce(call) : Scope::apply(call);
+}
+
+/// A point owes nothing to the branch that it does not take, but for one thing: a value that rests
+/// on no observation waits until the other branch has come. What the condition awaits is no longer
+/// awaited if the chosen value is observed up to that date.
+Column TargetScope::choose_branch(const Expr& call) {
+  std::vector<Day> awaited = std::exchange(awaited_, std::vector(size(), kNoDay));
+  const std::vector<Day> reached = reached_;
+  const Column condition = evaluate(call.args[0]);
+  const Rows all = row_range(0, size());
+  std::array branches{child(all), child(all)};
+  Column result = call.function->apply(
+      {condition, branches[0].evaluate(call.args[1]), branches[1].evaluate(call.args[2])});
+  for (size_t row = 0; row < size(); ++row) {
+    const size_t taken = condition.number(row) == 0 ? 1 : 0;
+    const TargetScope& branch = branches[taken];
+    if (awaited_[row] <= branch.reached_[row]) awaited_[row] = kNoDay;
+    awaited_[row] = std::max(awaited_[row], awaited[row]);
+    reached_[row] = reached[row];
+    continue_from(branch, row, result.is_null(row));
+    const TargetScope& other = branches[1 - taken];
+    if (branch.reached_[row] != kNoDay || other.awaited_[row] == kNoDay) continue;
+    awaited_[row] = std::max(awaited_[row], other.awaited_[row]);
+    blame(row, other.causes_[row]);
+  }
+  return result;
+}
+
+/// It no longer awaits a date for which the value that it chooses is observed.
+Column TargetScope::coalesce(const Expr& call) {
   const std::vector<Day> none(size(), kNoDay);
   std::vector<Day> awaited = std::exchange(awaited_, none);
   std::vector<Day> reached = std::exchange(reached_, none);
@@ -167,9 +195,8 @@ Column TargetScope::apply(const Expr& call) {
     awaited_by.push_back(std::exchange(awaited_, none));
     reached_by.push_back(std::exchange(reached_, none));
   }
-  const bool is_if = call.name == "if";
   for (size_t row = 0; row < size(); ++row) {
-    const size_t chosen = is_if ? chosen_by_if(args, row) : chosen_by_coalesce(args, row);
+    const size_t chosen = chosen_by_coalesce(args, row);
     for (size_t arg = 0; arg < args.size(); ++arg) {
       if (arg == chosen || awaited_by[arg][row] > reached_by[chosen][row])
         awaited[row] = std::max(awaited[row], awaited_by[arg][row]);

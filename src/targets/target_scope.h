@@ -52,12 +52,16 @@ class TargetScope final : public Scope {
   void inherit_part(const TargetScope& parts, size_t part, size_t row, bool is_null);
   /// Evaluates in a child with a point for each of these.
   Column through(TargetScope child, const std::function<Column(TargetScope&)>& evaluate);
+  /// Takes over all that such a child has found for a point.
+  void continue_from(const TargetScope& child, size_t row, bool is_null);
   void record(const std::string& step, const Column& result);
 
   Column other_target(const TargetDefinition& other);
   void apply_freeze();
   void note_early_freezes();
   Column categorise();
+  Column choose_branch(const Expr& call);
+  Column coalesce(const Expr& call);
   Column lag(const Expr& call);
   /// The parts of each point's total, each with that point and with its own level of the stratum.
   struct TotalParts {

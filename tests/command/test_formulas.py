@@ -1,7 +1,7 @@
 """Formulas of targets, where they meet totals, other targets, rounding and levels."""
 
 import pytest
-from hubs import HEADER, WEEKS, as_csv, config, pick, release, seasonal, task
+from hubs import HEADER, WEEKS, as_csv, config, days, pick, release, seasonal, task
 
 
 def values(hub, target):
@@ -94,3 +94,16 @@ def test_a_difference_of_rates_is_on_its_threshold(make_hub):
         "2024-12-11",
     )
     assert values(hub, "trend") == ["up"] * 3
+
+
+def test_a_target_owes_nothing_to_the_branch_that_it_does_not_take(make_hub):
+    hub = make_hub(
+        task("a"),
+        task("b"),
+        task("either"),
+        definitions="""targets:
+  either: {from: a, value: 'if(location == "01", observation, target("b"))'}""",
+    )
+    daily = [[day, "25", "a", 1] for day in days("2024-11-24", 14, 1)]
+    hub.add([*daily, *release(2, 0, "a", ["01"]), *release(1, 5, "b", ["01", "25"])], "2024-12-11")
+    assert values(hub, "either") == ["10", "25", "11"]

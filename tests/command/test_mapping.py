@@ -70,7 +70,7 @@ def test_a_look_up_warns_only_where_it_leaves_a_value_missing(make_hub):
     hub = source(make_hub, "columns: {observation: 'coalesce(t.n, 1)'}", before=table)
     hub.add(rows, "2024-12-04", "--strict")
     hub = source(make_hub, "columns: {observation: t.n}", before=table)
-    assert 'no value for "25"' in warnings(hub.add(rows, "2024-12-04"))[0]
+    assert "no value for location=25" in warnings(hub.add(rows, "2024-12-04"))[0]
 
 
 def test_a_table_with_some_of_the_sources_columns_is_not_taken_for_the_hubs(make_hub):

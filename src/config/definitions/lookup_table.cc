@@ -38,10 +38,14 @@ Column as_key(const Column& column) {
                     [](const Value& key) { return Value(canonical_id(key.number())); });
 }
 
-Column in_listed_spelling(const Column& texts, const ListedValues& listed) {
-  return texts.map(Type::Text, [&](const Value& key) {
+/// A code that has been a number has lost its leading zeros, so it is looked for among the table's
+/// `own` keys too. Any other text must be spelled as the table or tasks.json does.
+Column as_text_key(const Column& keys, const ListedValues& listed, const ListedValues& own) {
+  return keys.map(Type::Text, [&](const Value& key) {
     if (key.is_null()) return key;
-    return Value(listed.find(key.text()).value_or(key.text()));
+    const std::string text = format_value(key, keys.type());
+    const bool was_number = is_numeric(keys.type()) || without_point_zero(text) != text;
+    return Value(listed.find(text).value_or(was_number ? own.find(text).value_or(text) : text));
   });
 }
 
@@ -96,6 +100,9 @@ LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks
     const Names columns = table.header() + table.unnamed();
     header_ = part == 0 ? columns : columns_shared_with(header_, columns);
   }
+  const Frame all_keys = Frame::concat(keys_of_parts_);
+  for (const Column& key : all_keys.columns())
+    own_keys_.emplace_back(key.type() == Type::Text ? key.levels() : Values());
 }
 
 void LookupTable::add_parts(const Yaml& content, bool is_file, const Folder& hub,
@@ -196,7 +203,7 @@ Frame LookupTable::comparable(const std::vector<Column>& keys, size_t rows) cons
   Frame frame(rows);
   for (size_t i = 0; i < keys_.size(); ++i) {
     if (keys_[i].type == Type::Text) {
-      frame.set(keys_[i].name, in_listed_spelling(keys[i], listed_[i]));
+      frame.set(keys_[i].name, as_text_key(keys[i], listed_[i], own_keys_[i]));
     } else {
       frame.set(keys_[i].name, as_key(keys[i]));
     }

@@ -69,6 +69,8 @@ class LookupTable {
   std::vector<Frame> keys_of_parts_;
   /// For each key, the values that tasks.json lists, whose spelling a text key is given.
   std::vector<ListedValues> listed_;
+  /// For each key, its values in all parts.
+  std::vector<ListedValues> own_keys_;
   std::map<std::pair<std::string, Type>, Column> loaded_;
 };
 

@@ -34,7 +34,9 @@ class OwnColumnScope final : public Scope {
 
  private:
   size_t size() const override { return table_.size(); }
-  Column named(const Expr& name) override { return table_.get(name.name, name.type); }
+  Column named(const Expr& name) override {
+    return table_.get(name.name, name.type, {.needed = needed()});
+  }
   Column look_up(const Expr& /*lookup*/, const std::vector<Column>& /*keys*/) override {
     throw std::logic_error("The checker lets no look-up into a table's filter.");
   }

@@ -13,7 +13,7 @@ class SourceSymbols final : public CommonSymbols {
  public:
   using CommonSymbols::CommonSymbols;
   void resolve_name(Expr& name) override {
-    name.type = Type::Text;
+    name.type = name.name == "as_of" ? Type::Date : Type::Text;
     name.flexible = true;
   }
 };

@@ -26,6 +26,7 @@ class RawTable::Interpreter {
       const std::string_view cell = trim(text);
       cells_.emplace_back(is_missing(cell, na_is_value) ? "" : cell);
     }
+    if (!hints.needed.empty()) pass_over_unneeded();
   }
 
   Column interpret() const {
@@ -44,6 +45,26 @@ class RawTable::Interpreter {
     if (cell == "NA" && !na_is_value) return true;
     // In text, these words may be values.
     return type_ != Type::Text && cell.size() <= 4 && contains(kMissing, lower(cell));
+  }
+
+  /// Those that can be read stay, since they show how the column is written.
+  void pass_over_unneeded() {
+    std::vector<bool> is_needed(cells_.size());
+    for (const int32_t row : rows_flagged(hints_.needed)) is_needed[found_.codes()[row]] = true;
+    for (const int32_t level : rows_flagged(is_needed, false)) {
+      if (!can_be_read(cells_[level])) cells_[level].clear();
+    }
+  }
+
+  bool can_be_read(const std::string& cell) const {
+    if (type_ == Type::Text) return true;
+    if (is_numeric(type_))
+      return parse_written_number(cell, '.') || parse_written_number(cell, ',');
+    if (type_ != Type::Date) return parse_logical(cell).has_value();
+    if (hints_.weeks) return parse_week(cell, *hints_.weeks).has_value();
+    return std::ranges::any_of(
+        std::array{DateOrder::MonthFirst, DateOrder::DayFirst, DateOrder::YearFirst},
+        [&](DateOrder order) { return parse_written_date(cell, order).has_value(); });
   }
 
   static std::optional<double> parse_logical(std::string_view cell) {

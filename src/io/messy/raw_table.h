@@ -17,6 +17,9 @@ struct CellHints {
   bool whole = false;
   /// Its dates are written as weeks, and stand for each week's last day.
   std::optional<WeekSystem> weeks;
+  /// Unless it is empty: the rows that will be used. A cell that only others have is missing if it
+  /// cannot be read in any way.
+  std::vector<bool> needed;
 };
 
 /// A table from outside the hub's datasets, read leniently: a source release or a look-up table.

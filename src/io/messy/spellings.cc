@@ -97,8 +97,7 @@ std::string loose_form(std::string_view text) {
       form[i + 1] = static_cast<char>(next + 0x20);
   }
   form = join(without(split(form, ' '), {""}), " ");
-  if (form.ends_with(".0") && all_digits(std::string_view(form).substr(0, form.size() - 2)))
-    form.resize(form.size() - 2);
+  form.resize(without_point_zero(form).size());
   if (all_digits(form)) form.erase(0, std::min(form.find_first_not_of('0'), form.size() - 1));
   return form;
 }
