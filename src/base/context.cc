@@ -35,9 +35,14 @@ void Context::note(const std::string& text) const { tell(MessageLevel::Note, tex
 
 void Context::warn(const std::string& text) const { tell(MessageLevel::Warning, text); }
 
-void Context::tell(MessageLevel level, const std::string& text) const {
+void Context::warn_once(const std::string& text) const {
+  tell(MessageLevel::Warning, text, /*only_once=*/true);
+}
+
+void Context::tell(MessageLevel level, const std::string& text, bool only_once) const {
   {
     const std::scoped_lock lock(mutex_);
+    if (only_once && std::ranges::find(warnings_, text) != warnings_.end()) return;
     if (level == MessageLevel::Warning) warnings_.push_back(text);
     undelivered_.emplace_back(level, text);
   }

@@ -36,6 +36,8 @@ class Context {
   /// thread's next message, or for `deliver_messages`.
   void note(const std::string& text) const;
   void warn(const std::string& text) const;
+  /// As `warn`, unless this very warning has been given.
+  void warn_once(const std::string& text) const;
   /// The warnings given so far.
   std::vector<std::string> warnings() const;
 
@@ -46,7 +48,7 @@ class Context {
 
  private:
   bool is_on_own_thread() const { return std::this_thread::get_id() == owner_; }
-  void tell(MessageLevel level, const std::string& text) const;
+  void tell(MessageLevel level, const std::string& text, bool only_once = false) const;
 
   HubOptions options_;
   Env& env_;

@@ -1,7 +1,6 @@
 #include "targets/evaluator.h"
 
 #include "base/errors.h"
-#include "config/target_sources.h"
 #include "formula/functions.h"
 #include "targets/strata.h"
 #include "targets/target_scope.h"
@@ -9,17 +8,6 @@
 namespace hubtarget {
 
 namespace {
-
-/// The level of a stratum that a source of the target computes as the total of the others.
-Values computed_totals(const HubConfig& config, const Target& target, const std::string& stratum) {
-  Values levels;
-  for (const SourceDefinition* source : sources_of(config, target.label)) {
-    for (const auto& [column, level] : source->totals) {
-      if (column == stratum) levels.push_back(level);
-    }
-  }
-  return levels;
-}
 
 size_t chosen_by_coalesce(const std::vector<Column>& args, size_t row) {
   size_t chosen = 0;
@@ -221,63 +209,6 @@ Column TargetScope::lag(const Expr& call) {
   }
   return through(std::move(earlier),
                  [&](TargetScope& scope) { return scope.evaluate(call.args[0]).take(dated); });
-}
-
-/// The sum is over the series of the same target that share the point's other strata. A total that
-/// a source computed is no part of it.
-TargetScope::TotalParts TargetScope::parts_of_totals(const std::string& stratum) {
-  SeriesIds candidates = observations_.series_of(*definition_->series[0]);
-  const Values totals =
-      computed_totals(observations_.hub().config, *definition_->series[0], stratum);
-  std::erase_if(candidates, [&](SeriesId one) {
-    return contains(totals, observations_.series()[stratum].at(one.row()));
-  });
-  // A sum must not depend on the order in which the series were loaded.
-  candidates = gather(candidates, order_rows(observations_.keys_of(candidates)));
-  const Frame series = observations_.keys_of(candidates);
-  const Names others = without(observations_.strata(), {stratum});
-  const Groups families = group_rows(series.select(others));
-  const GroupedRows members(families);
-  const Rows family = match_rows(points_.ids.conform(series.select(others).fields()),
-                                 series.take(families.first_row), others);
-  Rows parents;
-  Rows siblings;
-  for (size_t row = 0; row < size(); ++row) {
-    if (family[row] == kNoRow) {
-      veto(row, Cause::NoSeries);
-      continue;
-    }
-    for (const int32_t sibling : members[family[row]]) {
-      // A series that was withdrawn, or first released later, is no part of the total as it was
-      // known.
-      const History& history = observations_.history();
-      if (!history.newest_version(candidates[sibling], known_by_[row])) continue;
-      parents.push_back(static_cast<int32_t>(row));
-      siblings.push_back(sibling);
-    }
-  }
-  return {std::move(parents), series[stratum].take(siblings)};
-}
-
-/// Also evaluates `share`, which is a value over its total.
-Column TargetScope::total(const Expr& call) {
-  const std::string& stratum = call.args[1].name;
-  const auto [parents, levels] = parts_of_totals(stratum);
-  TargetScope parts = child(parents);
-  parts.points_.ids.set(stratum, levels);
-  const Column values = parts.without_withheld(parts.evaluate(call.args[0])).plain();
-  Numbers sums(size(), kNull);
-  for (size_t part = 0; part < parents.size(); ++part) {
-    const bool first = part == 0 || parents[part - 1] != parents[part];
-    sums[parents[part]] = values.numbers()[part] + (first ? 0 : sums[parents[part]]);
-    inherit_part(parts, part, parents[part], values.is_null(part));
-  }
-  if (call.name == "share") {
-    const Column own = evaluate(call.args[0]).plain();
-    for (size_t row = 0; row < size(); ++row)
-      sums[row] = sums[row] == 0 ? kNull : own.numbers()[row] / sums[row];
-  }
-  return {Type::Double, std::move(sums)};
 }
 
 void TargetScope::apply_freeze() {

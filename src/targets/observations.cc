@@ -49,8 +49,7 @@ Observations::Observations(const OpenHub& hub, std::shared_ptr<const History> hi
       history_(std::move(history)),
       as_of_(as_of),
       last_day_(as_of),
-      strata_(
-          without(hub.config.time_series().series_columns(), hub.config.tasks().target_columns)),
+      strata_(hub.config.strata()),
       series_(history_->series()),
       dates_(*history_, newest_versions(*history_, as_of)),
       provenance_(std::make_shared<const Provenance>(hub.config, *history_)) {

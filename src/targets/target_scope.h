@@ -63,6 +63,8 @@ class TargetScope final : public Scope {
   Column choose_branch(const Expr& call);
   Column coalesce(const Expr& call);
   Column lag(const Expr& call);
+
+  // In strata_totals.cc.
   /// The parts of each point's total, each with that point and with its own level of the stratum.
   struct TotalParts {
     Rows parents;
@@ -70,6 +72,9 @@ class TargetScope final : public Scope {
   };
   TotalParts parts_of_totals(const std::string& stratum);
   Column total(const Expr& call);
+  /// `values` are those of the parts, and `sums` those of the points.
+  void warn_of_hidden_total(const Expr& call, const Rows& parents, const Column& levels,
+                            const Column& values, const Numbers& sums) const;
 
   // In series_reading.cc.
   const SeriesIds& own_series();

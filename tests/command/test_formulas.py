@@ -107,3 +107,17 @@ def test_a_target_owes_nothing_to_the_branch_that_it_does_not_take(make_hub):
     daily = [[day, "25", "a", 1] for day in days("2024-11-24", 14, 1)]
     hub.add([*daily, *release(2, 0, "a", ["01"]), *release(1, 5, "b", ["01", "25"])], "2024-12-11")
     assert values(hub, "either") == ["10", "25", "11"]
+
+
+def test_a_share_warns_of_a_delivered_total_until_its_formula_leaves_that_out(make_hub):
+    def hub_with(formula):
+        definitions = f"targets: {{share: {{from: cases, value: '{formula}'}}}}"
+        return make_hub(task("cases"), task("share"), definitions=definitions)
+
+    rows = [[WEEKS[0], place, "cases", n] for place, n in [("01", 1), ("25", 3), ("US", 4)]]
+    said = hub_with("share(observation, location)").refuses(rows, "2024-12-04", "--strict")
+    advice = 'total(if(location == "US", 0, observation), location)'
+    assert advice in said
+    hub = hub_with(f"observation / {advice}")
+    hub.add(rows, "2024-12-04", "--strict")
+    assert values(hub, "share") == ["0.25", "0.75", "1"]
