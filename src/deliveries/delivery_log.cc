@@ -72,6 +72,7 @@ DeliveryLog DeliveryLog::parse(std::string_view text) {
   }
   if (!log.obstacle.empty()) {
     log.entries_.clear();
+    log.shapings = {};
     log.damaged_lines.clear();
   }
   for (auto& [target, entries] : log.entries_) sort_entries(entries);
@@ -85,6 +86,8 @@ void DeliveryLog::parse_line(const std::string& text, int64_t line) {
     LogEntry entry = LogEntry::parse(record);
     entry.line = line;
     entries_[entry.target].push_back(std::move(entry));
+  } else if (type == "shaping") {
+    shapings.add(ShapingRecord::parse(record));
   } else if (type != "hubtarget log") {
     add_once(later_lines_, text);
   } else if (const double format = record.at("format").number(); format > kLogFormat) {
@@ -103,14 +106,14 @@ std::string DeliveryLog::text() const {
   json::Members head{{"type", json_string("hubtarget log")}, {"format", json::number(kLogFormat)}};
   if (adopted_until != kNoDay) head.emplace_back("adopted_until", json::date(adopted_until));
   head.insert(head.end(), later_keys_.begin(), later_keys_.end());
-  std::vector<const LogEntry*> all;
-  for (const auto& [target, entries] : entries_) {
-    for (const LogEntry& entry : entries) all.push_back(&entry);
-  }
   // By day, so that a week's lines come at the end.
-  std::ranges::stable_sort(all, {}, &LogEntry::day);
+  std::map<Day, Names> by_day;
+  for (const auto& [target, entries] : entries_) {
+    for (const LogEntry& entry : entries) by_day[entry.day].push_back(entry.json());
+  }
+  for (const ShapingRecord* record : shapings.all()) by_day[record->day].push_back(record->json());
   Names lines{json::object(head)};
-  for (const LogEntry* entry : all) lines.push_back(entry->json());
+  for (const auto& [day, own] : by_day) lines = std::move(lines) + own;
   return join(lines + later_lines_, "\n") + "\n";
 }
 

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "deliveries/log_entry.h"
+#include "deliveries/shaping_log.h"
 #include "io/files/folder.h"
 
 namespace hubtarget {
@@ -32,6 +33,7 @@ class DeliveryLog {
   /// The days on which any series was withdrawn.
   std::set<Day> days_with_withdrawals() const;
 
+  ShapingLog shapings;
   bool exists = false;
   /// The versions up to this day were there before the log was. kNoDay if there were none.
   Day adopted_until = kNoDay;

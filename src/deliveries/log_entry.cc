@@ -3,7 +3,7 @@
 #include <charconv>
 
 #include "base/errors.h"
-#include "io/formats/json_text.h"
+#include "deliveries/log_words.h"
 
 namespace hubtarget {
 namespace {
@@ -11,36 +11,15 @@ namespace {
 // Each is in the order of its enum.
 const Names kKindWords{"snapshot", "window", "changes"};
 const Names kCoverWords{"whole", "declared", "held"};
-const Names kPeriodWords{"day", "week", "fortnight", "month"};
 
 const Names kEntryKeys{"type", "day",      "target", "source",    "adopted", "from",
                        "kind", "cover",    "with",   "totals",    "dates",   "series",
                        "rows", "checksum", "parts",  "withdrawn", "of",      "covers"};
 
-template <class Enum>
-std::string word_json(const Names& words, Enum value) {
-  return json_string(words[static_cast<size_t>(value)]);
-}
-
-template <class Enum>
-Enum parse_word(const Names& words, const Json& word) {
-  const auto found = std::ranges::find(words, word.text());
-  if (found == words.end()) word.fail(fmt::format("this must be one of {}.", list_of(words)));
-  return static_cast<Enum>(found - words.begin());
-}
-
 Names parse_texts(const std::optional<Json>& list) {
   Names texts;
-  if (!list) return texts;
-  for (const Json& item : list->items()) texts.push_back(item.text());
+  for (const Json& item : items_of(list)) texts.push_back(item.text());
   return texts;
-}
-
-int64_t parse_count(const Json& count) {
-  constexpr double kLargest = 1e15;
-  const double number = count.number();
-  if (!is_whole(number) || number < 0 || number > kLargest) count.fail("this must be a count.");
-  return static_cast<int64_t>(number);
 }
 
 uint64_t parse_checksum(const Json& checksum) {
@@ -149,9 +128,7 @@ LogEntry LogEntry::parse(const Json& line) {
   for (const Json& part : line.at("parts").items()) entry.parts.push_back(parse_part(part));
   if (const auto withdrawn = line.find("withdrawn")) entry.withdrawn = parse_blocks(*withdrawn);
   if (const auto count = line.find("of")) entry.entries_of_version = parse_count(*count);
-  for (const auto& [key, value] : line.members()) {
-    if (!contains(kEntryKeys, key)) entry.later_keys.emplace_back(key, value.dump());
-  }
+  entry.later_keys = members_other_than(line, kEntryKeys);
   return entry;
 }
 

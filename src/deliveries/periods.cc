@@ -1,7 +1,6 @@
 #include "deliveries/periods.h"
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <optional>
 #include <set>
@@ -172,17 +171,6 @@ class PeriodSettler {
 
 }  // namespace
 
-Period period_for(TimeUnit unit) {
-  switch (unit) {
-    case TimeUnit::Daily: return Period::Daily;
-    case TimeUnit::Weekly: return Period::Weekly;
-    case TimeUnit::Monthly: break;
-  }
-  return Period::Monthly;
-}
-
-int most_days(Period period) { return std::array{1, 7, 14, 31}[static_cast<size_t>(period)]; }
-
 Period period_on(const Stretches& stretches, Day date) {
   const auto next = std::ranges::upper_bound(stretches, date, {}, &Stretch::from);
   HUBTARGET_DEBUG_ASSERT(next != stretches.begin());
@@ -199,6 +187,13 @@ bool can_show_period(std::span<const Day> dates, TimeUnit unit) {
 std::vector<Stretches> settle_periods(const std::vector<std::span<const Day>>& release,
                                       TimeUnit unit) {
   return PeriodSettler(release, unit).run();
+}
+
+Stretch settle_shared_period(std::span<const Day> dates, TimeUnit unit) {
+  if (unit == TimeUnit::Monthly && !is_in_step(dates, unit)) unit = TimeUnit::Weekly;
+  if (unit == TimeUnit::Weekly && !is_in_step(dates, unit)) unit = TimeUnit::Daily;
+  const Stretches stretches = settle_periods({dates}, unit)[0];
+  return stretches.size() == 1 ? stretches[0] : Stretch{.period = period_for(unit)};
 }
 
 }  // namespace hubtarget

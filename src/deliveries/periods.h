@@ -4,15 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "base/calendar.h"
+#include "base/period.h"
 
 namespace hubtarget {
-
-/// What one row measures. The shorter compares as less.
-enum class Period : uint8_t { Daily, Weekly, Fortnightly, Monthly };
-Period period_for(TimeUnit unit);
-/// The days in the longest such period.
-int most_days(Period period);
 
 /// The rows of a series from one date up to the next stretch have one period.
 struct Stretch {
@@ -37,5 +31,9 @@ bool can_show_period(std::span<const Day> dates, TimeUnit unit);
 /// rules.
 std::vector<Stretches> settle_periods(const std::vector<std::span<const Day>>& release,
                                       TimeUnit unit);
+
+/// The one period of a release whose series are too sparse to show their own, from all its
+/// ascending dates. Dates that are out of step with `unit` are of a shorter one.
+Stretch settle_shared_period(std::span<const Day> dates, TimeUnit unit);
 
 }  // namespace hubtarget
