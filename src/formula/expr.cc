@@ -8,6 +8,13 @@ void for_each_node(const Expr& expr, const std::function<void(const Expr&)>& vis
   for (const Expr& arg : expr.args) for_each_node(arg, visit);
 }
 
+bool has_lookup(const Expr& formula) {
+  bool found = false;
+  for_each_node(formula,
+                [&](const Expr& node) { found = found || node.kind == Expr::Kind::Lookup; });
+  return found;
+}
+
 Names names_in(const std::optional<Expr>& formula) {
   Names names;
   if (!formula) return names;

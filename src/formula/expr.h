@@ -69,6 +69,7 @@ Expr parse_formula(std::string_view text);
 std::string print_formula(const Expr& expr);
 /// Visits every node, parents first, including the definitions of names.
 void for_each_node(const Expr& expr, const std::function<void(const Expr&)>& visit);
+bool has_lookup(const Expr& formula);
 /// The names that a formula uses, each once.
 Names names_in(const std::optional<Expr>& formula);
 

@@ -116,6 +116,18 @@ bool unflag_revised(const VersionRows& rows, RowFlags& flags) {
   return has_any;
 }
 
+/// A total of all sources changes in the versions that only copy it, so that shows no hand edit.
+SeriesIds without_totals(SeriesIds series, const TargetHistory& target) {
+  std::set<std::map<std::string, std::string>> all;
+  for (const LogEntry& entry : target.history().log().entries(target.target()))
+    all.insert(entry.totals);
+  for (const auto& totals : all) {
+    const PerSeries<bool> is_total = computed_totals(totals, target);
+    std::erase_if(series, [&](SeriesId one) { return bool{is_total[one]}; });
+  }
+  return series;
+}
+
 }  // namespace
 
 bool may_have_copies(const TargetHistory& target) {
@@ -129,6 +141,7 @@ std::vector<Delivery> adopt(const VersionRows& rows, const RowFlags& unexplained
   const TargetHistory& target = rows.target();
   SeriesIds held;
   for (const VersionRows::Series& series : rows.series()) held.push_back(series.id);
+  if (has_every_entry) held = without_totals(std::move(held), target);
   std::map<Suppliers, SeriesIds> groups{{kAnySupplier, held}};
   if (!has_every_entry) groups = by_suppliers(target, held);
 

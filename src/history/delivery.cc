@@ -65,22 +65,11 @@ void for_each_run(const Spans& spans, const VersionRows& rows, const Visit& visi
   }
 }
 
-/// A total is computed here, and not delivered, and a late release can make it NA. So the checksum
-/// has its rows without their values.
-PerSeries<bool> computed_totals(const LogEntry& entry, const TargetHistory& target) {
-  PerSeries<bool> is_total(target.history().series_count());
-  for (const auto& [column, level] : entry.totals) {
-    if (!target.strata().has(column)) continue;
-    for (size_t row = 0; row < target.series().size(); ++row) {
-      if (target.strata()[column].format(row) == level) is_total[target.series()[row]] = true;
-    }
-  }
-  return is_total;
-}
-
 /// Sets the entry's `dates`, `series`, `rows` and `checksum`.
 void count_rows(const Spans& spans, const VersionRows& rows, LogEntry& entry) {
-  const PerSeries<bool> is_total = computed_totals(entry, rows.target());
+  // A total is computed here, and not delivered, and a later release can change it. So the checksum
+  // has its rows without their values.
+  const PerSeries<bool> is_total = computed_totals(entry.totals, rows.target());
   DateRange dates{kLatest, kNoDay};
   entry.series = 0;
   entry.rows = 0;
@@ -135,6 +124,18 @@ std::vector<LogPart> parts_of(const Delivery& delivery, const VersionRows& rows)
 
 }  // namespace
 
+PerSeries<bool> computed_totals(const std::map<std::string, std::string>& totals,
+                                const TargetHistory& target) {
+  PerSeries<bool> is_total(target.history().series_count());
+  for (const auto& [column, level] : totals) {
+    if (!target.strata().has(column)) continue;
+    for (size_t row = 0; row < target.series().size(); ++row) {
+      if (target.strata()[column].format(row) == level) is_total[target.series()[row]] = true;
+    }
+  }
+  return is_total;
+}
+
 Delivery Delivery::of(const LogEntry& entry, const TargetHistory& target) {
   const History& history = target.history();
   const Day version = target.schema().versioned() ? entry.day : kUnversioned;
@@ -157,7 +158,7 @@ Delivery Delivery::of(const LogEntry& entry, const TargetHistory& target) {
 }
 
 Delivery Delivery::settle(LogEntry entry, const VersionRows& rows, const RowFlags& delivered,
-                          std::optional<Period> declared) {
+                          const SettledPeriods& settled) {
   std::vector<SeriesRows> own;
   std::vector<std::span<const Day>> dates;
   for (const SeriesRows& series : rows.series()) {
@@ -167,8 +168,8 @@ Delivery Delivery::settle(LogEntry entry, const VersionRows& rows, const RowFlag
     dates.push_back(telling_dates(rows, series, part, entry.kind));
   }
   std::vector<Stretches> stretches;
-  if (declared) stretches.assign(own.size(), {{kNoDay, *declared}});
-  else stretches = settle_periods(dates, rows.target().time_unit());
+  if (settled.empty()) stretches = settle_periods(dates, rows.target().time_unit());
+  for (size_t i = stretches.size(); i < own.size(); ++i) stretches.push_back(settled.at(own[i].id));
 
   Delivery delivery{.entry = std::move(entry)};
   const ReleaseKind kind = delivery.entry.kind;

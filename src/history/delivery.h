@@ -15,6 +15,12 @@ struct Span {
 };
 /// By series, and then by date.
 using Spans = std::vector<Span>;
+/// Empty, or with every series of a delivery.
+using SettledPeriods = std::map<SeriesId, Stretches>;
+
+/// The series that are the `totals` of some entry.
+PerSeries<bool> computed_totals(const std::map<std::string, std::string>& totals,
+                                const TargetHistory& target);
 
 /// What one source gave for one target on one day, and where that lies in its version.
 struct Delivery {
@@ -26,9 +32,9 @@ struct Delivery {
 
   /// Takes the entry at its word. `matches` tells whether that is right.
   static Delivery of(const LogEntry& entry, const TargetHistory& target);
-  /// A delivery of the flagged rows, whose periods it settles unless one is `declared`.
+  /// A delivery of the flagged rows, whose periods it settles unless they are `settled`.
   static Delivery settle(LogEntry entry, const VersionRows& rows, const RowFlags& delivered,
-                         std::optional<Period> declared = std::nullopt);
+                         const SettledPeriods& settled = {});
   /// Leaves it only the flagged rows, with the periods that they have.
   void keep_only(const VersionRows& rows, const RowFlags& kept);
 

@@ -60,10 +60,6 @@ bool may_have_added(const TargetHistory& stored, const SourceDefinition& source,
 
 }  // namespace
 
-Frame with_level(Frame series, const std::string& column, const Value& level) {
-  return series.set(column, Column::constant(series[column].type(), level, series.size()));
-}
-
 SeriesIds absent_parts(const Accounts& accounts, const SourceDefinition& source,
                        const Frame& series, Day day, const SeriesIds& of_others) {
   // A declared cover says itself which levels there are, and shaping has held the totals to it.
@@ -90,7 +86,7 @@ BlankedTotals blank_totals(const TargetHistory& stored, const SourceDefinition& 
   if (absent.empty()) return {rows, PartialTotals::none(schema)};
   Frame lacking = stored.keys_of(absent);
   Names descriptions;
-  const Names strata = without(schema.series_columns(), stored.config().tasks().target_columns);
+  const Names strata = stored.config().strata();
   for (size_t row = 0; row < lacking.size(); ++row)
     descriptions.push_back(lacking.select(strata).describe(row));
 

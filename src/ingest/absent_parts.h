@@ -6,9 +6,6 @@
 
 namespace hubtarget {
 
-/// For each of `series`, the one that has `level` in `column` instead: its total over that column.
-Frame with_level(Frame series, const std::string& column, const Value& level);
-
 /// The stored series that the source's totals should include on `day`, and that are not among the
 /// `series` that it gives then. `of_others` are those of the other releases of that day.
 SeriesIds absent_parts(const Accounts& accounts, const SourceDefinition& source,

@@ -5,9 +5,13 @@
 namespace hubtarget {
 namespace {
 
-std::optional<Period> declared_period(const SourceDefinition* source) {
-  if (source == nullptr || !source->weeks) return std::nullopt;
-  return Period::Weekly;
+/// The periods that shaping has settled, if it has.
+SettledPeriods periods_of(const Release& release, const History& history) {
+  SettledPeriods periods;
+  if (release.periods.empty()) return periods;
+  const SeriesIds series = history.find_series(release.series);
+  for (size_t i = 0; i < series.size(); ++i) periods[series[i]] = release.periods[i];
+  return periods;
 }
 
 RowFlags flags_of_release(const ReleaseEdit& own, const VersionRows& rows) {
@@ -31,10 +35,11 @@ RowFlags flags_of_release(const ReleaseEdit& own, const VersionRows& rows) {
 Delivery kept_delivery(const KeptDelivery& kept, const VersionRows& rows) {
   const LogEntry& entry = kept.delivery.entry;
   const RowFlags flags = rows.flags_of(kept.units);
-  if (entry.kind != ReleaseKind::Snapshot && !entry.is_adopted && rows.day() != kUnversioned) {
-    const SourceDefinition* source = source_named(rows.target().config(), entry.source);
-    return Delivery::settle(entry, rows, flags, declared_period(source));
-  }
+  const SourceDefinition* source = source_named(rows.target().config(), entry.source);
+  const bool is_settled =
+      entry.kind == ReleaseKind::Snapshot || (source != nullptr && source->settles_period());
+  if (!is_settled && !entry.is_adopted && rows.day() != kUnversioned)
+    return Delivery::settle(entry, rows, flags);
   Delivery delivery = kept.delivery;
   delivery.keep_only(rows, flags);
   return delivery;
@@ -62,7 +67,7 @@ SeriesIds log_edit(const HubConfig& config, const std::string& target, const Ver
   for (const ReleaseEdit& own : edit.releases) {
     if (!own.is_logged) continue;
     account.deliveries.push_back(Delivery::settle(
-        own.entry(edited), rows, flags_of_release(own, rows), declared_period(&own.source())));
+        own.entry(edited), rows, flags_of_release(own, rows), periods_of(*own.release, history)));
     if (edit.version != kUnversioned) account.deliveries.back().withdrawn = own.withdrawn;
   }
   account.is_in_doubt = edit.is_in_doubt && has_copies(account, rows);
@@ -116,6 +121,10 @@ AppliedEdit apply_edit(const HubConfig& config, const std::string& target, const
   if (!edit.removed.empty()) history.remove(edit.removed, history.find_version(edit.version));
   if (!edit.empty()) history.add(history.prepare({.rows = applied.added}));
   if (edit.changes_log) applied.withdrawals_changed = log_edit(config, target, edit, history);
+  for (const ReleaseEdit& own : edit.releases) {
+    if (own.is_recorded)
+      history.log().shapings.add(own.release->record(), edit.version != kUnversioned);
+  }
   return applied;
 }
 

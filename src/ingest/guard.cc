@@ -9,8 +9,9 @@ namespace {
 /// In the order of docs/administrators.md.
 constexpr std::array kGuards{
     guards::sources_agree,       guards::already_delivered, guards::goes_backwards,
-    guards::loses_values,        guards::loses_target,      guards::stopped_series,
-    guards::partial_totals,      guards::odd_release_date,  guards::no_new_date,
+    guards::loses_values,        guards::values_missing,    guards::loses_target,
+    guards::stopped_series,      guards::partial_totals,    guards::totals_of_sources,
+    guards::shaped_otherwise,    guards::odd_release_date,  guards::no_new_date,
     guards::newest_date_missing, guards::rescaled,          guards::version_checks};
 
 /// Nothing stored tells a filled zero from a delivered one, so none counts as a value.
@@ -107,6 +108,7 @@ void find_successions(GuardInput& input) {
 /// unversioned hub's rows.
 Findings guard_unchanged(GuardInput& input) {
   Findings findings = guards::sources_agree(input) + guards::stopped_series(input);
+  if (input.own.is_recorded) findings = std::move(findings) + guards::shaped_otherwise(input);
   if (input.own.is_repeat && input.schema().versioned()) return findings;
   find_successions(input);
   return findings + guards::odd_release_date(input) + guards::no_new_date(input);
@@ -148,6 +150,18 @@ Frame GuardInput::real_values() const {
       "observation", own.rows["observation"].plain().with_type(Type::Double).null_at(zeros));
 }
 
+Frame GuardInput::silenced_series() const {
+  const Frame& all = release().series;
+  if (release().filled.empty() || previous.size() == 0) return all.take(Rows());
+  const Frame zeros = all.take(unmatched(match_rows(all, real_rows(), all.names())));
+  Rows newest_first = order_rows(previous.select({schema().date_column}));
+  std::ranges::reverse(newest_first);
+  const Frame stored_rows = previous.take(newest_first);
+  const Column last = stored_rows["observation"].take(match_rows(zeros, stored_rows, all.names()));
+  return zeros.take(
+      last.rows_where([](const Value& value) { return value.number() >= kUnlikelyToVanish; }));
+}
+
 std::vector<Day> GuardInput::later_days() const {
   return {std::ranges::upper_bound(stored.days(), edit.version), stored.days().end()};
 }
@@ -177,18 +191,6 @@ double usual_delay(TimeUnit period) {
 
 std::string versions_of(const Names& days) {
   return (days.size() == 1 ? "version of " : "versions of ") + list_of(days);
-}
-
-std::string list_series(const HubConfig& config, const Frame& series) {
-  const Frame strata =
-      series.select(without(config.time_series().series_columns(), config.tasks().target_columns));
-  Names names;
-  for (const int32_t row : order_rows(strata)) {
-    Names levels;
-    for (const Column& column : strata.columns()) levels.push_back(column.format(row));
-    names.push_back(join(levels, "/"));
-  }
-  return printable(join(strata.names(), "/")) + " " + list_of(names);
 }
 
 }  // namespace hubtarget

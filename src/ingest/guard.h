@@ -62,6 +62,8 @@ struct GuardInput {
   Frame real_rows() const;
   /// The cover's rows in the new version, with NA for those zeros.
   Frame real_values() const;
+  /// The series that have only those zeros, although their last stored value was no small one.
+  Frame silenced_series() const;
   /// The days of the target's stored versions after the release's.
   std::vector<Day> later_days() const;
   /// Whether the source has a later release in this run, on or before `day`.
@@ -77,9 +79,12 @@ Findings sources_agree(const GuardInput& input);
 Findings already_delivered(const GuardInput& input);
 Findings goes_backwards(const GuardInput& input);
 Findings loses_values(const GuardInput& input);
+Findings values_missing(const GuardInput& input);
 Findings loses_target(const GuardInput& input);
 Findings stopped_series(const GuardInput& input);
 Findings partial_totals(const GuardInput& input);
+Findings totals_of_sources(const GuardInput& input);
+Findings shaped_otherwise(const GuardInput& input);
 Findings odd_release_date(const GuardInput& input);
 Findings no_new_date(const GuardInput& input);
 Findings newest_date_missing(const GuardInput& input);
@@ -88,11 +93,12 @@ Findings version_checks(const GuardInput& input);
 
 }  // namespace guards
 
+/// After a smaller count than this, a zero from `fill_zeros` may well be true.
+inline constexpr double kUnlikelyToVanish = 10;
+
 /// The days by which a release may lag, where its source does not say.
 double usual_delay(TimeUnit period);
 /// "version of 2025-01-08", or "versions of" a list.
 std::string versions_of(const Names& days);
-/// The series of some rows, by their strata alone, for people.
-std::string list_series(const HubConfig& config, const Frame& series);
 
 }  // namespace hubtarget

@@ -12,6 +12,7 @@ namespace {
 
 void pass_over(Release& release, const std::string& cause) {
   release.rows = release.rows.take(Rows());
+  release.shaping = {};
   release.findings = {
       {Severity::Note, fmt::format("{} is passed over: {}", release.subject(), cause)}};
 }

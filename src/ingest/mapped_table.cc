@@ -115,6 +115,7 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
     }
     MappedRows mapped = date_and_map(config, fetched, table, result);
     result.rows = std::move(mapped.rows);
+    release.shaping.tally.filtered_out = mapped.filtered_out;
     result.rows.files = {file_of(fetched, table)};
     if (const std::string understood = table.understood(); !understood.empty())
       release.findings.push_back({Severity::Note, understood});

@@ -1,9 +1,9 @@
 #include "ingest/mapping.h"
 
 #include "base/errors.h"
+#include "ingest/no_code.h"
 #include "ingest/row_filter.h"
 #include "ingest/source_scope.h"
-#include "table/grouping.h"
 
 namespace hubtarget {
 namespace {
@@ -135,44 +135,8 @@ class Mapper {
     Column column = scope_.column(name);
     const bool may_lack_codes = column.type() == Type::Text && source_.columns.contains(name);
     if (!may_lack_codes || tasks_.listed.at(name).contains(Value())) return column;
-    return with_levels_for_unknown(name, column);
-  }
-
-  /// With `unlisted: drop`, places for which a look-up has no code become unlisted levels of their
-  /// own, so that they stay apart until they have been added to the totals.
-  Column with_levels_for_unknown(const std::string& name, const Column& column) {
-    const Rows unknown = column.rows_where(&Value::is_null);
-    Frame inputs(unknown.size());
-    for (const std::string& input : names_in(source_.columns.at(name).formula)) {
-      if (table_.has(input)) inputs.set(input, table_.take(unknown).get(input, Type::Text));
-    }
-    const Groups places = group_rows(inputs);
-    Values levels = column.levels();
-    Codes codes = column.codes();
-    for (size_t i = 0; i < unknown.size(); ++i)
-      codes[unknown[i]] = static_cast<int32_t>(levels.size()) + places.of_row[i];
-    int32_t first_named = kNoRow;
-    for (const int32_t first : places.first_row) {
-      const bool is_blank = std::ranges::all_of(
-          inputs.columns(), [&](const Column& input) { return input.is_null(first); });
-      if (is_blank) {
-        levels.emplace_back();
-        continue;
-      }
-      levels.emplace_back("none, where " + scope_.inputs_of(name, unknown[first]));
-      if (first_named == kNoRow) first_named = unknown[first];
-    }
-    if (first_named != kNoRow && !source_.totals.empty()) warn_of_unknown_part(name, first_named);
-    return Column::recode(Type::Text, levels, std::move(codes));
-  }
-
-  void warn_of_unknown_part(const std::string& name, int32_t row) {
-    findings_.push_back(
-        {Severity::Warning,
-         fmt::format("{}: there is no {} where {}, and such rows are added to the totals. If "
-                     "they are parts, give them codes that tasks.json does not list; otherwise "
-                     "leave them out with the source's `filter`.",
-                     table_.place(row).text(), printable(name), scope_.inputs_of(name, row))});
+    return with_levels_for_no_code(column, tasks_.listed.at(name), source_.columns.at(name),
+                                   table_);
   }
 
   /// The target columns for a target or an attribute.
@@ -248,6 +212,19 @@ class Mapper {
   SourceScope scope_;
 };
 
+/// For each outcome, `all` has the `kept` rows and then the `undecided` ones.
+void add_undecided(const SourceRows& all, size_t kept, size_t undecided, const Schema& schema,
+                   SourceRows& mapped) {
+  const Rows placed = rows_if(all.size(), [&](size_t row) {
+    return row % (kept + undecided) >= kept && !all.rows[schema.date_column].is_null(row);
+  });
+  SourceRows added = all.take(placed);
+  added.rows.set("observation", added.rows["observation"].null_at(row_range(0, added.size())));
+  for (RowOrigin& origin : added.origins) origin.is_undecided = true;
+  mapped.rows = Frame::concat({mapped.rows, added.rows});
+  mapped.origins = std::move(mapped.origins) + added.origins;
+}
+
 }  // namespace
 
 std::vector<const ColumnOrigin*> origins_of(const SourceDefinition& source) {
@@ -269,10 +246,32 @@ Names wanted_columns(const HubConfig& config, const SourceDefinition& source) {
 
 MappedRows map_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
                     Day as_of) {
-  MappedRows mapped;
   const Day known_day = as_of == kDayToBeFound ? kNoDay : as_of;
-  const RawTable kept = filter_rows(config, source, table, known_day, mapped.findings);
-  mapped.rows = Mapper(config, source, kept, known_day, mapped.findings).map(as_of);
+  const auto [kept, undecided] = filter_rows(config, source, table, known_day);
+  const auto map = [&](const Rows& rows) {
+    MappedRows mapped;
+    const RawTable wanted = source.filter ? table.take(rows) : table;
+    mapped.rows = Mapper(config, source, wanted, known_day, mapped.findings).map(as_of);
+    return mapped;
+  };
+  MappedRows mapped = map(kept);
+  mapped.filtered_out =
+      (std::ssize(table) - std::ssize(kept)) * std::max<int64_t>(std::ssize(source.wide), 1);
+  if (undecided.empty()) return mapped;
+
+  UpdateFinding left_out{
+      Severity::Note,
+      fmt::format("{}: left out {} for which the filter has a missing value.",
+                  table.place(undecided[0]).text(), count_of(std::ssize(undecided), "row"))};
+  try {
+    if (source.fill_zeros != FillZeros::No && !kept.empty())
+      add_undecided(map(kept + undecided).rows, kept.size(), undecided.size(), config.time_series(),
+                    mapped.rows);
+  } catch (const DataError&) {
+    left_out.severity = Severity::Warning;
+    left_out.text += " Some cannot be read, so zeros may stand in their place.";
+  }
+  mapped.findings.insert(mapped.findings.begin(), left_out);
   return mapped;
 }
 

@@ -16,6 +16,8 @@ struct MappedRows {
   /// All are of file 0, which is the table and is not yet among its `files`.
   SourceRows rows;
   Findings findings;
+  /// As in `SourceTally`.
+  int64_t filtered_out = 0;
 };
 
 /// Stands in for the day of a release that is dated by its rows, until those are mapped.

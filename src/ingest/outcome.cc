@@ -1,5 +1,7 @@
 #include "ingest/outcome.h"
 
+#include <fmt/format.h>
+
 namespace hubtarget {
 namespace {
 
@@ -26,6 +28,28 @@ Frame largest_revisions(const Frame& revisions) {
   });
   order.erase(end, order.end());
   return revisions.take(order);
+}
+
+Findings add_periods(const HubConfig& config, const History& edited, ReleaseOutcome& outcome) {
+  const Release& release = *outcome.release;
+  const Day version = config.time_series().versioned() ? release.as_of : kUnversioned;
+  std::map<Period, SeriesBlocks> series_with;
+  for (const LogEntry& entry : edited.log().entries(release.target, version)) {
+    if (entry.is_adopted || entry.day != release.as_of || entry.source != release.source->name)
+      continue;
+    for (const LogPart& part : entry.parts) {
+      outcome.periods.insert(part.period);
+      series_with[part.period] = std::move(series_with[part.period]) + part.series;
+    }
+  }
+  if (series_with.size() < 2 || outcome.status == ReleaseStatus::Unchanged) return {};
+  const TargetHistory target(config, edited, release.target);
+  Names clauses;
+  for (const auto& [period, series] : series_with) {
+    clauses.push_back(fmt::format("{}s in {}", name_of(period),
+                                  list_series(config, target.keys_of(target.select(series)))));
+  }
+  return {{Severity::Note, fmt::format("{} has {}.", release.subject(), join(clauses, "; and "))}};
 }
 
 ReleaseOutcome outcome_of(const TargetHistory& stored, const ReleaseEdit& edit) {

@@ -16,10 +16,14 @@ struct ReleaseOutcome {
   ChangeCounts changes;
   /// The key columns, `before`, `after` and `difference`. No columns if nothing was compared.
   Frame largest_revisions;
+  /// Of its rows, as the log has them. Empty if it has no entry.
+  std::set<Period> periods;
 };
 
 /// `stored` is as it was before the edit.
 ReleaseOutcome outcome_of(const TargetHistory& stored, const ReleaseEdit& edit);
+/// Sets `periods`, once the history has the edit. Returns a note if a new release mixes them.
+Findings add_periods(const HubConfig& config, const History& edited, ReleaseOutcome& outcome);
 /// The few rows with the largest absolute `difference`, largest first.
 Frame largest_revisions(const Frame& revisions);
 

@@ -6,6 +6,7 @@
 #include "ingest/apply_edit.h"
 #include "ingest/comparison.h"
 #include "ingest/guard.h"
+#include "ingest/shaping_news.h"
 
 namespace hubtarget {
 namespace {
@@ -121,6 +122,7 @@ class TargetPlanner {
       const ReleaseEdit& own = edit.releases[i];
       plan_.findings = std::move(plan_.findings) + own.release->findings + findings[i];
       plan_.accepted.push_back(outcome_of(stored, own));
+      plan_.source_rows[own.source().name].add(own.release->shaping.tally);
       note_unreplaced(stored, edit, own);
       if (run_.reviews != nullptr)
         run_.reviews->add(stored, own, findings[i], /*is_refused=*/false);
@@ -174,7 +176,10 @@ class TargetPlanner {
       plan_.balance.added += std::ssize(added);
       note_carried(edit);
     }
-    if (edit.changes_log) plan_.changes_log = true;
+    if (edit.changes_log || std::ranges::any_of(edit.releases, &ReleaseEdit::is_recorded))
+      plan_.changes_log = true;
+    for (ReleaseOutcome& outcome : std::span(plan_.accepted).last(edit.releases.size()))
+      plan_.findings = std::move(plan_.findings) + add_periods(hub_.config, history_, outcome);
     note_later_version(edit);
     for (const ReleaseEdit& own : edit.releases) {
       if (own.changes) add_once(edited_by_, own.source().name);
@@ -300,25 +305,47 @@ bool adds_version(const HubConfig& config, const History& history,
   });
 }
 
+/// A release with no rows makes no version, but the log keeps a window's days or running totals.
+void accept_empty(const HubConfig& config, const Release& release, ShapingLog& log,
+                  UpdatePlan& plan) {
+  plan.findings = std::move(plan.findings) + release.findings;
+  plan.source_rows[release.source->name].add(release.shaping.tally);
+  const bool versioned = config.time_series().versioned();
+  const ShapingRecord record = release.record();
+  if (!release.is_only_remembered() || !log.is_changed_by(record, versioned)) return;
+  plan.findings = std::move(plan.findings) + shaping_news(config, release, log);
+  const std::optional<Weeks>& weeks = release.source->weeks;
+  const bool ends_a_period =
+      !weeks || week_ending(record.start, weeks->last_weekday) <= record.last_date();
+  plan.findings.push_back(
+      {ends_a_period ? Severity::Warning : Severity::Note,
+       fmt::format(
+           "{} gives no value, since {}. The log keeps its rows for the next window.",
+           release.subject(),
+           ends_a_period ? "no earlier window has the rest of its period" : "its week goes on")});
+  log.add(record, versioned);
+  plan.changes_log = true;
+}
+
 }  // namespace
 
 UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
                        const std::vector<Release>& releases, History& history, Reviews* reviews) {
   HUBTARGET_ASSERT(std::ranges::is_sorted(releases, {}, &Release::as_of));
   UpdatePlan plan{.balance = {.before = history.rows_added()}};
+  const DeliveryLog stored_log = history.log();
   std::map<std::string, ReleaseList> sound;
   for (const Release& release : releases) {
     if (const std::string cause = refusal(release.findings, options); !cause.empty()) {
       plan.refused.push_back({&release, cause});
       if (reviews != nullptr) reviews->add_unplanned(hub.config, history, release);
     } else if (release.rows.size() == 0) {
-      plan.findings = std::move(plan.findings) + release.findings;
+      accept_empty(hub.config, release, history.log().shapings, plan);
     } else {
       sound[release.target].push_back(&release);
     }
   }
 
-  const DeliveryLog stored_log = history.log();
   if (!stored_log.exists && !history.versions().empty()) {
     const Day newest = history.day_of(history.versions().back());
     history.log().adopted_until = newest == kUnversioned ? kLastDay : newest;

@@ -26,8 +26,10 @@ struct UpdatePlan {
   /// Both by day.
   std::vector<ReleaseOutcome> accepted;
   std::vector<Refusal> refused;
-  /// Of the accepted releases.
+  /// Both of the accepted releases.
   Findings findings;
+  /// By source.
+  std::map<std::string, SourceTally> source_rows;
 };
 
 /// Applies each accepted edit to `history` and its log, since the next one starts from it. A

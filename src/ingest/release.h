@@ -3,11 +3,16 @@
 
 #include "config/definitions/source_definition.h"
 #include "config/hubverse/schema.h"
-#include "ingest/findings.h"
+#include "ingest/shaping_report.h"
 
 namespace hubtarget {
 
 struct Fetched;
+
+/// For each of `series`, the one that has `level` in `column` instead: its total over that column.
+inline Frame with_level(Frame series, const std::string& column, const Value& level) {
+  return series.set(column, Column::constant(series[column].type(), level, series.size()));
+}
 
 /// Totals that are NA for want of a level.
 struct PartialTotals {
@@ -48,12 +53,25 @@ struct Release {
   Frame rows;
   /// Its series, a row each.
   Frame series;
+  /// For each of those, if shaping has settled them.
+  std::vector<Stretches> periods;
   /// The rows that only `fill_zeros` gave, in ascending order.
   Rows filled;
   PartialTotals partial_totals;
   /// From reading, shaping and checking its rows. If one is an error, it may have no rows.
   Findings findings;
+  ShapingReport shaping;
 
+  /// What the log is to keep of its shaping, if `shaping.is_recorded`.
+  ShapingRecord record() const {
+    ShapingRecord dated = shaping.record;
+    dated.day = as_of;
+    return dated;
+  }
+  /// Whether it is a window that gives no value yet, and that the next can join up with.
+  bool is_only_remembered() const {
+    return rows.size() == 0 && source->joins_up() && !shaping.record.series.empty();
+  }
   bool is_stored_version() const { return fetched == nullptr; }
   /// For a table after the first.
   void add_tables_of(const Release& other) {

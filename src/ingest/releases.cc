@@ -88,6 +88,7 @@ struct ReleaseParts {
   void add_file(const Release& later) {
     release.add_tables_of(later);
     release.findings = std::move(release.findings) + later.findings;
+    release.shaping.tally.add(later.shaping.tally);
     if (!later.source->adds_up_repeats() || !is_dated_by_last_date(later)) return;
     release.findings.push_back(
         {Severity::Error,
@@ -106,6 +107,7 @@ std::vector<Unshaped> split_by_release(const HubConfig& config, const Unshaped& 
   std::vector<Unshaped> parts;
   for (size_t group = 0; group < groups.size(); ++group) {
     Unshaped part{table.release, groups.size() == 1 ? table.rows : table.rows.take(groups[group])};
+    if (group > 0) part.release.shaping.tally = {};
     if (schema.versioned()) part.release.as_of = part.rows.rows["as_of"].day(0);
     part.release.target = config.tasks().labels_of(part.rows.rows.take(Rows{0})).format(0);
     parts.push_back(std::move(part));
@@ -172,10 +174,12 @@ Findings check_rows(const OpenHub& hub, std::vector<Batch> batches) {
   return findings_of(checks.finish(), "The release");
 }
 
-Release shape_and_check(const OpenHub& hub, Unshaped unshaped) {
+Release shape_and_check(const OpenHub& hub, Unshaped unshaped,
+                        std::span<const ShapingRecord> earlier) {
   if (unshaped.has_error() || unshaped.rows.size() == 0) return unshaped.release;
   try {
-    auto [release, batches] = shape(hub.config, unshaped.release, std::move(unshaped.rows));
+    auto [release, batches] =
+        shape(hub.config, unshaped.release, std::move(unshaped.rows), earlier);
     release.findings = std::move(release.findings) + check_rows(hub, std::move(batches));
     return release;
   } catch (const DataError& error) {
@@ -184,11 +188,35 @@ Release shape_and_check(const OpenHub& hub, Unshaped unshaped) {
   }
 }
 
+/// A window that joins up needs the one before it, so those are shaped one after another.
+std::vector<Release> shape_all(const OpenHub& hub, std::vector<Unshaped> unshaped) {
+  std::vector<Release> releases(unshaped.size());
+  std::vector<bool> joins_up;
+  for (const Unshaped& one : unshaped) joins_up.push_back(one.release.source->joins_up());
+  run_in_order(hub.context, unshaped.size(), [&](size_t i) -> Finish {
+    hub.context.progress("Shaping releases", static_cast<int64_t>(i), std::ssize(unshaped));
+    if (!joins_up[i]) releases[i] = shape_and_check(hub, std::move(unshaped[i]), /*earlier=*/{});
+    return nullptr;
+  });
+  ShapingLog log = hub.store.log().shapings;
+  for (const int32_t i : rows_flagged(joins_up)) {
+    hub.context.check_interrupt();
+    const Release& next = unshaped[i].release;
+    const auto earlier = log.before({next.as_of, next.target, next.source->name},
+                                    hub.config.time_series().versioned());
+    releases[i] = shape_and_check(hub, std::move(unshaped[i]), earlier);
+    if (releases[i].shaping.is_recorded && refusal(releases[i].findings, {}).empty())
+      log.add(releases[i].record());
+  }
+  return releases;
+}
+
 /// Shaping may leave nothing of one target or day in a file, but not of the whole file.
 void refuse_emptied_files(std::vector<Release>& releases) {
   for (Release& release : releases) {
     const bool was_shaped = !release.rows.names().empty();
-    if (!was_shaped || release.source->kind == ReleaseKind::Changes) continue;
+    if (!was_shaped || release.source->kind == ReleaseKind::Changes || release.is_only_remembered())
+      continue;
     const bool file_has_rows =
         release.rows.size() > 0 || std::ranges::any_of(releases, [&](const Release& other) {
           return other.origin == release.origin && other.source == release.source &&
@@ -215,12 +243,7 @@ Releases read_releases(const OpenHub& hub, const IngestOptions& options,
 
   std::vector<Unshaped> unshaped = group_releases(result.config, std::exchange(tables, {}));
   const OpenHub amended{hub.context, hub.store, result.config};
-  result.releases.resize(unshaped.size());
-  run_in_order(hub.context, unshaped.size(), [&](size_t i) -> Finish {
-    hub.context.progress("Shaping releases", static_cast<int64_t>(i), std::ssize(unshaped));
-    result.releases[i] = shape_and_check(amended, std::move(unshaped[i]));
-    return nullptr;
-  });
+  result.releases = shape_all(amended, std::move(unshaped));
   refuse_emptied_files(result.releases);
   std::ranges::stable_sort(result.releases, {}, &Release::as_of);
   return result;

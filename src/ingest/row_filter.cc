@@ -1,6 +1,5 @@
 #include "ingest/row_filter.h"
 
-#include "base/errors.h"
 #include "ingest/source_scope.h"
 
 namespace hubtarget {
@@ -30,9 +29,9 @@ void settle_shared_names(Expr& expr, const HubConfig& config, const RawTable& ta
 
 }  // namespace
 
-RawTable filter_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
-                     Day as_of, Findings& findings) {
-  if (!source.filter) return table;
+FilteredRows filter_rows(const HubConfig& config, const SourceDefinition& source,
+                         const RawTable& table, Day as_of) {
+  if (!source.filter) return {.kept = row_range(0, table.size())};
   Expr filter = *source.filter;
   settle_shared_names(filter, config, table);
   SourceScope scope(config, source, table, as_of);
@@ -58,13 +57,7 @@ RawTable filter_rows(const HubConfig& config, const SourceDefinition& source, co
       kept.push_back(row);
     }
   }
-  if (!undecided.empty()) {
-    findings.push_back(
-        {Severity::Note,
-         fmt::format("{}: left out {} for which the filter has a missing value.",
-                     table.place(undecided[0]).text(), count_of(std::ssize(undecided), "row"))});
-  }
-  return table.take(kept);
+  return {std::move(kept), std::move(undecided)};
 }
 
 }  // namespace hubtarget

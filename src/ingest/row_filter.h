@@ -2,13 +2,19 @@
 #pragma once
 
 #include "config/hub_config.h"
-#include "ingest/findings.h"
 #include "io/messy/raw_table.h"
 
 namespace hubtarget {
 
-/// The rows that the source's filter keeps.
-RawTable filter_rows(const HubConfig& config, const SourceDefinition& source, const RawTable& table,
-                     Day as_of, Findings& findings);
+struct FilteredRows {
+  /// Both ascend.
+  Rows kept;
+  /// Those for which the filter has a missing value.
+  Rows undecided;
+};
+
+/// `as_of` is kNoDay if it is not known yet.
+FilteredRows filter_rows(const HubConfig& config, const SourceDefinition& source,
+                         const RawTable& table, Day as_of);
 
 }  // namespace hubtarget

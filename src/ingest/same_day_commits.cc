@@ -21,7 +21,11 @@ void fill_from(const Release& earlier, Release& release, const HubConfig& config
       Frame::concat({release.rows.take(release.filled), earlier.rows.take(earlier.filled)});
   release.rows = sort_by(Frame::concat({release.rows, earlier.rows.take(standing)}),
                          schema.sort_columns(config.tasks()));
+  const Frame given = Frame::concat({release.series, earlier.series});
   release.series = distinct_rows(release.rows.select(release.series.names()));
+  if (!release.periods.empty())
+    release.periods =
+        gather(release.periods + earlier.periods, match_rows(release.series, given, given.names()));
   release.filled = matched(agreeing_rows(
       release.rows, zeros, match_rows(release.rows, zeros, schema.unit), {"observation"}));
   // A check's finding may be of a row that does not stand.

@@ -2,56 +2,11 @@
 
 #include "base/errors.h"
 #include "config/cover.h"
+#include "ingest/shared_totals.h"
 
 namespace hubtarget {
 namespace shaping {
-
-TimeUnit Subject::period() const {
-  if (source.weeks || target == nullptr) return TimeUnit::Daily;
-  return target->time_unit.value_or(TimeUnit::Weekly);
-}
-
-std::vector<bool> Subject::unlisted(const Frame& rows) const {
-  std::vector<bool> result(rows.size());
-  if (!source.drop_unlisted) return result;
-  const Frame strata = rows.select(schema.series_columns());
-  const Groups series = group_rows(strata);
-  const Codes task = config.matcher().first(strata.take(series.first_row));
-  const Column& dates = rows[schema.date_column];
-  // A row with no date is an attribute, which no task allows and which may leave strata null.
-  const Names own_strata = without(strata.names(), config.tasks().target_columns);
-  const auto has_unlisted_level = [&](size_t row) {
-    return std::ranges::any_of(own_strata, [&](const std::string& column) {
-      const Value level = rows[column].at(row);
-      return !level.is_null() && !config.tasks().listed.at(column).contains(level);
-    });
-  };
-  for (size_t row = 0; row < rows.size(); ++row)
-    result[row] = dates.is_null(row) ? has_unlisted_level(row) : task[series.of_row[row]] < 0;
-  return result;
-}
-
-SourceRows keep_if(const Subject& subject, const SourceRows& rows,
-                   const std::function<bool(size_t)>& keep, std::string_view why,
-                   Findings& findings) {
-  const Rows gone = rows_if(rows.size(), std::not_fn(keep));
-  if (gone.empty()) return rows;
-  findings.push_back(
-      {Severity::Note,
-       fmt::format("{}: left out {} {}, such as {}.", rows.place(gone[0]).text(),
-                   count_of(std::ssize(gone), "row"), why,
-                   rows.rows.select(subject.schema.series_columns()).describe(gone[0]))});
-  return rows.take(rows_if(rows.size(), keep));
-}
-
 namespace {
-
-SourceRows without_unlisted(const Subject& subject, const SourceRows& rows, Findings& findings) {
-  if (!subject.source.drop_unlisted) return rows;
-  const std::vector<bool> unlisted = subject.unlisted(rows.rows);
-  const auto is_listed = [&](size_t row) { return !unlisted[row]; };
-  return keep_if(subject, rows, is_listed, "that tasks.json does not list", findings);
-}
 
 SourceRows rounded(SourceRows rows, int decimals) {
   const Column values = rows.rows["observation"].plain();
@@ -61,21 +16,107 @@ SourceRows rounded(SourceRows rows, int decimals) {
   return rows;
 }
 
-/// The steps that go by date, which rows with no date pass by.
-SourceRows shape_over_time(const Subject& subject, const SourceRows& all, Release& release) {
+void reach_last_date(const Column& dates, ShapingRecord& record) {
+  const Column distinct = dates.compact();
+  for (const Value& date : distinct.levels()) {
+    if (date.day() > record.last_date()) record.dates = {date.day()};
+  }
+}
+
+SourceRows in_periods(const Subject& subject, const SourceRows& rows, ShapingReport& report) {
   const SourceDefinition& source = subject.source;
-  const Column& dates = all.rows[subject.schema.date_column];
-  SourceRows rows = all.take(dates.rows_where(std::not_fn(&Value::is_null)));
-  if (rows.size() == 0) return all;
-  if (source.cumulative) rows = increments(subject, rows, release.findings);
-  if (source.fill_zeros != FillZeros::No) rows = with_zeros(subject, rows);
-  if (source.weeks) rows = by_week(subject, rows, release.findings);
-  for (const auto& [column, level] : source.totals) {
-    const Totals totals = totals_over(subject, rows, column, level, release.findings);
+  SourceRows periods = source.weeks ? by_week(subject, rows, report) : rows;
+  if (source.cumulative) periods = increments(subject, periods, rows, report);
+  if (!source.weeks || !source.weeks->is_mean) return periods;
+  const std::vector days(periods.size(), most_days(Period::Weekly));
+  return divided(std::move(periods), days);
+}
+
+void require_totallable(const Subject& subject, const SourceRows& parts, const std::string& column,
+                        const Value& level) {
+  if (!subject.schema.has(column)) {
+    fail_at({subject.config.definitions_name()}, "the time series has no column {} to total over.",
+            quote(column));
+  }
+  const Rows given = parts.rows[column].rows_where([&](const Value& one) { return one == level; });
+  if (given.empty()) return;
+  fail_at(parts.place(given[0]),
+          "the source has {} {} already, which `totals` computes. Remove one, or filter it out.",
+          printable(column), quote(parts.rows[column].format(given[0])));
+}
+
+SourceRows with_totals(const Subject& subject, SourceRows rows, Release& release) {
+  for (const auto& [column, level] : subject.source.totals) {
+    require_totallable(subject, rows, column, level);
+    const Totals totals = totals_over(
+        subject, without_unlisted_totals(subject, rows, column, release.shaping), column, level);
     rows = SourceRows::concat({rows, totals.rows});
     release.partial_totals.add(totals.partial);
   }
+  return rows;
+}
+
+/// The steps that go by date, which rows with no date pass by.
+SourceRows shape_over_time(const Subject& subject, const SourceRows& all,
+                           const SourceRows& undecided, Release& release) {
+  const SourceDefinition& source = subject.source;
+  ShapingReport& report = release.shaping;
+  const Column& dates = all.rows[subject.schema.date_column];
+  SourceRows rows = all.take(dates.rows_where(std::not_fn(&Value::is_null)));
+  if (rows.size() == 0) return all;
+  if (source.kind == ReleaseKind::Window)
+    report.record.start = subject.listed_dates(rows.rows).front();
+  if (source.joins_up()) rows = joined_up(subject, rows);
+  const bool fills = source.fill_zeros != FillZeros::No;
+  const DateRange filled = fills ? range_to_fill(subject, rows, report) : DateRange();
+  if (source.settles_period() || !source.totals.empty())
+    rows = with_periods(subject, std::move(rows), filled, report);
+  if (fills) rows = with_zeros(subject, rows, filled, undecided, report);
+  reach_last_date(rows.rows[subject.schema.date_column], report.record);
+  rows = with_parts_checked(subject, std::move(rows), report);
+  record_series(subject, rows, report);
+  rows = with_totals(subject, in_periods(subject, rows, report), release);
   return SourceRows::concat({rows, all.take(dates.rows_where(&Value::is_null))});
+}
+
+/// Requires that the rows' periods are settled, and `order` sorts them by series and date.
+std::vector<Stretches> stretches_of(const Subject& subject, const SourceRows& rows,
+                                    const Rows& order) {
+  const Groups series = group_rows(rows.rows.select(subject.schema.series_columns()).take(order));
+  const Column& dates = rows.rows[subject.schema.date_column];
+  std::vector<Stretches> all(series.size());
+  for (size_t i = 0; i < order.size(); ++i) {
+    const RowOrigin& origin = rows.origins[order[i]];
+    Stretches& own = all[series.of_row[i]];
+    if (own.empty()) own.push_back({kNoDay, origin.period, origin.is_period_assumed});
+    else if (own.back().period != origin.period)
+      own.push_back({dates.day(order[i - 1]) + 1, origin.period});
+    if (own.size() > 1 || !origin.is_period_assumed) own[0].is_assumed = false;
+  }
+  return all;
+}
+
+/// Every row that came into shaping has gone somewhere.
+void close_tally(const SourceRows& kept, int64_t rows_read, SourceTally& tally) {
+  for (const RowOrigin& origin : kept.origins) {
+    if (origin.own_rows() == 0) continue;
+    ++tally.kept;
+    tally.summed += origin.own_rows() - 1;
+  }
+  HUBTARGET_ASSERT(tally.read() == rows_read);
+}
+
+void close_record(const Subject& subject, Release& release) {
+  const SourceDefinition& source = subject.source;
+  ShapingReport& report = release.shaping;
+  report.record.target = release.target;
+  report.record.source = source.name;
+  report.record.oddities = hashes_of(report.oddities, subject.config);
+  if (source.shares_total() && release.rows.size() > 0)
+    record_remainders(subject.config, release, report.record);
+  report.is_recorded = source.drop_unlisted || source.adds_up_repeats() || source.joins_up() ||
+                       source.fill_zeros != FillZeros::No || source.shares_total() ||
+                       !report.oddities.empty();
 }
 
 void require_storable(const Subject& subject, const SourceRows& rows) {
@@ -109,30 +150,44 @@ void require_covered(const Subject& subject, const SourceRows& rows) {
 }  // namespace
 }  // namespace shaping
 
-ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows) {
+ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows,
+                    std::span<const ShapingRecord> earlier) {
   using namespace shaping;
   const Schema& schema = config.time_series();
   const SourceDefinition& source = *release.source;
   const shaping::Subject subject{
-      config,       schema, source, release.target, config.tasks().find_target(release.target),
-      release.as_of};
+      config,        schema, source, release.target, config.tasks().find_target(release.target),
+      release.as_of, earlier};
   release.partial_totals = PartialTotals::none(schema);
+  ShapingReport& report = release.shaping;
+  const Rows doubted =
+      rows_if(rows.size(), [&](size_t row) { return rows.origins[row].is_undecided; });
+  const SourceRows undecided = rows.take(doubted);
+  if (!doubted.empty()) rows = rows.take(other_rows(doubted, rows.size()));
+  const int64_t rows_read = report.tally.read() + std::ssize(rows);
+  reach_last_date(rows.rows[schema.date_column], report.record);
 
+  look_at_codes(subject, rows, report);
   // With no total to add to, unlisted rows have no bearing, and their faults should have none.
-  if (source.totals.empty()) rows = without_unlisted(subject, rows, release.findings);
-  rows = combine_repeats(subject, rows, release.findings);
-  if (source.works_over_time()) rows = shape_over_time(subject, rows, release);
+  if (source.totals.empty()) rows = without_unlisted(subject, rows, report);
+  rows = combine_repeats(subject, rows, report);
+  if (source.works_over_time() || source.adds_up_repeats() || source.period)
+    rows = shape_over_time(subject, rows, undecided, release);
   rows = without_noise(std::move(rows));
   if (source.round) rows = rounded(std::move(rows), *source.round);
-  if (!source.totals.empty()) rows = without_unlisted(subject, rows, release.findings);
+  if (!source.totals.empty()) rows = without_unlisted(subject, rows, report);
   require_storable(subject, rows);
   require_covered(subject, rows);
 
   const Rows order = order_rows(rows.rows.select(schema.sort_columns(config.tasks())));
   release.rows = std::ranges::is_sorted(order) ? rows.rows : rows.rows.take(order);
   release.series = distinct_rows(release.rows.select(schema.series_columns()));
+  if (source.settles_period()) release.periods = stretches_of(subject, rows, order);
   release.filled =
       rows_if(order.size(), [&](size_t i) { return rows.origins[order[i]].is_filled; });
+  close_tally(rows, rows_read, report.tally);
+  close_record(subject, release);
+  release.findings = std::move(release.findings) + std::exchange(report.notes, {});
   return {std::move(release), rows.by_file()};
 }
 

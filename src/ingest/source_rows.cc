@@ -70,7 +70,7 @@ std::vector<Batch> SourceRows::by_file() const {
   return batches;
 }
 
-Codes SourceRows::identities() const {
+std::optional<Frame> SourceRows::cells() const {
   std::vector<Frame> texts;
   Fields columns;
   Rows order;
@@ -78,20 +78,18 @@ Codes SourceRows::identities() const {
     const Rows own = rows_if(size(), [&](size_t row) { return origins[row].file == file; });
     if (own.empty()) continue;
     const std::optional<Batch>& cells = files[file]->all_cells.get();
-    // Rows whose cells cannot be compared are never taken for repeats.
-    if (!cells) return row_range(0, size());
+    if (!cells) return std::nullopt;
     std::vector<int64_t> positions;
     for (const int32_t row : own) positions.push_back(origins[row].position);
     texts.push_back(text_at(*cells, positions));
     for (const Field& field : texts.back().fields()) add_once(columns, field);
     order = std::move(order) + own;
   }
-  if (texts.empty()) return {};
+  if (texts.empty()) return Frame();
   for (Frame& text : texts) text = text.conform(columns);
-  const Groups same = group_rows(Frame::concat(texts));
-  Codes identities(size());
-  for (size_t i = 0; i < order.size(); ++i) identities[order[i]] = same.of_row[i];
-  return identities;
+  Rows position(size());
+  for (const int32_t i : row_range(0, size())) position[order[i]] = i;
+  return Frame::concat(texts).take(position);
 }
 
 }  // namespace hubtarget

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/lazy.h"
+#include "base/period.h"
 #include "io/messy/raw_table.h"
 
 namespace hubtarget {
@@ -32,11 +33,22 @@ struct RowOrigin {
   /// For a computed observation: the power of ten of the largest term behind it. Only 15 digits
   /// from there on are more than noise, and it is rounded to them once, after the last step.
   int16_t magnitude = kDelivered;
+  /// The rows of the source that have been summed into it.
+  int32_t source_rows = 1;
+  /// What it measures, once shaping has settled that. See `Stretch`.
+  Period period = Period::Weekly;
+  bool is_period_assumed = false;
+  /// It is from an earlier window, and only there for the first period of this one.
+  bool is_joined = false;
+  /// The filter could not decide on it. It is only there to keep a zero out of its place.
+  bool is_undecided = false;
   /// It is a zero from `fill_zeros`, or is computed from nothing else.
   bool is_filled = false;
   /// It is a total of rows that tasks.json lists, so a wider total needs it, listed or not.
   bool has_listed_part = false;
 
+  /// Those of `source_rows` that this release has.
+  int32_t own_rows() const { return is_joined ? 0 : source_rows; }
   /// Records that the observation is computed from a term of this size.
   void add_term(double term) {
     const bool has_magnitude = std::isfinite(term) && term != 0;
@@ -60,8 +72,9 @@ struct SourceRows {
   SourceRows take(std::span<const int32_t> wanted) const;
   /// A batch for each file that has rows.
   std::vector<Batch> by_file() const;
-  /// A number for each row, which rows share only if their source rows are the same in every cell.
-  Codes identities() const;
+  /// Every cell of each row's source row, as text and under its folded name; or nothing if they
+  /// cannot all be read.
+  std::optional<Frame> cells() const;
 };
 
 }  // namespace hubtarget

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "formula/checker.h"
+#include "ingest/no_code.h"
 
 namespace hubtarget {
 
@@ -84,32 +85,16 @@ const Expr* SourceScope::formula_for(const std::string& name) const {
   return table_.has(origin->second.text) ? nullptr : &*origin->second.formula;
 }
 
-std::string SourceScope::inputs_of(const std::string& name, size_t row) const {
-  const Expr* formula = formula_for(name);
-  if (formula == nullptr) return "";
-  const RawTable one = table_.take(Rows{static_cast<int32_t>(row)});
-  Names cells;
-  for (const std::string& input : names_in(*formula)) {
-    if (!one.has(input)) continue;
-    cells.push_back(
-        fmt::format("{} is {}", printable(input), quote(one.get(input, Type::Text).format(0))));
-  }
-  return join(cells, " and ");
-}
-
 void SourceScope::require_key(const std::string& name) {
   const Expr* formula = formula_for(name);
   if (formula == nullptr) return;
   const Rows missing = column(name).rows_where(&Value::is_null);
   if (missing.empty()) return;
-  bool has_lookup = false;
-  for_each_node(*formula, [&](const Expr& node) {
-    if (node.kind == Expr::Kind::Lookup) has_lookup = true;
-  });
   fail_at(table_.place(missing[0]),
           "`{}` gives no {} where {}. {}, or leave such rows out with the source's `filter`{}.",
-          printable(print_formula(*formula)), printable(name), inputs_of(name, missing[0]),
-          has_lookup ? "Add it to the look-up table" : "Correct the row or the formula",
+          printable(print_formula(*formula)), printable(name),
+          inputs_of(*formula, table_, missing[0]),
+          has_lookup(*formula) ? "Add it to the look-up table" : "Correct the row or the formula",
           name == schema_.date_column ? "" : " or `unlisted: drop`");
 }
 

@@ -34,8 +34,6 @@ class SourceScope final : public Scope {
   bool computes(const ColumnOrigin& origin) const;
   /// Throws DataError if a formula leaves this key column null.
   void require_key(const std::string& name);
-  /// The cells from which a formula computes one of the hub's columns in a row, for people.
-  std::string inputs_of(const std::string& name, size_t row) const;
 
   /// The rows in which a formula has left a key column null so far.
   const std::vector<bool>& lacks_key() const { return lacks_key_; }

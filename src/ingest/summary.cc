@@ -13,13 +13,30 @@ Value name_of(ReleaseStatus status) {
 Frame releases_table(const UpdatePlan& plan) {
   const Fields fields =
       Fields{{"as_of", Type::Date}, {"target"}, {"status"}, {"rows", Type::Integer}} +
-      ChangeCounts::fields() + Fields{{"source"}};
+      ChangeCounts::fields() + Fields{{"source"}, {"period"}};
   std::vector<Values> rows;
   for (const ReleaseOutcome& outcome : plan.accepted) {
     const Release& release = *outcome.release;
+    Names periods;
+    for (const Period period : outcome.periods) periods.push_back(name_of(period));
     rows.push_back(outcome.changes.after({Value(from_day(release.as_of)), Value(release.target),
                                           name_of(outcome.status), Value::count(outcome.rows)}) +
-                   Values{Value::text_or_null(release.source->name)});
+                   Values{Value::text_or_null(release.source->name),
+                          Value::text_or_null(join(periods, "; "))});
+  }
+  return Frame::of(fields, rows);
+}
+
+Frame source_rows_table(const UpdatePlan& plan) {
+  Fields fields{{"source"}, {"read", Type::Integer}};
+  for (const SourceTally::Fate& fate : SourceTally::fates())
+    fields.push_back({fate.name, Type::Integer});
+  std::vector<Values> rows;
+  for (const auto& [source, tally] : plan.source_rows) {
+    Values& row =
+        rows.emplace_back(Values{Value::text_or_null(source), Value::count(tally.read())});
+    for (const SourceTally::Fate& fate : SourceTally::fates())
+      row.push_back(Value::count(tally.*fate.rows));
   }
   return Frame::of(fields, rows);
 }
@@ -83,6 +100,10 @@ Summary summarise(const UpdatePlan& plan, const Schema& schema, bool changed) {
   return summary;
 }
 
+Summary::Section source_rows_section(const UpdatePlan& plan) {
+  return {"source_rows", "Source rows", Table(source_rows_table(plan))};
+}
+
 Summary::Section skipped_section(const UpdatePlan& plan) {
   return {"skipped", "Skipped releases", Table(skipped_table(plan))};
 }
@@ -131,6 +152,8 @@ Names skip_warnings(const UpdatePlan& plan) {
              later.source->kind != ReleaseKind::Snapshot;
     });
     if (is_built_on) text += " The source's later versions are completed without it.";
+    if (is_built_on && skipped.source->joins_up())
+      text += " Their first periods may have joined up with it.";
     add_once(warnings, text);
   }
   return warnings;

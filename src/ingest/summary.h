@@ -13,6 +13,7 @@ Summary summarise(const UpdatePlan& plan, const Schema& schema, bool changed);
 Summary::Section validation_section(const Findings& findings,
                                     const std::vector<CheckResult>& stored);
 
+Summary::Section source_rows_section(const UpdatePlan& plan);
 Summary::Section skipped_section(const UpdatePlan& plan);
 
 /// The cause of each refusal, and how many there are.

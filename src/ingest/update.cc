@@ -203,6 +203,7 @@ Summary summary_of(const OpenHub& hub, const PlannedSeries& planned, const Stage
       with_oracle ? planned.stored.checks : std::vector<CheckResult>();
   summary.sections.push_back(validation_section(plan.findings + staged.oracle.findings, of_stored));
   summary.sections.push_back(skipped_section(plan));
+  summary.sections.push_back(source_rows_section(plan));
   return summary;
 }
 

@@ -4,6 +4,7 @@
 #include "ingest/absent_parts.h"
 #include "ingest/comparison.h"
 #include "ingest/doubt.h"
+#include "ingest/shared_totals.h"
 #include "ingest/speakers.h"
 #include "ingest/stored_deliveries.h"
 
@@ -15,7 +16,8 @@ namespace {
 /// those that then differ from the stored version of the day.
 class VersionPlanner {
  public:
-  VersionPlanner(const Accounts& accounts, Day version, const PlanInputs& inputs)
+  VersionPlanner(const Accounts& accounts, Day version, const PlanInputs& inputs,
+                 std::optional<SharedTotals> totals)
       : accounts_(accounts),
         stored_(accounts.target()),
         history_(stored_.history()),
@@ -29,20 +31,26 @@ class VersionPlanner {
         is_delivered_(history_.series_count()),
         is_remade_(history_.series_count()) {
     edit_.version = version;
+    edit_.shared_totals = std::move(totals);
   }
 
   VersionEdit plan(const std::vector<const Release*>& releases) {
     for (const Release* release : releases)
       edit_.releases.push_back(start_edit(accounts_, day_, *release, releases));
     StoredDeliveries earlier(accounts_, day_, inputs_);
+    for (ReleaseEdit& own : edit_.releases) own.delivered = as_compared(own);
     earlier.give_way_to(edit_.releases);
+    for (ReleaseEdit& own : edit_.releases) {
+      own.delivered = with_shared_totals(own.delivered);
+      own.is_recorded = needs_record(own);
+    }
     edit_.kept = earlier.kept();
     edit_.is_in_doubt = stays_in_doubt(accounts_, edit_, inputs_.replace);
     note_speakers();
     choose_series();
     find_withdrawals();
 
-    const Frame delivered = delivered_rows();
+    const Frame delivered = with_shared_totals(delivered_rows());
     const auto [completed, carried] = copied_rows();
     const bool has_copies = completed.size() + carried.size() > 0;
     const Frame fresh = has_copies ? Frame::concat({delivered, completed, carried}) : delivered;
@@ -60,6 +68,34 @@ class VersionPlanner {
   }
 
  private:
+  Frame with_shared_totals(const Frame& rows) const {
+    return edit_.shared_totals ? with_values(rows, edit_.shared_totals->rows, schema_) : rows;
+  }
+
+  /// The rows by which it is judged whether the hub has a release already. What other sources have
+  /// done to its total is no change of its own.
+  Frame as_compared(const ReleaseEdit& own) const {
+    if (!edit_.shared_totals || !own.source().shares_total()) return own.delivered;
+    const ShapingRecord record = own.release->record();
+    const auto logged = history_.log().shapings.of(record.target, record.source);
+    const bool has_same_remainders = std::ranges::any_of(logged, [&](const ShapingRecord& one) {
+      return (!schema_.versioned() || one.day == day_) && one.has_remainders_of(record);
+    });
+    const Frame rows = with_shared_totals(own.delivered);
+    if (!has_same_remainders) return rows;
+    const SeriesIds totals = stored_.series_of(edit_.shared_totals->rows);
+    return with_values(rows, stored_.observations(stored_.held_on(totals, day_)), schema_);
+  }
+
+  /// Running a release again changes no byte, if it is from before its source had any record.
+  bool needs_record(const ReleaseEdit& own) const {
+    if (!own.release->shaping.is_recorded) return false;
+    const ShapingRecord record = own.release->record();
+    const ShapingLog& log = history_.log().shapings;
+    return log.is_changed_by(record, schema_.versioned()) &&
+           (own.is_logged || !log.before(record, /*versioned=*/false).empty());
+  }
+
   void note_speakers() {
     for (const ReleaseEdit& own : edit_.releases) {
       if (!own.is_logged) continue;
@@ -87,6 +123,10 @@ class VersionPlanner {
       if (kept.delivery.entry.kind != ReleaseKind::Snapshot) continue;
       for (const SeriesId series : kept.delivery.series()) is_remade_[series] = false;
     }
+    const auto is_remade = [&](const ReleaseEdit& own) { return remakes_cover(own); };
+    if (edit_.shared_totals &&
+        (!inputs_.changed_before.empty() || std::ranges::any_of(edit_.releases, is_remade)))
+      remake(stored_.series_of(edit_.shared_totals->rows));
     for (const Speaker& speaker : speakers_) {
       if (!speaker.absent_parts.empty()) remake(speaker.kept->delivery.series());
     }
@@ -196,8 +236,8 @@ class VersionPlanner {
       for (const SeriesId series : speaker.covered) is_covered[series] = true;
     }
     const auto completes = [&](Cell cell) { return is_covered[history_.series_of(cell.unit)]; };
-    return {stored_.copy_to(day_, cells.where(completes)),
-            stored_.copy_to(day_, cells.where(std::not_fn(completes)))};
+    return {with_shared_totals(stored_.copy_to(day_, cells.where(completes))),
+            with_shared_totals(stored_.copy_to(day_, cells.where(std::not_fn(completes))))};
   }
 
   void require_every_row_placed() const {
@@ -338,7 +378,11 @@ LogEntry ReleaseEdit::entry(const TargetHistory& stored) const {
 
 VersionEdit plan_version(const Accounts& stored, Day version,
                          const std::vector<const Release*>& releases, const PlanInputs& inputs) {
-  return VersionPlanner(stored, version, inputs).plan(releases);
+  VersionEdit draft = VersionPlanner(stored, version, inputs, /*totals=*/{}).plan(releases);
+  if (std::ranges::any_of(releases, &Release::is_stored_version)) return draft;
+  std::optional<SharedTotals> totals = shared_totals(stored, draft);
+  if (!totals) return draft;
+  return VersionPlanner(stored, version, inputs, std::move(totals)).plan(releases);
 }
 
 }  // namespace hubtarget

@@ -34,6 +34,8 @@ struct ReleaseEdit {
   bool is_repeat = false;
   /// Whether it gets an entry.
   bool is_logged = false;
+  /// Whether the log gets a record of its shaping that it lacks.
+  bool is_recorded = false;
   /// Whether it changes the rows that are stored for the day.
   bool changes = false;
   /// Whether some of those were delivered, and not only copied.
@@ -52,6 +54,13 @@ struct KeptDelivery {
   UnitIds units;
 };
 
+/// The totals of all sources in one version.
+struct SharedTotals {
+  /// The unit columns and `observation`.
+  Frame rows;
+  PartialTotals partial;
+};
+
 /// The change to one target's rows in one version. Whole series go and come.
 struct VersionEdit {
   /// kUnversioned in an unversioned hub.
@@ -67,6 +76,9 @@ struct VersionEdit {
   Frame delivered;
   Frame completed;
   Frame carried;
+
+  /// If the target has any. The rows above have these values.
+  std::optional<SharedTotals> shared_totals;
 
   /// Whether the new version's copies may as well have been delivered.
   bool is_in_doubt = false;

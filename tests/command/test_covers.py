@@ -112,7 +112,7 @@ def test_the_advice_for_an_undeclared_second_source_loses_nothing(hub):
 def test_a_total_tells_its_own_levels_from_another_sources(make_hub):
     hub = make_hub(
         task("cases", location=["01", "25", "72", "US"]),
-        definitions="sources: {states: {totals: {location: US}, max_loss: 1}, territory: {}}",
+        definitions="sources: {states: {totals: {location: {level: US, sources: own}}, max_loss: 1}, territory: {}}",
     )
     hub.add(release(2, locations=["72"]), "2024-12-11", "--source=territory")
     for weeks, as_of in [(2, "2024-12-11"), (3, "2024-12-18")]:

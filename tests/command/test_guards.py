@@ -206,7 +206,7 @@ def test_an_unversioned_hub_takes_a_growing_history_but_never_goes_back(make_hub
 def test_zeros_do_not_hide_a_release_that_is_half_done(make_hub):
     hub = make_hub(task("cases", location=PLACES), definitions="sources: {s: {fill_zeros: true}}")
     assert "9 of 10 series" in hub.refuses(ten(4, late=9), "2024-12-25", "--strict")
-    sparse = [row for row in ten(4, late=9) if row[0] != WEEKS[1]]
+    sparse = [row for row in ten(4, late=9) if row[0] != WEEKS[1] or row[1] == PLACES[-1]]
     hub.add(sparse, "2024-12-25", "--strict")
 
 

@@ -94,7 +94,7 @@ def test_cumulative_counties_become_weekly_states_and_a_total(make_hub):
 
 def test_zeros_for_the_tasks_leave_totals_and_other_sources_alone(make_hub):
     places = task("cases", location=["01", "02", "25", "US"])
-    keys = f"fill_zeros: tasks, {TOTAL}"
+    keys = "fill_zeros: tasks, totals: {location: {level: US, sources: own}}"
     hub = make_hub(places, definitions=f"sources: {{s: {{{keys}}}, other: {{}}}}")
     rows = release(2, locations=["01"])
     assert "`covers`" in hub.refuses(rows, "2024-12-25", "--source=s")
@@ -133,6 +133,9 @@ def test_zeros_for_a_round_have_its_own_levels_and_no_future_date(make_hub):
     [
         ("cumulative: true, fill_zeros: true", "not zero"),
         ("weekly_total: saturday, weekly_mean: saturday", "either"),
+        ("weekly_total: saturday, period: week", "Only days"),
+        ("cumulative: yearly", "year"),
+        ("totals: {location: {level: US, sources: all}, horizon: 0}", "several strata"),
         ("kind: changes, combine: sum", "Changes alone"),
         ("kind: changes, cumulative: true", "Changes alone"),
         ("covers: target_end_date > '2024-01-01'", "no name"),

@@ -68,7 +68,7 @@ def test_help_has_an_example_that_runs_and_flags_that_are_documented(in_demo, co
     "text",
     [
         text
-        for page in ("definitions", "sources", "matching")
+        for page in ("definitions", "shaping", "sources", "matching")
         for text in blocks(f"{page}.md", "yaml")
     ],
     ids=lambda text: text[:40],

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "base/period.h"
 #include "config/hubverse/tasks.h"
 #include "formula/expr.h"
 #include "hubtarget/options.h"
@@ -43,6 +44,17 @@ enum class Combine : uint8_t {
   Mean,
 };
 
+/// When a running total starts again from nothing.
+enum class Restart : uint8_t { Never, EachYear, EachSeason };
+
+/// Whose levels a total adds up.
+enum class TotalOf : uint8_t {
+  /// As `OwnSource`, with a warning if another source has levels too.
+  Undeclared,
+  OwnSource,
+  AllSources,
+};
+
 enum class FillZeros : uint8_t {
   No,
   /// For the combinations of the release's own strata.
@@ -67,7 +79,9 @@ struct GuardSettings {
   std::optional<double> stale;
   /// The share of series that may lack the newest date.
   double newest_date_missing = 0.2;
-  /// The share of its series' usual rows that a sum or mean may lack.
+  /// The share of a series' stored values that it may lose, or of its new dates that it may skip.
+  double values_missing = 0;
+  /// The share by which the rows behind a sum or mean may differ from their usual number.
   double parts_missing = 0;
   /// The factor by which most values may not change.
   double rescaled = 5;
@@ -86,11 +100,16 @@ struct SourceDefinition {
   Names suppressed;
   bool drop_unlisted = false;
   Combine combine = Combine::Undeclared;
+  /// What each of its rows measures, if that is declared.
+  std::optional<Period> period;
   bool cumulative = false;
+  Restart restart = Restart::Never;
   FillZeros fill_zeros = FillZeros::No;
   std::optional<Weeks> weeks;
   /// For each stratum, the level that holds the sum over its other levels.
   std::vector<std::pair<std::string, Value>> totals;
+  /// Only a source with one total can have `AllSources`.
+  std::map<std::string, TotalOf> total_of;
   /// Decimal places.
   std::optional<int> round;
 
@@ -109,9 +128,17 @@ struct SourceDefinition {
   std::optional<Dating> dating;
 
   bool adds_up_repeats() const { return combine == Combine::Sum || combine == Combine::Mean; }
+  /// Whether it has a step that must know what its rows measure.
+  bool needs_period() const { return cumulative || fill_zeros != FillZeros::No || weeks; }
+  /// Whether shaping settles that, and not the version that the rows go into.
+  bool settles_period() const { return needs_period() || period; }
   /// Whether it has a step that goes by date, and so needs all the rows of a period.
-  bool works_over_time() const {
-    return cumulative || fill_zeros != FillZeros::No || weeks || !totals.empty();
+  bool works_over_time() const { return needs_period() || !totals.empty(); }
+  /// Whether a release is shaped with what the log has of the ones before it.
+  bool joins_up() const { return kind == ReleaseKind::Window && needs_period(); }
+  /// Whether its total takes in the levels of other sources.
+  bool shares_total() const {
+    return !total_of.empty() && total_of.begin()->second == TotalOf::AllSources;
   }
 };
 

@@ -41,8 +41,8 @@ class SourceLoader {
       : yaml_(yaml), loader_(loader), columns_(loader.time_series.fields()) {
     const Names mapping{"target", "wide",  "columns",    "constants",
                         "filter", "dates", "suppressed", "format"};
-    const Names steps{"unlisted",     "combine",     "cumulative", "fill_zeros",
-                      "weekly_total", "weekly_mean", "totals",     "round"};
+    const Names steps{"unlisted",    "combine", "cumulative", "fill_zeros", "weekly_total",
+                      "weekly_mean", "totals",  "round",      "period"};
     const Names versions{"kind", "covers", "max_loss", "guards", "as_of"};
     yaml.allow_only(mapping + steps + versions + origin_keys() + Names{"headers"});
     source.name = yaml.key();
@@ -77,9 +77,9 @@ class SourceLoader {
     return field->type;
   }
 
-  Value cell(const Yaml& entry) const {
-    const auto value = parse_value(entry.text(), column_type(entry));
-    if (!value) entry.fail(fmt::format("This must be {}.", describe(column_type(entry))));
+  static Value cell(const Yaml& yaml, Type type) {
+    const auto value = parse_value(yaml.text(), type);
+    if (!value) yaml.fail(fmt::format("This must be {}.", describe(type)));
     return *value;
   }
 
@@ -124,8 +124,8 @@ class SourceLoader {
     }
     if (const Yaml* constants = yaml_.find("constants")) {
       for (const Yaml& entry : constants->members()) {
-        const ColumnOrigin constant{
-            "", Expr{.literal = cell(entry), .type = formula_type(column_type(entry))}};
+        const ColumnOrigin constant{"", Expr{.literal = cell(entry, column_type(entry)),
+                                             .type = formula_type(column_type(entry))}};
         if (!source.columns.try_emplace(entry.key(), constant).second)
           entry.fail_key("This column is under `columns` too. Remove one.");
       }
@@ -163,8 +163,7 @@ class SourceLoader {
       source.combine = read_choice<Combine>(
           *combine, {{"agree", Combine::Agree}, {"sum", Combine::Sum}, {"mean", Combine::Mean}});
     }
-    if (const Yaml* cumulative = yaml_.find("cumulative"))
-      source.cumulative = cumulative->boolean();
+    if (const Yaml* cumulative = yaml_.find("cumulative")) read_cumulative(*cumulative);
     if (const Yaml* fill = yaml_.find("fill_zeros")) {
       source.fill_zeros = read_choice<FillZeros>(
           *fill,
@@ -174,8 +173,25 @@ class SourceLoader {
     }
     if (const Yaml* last_day = yaml_.find("weekly_total")) read_weeks(*last_day, /*is_mean=*/false);
     if (const Yaml* last_day = yaml_.find("weekly_mean")) read_weeks(*last_day, /*is_mean=*/true);
+    if (const Yaml* period = yaml_.find("period")) {
+      source.period = static_cast<Period>(period->choice(kPeriodWords));
+      if (source.weeks && source.period != Period::Daily)
+        period->fail("Only days can be made into weeks. Remove this, or that step.");
+    }
     if (const Yaml* totals = yaml_.find("totals")) read_totals(*totals);
     if (const Yaml* round = yaml_.find("round")) source.round = round->integer(0, 15);
+  }
+
+  void read_cumulative(const Yaml& cumulative) {
+    const auto restart =
+        read_choice<std::optional<Restart>>(cumulative, {{"false", std::nullopt},
+                                                         {"true", Restart::Never},
+                                                         {"year", Restart::EachYear},
+                                                         {"season", Restart::EachSeason}});
+    source.cumulative = restart.has_value();
+    source.restart = restart.value_or(Restart::Never);
+    if (source.restart == Restart::EachSeason && loader_.definitions.seasons.empty())
+      cumulative.fail("Declare the `seasons`.");
   }
 
   void read_weeks(const Yaml& last_day, bool is_mean) {
@@ -188,9 +204,19 @@ class SourceLoader {
 
   void read_totals(const Yaml& totals) {
     for (const Yaml& entry : totals.members()) {
-      source.totals.emplace_back(entry.key(), cell(entry));
+      const Type type = column_type(entry);
       if (!loader_.tasks.type_of(entry.key()) || entry.key() == loader_.time_series.date_column)
         entry.fail_key("Totals are over a stratum, such as location.");
+      source.totals.emplace_back(entry.key(),
+                                 cell(entry.is_map() ? entry.at("level") : entry, type));
+      TotalOf& total_of = source.total_of[entry.key()];
+      if (!entry.is_map()) continue;
+      entry.allow_only({"level", "sources"});
+      const Yaml& sources = entry.at("sources");
+      total_of = read_choice<TotalOf>(sources,
+                                      {{"own", TotalOf::OwnSource}, {"all", TotalOf::AllSources}});
+      if (total_of == TotalOf::AllSources && totals.members().size() > 1)
+        sources.fail("A source with totals over several strata can add up only its `own` levels.");
     }
   }
 
@@ -243,8 +269,8 @@ class SourceLoader {
     }
     const Yaml* guards = yaml_.find("guards");
     if (guards == nullptr) return;
-    guards->allow_only(
-        {"no_new_date", "stale", "newest_date_missing", "parts_missing", "rescaled"});
+    guards->allow_only({"no_new_date", "stale", "newest_date_missing", "values_missing",
+                        "parts_missing", "rescaled"});
     constexpr double kAny = std::numeric_limits<double>::max();
     if (const Yaml* days = guards->find("no_new_date"))
       source.guards.no_new_date = threshold(*days, 1, kAny, "a number of days, from 1");
@@ -252,6 +278,8 @@ class SourceLoader {
       source.guards.stale = threshold(*days, 0, kAny, "a number of days");
     if (const Yaml* share = guards->find("newest_date_missing"))
       source.guards.newest_date_missing = threshold(*share, 0, 1, "a share, from 0 to 1");
+    if (const Yaml* share = guards->find("values_missing"))
+      source.guards.values_missing = threshold(*share, 0, 1, "a share, from 0 to 1");
     if (const Yaml* share = guards->find("parts_missing"))
       source.guards.parts_missing = threshold(*share, 0, 1, "a share, from 0 to 1");
     if (const Yaml* factor = guards->find("rescaled"))

@@ -15,6 +15,13 @@ std::optional<UpdateFinding> lost_series(const GuardInput& input, const Successi
     // A window is completed with the series that have lapsed, but does not lose them again.
     const SeriesIds ids = input.stored.history().find_series(series);
     std::erase_if(lost, [&](int32_t row) { return input.had_lapsed(ids[row]); });
+    if (input.source().kind == ReleaseKind::Window) {
+      // A small series may well have only zeros for as long as a window is.
+      const Rows filled = match_rows(series, input.release().series, series.names());
+      const Rows silenced = match_rows(series, input.silenced_series(), series.names());
+      std::erase_if(lost,
+                    [&](int32_t row) { return filled[row] != kNoRow && silenced[row] == kNoRow; });
+    }
   }
   if (static_cast<double>(lost.size()) <=
       input.source().max_loss * static_cast<double>(series.size()))

@@ -14,7 +14,7 @@ struct Ends {
   bool lags(size_t row) const { return last[row] < newest[row]; }
 };
 
-Ends ends_of(const Frame& rows, const HubConfig& config) {
+Ends ends_of(const Frame& rows, const HubConfig& config, TimeUnit unit) {
   const Schema& schema = config.time_series();
   const Frame keys = rows.select(schema.series_columns());
   const Groups series = group_rows(keys);
@@ -32,11 +32,24 @@ Ends ends_of(const Frame& rows, const HubConfig& config) {
   for (size_t row = 0; row < series.size(); ++row)
     newest[rounds.of_row[row]] = std::max(newest[rounds.of_row[row]], ends.last[row]);
   ends.newest = gather(newest, rounds.of_row);
+  if (ends.last == ends.newest) return ends;
+
+  // A weekly place among daily ones is not behind until its week is over.
+  const GroupedRows members(series);
+  for (size_t one = 0; one < series.size(); ++one) {
+    if (!ends.lags(one) || ends.last[one] == kNoDay) continue;
+    std::vector<Day> own = gather(dates, members[one]);
+    std::ranges::sort(own);
+    const Stretches stretches = settle_periods({own}, unit)[0];
+    const Period period = std::min(period_on(stretches, ends.last[one]), period_for(unit));
+    if (shift(ends.last[one], 1, period) > ends.newest[one] && own.back() == ends.last[one])
+      ends.newest[one] = ends.last[one];
+  }
   return ends;
 }
 
 /// With `fill_zeros`, an absent row is no sign unless its series had rows on each of the periods
-/// just before. Returns that for each series.
+/// just before, and no small count on the last. Returns that for each series.
 std::vector<bool> was_steady(const GuardInput& input, const Frame& values, const Ends& ends) {
   constexpr int kPeriods = 3;
   std::vector<bool> steady(ends.series.size(), true);
@@ -50,8 +63,9 @@ std::vector<bool> was_steady(const GuardInput& input, const Frame& values, const
     for (size_t series = 0; series < rows.size(); ++series) {
       const bool is_before_start = rows[series] == kNoRow && back > 1;
       if (is_before_start) continue;
-      if (rows[series] == kNoRow || values["observation"].is_null(rows[series]))
-        steady[series] = false;
+      const double value =
+          rows[series] == kNoRow ? kNull : values["observation"].number(rows[series]);
+      if (std::isnan(value) || (back == 1 && value < kUnlikelyToVanish)) steady[series] = false;
     }
   }
   return steady;
@@ -60,11 +74,14 @@ std::vector<bool> was_steady(const GuardInput& input, const Frame& values, const
 }  // namespace
 
 Findings newest_date_missing(const GuardInput& input) {
-  const Frame values = input.real_values();
-  const Ends now = ends_of(values, input.hub.config);
+  Frame values = input.real_values();
+  // A total of all sources waits for the last of them.
+  if (const auto& totals = input.edit.shared_totals)
+    values = values.take(unmatched(match_rows(values, totals->rows, input.schema().unit)));
+  const Ends now = ends_of(values, input.hub.config, input.period());
   if (now.last == now.newest) return {};
   const std::vector<bool> steady = was_steady(input, values, now);
-  const Ends before = ends_of(input.previous, input.hub.config);
+  const Ends before = ends_of(input.previous, input.hub.config, input.period());
   const Rows counterpart = match_rows(now.series, before.series, now.series.names());
   const SeriesIds ids = input.stored.history().find_series(now.series);
   const int days_until_ended = input.period() == TimeUnit::Monthly ? 124 : 28;

@@ -1,67 +1,126 @@
-// Sums and means from `combine` that lack a part, as a state's does when a county has no row.
+// Sums and means that have other parts than they should, as a state's does when a county has no
+// row, or a total's when an unlisted place has none.
 #include "base/errors.h"
 #include "ingest/shaping.h"
 
 namespace hubtarget::shaping {
 namespace {
 
-/// For each of a series' rows, in order of date: the parts that it should have.
-std::vector<int32_t> expected_parts(std::vector<int32_t> parts, bool cumulative) {
-  if (cumulative) {
-    // A count so far, once begun, has a row on every date.
-    for (size_t i = 1; i < parts.size(); ++i) parts[i] = std::max(parts[i], parts[i - 1]);
-    return parts;
+/// For each of a series' rows, in order of date: the parts that it should have. More than usual are
+/// right from the second date on, if they stay.
+std::vector<int32_t> expected_parts(const std::vector<int32_t>& parts, bool cumulative) {
+  const int32_t usual = usual_count(parts, parts.size());
+  std::vector<int32_t> expected = parts;
+  int32_t most = 0;
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const bool is_more = usual > 0 && parts[i] > usual;
+    const bool is_spike = is_more && parts.back() < parts[i];
+    if (!is_spike) most = std::max(most, parts[i]);
+    // A running total, once begun, has a row on every date.
+    if (cumulative) expected[i] = most;
+    else if (usual > 0) expected[i] = std::max(usual, std::min(parts[i], most));
+    if (is_spike || (is_more && (i == 0 || parts[i] > parts[i - 1]))) expected[i] = usual;
   }
-  std::vector<int32_t> sorted = parts;
-  std::ranges::sort(sorted);
-  const int32_t usual = sorted[sorted.size() / 2];
-  const bool most_rows_agree = 2 * std::ranges::count(sorted, usual) > std::ssize(sorted);
-  if (most_rows_agree) std::ranges::fill(parts, usual);
-  return parts;
+  return expected;
+}
+
+SourceRows with_sums_checked(const Subject& subject, SourceRows sums, ShapingReport& report) {
+  const SourceDefinition& source = subject.source;
+  const std::vector<bool> unlisted = subject.unlisted(sums.rows);
+  const std::vector<bool> only_in_totals = subject.only_in_totals(sums.rows);
+  const Column& dates = sums.rows[subject.schema.date_column];
+  std::vector<int32_t> parts;
+  for (const RowOrigin& origin : sums.origins) parts.push_back(origin.source_rows);
+  std::vector<int32_t> expected(sums.size());
+  Rows odd;
+  Rows unusable;
+  for (const Rows& series : subject.by_series(sums.rows)) {
+    if (unlisted[series[0]] && !only_in_totals[series[0]]) continue;
+    const std::vector<int32_t> own = expected_parts(gather(parts, series), source.cumulative);
+    for (size_t i = 0; i < series.size(); ++i) {
+      const int32_t row = series[i];
+      expected[row] = own[i];
+      if (std::abs(parts[row] - own[i]) <= source.guards.parts_missing * own[i]) continue;
+      // A new part that stays is sound in all likelihood, and an NA would drop out of a total.
+      const bool has_come_to_stay = parts[row] > own[i] && parts[series.back()] >= parts[row];
+      if (source.cumulative && !has_come_to_stay && !unlisted[row]) unusable.push_back(row);
+      const bool is_within_week = source.cumulative && source.weeks && parts[row] < own[i] &&
+                                  weekday(dates.day(row)) != source.weeks->last_weekday;
+      if (!is_within_week && !sums.origins[row].is_joined) odd.push_back(row);
+    }
+  }
+  subject.find_odd(
+      sums, odd, "parts",
+      [&](int32_t row) {
+        return fmt::format("is combined from {}, where its series has {} on other dates{}",
+                           count_of(parts[row], "row"), expected[row],
+                           contains(unusable, row) ? ". So it is NA" : "");
+      },
+      source.cumulative ? "If parts come and go, raise `parts_missing` under the source's `guards`."
+                        : "If an absent row is a zero, give the source `fill_zeros`.",
+      report);
+  sums.rows.set("observation", sums.rows["observation"].null_at(unusable));
+  return sums;
+}
+
+/// An unlisted place never makes a total NA, so a value that it lacks needs a word. One that has
+/// few dates, as cases that are not yet assigned may, lacks none, unless no part of the total is
+/// listed.
+void find_gaps_in_unlisted(const Subject& subject, const SourceRows& rows, ShapingReport& report) {
+  const Schema& schema = subject.schema;
+  const std::vector<bool> only_in_totals = subject.only_in_totals(rows.rows);
+  if (!contains(only_in_totals, true)) return;
+  Names family = schema.series_columns();
+  for (const auto& [column, level] : subject.source.totals) std::erase(family, column);
+  const Groups families = group_rows(rows.rows.select(family));
+  const std::vector<Day> dates = rows.rows[schema.date_column].days();
+  std::vector<std::set<Day>> listed_dates(families.size());
+  std::vector<std::set<Day>> all_dates(families.size());
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (rows.origins[row].is_joined) continue;
+    all_dates[families.of_row[row]].insert(dates[row]);
+    if (!only_in_totals[row]) listed_dates[families.of_row[row]].insert(dates[row]);
+  }
+  Rows lacking;
+  std::vector<Day> lacked;
+  for (const Rows& series : subject.by_series(rows.rows)) {
+    if (!only_in_totals[series[0]]) continue;
+    const std::set<Day>& listed = listed_dates[families.of_row[series[0]]];
+    std::set<Day> absent = listed.empty() ? all_dates[families.of_row[series[0]]] : listed;
+    const size_t wanted = absent.size();
+    for (const int32_t row : series) absent.erase(dates[row]);
+    const bool is_sparse = !listed.empty() && 2 * absent.size() >= wanted;
+    if (is_sparse || subject.source.fill_zeros != FillZeros::No) absent.clear();
+    for (const int32_t row : series) {
+      if (rows.rows["observation"].is_null(row) && !rows.origins[row].is_joined)
+        absent.insert(dates[row]);
+    }
+    lacked.insert(lacked.end(), absent.begin(), absent.end());
+    lacking.resize(lacked.size(), series[0]);
+  }
+  SourceRows gaps = rows.take(lacking);
+  gaps.rows.set(schema.date_column, Column::of_days(lacked));
+  subject.find_odd(
+      gaps, row_range(0, gaps.size()), "unlisted gap",
+      [](int32_t /*row*/) { return "has no value, so its total goes without it"; },
+      "Unlisted rows never make a total NA, so check it.", report);
 }
 
 }  // namespace
 
-SourceRows with_parts_checked(const Subject& subject, SourceRows combined,
-                              const std::vector<int32_t>& parts, Findings& findings) {
+int32_t usual_count(std::vector<int32_t> counts, size_t dates) {
+  std::ranges::sort(counts);
+  const int32_t median = counts[counts.size() / 2];
+  return std::cmp_greater(2 * std::ranges::count(counts, median), dates) ? median : 0;
+}
+
+SourceRows with_parts_checked(const Subject& subject, SourceRows rows, ShapingReport& report) {
   const SourceDefinition& source = subject.source;
+  if (source.guards.parts_missing >= 1) return rows;
+  find_gaps_in_unlisted(subject, rows, report);
   // Where an absent row is a zero, nothing is lacking.
-  if (source.fill_zeros != FillZeros::No) return combined;
-  const Schema& schema = subject.schema;
-  const Rows by_date = order_rows(combined.rows.select({schema.date_column}));
-  const GroupedRows series(group_rows(combined.rows.select(schema.series_columns()).take(by_date)));
-  const std::vector<bool> unlisted = subject.unlisted(combined.rows);
-  Rows incomplete;
-  struct ShortRow {
-    int32_t row;
-    int32_t expected;
-  };
-  std::vector<ShortRow> short_rows;
-  for (size_t one = 0; one < series.size(); ++one) {
-    const Rows rows = gather(by_date, series[one]);
-    const std::vector<int32_t> expected = expected_parts(gather(parts, rows), source.cumulative);
-    for (size_t i = 0; i < rows.size(); ++i) {
-      const int32_t lacking = expected[i] - parts[rows[i]];
-      if (lacking > 0) incomplete.push_back(rows[i]);
-      if (lacking > source.guards.parts_missing * expected[i] && !unlisted[rows[i]])
-        short_rows.push_back({rows[i], expected[i]});
-    }
-  }
-  if (source.cumulative)
-    combined.rows.set("observation", combined.rows["observation"].null_at(incomplete));
-  if (short_rows.empty()) return combined;
-  const auto [row, expected] = short_rows[0];
-  const std::string_view consequence =
-      source.cumulative ? "So it is NA."
-                        : "If an absent row is a zero, give the source `fill_zeros`.";
-  findings.push_back(
-      {Severity::Warning,
-       fmt::format(
-           "{}: {} is combined from {}, where its series has {} on other dates. {} {} in all.",
-           combined.place(row).text(), combined.rows.select(schema.unit).describe(row),
-           count_of(parts[row], "row"), expected, consequence,
-           count_of(std::ssize(short_rows), "such unit"))});
-  return combined;
+  if (!source.adds_up_repeats() || source.fill_zeros != FillZeros::No) return rows;
+  return with_sums_checked(subject, std::move(rows), report);
 }
 
 }  // namespace hubtarget::shaping

@@ -29,30 +29,64 @@ Groups units_of(const Subject& subject, const SourceRows& rows) {
   return group_rows(keys, rows.size());
 }
 
+/// The source's columns from which its observations come, as `SourceRows::cells` names them.
+Names value_columns(const SourceDefinition& source) {
+  Names names{"observation"};
+  const auto add = [&](const ColumnOrigin& origin) {
+    for (const std::string& name : Names{origin.text} + names_in(origin.formula))
+      names.push_back(fold_name(name));
+  };
+  if (source.columns.contains("observation")) add(source.columns.at("observation"));
+  for (const auto& [target, origin] : source.wide) add(origin);
+  return names;
+}
+
+/// Rows of one unit that differ only in their value are the same part twice, as when a week is sent
+/// again with revisions. That cannot be told in a table that never names its parts.
+void find_parts_sent_twice(const Subject& subject, const SourceRows& rows, const Frame& cells,
+                           ShapingReport& report) {
+  const Groups units = units_of(subject, rows);
+  std::vector<Column> labels =
+      cells.select(without(cells.names(), value_columns(subject.source))).columns();
+  labels.emplace_back(Type::Double, Numbers(units.of_row.begin(), units.of_row.end()));
+  const Groups parts = group_rows(labels, rows.size());
+  if (parts.size() == units.size()) return;
+  subject.find_odd(
+      rows, repeating_rows(parts), "part sent twice",
+      [&](int32_t row) {
+        return fmt::format("has a row that differs from {} only in its value, and both count",
+                           rows.place(parts.first_row[parts.of_row[row]]).text());
+      },
+      "If it is a revision, leave the older one out.", report);
+}
+
 SourceRows without_exact_repeats(const Subject& subject, const SourceRows& rows,
-                                 const Groups& units, Findings& findings) {
+                                 const Groups& units, ShapingReport& report) {
   const std::vector<int32_t> sizes = group_sizes(units);
   const Rows colliding =
       rows_if(rows.size(), [&](size_t row) { return sizes[units.of_row[row]] > 1; });
   const SourceRows candidates = rows.take(colliding);
+  const std::optional<Frame> cells = candidates.cells();
+  // Rows whose cells cannot be compared are never taken for repeats.
+  if (!cells) return rows;
   // Files can write the same cells in different ways, so the rows must be equal as read too.
-  const Codes identities = candidates.identities();
-  std::vector<Column> compared = candidates.rows.columns();
-  compared.emplace_back(Type::Double, Numbers(identities.begin(), identities.end()));
-  const Rows repeats = gather(colliding, repeating_rows(group_rows(compared, candidates.size())));
-  if (repeats.empty()) return rows;
-
-  const std::string place = rows.place(repeats[0]).text();
-  const std::string count = count_of(std::ssize(repeats), "exact repeat");
+  const Groups same = group_rows(candidates.rows.columns() + cells->columns(), candidates.size());
+  const Rows repeats = gather(colliding, repeating_rows(same));
+  report.tally.repeated += std::ssize(repeats);
   if (subject.source.adds_up_repeats()) {
-    findings.push_back({Severity::Warning,
-                        fmt::format("{}: dropped {} before combining rows. If each row counts, the "
-                                    "source needs a column that tells them apart.",
-                                    place, count)});
-  } else {
-    findings.push_back({Severity::Note, fmt::format("{}: dropped {}.", place, count)});
+    subject.find_odd(
+        rows, repeats, "exact repeat",
+        [](int32_t /*row*/) { return "has an exact repeat of a row, which counts once"; },
+        "If each row counts, the source needs a column that tells them apart.", report);
+    if (subject.source.guards.parts_missing < 1)
+      find_parts_sent_twice(subject, candidates.take(same.first_row), cells->take(same.first_row),
+                            report);
+  } else if (!repeats.empty()) {
+    report.notes.push_back(
+        {Severity::Note, fmt::format("{}: dropped {}.", rows.place(repeats[0]).text(),
+                                     count_of(std::ssize(repeats), "exact repeat"))});
   }
-  return rows.take(other_rows(repeats, rows.size()));
+  return repeats.empty() ? rows : rows.take(other_rows(repeats, rows.size()));
 }
 
 SourceRows summed_or_averaged(const Subject& subject, const SourceRows& rows, const Groups& units) {
@@ -63,7 +97,7 @@ SourceRows summed_or_averaged(const Subject& subject, const SourceRows& rows, co
 
 /// The first row of each unit. Throws DataError unless the others agree with it.
 SourceRows agreeing(const Subject& subject, const SourceRows& rows, const Groups& units,
-                    Findings& findings) {
+                    ShapingReport& report) {
   const Schema& schema = subject.schema;
   const Rows repeats = repeating_rows(units);
   if (repeats.empty()) return rows;
@@ -83,28 +117,30 @@ SourceRows agreeing(const Subject& subject, const SourceRows& rows, const Groups
             unit_of(row), values.describe(row), values.describe(first_of(row)),
             rows.place(first_of(row)).text(), count_of(std::ssize(conflicts), "conflicting row"));
   }
-  if (subject.source.combine != Combine::Agree) {
-    const int32_t row = repeats[0];
-    findings.push_back(
-        {Severity::Warning,
-         fmt::format("{}: this row differs from {}, but both give {} the same value, which is "
-                     "stored once. {} in all. Give the source `combine: sum` if they are parts, or "
-                     "`combine: agree` if they are copies.",
-                     rows.place(row).text(), rows.place(first_of(row)).text(), unit_of(row),
-                     count_of(std::ssize(repeats), "such row"))});
-  }
+  for (const int32_t row : repeats) report.tally.repeated += rows.origins[row].own_rows();
+  // An attribute is expected to repeat on every date of its table.
+  const auto is_of_another_date = [&](int32_t row) {
+    return rows.origins[row].attribute_date != rows.origins[first_of(row)].attribute_date;
+  };
+  Rows odd = subject.source.combine == Combine::Undeclared ? repeats : Rows();
+  std::erase_if(odd, is_of_another_date);
+  subject.find_odd(
+      rows, odd, "equal rows",
+      [&](int32_t row) {
+        return fmt::format("has the same value in another row, at {}, and it is stored once",
+                           rows.place(first_of(row)).text());
+      },
+      "Give the source `combine: sum` if they are parts, or `combine: agree` if they are copies.",
+      report);
   return rows.take(units.first_row);
 }
 
-SourceRows one_row_a_unit(const Subject& subject, const SourceRows& all, Findings& findings) {
+SourceRows one_row_a_unit(const Subject& subject, const SourceRows& all, ShapingReport& report) {
   const Groups units = units_of(subject, all);
   if (units.size() == all.size()) return all;
-  const SourceRows rows = without_exact_repeats(subject, all, units, findings);
-  if (subject.source.adds_up_repeats()) {
-    const Groups parts = units_of(subject, rows);
-    return with_parts_checked(subject, summed_or_averaged(subject, rows, parts), group_sizes(parts),
-                              findings);
-  }
+  const SourceRows rows = without_exact_repeats(subject, all, units, report);
+  if (subject.source.adds_up_repeats())
+    return summed_or_averaged(subject, rows, units_of(subject, rows));
 
   // Unlisted rows with no level at all may be of any number of places, and each adds to the total.
   const std::vector<bool> unlisted = subject.unlisted(rows.rows);
@@ -115,19 +151,16 @@ SourceRows one_row_a_unit(const Subject& subject, const SourceRows& all, Finding
   };
   const SourceRows placed = rows.take(rows_if(rows.size(), std::not_fn(has_no_level)));
   const SourceRows unplaced = rows.take(rows_if(rows.size(), has_no_level));
-  return SourceRows::concat({agreeing(subject, placed, units_of(subject, placed), findings),
+  return SourceRows::concat({agreeing(subject, placed, units_of(subject, placed), report),
                              summed_or_averaged(subject, unplaced, units_of(subject, unplaced))});
 }
 
 }  // namespace
 
-SourceRows combine_repeats(const Subject& subject, const SourceRows& rows, Findings& findings) {
-  SourceRows combined = one_row_a_unit(subject, rows, findings);
+SourceRows combine_repeats(const Subject& subject, const SourceRows& rows, ShapingReport& report) {
+  SourceRows combined = one_row_a_unit(subject, rows, report);
   if (subject.target != nullptr) return combined;
-  // An attribute is expected to repeat on every date of its table.
-  Findings unremarkable;
-  return agreeing(subject, combined, group_rows(combined.rows.select(subject.schema.unit)),
-                  unremarkable);
+  return agreeing(subject, combined, group_rows(combined.rows.select(subject.schema.unit)), report);
 }
 
 }  // namespace hubtarget::shaping

@@ -16,11 +16,14 @@ double sum_of(Numbers& terms) {
   return static_cast<double>(sum);
 }
 
-Column shared_cells(const Column& extra, const GroupedRows& members) {
+/// A joined row has no extra columns, and so has no say in them.
+Column shared_cells(const Column& extra, const SourceRows& parts, const GroupedRows& members) {
   Rows kept(members.size(), kNoRow);
   for (size_t group = 0; group < members.size(); ++group) {
     const int32_t first = members[group][0];
-    const auto is_as_first = [&](int32_t row) { return extra.same(row, first); };
+    const auto is_as_first = [&](int32_t row) {
+      return parts.origins[row].is_joined || extra.same(row, first);
+    };
     const bool shared_text =
         extra.type() == Type::Text && std::ranges::all_of(members[group], is_as_first);
     if (shared_text || members[group].size() == 1) kept[group] = first;
@@ -74,7 +77,11 @@ SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups&
     terms.clear();
     RowOrigin& origin = result.origins[group];
     int16_t magnitude = RowOrigin::kDelivered;
+    int32_t source_rows = 0;
+    bool is_joined = true;
     for (const int32_t row : members[group]) {
+      source_rows += parts.origins[row].own_rows();
+      is_joined = is_joined && parts.origins[row].is_joined;
       if (!optional[row] || !values.is_null(row)) terms.push_back(values.numbers()[row]);
       // The sum takes the place of its first row that the source gave.
       if (origin.is_filled) origin = parts.origins[row];
@@ -82,11 +89,13 @@ SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups&
     }
     sums[group] = sum_of(terms);
     origin.magnitude = magnitude;
+    origin.source_rows = source_rows;
+    origin.is_joined = is_joined;
     if (terms.size() > 1) origin.add_term(std::max(-terms.front(), terms.back()));
   }
   result.rows.set("observation", Column(values.type(), std::move(sums)));
   for (const std::string& name : subject.schema.extra_columns())
-    result.rows.set(name, shared_cells(parts.rows[name], members));
+    result.rows.set(name, shared_cells(parts.rows[name], parts, members));
   return result;
 }
 

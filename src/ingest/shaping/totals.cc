@@ -8,19 +8,6 @@
 namespace hubtarget::shaping {
 namespace {
 
-void require_totallable(const Subject& subject, const SourceRows& parts, const std::string& column,
-                        const Value& level) {
-  if (!subject.schema.has(column)) {
-    fail_at({subject.config.definitions_name()}, "the time series has no column {} to total over.",
-            quote(column));
-  }
-  const Rows given = parts.rows[column].rows_where([&](const Value& one) { return one == level; });
-  if (given.empty()) return;
-  fail_at(parts.place(given[0]),
-          "the source has {} {} already, which `totals` computes. Remove one, or filter it out.",
-          printable(column), quote(parts.rows[column].format(given[0])));
-}
-
 /// For each family of series, which differ only in `column`: the levels that its total needs.
 std::vector<Values> needed_levels(const Subject& subject, const Frame& families,
                                   const Frame& listed_parts, const std::string& column,
@@ -56,34 +43,36 @@ Value first_absent(const Values& needed, const Column& levels, std::span<const i
   return *absent;
 }
 
-/// Where tasks.json lists only the total, no part can blank it, so a gap in the parts needs a word.
-Findings gaps_in_unlisted_parts(const Subject& subject, const SourceRows& parts,
-                                const std::string& column) {
-  const Schema& schema = subject.schema;
-  const Frame valued =
-      parts.rows.take(parts.rows["observation"].rows_where(std::not_fn(&Value::is_null)));
-  const Frame dates = distinct_rows(parts.rows.select(without(schema.unit, {column})));
-  const Frame series = distinct_rows(parts.rows.select(schema.series_columns()));
-  const Names family = without(schema.series_columns(), {column});
-  const GroupedRows levels(match_rows(series, dates, family), dates.size());
-  const GroupedRows values(match_rows(valued, dates, dates.names()), dates.size());
-  const Rows first_of_family = match_rows(dates, dates, family);
-  const Rows short_totals = rows_if(dates.size(), [&](size_t row) {
-    return values[row].size() < levels[first_of_family[row]].size();
-  });
-  if (short_totals.empty()) return {};
-  return {{Severity::Warning,
-           fmt::format("{}: the total for {} lacks a value for some {} that the release has on "
-                       "other dates. {} in all. Unlisted rows never make a total NA, so check it.",
-                       printable(parts.place(0).file), dates.describe(short_totals[0]),
-                       printable(column), count_of(std::ssize(short_totals), "such total"))}};
+/// The first listed row whose period is not that of the first, or kNoRow. Only series that show
+/// their periods count.
+int32_t other_period(const SourceRows& parts, const Rows& listed) {
+  std::optional<Period> first;
+  for (const int32_t row : listed) {
+    const RowOrigin& origin = parts.origins[row];
+    if (origin.is_period_assumed) continue;
+    if (first.value_or(origin.period) != origin.period) return row;
+    first = origin.period;
+  }
+  return kNoRow;
+}
+
+/// A total is computed, so no row of the source is counted in it. It has its parts' shortest
+/// period.
+void describe_total(RowOrigin& total, const SourceRows& parts, const Rows& listed) {
+  total.source_rows = 0;
+  total.has_listed_part = !listed.empty();
+  if (listed.empty()) return;
+  const RowOrigin& shortest = parts.origins[std::ranges::min(listed, {}, [&](int32_t row) {
+    return std::pair(parts.origins[row].is_period_assumed, parts.origins[row].period);
+  })];
+  total.period = shortest.period;
+  total.is_period_assumed = shortest.is_period_assumed;
 }
 
 }  // namespace
 
 Totals totals_over(const Subject& subject, const SourceRows& parts, const std::string& column,
-                   const Value& level, Findings& findings) {
-  require_totallable(subject, parts, column, level);
+                   const Value& level) {
   const Schema& schema = subject.schema;
   std::vector<bool> unlisted = subject.unlisted(parts.rows);
   for (size_t row = 0; row < parts.size(); ++row) {
@@ -100,32 +89,28 @@ Totals totals_over(const Subject& subject, const SourceRows& parts, const std::s
   const GroupedRows members(groups);
   SourceRows totals = add_up(subject, parts, groups, unlisted);
   totals.rows.set(column, Column::constant(schema.find(column)->type, level, groups.size()));
-  const std::vector<bool> total_is_unlisted = subject.unlisted(totals.rows);
   Numbers sums = totals.rows["observation"].numbers();
   Rows kept;
   Rows partial;
   Names lacks;
-  Rows of_unlisted_parts;
   for (int32_t group = 0; std::cmp_less(group, groups.size()); ++group) {
     const std::span<const int32_t> rows = members[group];
     const Values& levels = needed[families.of_row[rows[0]]];
-    const auto present = std::ranges::count_if(rows, [&](int32_t row) { return !unlisted[row]; });
+    Rows present(rows.begin(), rows.end());
+    std::erase_if(present, [&](int32_t row) { return unlisted[row]; });
     // A date that only unlisted rows have is not one of the release's.
-    if (present == 0 && !levels.empty()) continue;
+    if (present.empty() && !levels.empty()) continue;
     kept.push_back(group);
-    totals.origins[group].has_listed_part = present > 0;
-    if (present < std::ssize(levels)) {
-      sums[group] = kNull;
-      partial.push_back(group);
-      const Value lacking = first_absent(levels, parts.rows[column], rows);
-      lacks.push_back(column + "=" + format_value(lacking, parts.rows[column].type()));
-    }
-    if (levels.empty() && !total_is_unlisted[group])
-      of_unlisted_parts.insert(of_unlisted_parts.end(), rows.begin(), rows.end());
-  }
-  if (!of_unlisted_parts.empty()) {
-    findings = std::move(findings) +
-               gaps_in_unlisted_parts(subject, parts.take(of_unlisted_parts), column);
+    describe_total(totals.origins[group], parts, present);
+    const int32_t unlike = other_period(parts, present);
+    if (present.size() >= levels.size() && unlike == kNoRow) continue;
+    sums[group] = kNull;
+    partial.push_back(group);
+    const Column& own = parts.rows[column];
+    lacks.push_back(present.size() < levels.size()
+                        ? column + "=" + format_value(first_absent(levels, own, rows), own.type())
+                        : fmt::format("one period for all levels ({}={} has a {})", column,
+                                      own.format(unlike), name_of(parts.origins[unlike].period)));
   }
   totals.rows.set("observation", Column(schema.find("observation")->type, std::move(sums)));
   return {.rows = totals.take(kept),

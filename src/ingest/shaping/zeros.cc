@@ -9,19 +9,18 @@ namespace {
 
 class ZeroFiller {
  public:
-  ZeroFiller(const Subject& subject, const SourceRows& rows)
+  /// All `rows` lie within `dates`, and have one period.
+  ZeroFiller(const Subject& subject, const SourceRows& rows, DateRange dates)
       : subject_(subject),
         schema_(subject.schema),
         tasks_(subject.config.tasks()),
         source_rows_(rows),
         rows_(rows.rows),
-        strata_(without(schema_.series_columns(), tasks_.target_columns)),
+        strata_(subject.config.strata()),
         constants_(
             rows_.select(without(schema_.key_columns(), strata_ + Names{schema_.date_column}))
-                .take(Rows{0})) {
-    const auto [first, last] = std::ranges::minmax(rows_[schema_.date_column].days());
-    dates_ = {first, last};
-  }
+                .take(Rows{0})),
+        dates_(dates) {}
 
   /// The key columns of the units to fill, among which are those that the release has.
   Frame units() const {
@@ -60,7 +59,7 @@ class ZeroFiller {
 
   /// The series on each period in `range`, in step with the release's first date.
   Frame on_dates(const Frame& series, DateRange range) const {
-    const TimeUnit period = subject_.period();
+    const Period period = source_rows_.origins[0].period;
     std::vector<Day> dates;
     for (int step = periods_between(dates_.from, range.from, period);
          step <= periods_between(dates_.from, range.to, period); ++step) {
@@ -139,9 +138,32 @@ class ZeroFiller {
   DateRange dates_;
 };
 
+/// A row on which the filter could not decide may be one of the release's, so no zero stands in for
+/// it, whether as a value or as a part of a sum.
+SourceRows with_undecided(const Subject& subject, SourceRows rows, const SourceRows& undecided,
+                          ShapingReport& report) {
+  if (undecided.size() == 0) return rows;
+  const Rows units = match_rows(undecided.rows, rows.rows, subject.schema.unit);
+  Rows odd = matched(units);
+  std::erase_if(odd, [&](int32_t i) {
+    return !rows.origins[units[i]].is_filled && !subject.source.adds_up_repeats();
+  });
+  const Rows unknown = gather(units, odd);
+  rows.rows.set("observation", rows.rows["observation"].null_at(unknown));
+  for (const int32_t row : unknown) rows.origins[row].is_filled = false;
+  subject.find_odd(
+      undecided, odd, "undecided",
+      [](int32_t /*row*/) {
+        return "has a row for which the filter has a missing value, so it is NA";
+      },
+      "Let the filter decide, with `coalesce` or `is_missing`.", report);
+  return rows;
+}
+
 }  // namespace
 
-SourceRows with_zeros(const Subject& subject, const SourceRows& rows) {
+SourceRows with_zeros(const Subject& subject, const SourceRows& rows, DateRange filled,
+                      const SourceRows& undecided, ShapingReport& report) {
   const bool fills_all_listed =
       subject.source.fill_zeros == FillZeros::Listed && subject.target != nullptr;
   if (fills_all_listed && Cover(subject.config, subject.source, subject.target->label, {}).kind() ==
@@ -153,16 +175,21 @@ SourceRows with_zeros(const Subject& subject, const SourceRows& rows) {
   }
   // An unlisted row says nothing of which dates the listed ones were reported for.
   const std::vector<bool> unlisted = subject.unlisted(rows.rows);
-  const SourceRows listed = rows.take(rows_flagged(unlisted, false));
-  const Frame units = ZeroFiller(subject, listed.size() > 0 ? listed : rows).units();
+  const bool has_listed = contains(unlisted, false);
+  const std::vector<Day> dates = rows.rows[subject.schema.date_column].days();
+  const SourceRows listed = rows.take(rows_if(rows.size(), [&](size_t row) {
+    return (!has_listed || !unlisted[row]) && filled.contains(dates[row]);
+  }));
+  const Frame units = ZeroFiller(subject, listed, filled).units();
   Frame zeros = units.take(unmatched(match_rows(units, rows.rows, units.names())));
   zeros.set("observation",
             Column(subject.schema.find("observation")->type, Numbers(zeros.size(), 0)));
   RowOrigin origin = rows.origins[0];
   origin.is_filled = true;
-  return SourceRows::concat({rows,
-                             {zeros.conform(subject.schema.fields()),
-                              std::vector<RowOrigin>(zeros.size(), origin), rows.files}});
+  origin.source_rows = 0;
+  const SourceRows added{zeros.conform(subject.schema.fields()),
+                         std::vector<RowOrigin>(zeros.size(), origin), rows.files};
+  return with_undecided(subject, SourceRows::concat({rows, added}), undecided, report);
 }
 
 }  // namespace hubtarget::shaping

@@ -1,0 +1,120 @@
+// Settles what each row measures, once, for every later step and for the log.
+#include "base/errors.h"
+#include "ingest/shaping.h"
+
+namespace hubtarget::shaping {
+namespace {
+
+std::vector<std::vector<Day>> dates_of(const Subject& subject, const SourceRows& rows,
+                                       const std::vector<Rows>& series) {
+  const std::vector<Day> all = rows.rows[subject.schema.date_column].days();
+  std::vector<std::vector<Day>> dates;
+  dates.reserve(series.size());
+  for (const Rows& one : series) dates.push_back(gather(all, one));
+  return dates;
+}
+
+/// Two rows that are closer together than their period would overlap, and so would zeros with a row
+/// that is out of step.
+void require_declared_period(const Subject& subject, const SourceRows& rows, DateRange filled) {
+  const Period period = subject.source.period.value_or(Period::Daily);
+  if (period == Period::Daily) return;
+  const int shortest = period == Period::Monthly ? 28 : most_days(period);
+  const Column& dates = rows.rows[subject.schema.date_column];
+  const auto refuse = [&](int32_t row, Day other) {
+    fail_at(rows.place(row),
+            "{} is no whole {} from {}, but the source {} has `period: {}`. Correct one.",
+            rows.rows.select(subject.schema.unit).describe(row), name_of(period),
+            format_date(other), quote(subject.source.name), name_of(period));
+  };
+  for (const Rows& series : subject.by_series(rows.rows)) {
+    for (size_t i = 0; i < series.size(); ++i) {
+      const Day date = dates.day(series[i]);
+      if (i > 0 && date - dates.day(series[i - 1]) < shortest)
+        refuse(series[i], dates.day(series[i - 1]));
+      if (filled.contains(date) &&
+          shift(filled.from, periods_between(filled.from, date, period), period) != date)
+        refuse(series[i], filled.from);
+    }
+  }
+}
+
+/// A window with few dates has the period that its source had last.
+Stretch period_to_fill(const Subject& subject, const SourceRows& rows, DateRange filled) {
+  constexpr size_t kFewDates = 3;
+  std::vector<Day> dates = subject.listed_dates(rows.rows);
+  std::erase_if(dates, [&](Day date) { return !filled.contains(date); });
+  const Stretch shown = settle_shared_period(dates, subject.time_unit());
+  const std::optional<Period> before =
+      subject.earlier.empty() ? std::nullopt : subject.earlier.back().period;
+  if (before && *before <= shown.period && dates.size() <= kFewDates) return {.period = *before};
+  return shown;
+}
+
+bool days_are_summed(const Subject& subject) {
+  if (subject.source.weeks) return !subject.source.weeks->is_mean;
+  const auto& targets = subject.config.definitions().targets;
+  const auto own = std::ranges::find(targets, subject.target, &TargetDefinition::target);
+  return own == targets.end() || own->aggregate.value_or(Aggregate::Sum) == Aggregate::Sum;
+}
+
+/// Among days whose zeros are left out, a weekly place cannot be told from one with a row each
+/// week. Their sums are the same, but nothing else is.
+void find_weekly_places(const Subject& subject, const SourceRows& rows, ShapingReport& report) {
+  const std::vector<Rows> series = subject.by_series(rows.rows);
+  const std::vector<std::vector<Day>> dates = dates_of(subject, rows, series);
+  const std::vector<Stretches> shown =
+      settle_periods({dates.begin(), dates.end()}, TimeUnit::Daily);
+  Rows weekly;
+  for (size_t one = 0; one < series.size(); ++one) {
+    for (size_t i = 0; i < series[one].size(); ++i) {
+      if (period_on(shown[one], dates[one][i]) != Period::Daily) weekly.push_back(series[one][i]);
+    }
+  }
+  subject.find_odd(
+      rows, weekly, "weeks among days",
+      [](int32_t /*row*/) { return "looks like a week, but is taken for a day between zeros"; },
+      "If it is a day, give the source `period: day`. Otherwise read such places with a source of "
+      "their own.",
+      report);
+}
+
+void settle_each_series(const Subject& subject, SourceRows& rows) {
+  const std::vector<Rows> series = subject.by_series(rows.rows);
+  const std::vector<std::vector<Day>> dates = dates_of(subject, rows, series);
+  const std::vector<Stretches> settled =
+      settle_periods({dates.begin(), dates.end()}, subject.time_unit());
+  for (size_t one = 0; one < series.size(); ++one) {
+    for (size_t i = 0; i < series[one].size(); ++i) {
+      RowOrigin& origin = rows.origins[series[one][i]];
+      origin.period = period_on(settled[one], dates[one][i]);
+      origin.is_period_assumed = settled[one][0].is_assumed;
+    }
+  }
+}
+
+}  // namespace
+
+SourceRows with_periods(const Subject& subject, SourceRows rows, DateRange filled,
+                        ShapingReport& report) {
+  const SourceDefinition& source = subject.source;
+  const bool fills = source.fill_zeros != FillZeros::No;
+  if (!source.period && !source.weeks && !fills) {
+    settle_each_series(subject, rows);
+    return rows;
+  }
+  require_declared_period(subject, rows, filled);
+  Stretch shared{.period = source.period.value_or(Period::Daily)};
+  if (!source.period && !source.weeks) shared = period_to_fill(subject, rows, filled);
+  for (RowOrigin& origin : rows.origins) {
+    origin.period = shared.period;
+    origin.is_period_assumed = shared.is_assumed;
+  }
+  if (!fills) return rows;
+  if (!shared.is_assumed) report.record.period = shared.period;
+  if (shared.period == Period::Daily && !source.period && !days_are_summed(subject))
+    find_weekly_places(subject, rows, report);
+  return rows;
+}
+
+}  // namespace hubtarget::shaping
