@@ -3,6 +3,7 @@
 The truth is the sums of the counts. Nothing here knows how hubtarget shapes a release.
 """
 
+import functools
 import itertools
 import json
 import random
@@ -80,10 +81,14 @@ class Form:
     def __init__(self, seed=0, **choices):
         self.choices = {axis: values[0] for axis, values in AXES.items()} | choices
         self.__dict__.update(self.choices)
-        self.epidemic = Epidemic(seed)
+        self.seed = seed
         self.is_running = self.counts in ("running", "each year", "each season")
         self.omits_zeros = self.counts.startswith("no zeros")
         self.has_parts = self.places in ("counties", "look-up", "means")
+
+    @functools.cached_property
+    def epidemic(self):
+        return Epidemic(self.seed)
 
     def __repr__(self):
         return ", ".join(f"{k}={v}" for k, v in self.choices.items() if v != AXES[k][0]) or "plain"
@@ -283,8 +288,9 @@ def forms_with_every_pair(seed):
     forms = list(all_forms(seed))
     random.Random(seed).shuffle(forms)
     met, chosen = set(), []
-    for least in (30, 15, 6, 2, 1):
-        for form in forms:
+    # The first passes look at a few forms for those that add many pairs, and the last at all.
+    for least, count in [(30, 300), (15, 300), (6, 600), (3, 600), (1, None)]:
+        for form in forms[:count]:
             if len(pairs_in(form) - met) >= least:
                 chosen.append(form)
                 met |= pairs_in(form)

@@ -21,6 +21,8 @@ inline constexpr Day kUnversioned = kFirstDay - 1;
 /// A day after every version.
 inline constexpr Day kLatest = kLastDay + 1;
 
+inline constexpr int kDaysInWeek = 7;
+
 /// Both ends are included.
 struct DateRange {
   Day from = kNoDay;

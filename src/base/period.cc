@@ -16,6 +16,8 @@ Period period_for(TimeUnit unit) {
 
 int most_days(Period period) { return std::array{1, 7, 14, 31}[static_cast<size_t>(period)]; }
 
+int fewest_days(Period period) { return period == Period::Monthly ? 28 : most_days(period); }
+
 Day shift(Day day, int64_t periods, Period period) {
   if (period == Period::Monthly) return shift(day, periods, TimeUnit::Monthly);
   return shift(day, periods * most_days(period), TimeUnit::Daily);

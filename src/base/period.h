@@ -17,6 +17,8 @@ inline const std::string& name_of(Period period) {
 Period period_for(TimeUnit unit);
 /// The days in the longest such period.
 int most_days(Period period);
+/// Two dates that are fewer days apart cannot both be whole periods.
+int fewest_days(Period period);
 /// `day` moved by whole periods; kNoDay outside the calendar.
 Day shift(Day day, int64_t periods, Period period);
 /// Whole periods from `from` to `to`, rounded down.

@@ -15,15 +15,7 @@ using Dates = std::span<const Day>;
 /// So many dates in a row at a longer period are no accident.
 constexpr size_t kRun = 4;
 
-/// Two dates that are fewer days apart cannot both be whole periods.
-int shortest_days(TimeUnit unit) {
-  switch (unit) {
-    case TimeUnit::Daily: return 1;
-    case TimeUnit::Weekly: return 7;
-    case TimeUnit::Monthly: break;
-  }
-  return 28;
-}
+int shortest_days(TimeUnit unit) { return fewest_days(period_for(unit)); }
 
 bool has_close_dates(Dates dates, TimeUnit unit) {
   const int shortest = shortest_days(unit);
@@ -122,11 +114,14 @@ class PeriodSettler {
     return as_stretches(dates, periods);
   }
 
-  /// Among shorter periods, a date with gaps around it is a short one too.
+  /// Among shorter periods, a date with gaps around it is a short one too. The last of some whole
+  /// periods is one, whatever follows it.
   void mark_shorter(Dates dates, std::vector<Period>& periods) const {
     const Period shorter = is_in_step(dates, TimeUnit::Weekly) ? Period::Weekly : Period::Daily;
     for (size_t i = 0; i < dates.size(); ++i) {
-      if (!is_one_of_whole_periods(dates, dates[i], unit_)) periods[i] = shorter;
+      const bool follows_whole =
+          i > 0 && periods[i - 1] == own_ && shift(dates[i - 1], 1, unit_) == dates[i];
+      if (!follows_whole && !is_one_of_whole_periods(dates, dates[i], unit_)) periods[i] = shorter;
     }
   }
 

@@ -6,8 +6,9 @@
 namespace hubtarget {
 namespace {
 
-const Names kRecordKeys{"type",  "day",    "target",   "source",   "period",     "start",
-                        "dates", "series", "unlisted", "oddities", "remainders", "remainders_from"};
+const Names kRecordKeys{"type",       "day",    "target",    "source",   "period",
+                        "start",      "dates",  "series",    "unlisted", "oddities",
+                        "remainders", "listed", "cumulative"};
 
 std::string levels_json(const SeriesLevels& levels) {
   json::Members members;
@@ -62,16 +63,6 @@ std::map<Day, double> parse_remainders(const Json& values) {
   return by_date;
 }
 
-/// As JSON, in which NA equals NA.
-Names remainders_since(const ShapingRecord& record, Day first) {
-  Names all;
-  for (auto entry : record.remainders) {
-    entry.second.erase(entry.second.begin(), entry.second.lower_bound(first));
-    if (!entry.second.empty()) all.push_back(remainders_json(entry));
-  }
-  return all;
-}
-
 }  // namespace
 
 SeriesLevels levels_of(const Frame& strata, size_t row) {
@@ -111,10 +102,11 @@ ShapingRecord ShapingRecord::parse(const Json& line) {
     record.series[parse_levels(item.at("of"))] = parse_series(item, record.dates.size());
   for (const Json& code : items_of(line.find("unlisted"))) record.unlisted.insert(code.text());
   for (const Json& hash : items_of(line.find("oddities"))) record.oddities.insert(hash.text());
-  record.shares_total = line.find("remainders").has_value();
   for (const Json& item : items_of(line.find("remainders")))
     record.remainders[parse_levels(item.at("of"))] = parse_remainders(item.at("values"));
-  if (const auto first = line.find("remainders_from")) record.remainders_from = first->date();
+  record.listed = line.text_or("listed", "");
+  if (const auto cumulative = line.find("cumulative"))
+    record.has_running_totals = cumulative->boolean();
   record.later_keys = members_other_than(line, kRecordKeys);
   return record;
 }
@@ -127,18 +119,25 @@ std::string ShapingRecord::json() const {
   if (period) members.emplace_back("period", word_json(kPeriodWords, *period));
   if (is_window()) members.emplace_back("start", json::date(start));
   if (!dates.empty()) members.emplace_back("dates", json::array_of(dates, json::date));
+  if (has_running_totals) members.emplace_back("cumulative", json::boolean(true));
   if (!series.empty()) members.emplace_back("series", json::array_of(series, series_json));
   if (!unlisted.empty()) members.emplace_back("unlisted", json::array_of(unlisted, json_string));
   if (!oddities.empty()) members.emplace_back("oddities", json::array_of(oddities, json_string));
-  if (shares_total) members.emplace_back("remainders", json::array_of(remainders, remainders_json));
-  if (remainders_from != kNoDay)
-    members.emplace_back("remainders_from", json::date(remainders_from));
+  if (!remainders.empty())
+    members.emplace_back("remainders", json::array_of(remainders, remainders_json));
+  if (!listed.empty()) members.emplace_back("listed", json_string(listed));
   return json::object(members + later_keys);
 }
 
 bool ShapingRecord::has_remainders_of(const ShapingRecord& other) const {
-  return shares_total == other.shares_total && remainders_since(*this, other.remainders_from) ==
-                                                   remainders_since(other, other.remainders_from);
+  const auto has_series = [&](const auto& entry) {
+    const auto own = remainders.find(entry.first);
+    return own != remainders.end() && std::ranges::all_of(entry.second, [&](const auto& dated) {
+             const auto found = own->second.find(dated.first);
+             return found != own->second.end() && same_number(found->second, dated.second);
+           });
+  };
+  return listed == other.listed && std::ranges::all_of(other.remainders, has_series);
 }
 
 std::set<std::string> new_codes(std::set<std::string> codes,
@@ -163,15 +162,11 @@ void ShapingLog::add(ShapingRecord record, bool versioned) {
 void ShapingLog::add_as_only(ShapingRecord record) {
   std::vector<ShapingRecord>& own = records_[{record.target, record.source}];
   if (!own.empty() && record.day != kNoDay && own.back().day > record.day) return;
-  const Day first = record.remainders_from;
   for (const ShapingRecord& old : own) {
     record.unlisted.insert(old.unlisted.begin(), old.unlisted.end());
-    if (!old.shares_total) continue;
-    record.remainders_from = std::min(record.remainders_from, old.remainders_from);
-    for (const auto& [levels, values] : old.remainders) {
-      if (!values.empty() && values.begin()->first < first)
-        record.remainders[levels].insert(values.begin(), values.lower_bound(first));
-    }
+    if (!record.is_window() || record.listed != old.listed) continue;
+    for (const auto& [levels, values] : old.remainders)
+      record.remainders[levels].insert(values.begin(), values.end());
   }
   own = {std::move(record)};
 }
@@ -203,7 +198,7 @@ bool ShapingLog::is_changed_by(const ShapingRecord& record, bool versioned) cons
   alike.later_keys = stored->later_keys;
   if (stored->has_remainders_of(record)) {
     alike.remainders = stored->remainders;
-    alike.remainders_from = stored->remainders_from;
+    alike.listed = stored->listed;
   }
   return alike.json() != stored->json();
 }

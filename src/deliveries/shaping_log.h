@@ -18,7 +18,7 @@ Frame strata_of(const std::vector<SeriesLevels>& series, const Fields& fields);
 
 /// One series as the source gave it, once its repeats were combined.
 struct SeriesRecord {
-  /// The source's rows behind it on most of its dates, or 0 if most dates do not agree.
+  /// The source's rows that are expected behind its next date, or 0 if its dates do not agree.
   int64_t usual_rows = 0;
   /// For each of the record's dates: those on that date. In a snapshot, those since the date
   /// before.
@@ -41,17 +41,17 @@ struct ShapingRecord {
   /// Some of its dates, ascending. The last is always among them.
   std::vector<Day> dates;
   std::map<SeriesLevels, SeriesRecord> series;
+  /// Whether their `values` are running totals, and not the counts of days.
+  bool has_running_totals = false;
   /// The codes that tasks.json did not list, such as "location=66".
   std::set<std::string> unlisted;
   /// A hash for each series and kind of oddity that it had.
   std::set<std::string> oddities;
 
-  /// Whether its total was one of all sources.
-  bool shares_total = false;
-  /// For such a total: what it holds beyond the stored levels, where that is not zero.
-  /// It speaks of the dates from `remainders_from` on, which for a snapshot is kNoDay.
+  /// For a total of all sources: what it holds beyond the stored levels, on each of its dates.
   std::map<SeriesLevels, std::map<Day, double>> remainders;
-  Day remainders_from = kNoDay;
+  /// With those, a fingerprint of the levels that tasks.json listed, and that they leave out.
+  std::string listed;
   /// The keys that a later release of hubtarget wrote, each with its JSON. They are kept.
   std::vector<std::pair<std::string, std::string>> later_keys;
 
@@ -63,7 +63,7 @@ struct ShapingRecord {
   bool is_window() const { return start != kNoDay; }
   /// kNoDay if it has none.
   Day last_date() const { return dates.empty() ? kNoDay : dates.back(); }
-  /// Whether it has the remainders of `other`, on the dates that `other` speaks of.
+  /// Whether it has the remainders of `other`, and maybe more.
   bool has_remainders_of(const ShapingRecord& other) const;
 };
 

@@ -2,17 +2,25 @@
 
 #include "base/errors.h"
 #include "history/provenance.h"
+#include "ingest/shaping_news.h"
 
 namespace hubtarget {
 namespace {
 
+Findings shaped_otherwise(const GuardInput& input) {
+  return shaping_news(input.hub.config, input.release(), input.stored.history().log().shapings,
+                      input.all_releases);
+}
+
 /// In the order of docs/administrators.md.
-constexpr std::array kGuards{
-    guards::sources_agree,       guards::already_delivered, guards::goes_backwards,
-    guards::loses_values,        guards::values_missing,    guards::loses_target,
-    guards::stopped_series,      guards::partial_totals,    guards::totals_of_sources,
-    guards::shaped_otherwise,    guards::odd_release_date,  guards::no_new_date,
-    guards::newest_date_missing, guards::rescaled,          guards::version_checks};
+constexpr std::array kGuards{guards::sources_agree,       guards::already_delivered,
+                             guards::goes_backwards,      guards::loses_values,
+                             guards::values_missing,      guards::loses_target,
+                             guards::stopped_series,      guards::partial_totals,
+                             guards::totals_of_sources,   shaped_otherwise,
+                             guards::odd_release_date,    guards::no_new_date,
+                             guards::newest_date_missing, guards::rescaled,
+                             guards::version_checks};
 
 /// Nothing stored tells a filled zero from a delivered one, so none counts as a value.
 Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
@@ -41,7 +49,8 @@ std::optional<Succession> after_previous(const GuardInput& input) {
     earlier = input.stored.observations(input.stored.held_on(input.own.series, day));
   }
   if (day == kNoDay) return std::nullopt;
-  Succession step{.earlier = without_filled_zeros(input, earlier), .later = input.real_values()};
+  Succession step{.earlier = without_filled_zeros(input, input.without_shared_totals(earlier)),
+                  .later = input.real_values()};
   step.spoken = input.source().kind == ReleaseKind::Changes ? step.later : input.real_rows();
   step.later_day = input.release().as_of;
   step.subject = input.release().subject();
@@ -108,7 +117,7 @@ void find_successions(GuardInput& input) {
 /// unversioned hub's rows.
 Findings guard_unchanged(GuardInput& input) {
   Findings findings = guards::sources_agree(input) + guards::stopped_series(input);
-  if (input.own.is_recorded) findings = std::move(findings) + guards::shaped_otherwise(input);
+  if (input.own.is_recorded) findings = std::move(findings) + shaped_otherwise(input);
   if (input.own.is_repeat && input.schema().versioned()) return findings;
   find_successions(input);
   return findings + guards::odd_release_date(input) + guards::no_new_date(input);
@@ -148,6 +157,11 @@ Frame GuardInput::real_values() const {
   const Rows zeros = matched(match_rows(own.rows, filled, schema().unit));
   return Frame(own.rows).set(
       "observation", own.rows["observation"].plain().with_type(Type::Double).null_at(zeros));
+}
+
+Frame GuardInput::without_shared_totals(const Frame& rows) const {
+  if (!edit.shared_totals) return rows;
+  return rows.take(unmatched(match_rows(rows, edit.shared_totals->rows, schema().unit)));
 }
 
 Frame GuardInput::silenced_series() const {

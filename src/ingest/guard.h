@@ -62,7 +62,9 @@ struct GuardInput {
   Frame real_rows() const;
   /// The cover's rows in the new version, with NA for those zeros.
   Frame real_values() const;
-  /// The series that have only those zeros, although their last stored value was no small one.
+  /// Such a total waits for all sources, so one release is not to blame for it.
+  Frame without_shared_totals(const Frame& rows) const;
+  /// The series that have only filled zeros, although their last stored value was no small one.
   Frame silenced_series() const;
   /// The days of the target's stored versions after the release's.
   std::vector<Day> later_days() const;
@@ -84,7 +86,6 @@ Findings loses_target(const GuardInput& input);
 Findings stopped_series(const GuardInput& input);
 Findings partial_totals(const GuardInput& input);
 Findings totals_of_sources(const GuardInput& input);
-Findings shaped_otherwise(const GuardInput& input);
 Findings odd_release_date(const GuardInput& input);
 Findings no_new_date(const GuardInput& input);
 Findings newest_date_missing(const GuardInput& input);

@@ -33,6 +33,15 @@ Oddity Oddity::of(const Schema& schema, std::string kind, const Frame& units,
   return oddity;
 }
 
+Oddity Oddity::of_dates(const Schema& schema, std::string kind, std::vector<Day> dates,
+                        const std::function<std::string(Day)>& describe, std::string advice) {
+  std::string example = describe(dates.back());
+  return {std::move(kind),
+          std::move(advice),
+          Frame(1).conform(schema.fields(schema.series_columns())),
+          {{std::move(dates), std::move(example)}}};
+}
+
 std::set<std::string> hashes_of(const std::vector<Oddity>& oddities, const HubConfig& config) {
   std::set<std::string> hashes;
   for (const Oddity& oddity : oddities) {

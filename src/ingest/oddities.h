@@ -27,6 +27,9 @@ struct Oddity {
   /// `units` has the unit columns, and `describe` gives the example for one of its rows.
   static Oddity of(const Schema& schema, std::string kind, const Frame& units,
                    const std::function<std::string(int32_t)>& describe, std::string advice);
+  /// One that all series have, on these ascending dates.
+  static Oddity of_dates(const Schema& schema, std::string kind, std::vector<Day> dates,
+                         const std::function<std::string(Day)>& describe, std::string advice);
 };
 
 /// As `ShapingRecord::oddities`.

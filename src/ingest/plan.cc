@@ -306,24 +306,20 @@ bool adds_version(const HubConfig& config, const History& history,
 }
 
 /// A release with no rows makes no version, but the log keeps a window's days or running totals.
-void accept_empty(const HubConfig& config, const Release& release, ShapingLog& log,
-                  UpdatePlan& plan) {
-  plan.findings = std::move(plan.findings) + release.findings;
+void plan_empty(const UpdateRun& run, const Release& release, ShapingLog& log, UpdatePlan& plan) {
+  const bool versioned = run.hub.config.time_series().versioned();
+  const bool is_news =
+      release.is_only_remembered() && log.is_changed_by(release.record(), versioned);
+  const Findings news =
+      is_news ? shaping_news(run.hub.config, release, log, run.releases) : Findings();
+  if (const std::string cause = refusal(news, run.options); !cause.empty()) {
+    plan.refused.push_back({&release, cause});
+    return;
+  }
+  plan.findings = std::move(plan.findings) + release.findings + news;
   plan.source_rows[release.source->name].add(release.shaping.tally);
-  const bool versioned = config.time_series().versioned();
-  const ShapingRecord record = release.record();
-  if (!release.is_only_remembered() || !log.is_changed_by(record, versioned)) return;
-  plan.findings = std::move(plan.findings) + shaping_news(config, release, log);
-  const std::optional<Weeks>& weeks = release.source->weeks;
-  const bool ends_a_period =
-      !weeks || week_ending(record.start, weeks->last_weekday) <= record.last_date();
-  plan.findings.push_back(
-      {ends_a_period ? Severity::Warning : Severity::Note,
-       fmt::format(
-           "{} gives no value, since {}. The log keeps its rows for the next window.",
-           release.subject(),
-           ends_a_period ? "no earlier window has the rest of its period" : "its week goes on")});
-  log.add(record, versioned);
+  if (!is_news) return;
+  log.add(release.record(), versioned);
   plan.changes_log = true;
 }
 
@@ -333,19 +329,20 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
                        const std::vector<Release>& releases, History& history, Reviews* reviews) {
   HUBTARGET_ASSERT(std::ranges::is_sorted(releases, {}, &Release::as_of));
   UpdatePlan plan{.balance = {.before = history.rows_added()}};
-  const DeliveryLog stored_log = history.log();
+  ReleaseList empty;
   std::map<std::string, ReleaseList> sound;
   for (const Release& release : releases) {
     if (const std::string cause = refusal(release.findings, options); !cause.empty()) {
       plan.refused.push_back({&release, cause});
       if (reviews != nullptr) reviews->add_unplanned(hub.config, history, release);
     } else if (release.rows.size() == 0) {
-      accept_empty(hub.config, release, history.log().shapings, plan);
+      empty.push_back(&release);
     } else {
       sound[release.target].push_back(&release);
     }
   }
 
+  const DeliveryLog stored_log = history.log();
   if (!stored_log.exists && !history.versions().empty()) {
     const Day newest = history.day_of(history.versions().back());
     history.log().adopted_until = newest == kUnversioned ? kLastDay : newest;
@@ -353,6 +350,7 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
   const bool logs_old_releases = options.replace || adds_version(hub.config, history, sound);
   const UpdateRun run{hub, options, releases, logs_old_releases, reviews};
   for (const auto& [target, own] : sound) TargetPlanner(run, own, history, plan).run();
+  for (const Release* release : empty) plan_empty(run, *release, history.log().shapings, plan);
   // What adoption has inferred is no reason to write.
   if (!plan.changes_log) history.log() = stored_log;
   std::ranges::sort(plan.accepted, {}, &ReleaseOutcome::release);

@@ -28,7 +28,7 @@ SourceRows in_periods(const Subject& subject, const SourceRows& rows, ShapingRep
   SourceRows periods = source.weeks ? by_week(subject, rows, report) : rows;
   if (source.cumulative) periods = increments(subject, periods, rows, report);
   if (!source.weeks || !source.weeks->is_mean) return periods;
-  const std::vector days(periods.size(), most_days(Period::Weekly));
+  const std::vector<int32_t> days(periods.size(), kDaysInWeek);
   return divided(std::move(periods), days);
 }
 
@@ -66,7 +66,7 @@ SourceRows shape_over_time(const Subject& subject, const SourceRows& all,
   if (rows.size() == 0) return all;
   if (source.kind == ReleaseKind::Window)
     report.record.start = subject.listed_dates(rows.rows).front();
-  if (source.joins_up()) rows = joined_up(subject, rows);
+  if (source.joins_up()) rows = joined_up(subject, rows, report);
   const bool fills = source.fill_zeros != FillZeros::No;
   const DateRange filled = fills ? range_to_fill(subject, rows, report) : DateRange();
   if (source.settles_period() || !source.totals.empty())
@@ -111,9 +111,9 @@ void close_record(const Subject& subject, Release& release) {
   ShapingReport& report = release.shaping;
   report.record.target = release.target;
   report.record.source = source.name;
+  report.record.has_running_totals = source.joins_up() && source.cumulative;
   report.record.oddities = hashes_of(report.oddities, subject.config);
-  if (source.shares_total() && release.rows.size() > 0)
-    record_remainders(subject.config, release, report.record);
+  if (source.shares_total()) record_remainders(subject.config, release, report.record);
   report.is_recorded = source.drop_unlisted || source.adds_up_repeats() || source.joins_up() ||
                        source.fill_zeros != FillZeros::No || source.shares_total() ||
                        !report.oddities.empty();

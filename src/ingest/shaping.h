@@ -63,7 +63,7 @@ SourceRows without_unlisted(const Subject& subject, const SourceRows& rows, Shap
 /// One row for each unit, as the source's `combine` says.
 SourceRows combine_repeats(const Subject& subject, const SourceRows& rows, ShapingReport& report);
 /// A window, with the rows before it that its first period needs.
-SourceRows joined_up(const Subject& subject, const SourceRows& window);
+SourceRows joined_up(const Subject& subject, const SourceRows& window, ShapingReport& report);
 /// The dates between which zeros are filled. Finds the gaps that are unlikely to be zeros.
 DateRange range_to_fill(const Subject& subject, const SourceRows& rows, ShapingReport& report);
 /// Sets each row's period. `filled` is the `range_to_fill`, if the source fills zeros.
@@ -108,7 +108,7 @@ SourceRows without_noise(SourceRows rows);
 /// The rows but for `gone`, which are counted as `fate`. A note says `why` they go.
 SourceRows leave_out(const Subject& subject, const SourceRows& rows, const Rows& gone,
                      int64_t SourceTally::* fate, std::string_view why, ShapingReport& report);
-/// The count that over half of a series' `dates` have, or 0.
+/// The count that at least half of a series' `dates` have, or 0. Of two, the larger.
 int32_t usual_count(std::vector<int32_t> counts, size_t dates);
 
 }  // namespace shaping

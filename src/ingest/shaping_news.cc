@@ -1,7 +1,7 @@
 #include "ingest/shaping_news.h"
 
 #include "base/errors.h"
-#include "table/grouping.h"
+#include "ingest/shaping.h"
 
 namespace hubtarget {
 namespace {
@@ -49,6 +49,8 @@ struct Overlap {
   int64_t rows_before = 0;
   /// Rows that one date has gained make up for none that another has lost.
   int64_t rows_lost = 0;
+  int dates = 0;
+  int dates_with_more = 0;
 };
 
 /// Of the dates from `start` on that both releases speak of.
@@ -62,6 +64,8 @@ Overlap overlap_of(const ShapingRecord& before, const SeriesRecord& then, const 
     int64_t rows = 0;
     for (auto one = now.lower_bound(first); one != now.upper_bound(before.dates[i]); ++one)
       rows += one->second;
+    ++overlap.dates;
+    if (rows > then.rows[i]) ++overlap.dates_with_more;
     overlap.rows_before += then.rows[i];
     overlap.rows_lost += std::max<int64_t>(then.rows[i] - rows, 0);
   }
@@ -82,17 +86,26 @@ std::string change_of_parts(const Release& release, const ShapingRecord& before,
   // Other guards see a listed series go, or a single row.
   if (is_listed && (now.empty() || (!fills && !source.adds_up_repeats()))) return "";
   const bool starts_on_its_own = record.is_window() && is_listed && !fills;
-  const auto [had, lost] =
+  const Overlap overlap =
       overlap_of(before, then, now, starts_on_its_own ? now.begin()->first : record.start);
-  if (differs_by(lost, had))
-    return fmt::format("lacks {} of the {} that it had on the same dates", with_commas(lost),
-                       count_of(had, "source row"));
-  int64_t usual = now.empty() ? 0 : record.series.at(levels).usual_rows;
-  if (usual == 0 && !now.empty()) usual = now.rbegin()->second;
-  if (then.usual_rows == 0 || !differs_by(std::abs(usual - then.usual_rows), then.usual_rows))
+  if (differs_by(overlap.rows_lost, overlap.rows_before)) {
+    return fmt::format("lacks {} of the {} that it had on the same dates",
+                       with_commas(overlap.rows_lost), count_of(overlap.rows_before, "source row"));
+  }
+  // Late reports add rows to a few dates only.
+  if (fills && overlap.dates > 2 && overlap.dates_with_more == overlap.dates &&
+      source.guards.parts_missing < 1)
+    return "has more source rows on each date that it had";
+
+  // On a date that both releases have, fewer rows were lost just now, or were known to be.
+  const auto next = now.lower_bound(before.last_date());
+  const bool is_same_date = next != now.end() && next->first == before.last_date();
+  const int64_t rows = next == now.end() ? 0 : next->second;
+  const int64_t more = rows - then.usual_rows;
+  if (then.usual_rows == 0 || !differs_by(is_same_date ? more : std::abs(more), then.usual_rows))
     return "";
   return fmt::format("comes from {} a date, and in its last delivery from {}",
-                     count_of(usual, "row"), with_commas(then.usual_rows));
+                     count_of(rows, "row"), with_commas(then.usual_rows));
 }
 
 Findings other_parts(const HubConfig& config, const Release& release, const ShapingRecord& before) {
@@ -127,12 +140,48 @@ Findings other_parts(const HubConfig& config, const Release& release, const Shap
               .marking("parts", series.take(changed))};
 }
 
+/// Only its release could give a later window's first period anew.
+Findings unjoined_later_window(const Release& release, const ShapingLog& log,
+                               std::span<const Release> all_releases) {
+  const auto records = log.of(release.target, release.source->name);
+  const auto later = std::ranges::upper_bound(records, release.as_of, {}, &ShapingRecord::day);
+  if (later == records.end() || has_joined_up_with(*later, release.shaping.record, *release.source))
+    return {};
+  const bool comes_again = std::ranges::any_of(all_releases, [&](const Release& other) {
+    return other.as_of == later->day && other.target == release.target &&
+           other.source->name == release.source->name;
+  });
+  if (comes_again) return {};
+  return {
+      {Severity::Warning,
+       format_message("{} has days or running totals that the stored window of {} did not join up "
+                      "with. Ingest that release and the later ones again with --replace.",
+                      release.subject(), format_date(later->day))}};
+}
+
+/// That is as it should be only while its week goes on, or has just ended.
+UpdateFinding gives_no_value(const Release& release) {
+  const ShapingRecord& record = release.shaping.record;
+  const std::optional<Weeks>& weeks = release.source->weeks;
+  const Day end = weeks ? week_ending(record.start, weeks->last_weekday) : record.start;
+  const bool is_early = end > record.last_date() && release.as_of <= end + kDaysInWeek;
+  return {is_early ? Severity::Note : Severity::Warning,
+          fmt::format("{} gives no value{}. The log keeps its rows for the next window.",
+                      release.subject(),
+                      is_early ? " yet" : ", since no window has the rest of its period")};
+}
+
 }  // namespace
 
-Findings shaping_news(const HubConfig& config, const Release& release, const ShapingLog& log) {
-  const auto earlier = log.before(release.record(), config.time_series().versioned());
-  const Findings findings =
+Findings shaping_news(const HubConfig& config, const Release& release, const ShapingLog& log,
+                      std::span<const Release> all_releases) {
+  if (!release.shaping.is_recorded) return {};
+  const bool versioned = config.time_series().versioned();
+  const auto earlier = log.before(release.record(), versioned);
+  Findings findings =
       news_among(release.shaping.oddities, earlier.empty() ? nullptr : &earlier.back(), config);
+  if (release.is_only_remembered()) findings.push_back(gives_no_value(release));
+  if (versioned) findings = std::move(findings) + unjoined_later_window(release, log, all_releases);
   if (earlier.empty()) return findings;
   return findings + new_unlisted_codes(release, earlier) + other_period(release, earlier.back()) +
          other_parts(config, release, earlier.back());

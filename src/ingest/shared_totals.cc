@@ -1,8 +1,9 @@
 #include "ingest/shared_totals.h"
 
-#include <fmt/format.h>
-
 #include <numeric>
+
+#include "base/errors.h"
+#include "base/fnv.h"
 
 namespace hubtarget {
 namespace {
@@ -16,6 +17,13 @@ double sum_of(Numbers terms) {
   if (std::ranges::any_of(terms, [](double term) { return std::isnan(term); })) return kNull;
   std::ranges::sort(terms);
   return std::accumulate(terms.begin(), terms.end(), 0.0, sum_without_noise);
+}
+
+std::string fingerprint_of_levels(const HubConfig& config, const std::string& column) {
+  uint64_t sum = 0;
+  for (const Value& level : config.tasks().listed.at(column).values())
+    sum += mix_bits(fnv1a(format_value(level, config.tasks().type_of(column).value())));
+  return fmt::format("{:016x}", sum);
 }
 
 /// The unit columns and observations of the version once the edit is applied.
@@ -38,6 +46,7 @@ class Adder {
         edit_(edit),
         source_(source),
         column_(source.totals[0].first),
+        listed_(fingerprint_of_levels(stored_.config(), column_)),
         rows_(rows),
         dates_(rows[schema_.date_column].days()),
         series_(group_rows(rows.select(schema_.series_columns()))) {
@@ -45,9 +54,8 @@ class Adder {
     settle_series();
   }
 
-  void add_to(SharedTotals& shared) const {
+  SharedTotals totals() const {
     Rows own = rows_of_level(rows_, column_, source_.totals[0].second);
-    own = gather(own, rows_flagged(in_declared_cover(stored_.config(), source_, rows_.take(own))));
     std::erase_if(own, [&](int32_t row) {
       return dates_[row] == kNoDay || !is_computed_[series_.of_row[row]];
     });
@@ -64,25 +72,26 @@ class Adder {
     Rows partial;
     Names lacks;
     for (const int32_t total : row_range(0, totals.size())) {
-      const std::optional<double> rest = remainder(levels_of(strata, total), dates_[own[total]]);
+      const std::optional<double> rest = remainder(levels_of(strata, total), own[total]);
       Numbers terms{rest.value_or(kNull)};
       if (!rest) {
         partial.push_back(total);
-        lacks.emplace_back("the unlisted rows again");
+        lacks.emplace_back(
+            "its source gives it again, since the log cannot say what unlisted rows it held");
       }
       for (const int32_t part : members[total]) {
         const bool is_there = parts[part] != kNoRow && is_like(parts[part], own[total]);
         terms.push_back(is_there ? rows_["observation"].number(parts[part]) : kNull);
         if (is_there || (!partial.empty() && partial.back() == total)) continue;
         partial.push_back(total);
-        lacks.push_back(units.select({column_}).describe(part));
+        lacks.push_back(fmt::format("a source gives {} for that whole period",
+                                    units.select({column_}).describe(part)));
       }
       const double sum = without_noise(sum_of(std::move(terms)));
       sums.push_back(source_.round ? round_to(sum, *source_.round) : sum);
     }
     totals.set("observation", Column(totals["observation"].type(), std::move(sums)));
-    shared.rows = Frame::concat({shared.rows, totals});
-    shared.partial.add({totals.select(schema_.unit).take(partial), std::move(lacks)});
+    return {totals, {totals.select(schema_.unit).take(partial), std::move(lacks)}};
   }
 
  private:
@@ -103,33 +112,29 @@ class Adder {
     return {std::move(total_of_part), std::move(units)};
   }
 
-  /// Newest first, of each source that computes this total.
   void find_records() {
-    const auto computes_it = [&](const SourceDefinition& other) {
-      return other.shares_total() && other.totals == source_.totals;
-    };
-    for (const SourceDefinition* other : sources_of(stored_.config(), stored_.target())) {
-      if (!computes_it(*other)) continue;
-      for (const ShapingRecord& record :
-           stored_.history().log().shapings.of(stored_.target(), other->name)) {
-        if (!schema_.versioned() || record.day <= edit_.version) records_.push_back(&record);
-      }
+    for (const ShapingRecord& record :
+         stored_.history().log().shapings.of(stored_.target(), source_.name)) {
+      if (!schema_.versioned() || record.day <= edit_.version) records_.push_back(&record);
     }
-    std::ranges::stable_sort(records_, {}, &ShapingRecord::day);
     for (const ReleaseEdit& own : edit_.releases) {
-      if (computes_it(own.source())) records_.push_back(&own.release->shaping.record);
+      if (own.source().name == source_.name) records_.push_back(&own.release->shaping.record);
     }
     std::ranges::reverse(records_);
   }
 
-  /// Nothing if the log cannot say what the unlisted rows held.
-  std::optional<double> remainder(const SeriesLevels& total, Day date) const {
+  /// Nothing if the log cannot say what the unlisted rows held: a line of it is lost, or some of
+  /// them may be listed by now.
+  std::optional<double> remainder(const SeriesLevels& total, int32_t row) const {
+    const bool has_last_delivery =
+        !records_.empty() &&
+        (delivered_[series_.of_row[row]] <= records_[0]->day || records_[0]->day == kNoDay);
     for (const ShapingRecord* record : records_) {
-      if (!record->shares_total) continue;
-      if (date < record->remainders_from) continue;
       const auto series = record->remainders.find(total);
-      if (series == record->remainders.end() || !series->second.contains(date)) return 0;
-      return series->second.at(date);
+      if (series == record->remainders.end() || !series->second.contains(dates_[row])) continue;
+      const double rest = series->second.at(dates_[row]);
+      if (has_last_delivery && (rest == 0 || record->listed == listed_)) return rest;
+      break;
     }
     return source_.drop_unlisted ? std::nullopt : std::optional(0.0);
   }
@@ -181,9 +186,11 @@ class Adder {
   const VersionEdit& edit_;
   const SourceDefinition& source_;
   const std::string& column_;
+  std::string listed_;
   const Frame& rows_;
   std::vector<Day> dates_;
   Groups series_;
+  /// Newest first. That of a release has no day yet.
   std::vector<const ShapingRecord*> records_;
   /// For each of `series_`: its periods; the day of its last delivery; and whether that computed
   /// its totals, since a total that was delivered stays as it is.
@@ -224,20 +231,18 @@ void record_remainders(const HubConfig& config, const Release& release, ShapingR
   const Groups groups = group_rows(rows.select(without(schema.unit, {column})));
   const GroupedRows members(groups);
   const Frame strata = rows.select(config.strata());
-  record.shares_total = true;
-  if (record.is_window()) record.remainders_from = kLastDay;
+  record.listed = fingerprint_of_levels(config, column);
   for (const int32_t total : totals) {
     const Day date = rows[schema.date_column].day(total);
-    if (record.is_window()) record.remainders_from = std::min(record.remainders_from, date);
+    if (date == kNoDay) continue;
     Numbers parts;
     for (const int32_t row : members[groups.of_row[total]]) {
       if (row != total) parts.push_back(rows["observation"].number(row));
     }
     const double listed = sum_of(std::move(parts));
     const double whole = rows["observation"].number(total);
-    if (date != kNoDay && !nearly_equal(whole, listed))
-      record.remainders[levels_of(strata, total)][date] =
-          without_noise(sum_without_noise(whole, -listed));
+    record.remainders[levels_of(strata, total)][date] =
+        nearly_equal(whole, listed) ? 0 : without_noise(sum_without_noise(whole, -listed));
   }
 }
 
@@ -248,11 +253,12 @@ std::optional<SharedTotals> shared_totals(const Accounts& accounts, const Versio
     return !source->shares_total() || !stored.schema().has(source->totals[0].first);
   });
   if (sources.empty()) return std::nullopt;
-  const Frame rows = rows_after(stored, draft);
-  SharedTotals shared{rows.take(Rows()), PartialTotals::none(stored.schema())};
-  for (const SourceDefinition* source : sources)
-    Adder(accounts, draft, *source, rows).add_to(shared);
-  return shared;
+  if (sources.size() > 1) {
+    fail_at({stored.config().definitions_name()},
+            "the sources {} and {} both have a total of all sources of {}. Leave it to one.",
+            quote(sources[0]->name), quote(sources[1]->name), quote(stored.target()));
+  }
+  return Adder(accounts, draft, *sources[0], rows_after(stored, draft)).totals();
 }
 
 Frame with_values(const Frame& rows, const Frame& values, const Schema& schema) {

@@ -58,6 +58,7 @@ struct KeptDelivery {
 struct SharedTotals {
   /// The unit columns and `observation`.
   Frame rows;
+  /// Here, what one lacks is a clause that follows "until".
   PartialTotals partial;
 };
 

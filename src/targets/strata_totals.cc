@@ -61,15 +61,18 @@ void TargetScope::warn_of_hidden_total(const Expr& call, const Rows& parents, co
   std::vector<int32_t> part_counts(size());
   for (const int32_t parent : parents) ++part_counts[parent];
   const Column coded = levels.coded();
-  std::vector<TotalLikeness> likenesses(coded.levels().size());
+  // The others may be states alone, or states and their regions. So few that are alike by chance do
+  // not count.
+  std::vector<TotalLikeness> to_all(coded.levels().size());
+  std::vector<TotalLikeness> to_half(coded.levels().size());
   for (size_t part = 0; part < parents.size(); ++part) {
     const double value = values.numbers()[part];
-    // One other level may be equal by chance.
-    if (part_counts[parents[part]] > 2)
-      likenesses[coded.codes()[part]].add(value, sums[parents[part]] - value);
+    const double others = sums[parents[part]] - value;
+    if (part_counts[parents[part]] > 2) to_all[coded.codes()[part]].add(value, others);
+    if (part_counts[parents[part]] > 4) to_half[coded.codes()[part]].add(value, others / 2);
   }
-  for (size_t i = 0; i < likenesses.size(); ++i) {
-    if (!likenesses[i].is_near()) continue;
+  for (size_t i = 0; i < to_all.size(); ++i) {
+    if (!to_all[i].is_near() && !to_half[i].is_equal()) continue;
     const std::string& stratum = call.args[1].name;
     const std::string level = format_value(coded.levels()[i], coded.type());
     observations_.hub().context.warn_once(fmt::format(

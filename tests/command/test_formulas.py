@@ -121,3 +121,15 @@ def test_a_share_warns_of_a_delivered_total_until_its_formula_leaves_that_out(ma
     hub = hub_with(f"observation / {advice}")
     hub.add(rows, "2024-12-04", "--strict")
     assert values(hub, "share") == ["0.25", "0.75", "1"]
+
+
+@pytest.mark.parametrize("counts", [[10, 20, 32], [10, 20, 30, 40, 30, 70, 100]])
+def test_a_share_warns_of_a_total_with_a_territory_or_among_regions(make_hub, counts):
+    places = [f"P{i}" for i in range(len(counts) - 1)] + ["US"]
+    hub = make_hub(
+        task("cases", location=places),
+        task("share", location=places),
+        definitions="targets: {share: {from: cases, value: 'share(observation, location)'}}",
+    )
+    rows = [[WEEKS[0], place, "cases", n] for place, n in zip(places, counts, strict=True)]
+    assert "counts location=US as a part" in hub.refuses(rows, "2024-12-04", "--strict")

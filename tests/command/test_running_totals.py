@@ -123,3 +123,77 @@ def test_a_joined_week_keeps_its_other_columns_and_its_unlisted_days(make_hub):
         hub.add(as_csv([[*row, "A"] for row in release], HEADER + ",name"), day, "--strict")
     assert values(hub, "US") == [7, 107]
     assert pick(hub.table("get", "--where=location=01"), "name") == ["A", "A"]
+
+
+def test_weeks_that_give_way_to_days_keep_their_last(make_hub):
+    hub = source(make_hub, "", before="aggregate: sum")
+    hub.add(rows(WEEKS[0], [70] * 3, 7) + rows("2024-12-15", [10] * 7), "2024-12-25", "--strict")
+    assert oracle(hub) == [70] * 4
+
+
+def test_days_of_which_only_saturdays_are_left_are_no_quiet_weeks(make_hub):
+    hub = source(make_hub, "", before="aggregate: sum")
+    daily = rows("2024-11-24", [10] * 14)
+    hub.add(daily, "2024-12-11")
+    said = hub.refuses(daily + rows(WEEKS[2], [10, 10], 7), "2024-12-25", "--strict")
+    assert "skips dates in location 01" in said
+
+
+def test_windows_of_one_day_each_with_zeros_are_days(make_hub):
+    hub = source(make_hub, "fill_zeros: true, kind: window", before="aggregate: sum")
+    for day in days(WEEKS[0], 8, 1):
+        hub.add(rows(day, [10]), days(day, 2, 1)[1], "--force")
+    assert oracle(hub) == [70]
+
+
+def test_a_weekly_place_in_short_windows_of_averaged_days_warns(make_hub):
+    hub = source(make_hub, "fill_zeros: true, kind: window, weekly_mean: saturday")
+    for sunday, end in zip(days("2024-11-24", 3), WEEKS, strict=False):
+        said = hub.add(rows(sunday, [1] * 7) + rows(end, [7], place="25"), days(end, 5, 1)[4])
+    assert "location=25, target=cases looks like a week" in warnings(said)[0]
+
+
+def test_months_that_go_by_their_28th(make_hub):
+    months = ["2025-01-28", "2025-02-28", "2025-03-28"]
+    ids = {"reference_date": months, "horizon": [0], "target_end_date": months}
+    hub = source(make_hub, "cumulative: true", task("cases", unit="month", **ids))
+    counts = [[day, "01", "cases", n] for day, n in zip(months, [1, 3, 7], strict=True)]
+    hub.add(counts, "2025-04-02", command="ingest")
+    assert values(hub, "01") == [2, 4]
+
+
+def test_a_count_that_does_not_start_again_as_declared_warns(make_hub):
+    said = source(make_hub, "cumulative: year").add(rows(WEEKS[3], [50, 60, 70], 7), "2025-01-08")
+    assert "started again, but goes from 60 to 70" in warnings(said)[0]
+
+
+def test_a_window_whose_first_running_total_has_changed_warns(make_hub):
+    hub = source(make_hub, "cumulative: true, kind: window")
+    hub.add(rows(WEEKS[0], [1000, 1010, 1020], 7), "2024-12-18")
+    (said,) = warnings(hub.add(rows(WEEKS[1], [1510, 1520, 1530], 7), "2024-12-25"))
+    assert "location=01" in said and "of 1510, which was 1010" in said
+
+
+def test_counts_are_not_joined_up_with_running_totals(make_hub):
+    hub = source(make_hub, "weekly_total: saturday, kind: window")
+    hub.add(rows("2024-11-24", [10] * 10), "2024-12-04")
+    hub.define(f"sources: {{s: {{{WEEKLY}, kind: window}}}}")
+    assert warnings(hub.add(rows("2024-12-04", range(5000, 5110, 10)), "2024-12-18"))
+    assert [(row[0], row[3]) for row in hub.known()] == [(WEEKS[0], 70), (WEEKS[2], 70)]
+
+
+def test_windows_that_never_finish_a_week_warn(make_hub):
+    hub = source(make_hub, "weekly_total: saturday, kind: window")
+    hub.add(rows("2024-11-24", [1] * 6), "2024-11-30", "--strict")
+    said = hub.refuses(rows("2024-12-01", [1] * 6), "2024-12-07", "--strict")
+    assert "starts on 2024-12-01, and the last one ended on 2024-11-29" in said
+
+
+def test_a_corrected_window_that_gave_no_value_names_the_one_that_joined_up_with_it(make_hub):
+    hub = source(make_hub, "weekly_total: saturday, kind: window")
+    hub.add(rows("2024-11-24", [5] * 4), "2024-11-28")
+    hub.add(rows("2024-11-28", [5] * 3), "2024-12-01")
+    said = hub.add(rows("2024-11-24", [50] * 4), "2024-11-28", "--replace")
+    assert "window of 2024-12-01 did not join up" in warnings(said)[0]
+    hub.add(rows("2024-11-28", [5] * 3), "2024-12-01", "--replace")
+    assert values(hub, "01") == [215]

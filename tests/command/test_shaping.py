@@ -82,14 +82,14 @@ def test_increments_go_by_date(make_hub):
 def test_cumulative_counties_become_weekly_states_and_a_total(make_hub):
     keys = "combine: sum, cumulative: true, weekly_total: saturday, totals: {location: US}"
     hub = source(make_hub, keys + ", unlisted: drop")
-    places = [("a", "01", 1), ("b", "01", 2), ("c", "25", 10), ("d", "66", 100)]
+    places = [("a", "01", 1), ("b", "01", 2), ("c", "25", 10), ("d", "66", 5)]
     rows = [
         [day, county, state, 1000 + i * rate]
         for i, day in enumerate(days("2024-11-23", 10, 1))
         for county, state, rate in places
     ]
     hub.add(as_csv(rows, COUNTIES), "2024-12-04", "--strict")
-    assert [row[1::2] for row in hub.known()] == [["01", 21], ["25", 70], ["US", 791]]
+    assert [row[1::2] for row in hub.known()] == [["01", 21], ["25", 70], ["US", 126]]
 
 
 def test_zeros_for_the_tasks_leave_totals_and_other_sources_alone(make_hub):

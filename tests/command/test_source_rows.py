@@ -195,3 +195,47 @@ def test_a_large_series_with_no_row_in_a_window_is_no_quiet_zero(make_hub):
     hub.add(release(2, locations=TWO), "2024-12-11")
     text = as_csv([[WEEKS[2], "01", "cases", 5]], HEADER)
     assert "no row of location 25" in hub.refuses(text, "2024-12-18", "--strict")
+
+
+def test_a_county_that_joins_is_no_news_when_it_has_most_dates(make_hub):
+    hub = source(make_hub, FIPS)
+    absent = [[week, "1003"] for week in WEEKS[:2]]
+    said = [
+        warnings(hub.add(counties(n, absent=absent), days(WEEKS[n - 1], 2, 4)[1]))
+        for n in range(2, 7)
+    ]
+    assert list(map(len, said)) == [0, 1, 0, 0, 0]
+
+
+def test_a_county_that_goes_between_short_windows_is_named(make_hub):
+    hub = source(make_hub, FIPS + ", kind: window")
+
+    def window(first, absent=()):
+        earlier = [[week, code] for week in WEEKS[:first] for code in ("1001", "1003", "25001")]
+        return counties(first + 2, absent=[*earlier, *absent])
+
+    hub.add(window(0), "2024-12-11", "--strict")
+    assert "location=01" in warnings(hub.add(window(2, [[WEEKS[2], "1003"]]), "2024-12-25"))[0]
+    gone = [[week, "1003"] for week in WEEKS]
+    assert (
+        "location=01 comes from 1 row a date" in warnings(hub.add(window(4, gone), "2025-01-08"))[0]
+    )
+
+
+def test_with_zeros_left_out_extra_rows_are_noticed_too(make_hub):
+    hub = source(make_hub, FIPS + ", fill_zeros: true")
+    hub.add(counties(3), "2024-12-18", "--strict")
+    state_totals = counties(4, ("1001", "1003", "25001", "1000"))
+    assert "more source rows on each date" in hub.refuses(state_totals, "2024-12-25", "--strict")
+    lines = counties(4).splitlines()
+    text = "\n".join(
+        [lines[0] + ",deaths", *(line + ",1" for line in lines[1:]), f"{WEEKS[3]},1001,12,2"]
+    )
+    assert "differs from" in hub.refuses(text, "2024-12-25", "--strict")
+
+
+def test_a_late_report_does_not_hide_that_a_large_part_has_gone(make_hub):
+    hub = source(make_hub, "combine: sum, fill_zeros: true")
+    hub.add(as_csv([[WEEKS[0], "a", "01", 20]], COUNTIES), "2024-12-04")
+    rows = [[WEEKS[0], "b", "01", 1], [WEEKS[1], "a", "01", 20]]
+    assert "was 20, and is 1" in hub.refuses(as_csv(rows, COUNTIES), "2024-12-11", "--strict")

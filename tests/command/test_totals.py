@@ -4,7 +4,7 @@ import itertools
 import json
 
 import pytest
-from hubs import HEADER, WEEKS, as_csv, config, days, pick, release, task
+from hubs import HEADER, LOG, WEEKS, as_csv, config, days, pick, release, task
 from one_source import STATES, TOTAL, TWO, source, values, warnings
 
 
@@ -204,3 +204,39 @@ def test_a_total_that_was_delivered_is_not_made_anew(make_hub):
     hub.add(of("01", 1) + of("25", 2) + of("US", 9), "2024-12-04")
     hub.add(of("25", 3), "2024-12-05", "--source=b")
     assert values(hub, "US") == [9]
+
+
+def test_unlisted_rows_that_outweigh_the_listed_warn_once(make_hub):
+    """Upstream's total has a state that this source's rows lack."""
+    hub = source(make_hub, TOTAL + ", unlisted: drop")
+    rows = of("01", 10, 10) + of("25", 20, 20) + of("USA", 130, 130)
+    assert "location=USA is added" in warnings(hub.add(rows[::2], "2024-12-04"))[0]
+    hub.add(rows, "2024-12-11", "--strict")
+
+
+def test_a_total_whose_unlisted_rows_the_log_has_lost_is_missing(make_hub):
+    hub = shared(make_hub, "unlisted: drop")
+    hub.add(of("25", 300), "2024-12-03", "--source=b")
+    hub.add(of("01", 1) + of("66", 20), "2024-12-04", "--source=a")
+    hub.add(of("01", 1) + of("66", 30), "2024-12-05", "--source=a")
+    hub.write(LOG, "".join(hub.read(LOG).splitlines(keepends=True)[:-1]))
+    said = hub.add(of("25", 400), "2024-12-06", "--source=b", "--force")
+    assert values(hub, "US") == [None] and "the log cannot say" in warnings(said)[0]
+
+
+def test_a_place_that_becomes_listed_is_not_counted_twice(make_hub):
+    keys = "totals: {location: {level: US, sources: all}}, unlisted: drop"
+    hub = make_hub(definitions=f"sources: {{a: {{{keys}}}, b: {{}}}}")
+    hub.add(of("01", 1) + of("72", 20), "2024-12-04", "--source=a")
+    tasks = hub.read("hub-config/tasks.json")
+    hub.write("hub-config/tasks.json", tasks.replace('"25"', '"25", "72"'))
+    hub.add(of("25", 300) + of("72", 20), "2024-12-05", "--source=b")
+    assert values(hub, "US") == [None]
+    hub.add(of("01", 1), "2024-12-06", "--source=a")
+    assert values(hub, "US") == [321]
+
+
+def test_only_one_source_has_the_total_of_all(make_hub):
+    keys = "totals: {location: {level: US, sources: all}}"
+    hub = make_hub(definitions=f"sources: {{a: {{{keys}}}, b: {{{keys}}}}}")
+    assert "Leave it to one" in hub.refuses(of("01", 1), "2024-12-04", "--source=a")

@@ -21,9 +21,9 @@ TEST(ShapingLog, ARecordComesBackAsItWasWritten) {
   record.series[{{"location", "01"}}] = {
       .usual_rows = 2, .rows = {2, 0}, .values = {0.1 + 0.2, kNull}};
   record.oddities = {"0123abcd"};
-  record.shares_total = true;
+  record.has_running_totals = true;
   record.remainders[{{"location", "US"}}] = {{19'990, 3}, {19'997, kNull}};
-  record.remainders_from = 19'990;
+  record.listed = "0123";
   record.later_keys = {{"later", "[1]"}};
   const ShapingRecord read = ShapingRecord::parse(Json::parse("log", record.json()));
   EXPECT_EQ(read.json(), record.json());
@@ -60,17 +60,16 @@ TEST(ShapingLog, EachCodeIsWrittenOnceInAnyOrder) {
 TEST(ShapingLog, AnUnversionedHubKeepsTheNewestWithTheRemaindersBeforeIt) {
   const auto window = [](Day day, Day first, std::map<Day, double> remainders) {
     ShapingRecord record = record_of(day);
-    record.shares_total = true;
     record.remainders[{}] = std::move(remainders);
-    record.remainders_from = first;
+    record.start = first;
     return record;
   };
   ShapingLog log;
   log.add(window(20, 0, {{0, 1}, {7, 2}, {14, 3}}), /*versioned=*/false);
-  log.add(window(27, 7, {{7, 5}}), /*versioned=*/false);
+  log.add(window(27, 7, {{7, 5}, {14, 0}}), /*versioned=*/false);
   log.add(window(13, 0, {{0, 9}}), /*versioned=*/false);
   ASSERT_EQ(log.all().size(), 1);
-  EXPECT_EQ(log.all()[0]->remainders.at({}), (std::map<Day, double>{{0, 1}, {7, 5}}));
+  EXPECT_EQ(log.all()[0]->remainders.at({}), (std::map<Day, double>{{0, 1}, {7, 5}, {14, 0}}));
   EXPECT_FALSE(log.is_changed_by(window(27, 7, {{7, 5}}), /*versioned=*/false));
 }
 

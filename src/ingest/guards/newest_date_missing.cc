@@ -74,10 +74,7 @@ std::vector<bool> was_steady(const GuardInput& input, const Frame& values, const
 }  // namespace
 
 Findings newest_date_missing(const GuardInput& input) {
-  Frame values = input.real_values();
-  // A total of all sources waits for the last of them.
-  if (const auto& totals = input.edit.shared_totals)
-    values = values.take(unmatched(match_rows(values, totals->rows, input.schema().unit)));
+  const Frame values = input.without_shared_totals(input.real_values());
   const Ends now = ends_of(values, input.hub.config, input.period());
   if (now.last == now.newest) return {};
   const std::vector<bool> steady = was_steady(input, values, now);

@@ -47,11 +47,10 @@ Findings lacking_levels(const GuardInput& input) {
     return !is_awaited(date, newest) && (!was_known || is_awaited(date, known_until));
   });
   const int32_t shown = news.empty() ? static_cast<int32_t>(partial.size()) - 1 : news[0];
-  return {
-      {news.empty() ? Severity::Note : Severity::Warning,
-       fmt::format("The total {} is NA until a source gives {} for that whole period. {} in all.",
-                   partial.describe(shown), totals.partial.lacks[shown],
-                   count_of(std::ssize(news.empty() ? before : news), "such total"))}};
+  return {{news.empty() ? Severity::Note : Severity::Warning,
+           fmt::format("The total {} is NA until {}. {} in all.", partial.describe(shown),
+                       totals.partial.lacks[shown],
+                       count_of(std::ssize(news.empty() ? before : news), "such total"))}};
 }
 
 }  // namespace

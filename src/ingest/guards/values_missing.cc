@@ -10,8 +10,14 @@ Findings newly_lost(const GuardInput& input, const Succession& step) {
   const Schema& schema = input.schema();
   const Column before = step.earlier["observation"].plain();
   const Column after = step.later["observation"].take(step.counterpart).plain();
-  Rows lost = rows_if(before.size(),
-                      [&](size_t row) { return !before.is_null(row) && after.is_null(row); });
+  // Where zeros are left out, a late report can hide that a part has gone. Only the sum shows it.
+  const bool hides_parts =
+      input.source().fill_zeros != FillZeros::No && input.source().adds_up_repeats();
+  Rows lost = rows_if(before.size(), [&](size_t row) {
+    const double fall = before.numbers()[row] - after.numbers()[row];
+    if (hides_parts && fall >= kUnlikelyToVanish && fall > after.numbers()[row]) return true;
+    return !before.is_null(row) && after.is_null(row);
+  });
   if (lost.empty()) return {};
   const Groups series = group_rows(step.earlier.select(schema.series_columns()));
   const Rows stays =
@@ -31,9 +37,9 @@ Findings newly_lost(const GuardInput& input, const Succession& step) {
   const int32_t row =
       std::ranges::max(lost, {}, [&](int32_t one) { return std::abs(before.numbers()[one]); });
   const int32_t now = step.counterpart[row];
-  std::string_view fate = "has no row";
-  if (now != kNoRow)
-    fate = input.own.rows["observation"].is_null(now) ? "is NA" : "is a filled zero";
+  std::string fate =
+      now == kNoRow ? "has no row" : "is " + input.own.rows["observation"].format(now);
+  if (fate == "is 0" && after.is_null(row)) fate = "is a filled zero";
   return {{Severity::Warning,
            fmt::format("{} loses {} {}, of {}. {} was {}, and {}.", step.subject,
                        count_of(std::ssize(lost), "value"), step.against,
@@ -60,19 +66,17 @@ int longest_step(std::span<const Day> dates, TimeUnit unit) {
   int longest = 0;
   for (size_t i = dates.size() - std::min(dates.size() - 1, kSteps); i < dates.size(); ++i)
     longest = std::max(longest, dates[i] - dates[i - 1]);
-  return longest == 28 || longest == 29 || longest == 30 ? most_days(Period::Monthly) : longest;
+  return longest < fewest_days(Period::Monthly) ? longest
+                                                : std::max(longest, most_days(Period::Monthly));
 }
 
 /// The first two dates from the last stored one on that are further apart than the series' have
-/// been lately, and than its period is.
-std::optional<DateRange> new_gap(std::vector<Day> dates, size_t stored, const GuardInput& input) {
+/// been lately. Days that give way to weeks look just like days that are lost.
+std::optional<DateRange> new_gap(std::vector<Day> dates, size_t stored, TimeUnit unit) {
   std::ranges::sort(dates);
-  const int longest = longest_step(std::span(dates).first(stored), input.period());
+  const int longest = longest_step(std::span(dates).first(stored), unit);
   for (size_t i = stored; i < dates.size(); ++i) {
-    const int step = dates[i] - dates[i - 1];
-    if (step <= longest) continue;
-    if (step > most_days(period_on(settle_periods({dates}, input.period())[0], dates[i])))
-      return DateRange{dates[i - 1], dates[i]};
+    if (dates[i] - dates[i - 1] > longest) return DateRange{dates[i - 1], dates[i]};
   }
   return std::nullopt;
 }
@@ -102,7 +106,7 @@ Findings skipped_dates(const GuardInput& input) {
   for (const SeriesId series : input.own.series) {
     if (added[series] == 0) continue;
     const size_t stored = dates[series].size() - added[series];
-    const std::optional<DateRange> gap = new_gap(std::move(dates[series]), stored, input);
+    const std::optional<DateRange> gap = new_gap(std::move(dates[series]), stored, input.period());
     if (!gap) continue;
     if (skipping.empty()) example = *gap;
     skipping.push_back(series);

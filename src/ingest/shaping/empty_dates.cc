@@ -28,8 +28,11 @@ class Gaps {
   bool is_lone(size_t position, int days) const {
     return before(position) > std::max(days, kLoneGap * usual_);
   }
-  /// The least days that one of the release's periods, or else a week, can have.
-  int step() const { return std::max(usual_, 7); }
+  /// The most days that can lie between two dates with no week, or longer period, left out.
+  int step() const {
+    return usual_ >= fewest_days(Period::Monthly) ? std::max(usual_, most_days(Period::Monthly))
+                                                  : std::max(usual_, kDaysInWeek);
+  }
 
  private:
   std::vector<int> days_;
@@ -68,29 +71,27 @@ DateRange range_to_fill(const Subject& subject, const SourceRows& rows, ShapingR
   const auto has_many_rows = [&](Day from) {
     int64_t count = 0;
     for (size_t row = 0; row < rows.size(); ++row) {
-      if (of_row[row] >= from && of_row[row] < from + 7) count += rows.origins[row].source_rows;
+      if (of_row[row] >= from && of_row[row] < from + kDaysInWeek)
+        count += rows.origins[row].source_rows;
     }
     return count >= kManyRows;
   };
   std::vector<Day> resumed;
   for (size_t i = first + 1; i <= last; ++i) {
-    const bool skips_a_week = gaps.before(i) > gaps.step() + (gaps.step() > 7 ? 3 : 0);
+    const bool skips_a_week = gaps.before(i) > gaps.step();
     if (gaps.is_lone(i, kOddDays) ||
-        (skips_a_week && has_many_rows(dates[i - 1] - 6) && has_many_rows(dates[i])))
+        (skips_a_week && has_many_rows(dates[i - 1] - kDaysInWeek + 1) && has_many_rows(dates[i])))
       resumed.push_back(dates[i]);
   }
   if (resumed.empty()) return range;
-  const Frame units = Frame(resumed.size())
-                          .set(subject.schema.date_column, Column::of_days(resumed))
-                          .conform(subject.schema.fields(subject.schema.unit));
-  const auto describe = [&](int32_t i) {
+  const auto describe = [&](Day date) {
     return fmt::format("{}: no series of {} has a row between {} and {}, so all are zero there.",
                        printable(rows.place(0).file), quote(subject.label),
-                       format_date(*(std::ranges::find(dates, resumed[i]) - 1)),
-                       format_date(resumed[i]));
+                       format_date(*(std::ranges::find(dates, date) - 1)), format_date(date));
   };
-  report.oddities.push_back(Oddity::of(subject.schema, "empty week", units, describe,
-                                       "Check that the release is whole, and its dates right."));
+  report.oddities.push_back(
+      Oddity::of_dates(subject.schema, "empty week", resumed, describe,
+                       "Check that the release is whole, and its dates right."));
   return range;
 }
 

@@ -22,22 +22,61 @@ Day cycle_start(const Subject& subject, Day date, Period period) {
 struct Terms {
   std::vector<Day> since;
   std::vector<Day> last_of_cycle;
+  /// Where the count starts again, the last date before it does. Otherwise kNoDay.
+  std::vector<Day> before_restart;
 };
+
+/// The date a period before each row. Months go by the row before, since 28 February may follow any
+/// of the last days of January.
+std::vector<Day> dates_before(const Subject& subject, const SourceRows& ends) {
+  const std::vector<Day> dates = ends.rows[subject.schema.date_column].days();
+  std::vector<Day> before(ends.size());
+  for (const Rows& series : subject.by_series(ends.rows)) {
+    Day last = kNoDay;
+    for (const int32_t row : series) {
+      const Period period = ends.origins[row].period;
+      const int64_t step = int64_t{dates[row]} - last;
+      const bool follows = step >= fewest_days(period) && step <= most_days(period);
+      before[row] = follows ? last : std::max(shift(dates[row], -1, period), kFirstDay);
+      last = dates[row];
+    }
+  }
+  return before;
+}
 
 Terms terms_of(const Subject& subject, const SourceRows& ends) {
   const std::vector<Day> dates = ends.rows[subject.schema.date_column].days();
-  Terms terms{std::vector(ends.size(), kNoDay), std::vector(ends.size(), kNoDay)};
+  const std::vector<Day> none(ends.size(), kNoDay);
+  Terms terms{dates_before(subject, ends), none, none};
   for (size_t row = 0; row < ends.size(); ++row) {
-    const Day since = std::max(shift(dates[row], -1, ends.origins[row].period), kFirstDay);
+    const Day since = terms.since[row];
     const Period counted = subject.source.weeks ? Period::Daily : ends.origins[row].period;
     const Day start = cycle_start(subject, dates[row], counted);
-    const bool restarts = start != kNoDay && start != cycle_start(subject, since, counted);
+    if (start == kNoDay || start == cycle_start(subject, since, counted)) continue;
     // Days can start again in the middle of a week.
-    const bool spans_two_cycles = restarts && subject.source.weeks && start - 1 > since;
-    if (!restarts || spans_two_cycles) terms.since[row] = since;
+    const bool spans_two_cycles = subject.source.weeks && start - 1 > since;
+    terms.before_restart[row] = spans_two_cycles ? start - 1 : since;
     if (spans_two_cycles) terms.last_of_cycle[row] = start - 1;
+    else terms.since[row] = kNoDay;
   }
   return terms;
+}
+
+/// `old` has the count before each restart, and NA elsewhere.
+void find_missed_restarts(const Subject& subject, const SourceRows& ends, const Column& old,
+                          ShapingReport& report) {
+  const Column& now = ends.rows["observation"];
+  const Rows odd = rows_if(ends.size(), [&](size_t row) {
+    return !ends.origins[row].is_joined && old.number(row) > 0 &&
+           now.number(row) >= old.number(row);
+  });
+  subject.find_odd(
+      ends, odd, "no restart",
+      [&](int32_t row) {
+        return fmt::format("is taken to have started again, but goes from {} to {}",
+                           old.format(row), now.format(row));
+      },
+      "Check the source's `cumulative`.", report);
 }
 
 /// For each row, whether it is the first that the release has of its series.
@@ -108,16 +147,15 @@ SourceRows increments(const Subject& subject, const SourceRows& ends, const Sour
     else if (lacking[row] != kNoDay && !now.is_null(row)) after_gap.push_back(row);
     else if (then > 0 && reached < then / 2) fallen.push_back(row);
   }
+  const bool has_daily_gap =
+      !after_gap.empty() && ends.origins[after_gap[0]].period == Period::Daily;
   subject.find_odd(
       ends, after_gap, "gap",
       [&](int32_t row) {
         return fmt::format("has no running total on {}, so its increment is NA",
                            format_date(lacking[row]));
       },
-      subject.source.weeks ||
-              ends.origins[after_gap.empty() ? 0 : after_gap[0]].period != Period::Daily
-          ? "Check the release."
-          : "With `weekly_total`, a week needs only its two ends.",
+      has_daily_gap ? "With `weekly_total`, a week needs only its two ends." : "Check the release.",
       report);
   subject.find_odd(
       ends, fallen, "fall",
@@ -125,6 +163,9 @@ SourceRows increments(const Subject& subject, const SourceRows& ends, const Sour
         return fmt::format("falls from {} to {}", before.format(row), now.format(row));
       },
       "If running totals start again, say when with `cumulative: year` or `season`.", report);
+  if (subject.source.restart != Restart::Never)
+    find_missed_restarts(subject, ends,
+                         counts.rows["observation"].take(rows_on(terms.before_restart)), report);
   find_late_starts(subject, ends, unknown, report);
   result.rows.set("observation", Column(now.type(), std::move(steps)));
   return leave_out(subject, result, unknown, &SourceTally::incomplete,

@@ -3,6 +3,7 @@
 // them.
 #include <ranges>
 
+#include "base/errors.h"
 #include "config/cover.h"
 #include "ingest/shaping.h"
 
@@ -13,10 +14,11 @@ namespace {
 /// series.
 std::vector<size_t> rows_to_join(const ShapingRecord& record, const SeriesRecord& series, Day start,
                                  const SourceDefinition& source) {
-  if (series.values.empty()) return {};
+  if (series.values.empty() || record.has_running_totals != source.cumulative) return {};
   Day from = start - most_days(Period::Monthly);
   if (source.weeks)
-    from = week_ending(start, source.weeks->last_weekday) - (source.cumulative ? 7 : 6);
+    from =
+        week_ending(start, source.weeks->last_weekday) - kDaysInWeek + (source.cumulative ? 0 : 1);
   const bool fills = source.fill_zeros != FillZeros::No;
   std::vector<size_t> positions;
   Day next = start;
@@ -153,10 +155,71 @@ class Joiner {
   std::vector<RowOrigin> origins_;
 };
 
+/// The running total that the newest record with a date has on it; or NA.
+double logged_total(const Subject& subject, const SeriesLevels& levels, Day date) {
+  for (const ShapingRecord& record : std::views::reverse(subject.earlier)) {
+    const auto series = record.series.find(levels);
+    const auto found = std::ranges::find(record.dates, date);
+    if (record.has_running_totals && series != record.series.end() && found != record.dates.end() &&
+        !series->second.values.empty())
+      return series->second.values[found - record.dates.begin()];
+  }
+  return kNull;
+}
+
+/// A window cannot say whether a change to its first running total is of that period, or of any
+/// before it.
+void find_restated_totals(const Subject& subject, const SourceRows& window, ShapingReport& report) {
+  const Frame strata = window.rows.select(subject.config.strata());
+  const Column& totals = window.rows["observation"];
+  const auto logged = [&](int32_t row) {
+    return logged_total(subject, levels_of(strata, row),
+                        window.rows[subject.schema.date_column].day(row));
+  };
+  Rows restated;
+  for (const Rows& series : subject.by_series(window.rows)) {
+    const double before = logged(series[0]);
+    if (!std::isnan(before) && !totals.is_null(series[0]) &&
+        !nearly_equal(before, totals.number(series[0])))
+      restated.push_back(series[0]);
+  }
+  subject.find_odd(
+      window, restated, "restated",
+      [&](int32_t row) {
+        return fmt::format(
+            "starts the window with a running total of {}, which was {}. The whole change goes "
+            "into that period",
+            totals.format(row), format_number(logged(row)));
+      },
+      "If earlier periods were revised, load a window that reaches back to them.", report);
+}
+
+/// The week that the last window left unfinished may never be.
+void find_days_between(const Subject& subject, const SourceRows& window, ShapingReport& report) {
+  const Day last = subject.earlier.back().last_date();
+  const Day start = report.record.start;
+  if (last == kNoDay) return;
+  const Day needed = subject.source.cumulative
+                         ? week_ending(last + 1, subject.source.weeks->last_weekday)
+                         : last + 1;
+  if (needed >= start) return;
+  const auto describe = [&](Day /*date*/) {
+    return fmt::format(
+        "{}: the window of {} starts on {}, and the last one ended on {}. So a week lacks days.",
+        printable(window.place(0).file), quote(subject.label), format_date(start),
+        format_date(last));
+  };
+  report.oddities.push_back(Oddity::of_dates(subject.schema, "days between windows", {start},
+                                             describe, "Load a window that has them."));
+}
+
 }  // namespace
 
-SourceRows joined_up(const Subject& subject, const SourceRows& window) {
-  return subject.earlier.empty() ? window : Joiner(subject, window).rows();
+SourceRows joined_up(const Subject& subject, const SourceRows& window, ShapingReport& report) {
+  if (subject.earlier.empty()) return window;
+  if (subject.source.cumulative) find_restated_totals(subject, window, report);
+  if (subject.source.weeks) find_days_between(subject, window, report);
+  return Joiner(subject, window).rows();
 }
 
 }  // namespace shaping

@@ -6,20 +6,23 @@
 namespace hubtarget::shaping {
 namespace {
 
-/// For each of a series' rows, in order of date: the parts that it should have. More than usual are
-/// right from the second date on, if they stay.
+/// For each of a series' rows, in order of date: the parts that it should have, which are the most
+/// that it has had and kept. So a new part is odd only on its first date, and a lost one on each.
 std::vector<int32_t> expected_parts(const std::vector<int32_t>& parts, bool cumulative) {
   const int32_t usual = usual_count(parts, parts.size());
-  std::vector<int32_t> expected = parts;
+  if (usual == 0 && !cumulative) return parts;
+  std::vector<int32_t> expected;
   int32_t most = 0;
-  for (size_t i = 0; i < parts.size(); ++i) {
-    const bool is_more = usual > 0 && parts[i] > usual;
-    const bool is_spike = is_more && parts.back() < parts[i];
-    if (!is_spike) most = std::max(most, parts[i]);
-    // A running total, once begun, has a row on every date.
-    if (cumulative) expected[i] = most;
-    else if (usual > 0) expected[i] = std::max(usual, std::min(parts[i], most));
-    if (is_spike || (is_more && (i == 0 || parts[i] > parts[i - 1]))) expected[i] = usual;
+  for (const int32_t count : parts) {
+    const bool is_more = usual > 0 && count > usual;
+    if (is_more && parts.back() < count) {
+      expected.push_back(usual);
+      continue;
+    }
+    // A running total need have no row before its first case.
+    const bool may_grow = most == 0 || (cumulative && !is_more);
+    expected.push_back(may_grow ? std::max(most, count) : most);
+    most = std::max(most, count);
   }
   return expected;
 }
@@ -111,7 +114,7 @@ void find_gaps_in_unlisted(const Subject& subject, const SourceRows& rows, Shapi
 int32_t usual_count(std::vector<int32_t> counts, size_t dates) {
   std::ranges::sort(counts);
   const int32_t median = counts[counts.size() / 2];
-  return std::cmp_greater(2 * std::ranges::count(counts, median), dates) ? median : 0;
+  return std::cmp_greater_equal(2 * std::ranges::count(counts, median), dates) ? median : 0;
 }
 
 SourceRows with_parts_checked(const Subject& subject, SourceRows rows, ShapingReport& report) {

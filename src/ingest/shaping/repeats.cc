@@ -29,32 +29,60 @@ Groups units_of(const Subject& subject, const SourceRows& rows) {
   return group_rows(keys, rows.size());
 }
 
-/// The source's columns from which its observations come, as `SourceRows::cells` names them.
-Names value_columns(const SourceDefinition& source) {
-  Names names{"observation"};
-  const auto add = [&](const ColumnOrigin& origin) {
-    for (const std::string& name : Names{origin.text} + names_in(origin.formula))
-      names.push_back(fold_name(name));
-  };
-  if (source.columns.contains("observation")) add(source.columns.at("observation"));
-  for (const auto& [target, origin] : source.wide) add(origin);
+/// The source's columns that an origin may read, as `SourceRows::cells` names them.
+Names cells_read(const ColumnOrigin& origin) {
+  Names names = Names{origin.text} + names_in(origin.formula);
+  for (std::string& name : names) name = fold_name(name);
   return names;
 }
 
-/// Rows of one unit that differ only in their value are the same part twice, as when a week is sent
-/// again with revisions. That cannot be told in a table that never names its parts.
+/// The columns that may tell the parts of a unit apart: `all` but the source's values, and those of
+/// them that are `surely` no measure either, since they hold text or give a key.
+struct Labels {
+  Names all;
+  Names surely;
+};
+
+Labels labels_in(const Frame& cells, const SourceDefinition& source) {
+  Names values{"observation"};
+  Names keys;
+  for (const auto& [column, origin] : source.columns) {
+    Names& read = column == "observation" ? values : keys;
+    read = std::move(read) + cells_read(origin);
+  }
+  for (const auto& [target, origin] : source.wide) values = std::move(values) + cells_read(origin);
+  Labels labels{.all = without(cells.names(), values)};
+  const auto is_text = [](const Value& cell) {
+    return cell.is_text() && !cell.text().empty() && cell.text() != "NA" &&
+           !parse_number(cell.text());
+  };
+  std::ranges::copy_if(labels.all, std::back_inserter(labels.surely), [&](const std::string& name) {
+    return contains(keys, name) || std::ranges::any_of(cells[name].coded().levels(), is_text);
+  });
+  return labels;
+}
+
+/// Rows of one unit with the same labels are the same part twice, as when a week is sent again with
+/// revisions. That cannot be told in a table that never names its parts.
 void find_parts_sent_twice(const Subject& subject, const SourceRows& rows, const Frame& cells,
                            ShapingReport& report) {
   const Groups units = units_of(subject, rows);
-  std::vector<Column> labels =
-      cells.select(without(cells.names(), value_columns(subject.source))).columns();
-  labels.emplace_back(Type::Double, Numbers(units.of_row.begin(), units.of_row.end()));
-  const Groups parts = group_rows(labels, rows.size());
+  const Column unit(Type::Double, Numbers(units.of_row.begin(), units.of_row.end()));
+  const auto parts_by = [&](const Names& labels) {
+    return group_rows(cells.select(labels).columns() + std::vector{unit}, rows.size());
+  };
+  const Labels labels = labels_in(cells, subject.source);
+  Groups parts = parts_by(labels.surely);
+  const Column& dates = rows.rows[subject.schema.date_column];
+  // If those leave twins on most dates, a column of numbers is a label too.
+  if (2 * dates.take(repeating_rows(parts)).compact().levels().size() >
+      dates.compact().levels().size())
+    parts = parts_by(labels.all);
   if (parts.size() == units.size()) return;
   subject.find_odd(
       rows, repeating_rows(parts), "part sent twice",
       [&](int32_t row) {
-        return fmt::format("has a row that differs from {} only in its value, and both count",
+        return fmt::format("has a row that differs from {} only in its numbers, and both count",
                            rows.place(parts.first_row[parts.of_row[row]]).text());
       },
       "If it is a revision, leave the older one out.", report);

@@ -19,7 +19,6 @@ std::vector<std::vector<Day>> dates_of(const Subject& subject, const SourceRows&
 void require_declared_period(const Subject& subject, const SourceRows& rows, DateRange filled) {
   const Period period = subject.source.period.value_or(Period::Daily);
   if (period == Period::Daily) return;
-  const int shortest = period == Period::Monthly ? 28 : most_days(period);
   const Column& dates = rows.rows[subject.schema.date_column];
   const auto refuse = [&](int32_t row, Day other) {
     fail_at(rows.place(row),
@@ -30,7 +29,7 @@ void require_declared_period(const Subject& subject, const SourceRows& rows, Dat
   for (const Rows& series : subject.by_series(rows.rows)) {
     for (size_t i = 0; i < series.size(); ++i) {
       const Day date = dates.day(series[i]);
-      if (i > 0 && date - dates.day(series[i - 1]) < shortest)
+      if (i > 0 && date - dates.day(series[i - 1]) < fewest_days(period))
         refuse(series[i], dates.day(series[i - 1]));
       if (filled.contains(date) &&
           shift(filled.from, periods_between(filled.from, date, period), period) != date)
@@ -39,16 +38,30 @@ void require_declared_period(const Subject& subject, const SourceRows& rows, Dat
   }
 }
 
-/// A window with few dates has the period that its source had last.
+/// A window with few dates is judged with those of the one before it.
 Stretch period_to_fill(const Subject& subject, const SourceRows& rows, DateRange filled) {
   constexpr size_t kFewDates = 3;
   std::vector<Day> dates = subject.listed_dates(rows.rows);
   std::erase_if(dates, [&](Day date) { return !filled.contains(date); });
-  const Stretch shown = settle_shared_period(dates, subject.time_unit());
-  const std::optional<Period> before =
-      subject.earlier.empty() ? std::nullopt : subject.earlier.back().period;
-  if (before && *before <= shown.period && dates.size() <= kFewDates) return {.period = *before};
-  return shown;
+  if (dates.size() <= kFewDates && !subject.earlier.empty()) {
+    std::vector<Day> before = subject.earlier.back().dates;
+    std::erase_if(before, [&](Day date) { return date >= dates[0]; });
+    dates = before + dates;
+  }
+  return settle_shared_period(dates, subject.time_unit());
+}
+
+/// The dates before `first` on which the last few windows had a row of the series.
+std::vector<Day> earlier_dates(const Subject& subject, const SeriesLevels& levels, Day first) {
+  std::set<Day> dates;
+  for (const ShapingRecord& record :
+       subject.earlier.last(std::min<size_t>(subject.earlier.size(), 3))) {
+    const auto series = record.series.find(levels);
+    for (size_t i = 0; series != record.series.end() && i < record.dates.size(); ++i) {
+      if (series->second.rows[i] > 0 && record.dates[i] < first) dates.insert(record.dates[i]);
+    }
+  }
+  return {dates.begin(), dates.end()};
 }
 
 bool days_are_summed(const Subject& subject) {
@@ -62,13 +75,19 @@ bool days_are_summed(const Subject& subject) {
 /// week. Their sums are the same, but nothing else is.
 void find_weekly_places(const Subject& subject, const SourceRows& rows, ShapingReport& report) {
   const std::vector<Rows> series = subject.by_series(rows.rows);
-  const std::vector<std::vector<Day>> dates = dates_of(subject, rows, series);
+  std::vector<std::vector<Day>> dates = dates_of(subject, rows, series);
+  const Frame strata = rows.rows.select(subject.config.strata());
+  for (size_t one = 0; one < series.size(); ++one)
+    dates[one] =
+        earlier_dates(subject, levels_of(strata, series[one][0]), dates[one][0]) + dates[one];
   const std::vector<Stretches> shown =
       settle_periods({dates.begin(), dates.end()}, TimeUnit::Daily);
   Rows weekly;
   for (size_t one = 0; one < series.size(); ++one) {
-    for (size_t i = 0; i < series[one].size(); ++i) {
-      if (period_on(shown[one], dates[one][i]) != Period::Daily) weekly.push_back(series[one][i]);
+    for (const int32_t row : series[one]) {
+      if (rows.origins[row].is_filled) continue;
+      if (period_on(shown[one], rows.rows[subject.schema.date_column].day(row)) != Period::Daily)
+        weekly.push_back(row);
     }
   }
   subject.find_odd(

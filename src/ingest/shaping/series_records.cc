@@ -54,8 +54,11 @@ void record_series(const Subject& subject, const SourceRows& all, ShapingReport&
       series.rows[i] += counts.back();
       if (keeps_values) series.values[i] = rows.rows["observation"].number(row);
     }
-    if (source.fill_zeros == FillZeros::No && (source.adds_up_repeats() || unlisted[own[0]]))
-      series.usual_rows = usual_count(counts, unlisted[own[0]] ? listed_dates : own.size());
+    if (source.fill_zeros != FillZeros::No || (!source.adds_up_repeats() && !unlisted[own[0]]))
+      continue;
+    // An unlisted place may have few dates, and is not missed unless it has over half.
+    const int32_t usual = usual_count(counts, unlisted[own[0]] ? listed_dates + 1 : own.size());
+    if (usual > 0) series.usual_rows = std::max(usual, counts.back());
   }
 
   const Rows own = rows_if(rows.size(), [&](size_t row) { return !rows.origins[row].is_joined; });

@@ -7,6 +7,8 @@
 namespace hubtarget::shaping {
 namespace {
 
+const char* const kFilterTotals = "Leave upstream's own totals out with the source's `filter`.";
+
 /// The rows of one total on one date.
 struct Sums {
   double listed = 0;
@@ -48,25 +50,30 @@ class UnlistedLevels {
   }
 
   Rows totals() const {
-    return levels_.rows_where([&](const Value& level) {
-      return likenesses_[std::ranges::find(levels_.levels(), level) - levels_.levels().begin()]
-          .is_equal();
-    });
+    return rows_if(levels_.size(),
+                   [&](size_t row) { return likenesses_[levels_.codes()[row]].is_equal(); });
   }
 
   /// Those of a level that is nearly a total; or all, if together they are one, as regions are.
   Rows doubtful() const {
-    TotalLikeness together;
-    for (const Sums& sums : sums_) {
-      if (sums.listed_levels > 1) together.add(sums.unlisted, sums.listed);
-    }
     Rows rows = rows_;
-    if (together.is_equal()) return rows;
+    if (together().is_near()) return rows;
     std::erase_if(rows, [&](int32_t row) { return !likenesses_[levels_.codes()[row]].is_near(); });
     return rows;
   }
 
+  /// All, if they hold more than the listed ones do. A total of more than this source's rows would.
+  Rows large() const { return together().is_large() ? rows_ : Rows(); }
+
  private:
+  TotalLikeness together() const {
+    TotalLikeness likeness;
+    for (const Sums& sums : sums_) {
+      if (sums.listed_levels > 1) likeness.add(sums.unlisted, sums.listed);
+    }
+    return likeness;
+  }
+
   /// One other level may be equal by chance.
   void compare(int32_t row) {
     const Sums& sums = sums_[groups_.of_row[row]];
@@ -87,32 +94,45 @@ class UnlistedLevels {
   std::vector<Likenesses> likenesses_;
 };
 
+/// An oddity of some rows' series as a whole, which is news only once.
+void find_odd_levels(const Subject& subject, const SourceRows& parts, const Rows& odd,
+                     const std::string& column, std::string kind, std::string_view fault,
+                     ShapingReport& report) {
+  if (odd.empty()) return;
+  const Frame levels = with_level(parts.rows.select(subject.schema.unit).take(odd),
+                                  subject.schema.date_column, Value());
+  const auto describe = [&](int32_t i) {
+    return fmt::format("{}: {} {}.", parts.place(odd[i]).text(),
+                       levels.select({column}).describe(i), fault);
+  };
+  report.oddities.push_back(
+      Oddity::of(subject.schema, std::move(kind), levels, describe, kFilterTotals));
+}
+
 }  // namespace
 
 SourceRows without_unlisted_totals(const Subject& subject, const SourceRows& parts,
                                    const std::string& column, ShapingReport& report) {
   if (!subject.source.drop_unlisted) return parts;
   const Rows totals = UnlistedLevels(subject, parts, column).totals();
+  find_odd_levels(
+      subject, parts, totals, column, "unlisted total",
+      "equals the sum of the other levels, so it is taken for a total, and not added to them",
+      report);
   const SourceRows rest = totals.empty() ? parts : parts.take(other_rows(totals, parts.size()));
-  if (!totals.empty()) {
-    const Frame levels = with_level(parts.rows.select(subject.schema.unit).take(totals),
-                                    subject.schema.date_column, Value());
-    const auto describe = [&](int32_t i) {
-      return fmt::format(
-          "{}: {} equals the sum of the other levels, so it is taken for a total, and "
-          "not added to them.",
-          parts.place(totals[i]).text(), levels.select({column}).describe(i));
-    };
-    report.oddities.push_back(
-        Oddity::of(subject.schema, "unlisted total", levels, describe,
-                   "To be sure of that, leave it out with the source's `filter`."));
-  }
+  const UnlistedLevels levels(subject, rest, column);
+  const Rows doubtful = levels.doubtful();
   subject.find_odd(
-      rest, UnlistedLevels(subject, rest, column).doubtful(), "counted twice",
+      rest, doubtful, "counted twice",
       [](int32_t /*row*/) {
         return "is added to the total, and looks like a total of the others itself";
       },
-      "If it is one, leave it out with the source's `filter`.", report);
+      kFilterTotals, report);
+  if (doubtful.empty()) {
+    find_odd_levels(
+        subject, rest, levels.large(), column, "large unlisted",
+        "is added to the total, and the unlisted levels hold more than the listed ones do", report);
+  }
   return rest;
 }
 

@@ -5,7 +5,6 @@
 namespace hubtarget::shaping {
 
 SourceRows by_week(const Subject& subject, const SourceRows& days, ShapingReport& report) {
-  constexpr int kDaysInWeek = 7;
   const SourceDefinition& source = subject.source;
   const std::string& date = subject.schema.date_column;
   const Column ends = days.rows[date].map(Type::Date, [&](const Value& day) {
