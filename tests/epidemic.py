@@ -107,13 +107,10 @@ class Form:
         )
 
     def states_of(self, source):
-        if self.sources == "one":
-            states = STATES
-        else:
-            states = STATES[:2] if source == "a" else STATES[2:]
-        if source == "a":
-            states = states + [TERRITORY] * self.territory + ["US"] * (self.nation == "delivered")
-        return states
+        if source == "b":
+            return STATES[2:]
+        states = STATES if self.sources == "one" else STATES[:2]
+        return states + [TERRITORY] * self.territory + ["US"] * (self.nation == "delivered")
 
     @property
     def source_names(self):
@@ -340,7 +337,7 @@ def damages(form, rows):
     yield Damage("a week twice", again(lambda row: in_week(row, new), 0), place)
     yield Damage("a week twice, revised", again(lambda row: in_week(row, new), 1), place)
     yield Damage("a renamed place", recoded(of_part, "XX000"), ("02", "XX"))
-    yield Damage("a new code", rows + [Row(new, "78", "78010", 9)], ("78",))
+    yield Damage("a new code", [*rows, Row(new, "78", "78010", 9)], ("78",))
     yield Damage("a stray date", [*rows, Row(date(1970, 1, 3), "02", county, 1)], ("1970",))
     yield Damage("a blank code", recoded(lambda r: of_part(r) and r.day == new, ""), ("blank",))
     yield Damage("no code", recoded(lambda r: of_part(r) and r.day == new, "Other"), ("Ot",))

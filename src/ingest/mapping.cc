@@ -4,6 +4,7 @@
 #include "ingest/no_code.h"
 #include "ingest/row_filter.h"
 #include "ingest/source_scope.h"
+#include "table/grouping.h"
 
 namespace hubtarget {
 namespace {

@@ -167,6 +167,7 @@ ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows,
   const int64_t rows_read = report.tally.read() + std::ssize(rows);
   reach_last_date(rows.rows[schema.date_column], report.record);
 
+  if (source.fill_zeros != FillZeros::No) mark_small_parts(rows);
   look_at_codes(subject, rows, report);
   // With no total to add to, unlisted rows have no bearing, and their faults should have none.
   if (source.totals.empty()) rows = without_unlisted(subject, rows, report);

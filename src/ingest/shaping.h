@@ -108,8 +108,12 @@ SourceRows without_noise(SourceRows rows);
 /// The rows but for `gone`, which are counted as `fate`. A note says `why` they go.
 SourceRows leave_out(const Subject& subject, const SourceRows& rows, const Rows& gone,
                      int64_t SourceTally::* fate, std::string_view why, ShapingReport& report);
-/// The count that at least half of a series' `dates` have, or 0. Of two, the larger.
-int32_t usual_count(std::vector<int32_t> counts, size_t dates);
+/// Sets `has_small_part`, before any rows are combined.
+void mark_small_parts(SourceRows& rows);
+/// The number of source rows that at least half of a series' `dates` have, or 0. Of two, it is the
+/// larger. Where zeros are left out, only a series of large parts that nearly always come has one.
+int32_t usual_parts(const Subject& subject, const SourceRows& rows, const Rows& series,
+                    size_t dates);
 
 }  // namespace shaping
 }  // namespace hubtarget

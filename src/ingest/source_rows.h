@@ -44,6 +44,9 @@ struct RowOrigin {
   bool is_undecided = false;
   /// It is a zero from `fill_zeros`, or is computed from nothing else.
   bool is_filled = false;
+  /// With `fill_zeros`: one of its source rows is so small that it may well be zero on another
+  /// date.
+  bool has_small_part = false;
   /// It is a total of rows that tasks.json lists, so a wider total needs it, listed or not.
   bool has_listed_part = false;
 

@@ -81,7 +81,7 @@ class VersionPlanner {
     const bool has_same_remainders = std::ranges::any_of(logged, [&](const ShapingRecord& one) {
       return (!schema_.versioned() || one.day == day_) && one.has_remainders_of(record);
     });
-    const Frame rows = with_shared_totals(own.delivered);
+    Frame rows = with_shared_totals(own.delivered);
     if (!has_same_remainders) return rows;
     const SeriesIds totals = stored_.series_of(edit_.shared_totals->rows);
     return with_values(rows, stored_.observations(stored_.held_on(totals, day_)), schema_);

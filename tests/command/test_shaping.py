@@ -178,7 +178,7 @@ def test_a_cumulative_sum_that_lacks_a_part_moves_no_count_between_weeks(make_hu
 
 
 def test_a_sum_that_lacks_one_of_its_usual_parts_warns(make_hub):
-    rows = counties([[WEEKS[2], "b"]])
+    rows = counties([[WEEKS[2], "b"]]).replace(",10", ",")
     said = source(make_hub, "combine: sum").refuses(rows, "2025-01-01", "--strict")
     assert f"{WEEKS[2]}, location=01, target=cases is combined from 1 row" in said
     for keys in (

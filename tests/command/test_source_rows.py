@@ -239,3 +239,28 @@ def test_a_late_report_does_not_hide_that_a_large_part_has_gone(make_hub):
     hub.add(as_csv([[WEEKS[0], "a", "01", 20]], COUNTIES), "2024-12-04")
     rows = [[WEEKS[0], "b", "01", 1], [WEEKS[1], "a", "01", 20]]
     assert "was 20, and is 1" in hub.refuses(as_csv(rows, COUNTIES), "2024-12-11", "--strict")
+
+
+@pytest.mark.parametrize(("size", "warns"), [(5, False), (500, True)])
+@pytest.mark.parametrize("kind", ["snapshot", "window"])
+@pytest.mark.parametrize("parts", ["", "a", "abc"])
+def test_a_new_row_that_is_absent_is_a_zero_only_if_it_is_small(make_hub, size, warns, kind, parts):
+    keys = f"combine: sum, fill_zeros: true, kind: {kind}, max_loss: 1"
+    hub = source(make_hub, keys + ", guards: {newest_date_missing: off, values_missing: off}")
+    other = [[week, "z", "25", 1] for week in WEEKS[:4]]
+    old = [[week, county, "01", size] for week in WEEKS[:3] for county in "ab"] + other[:3]
+    hub.add(as_csv(old, COUNTIES), "2024-12-18", "--strict")
+    new = [[WEEKS[3], county, "01", size] for county in parts] + other[3:]
+    said = warnings(hub.add(as_csv(new + old * (kind == "snapshot"), COUNTIES), "2024-12-25"))
+    assert ["location=01" in one for one in said] == [True] * warns
+
+
+def test_large_counts_with_no_rows_at_weekends_are_quiet(make_hub):
+    hub = source(make_hub, "fill_zeros: true, weekly_total: saturday")
+    dates = days("2024-11-18", 15, 1)
+    hub.add(
+        [[day, "01", "cases", 500] for i, day in enumerate(dates) if i % 7 < 5],
+        "2024-12-04",
+        "--strict",
+    )
+    assert values(hub, "01") == [2500]

@@ -199,6 +199,14 @@ def test_a_source_that_stays_away_is_named(make_hub):
     assert f"{WEEKS[1]}, location=US, target=cases is NA until a source gives location=25" in said
 
 
+def test_the_first_delivery_of_a_total_waits_quietly_for_all_weeks(make_hub):
+    hub = shared(make_hub)
+    hub.add(of("01", 1, 2, 3), "2024-12-18", "--source=a", "--strict")
+    assert "location=25" in hub.refuses(
+        of("01", 1, 2, 3, 4), "2024-12-25", "--source=a", "--strict"
+    )
+
+
 def test_a_total_that_was_delivered_is_not_made_anew(make_hub):
     hub = shared(make_hub)
     hub.add(of("01", 1) + of("25", 2) + of("US", 9), "2024-12-04")

@@ -27,14 +27,15 @@ Findings undeclared(const GuardInput& input, const std::string& column, const Va
                    printable(format_value(level, series[column].type())))}};
 }
 
-/// Sources deliver on different days, so the newest week is often still awaited.
+/// Sources deliver on different days, so the newest week is often still awaited, and at first all
+/// are.
 Findings lacking_levels(const GuardInput& input) {
   const SharedTotals& totals = input.edit.shared_totals.value();
   const Schema& schema = input.schema();
   const Frame& partial = totals.partial.units;
   if (partial.size() == 0) return {};
   const Frame known = input.stored.observations(
-      input.stored.known_on(input.stored.series_of(partial), input.edit.version));
+      input.stored.known_on(input.stored.series_of(totals.rows), input.edit.version));
   const Rows before = match_rows(partial, known, schema.unit);
   const Day newest = std::ranges::max(totals.rows[schema.date_column].days());
   const Day known_until =
@@ -44,7 +45,8 @@ Findings lacking_levels(const GuardInput& input) {
     const Day date = partial[schema.date_column].day(row);
     const bool was_known = before[row] != kNoRow;
     if (was_known && !known["observation"].is_null(before[row])) return true;
-    return !is_awaited(date, newest) && (!was_known || is_awaited(date, known_until));
+    return known.size() > 0 && !is_awaited(date, newest) &&
+           (!was_known || is_awaited(date, known_until));
   });
   const int32_t shown = news.empty() ? static_cast<int32_t>(partial.size()) - 1 : news[0];
   return {{news.empty() ? Severity::Note : Severity::Warning,

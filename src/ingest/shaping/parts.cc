@@ -8,8 +8,8 @@ namespace {
 
 /// For each of a series' rows, in order of date: the parts that it should have, which are the most
 /// that it has had and kept. So a new part is odd only on its first date, and a lost one on each.
-std::vector<int32_t> expected_parts(const std::vector<int32_t>& parts, bool cumulative) {
-  const int32_t usual = usual_count(parts, parts.size());
+std::vector<int32_t> expected_parts(const std::vector<int32_t>& parts, int32_t usual,
+                                    bool cumulative) {
   if (usual == 0 && !cumulative) return parts;
   std::vector<int32_t> expected;
   int32_t most = 0;
@@ -39,7 +39,9 @@ SourceRows with_sums_checked(const Subject& subject, SourceRows sums, ShapingRep
   Rows unusable;
   for (const Rows& series : subject.by_series(sums.rows)) {
     if (unlisted[series[0]] && !only_in_totals[series[0]]) continue;
-    const std::vector<int32_t> own = expected_parts(gather(parts, series), source.cumulative);
+    const std::vector<int32_t> own =
+        expected_parts(gather(parts, series), usual_parts(subject, sums, series, series.size()),
+                       source.cumulative);
     for (size_t i = 0; i < series.size(); ++i) {
       const int32_t row = series[i];
       expected[row] = own[i];
@@ -59,8 +61,9 @@ SourceRows with_sums_checked(const Subject& subject, SourceRows sums, ShapingRep
                            count_of(parts[row], "row"), expected[row],
                            contains(unusable, row) ? ". So it is NA" : "");
       },
-      source.cumulative ? "If parts come and go, raise `parts_missing` under the source's `guards`."
-                        : "If an absent row is a zero, give the source `fill_zeros`.",
+      source.cumulative || source.fill_zeros != FillZeros::No
+          ? "If parts come and go, raise `parts_missing` under the source's `guards`."
+          : "If an absent row is a zero, give the source `fill_zeros`.",
       report);
   sums.rows.set("observation", sums.rows["observation"].null_at(unusable));
   return sums;
@@ -111,18 +114,35 @@ void find_gaps_in_unlisted(const Subject& subject, const SourceRows& rows, Shapi
 
 }  // namespace
 
-int32_t usual_count(std::vector<int32_t> counts, size_t dates) {
+void mark_small_parts(SourceRows& rows) {
+  constexpr double kLargePart = 50;
+  const Column values = rows.rows["observation"].plain();
+  for (size_t row = 0; row < rows.size(); ++row)
+    rows.origins[row].has_small_part = values.numbers()[row] < kLargePart;
+}
+
+int32_t usual_parts(const Subject& subject, const SourceRows& rows, const Rows& series,
+                    size_t dates) {
+  std::vector<int32_t> counts;
+  for (const int32_t row : series) {
+    const RowOrigin& origin = rows.origins[row];
+    if (origin.has_small_part && origin.own_rows() > 0) return 0;
+    counts.push_back(origin.source_rows);
+  }
   std::ranges::sort(counts);
   const int32_t median = counts[counts.size() / 2];
-  return std::cmp_greater_equal(2 * std::ranges::count(counts, median), dates) ? median : 0;
+  const size_t agreeing = std::ranges::count(counts, median);
+  // Weekends with no rows are two dates in seven.
+  const bool has_regular_zeros = subject.source.fill_zeros != FillZeros::No &&
+                                 agreeing + 1 < dates && 5 * agreeing < 4 * dates;
+  return 2 * agreeing >= dates && !has_regular_zeros ? median : 0;
 }
 
 SourceRows with_parts_checked(const Subject& subject, SourceRows rows, ShapingReport& report) {
   const SourceDefinition& source = subject.source;
   if (source.guards.parts_missing >= 1) return rows;
   find_gaps_in_unlisted(subject, rows, report);
-  // Where an absent row is a zero, nothing is lacking.
-  if (!source.adds_up_repeats() || source.fill_zeros != FillZeros::No) return rows;
+  if (!source.adds_up_repeats() && source.fill_zeros == FillZeros::No) return rows;
   return with_sums_checked(subject, std::move(rows), report);
 }
 

@@ -46,19 +46,18 @@ void record_series(const Subject& subject, const SourceRows& all, ShapingReport&
     series.rows.resize(record.dates.size());
     if (keeps_values)
       series.values.resize(record.dates.size(), source.fill_zeros == FillZeros::No ? kNull : 0);
-    std::vector<int32_t> counts;
     for (const int32_t row : own) {
-      counts.push_back(rows.origins[row].source_rows);
       const size_t i = std::ranges::lower_bound(record.dates, dates[row]) - record.dates.begin();
       if (record.is_window() && record.dates[i] != dates[row]) continue;
-      series.rows[i] += counts.back();
+      series.rows[i] += rows.origins[row].source_rows;
       if (keeps_values) series.values[i] = rows.rows["observation"].number(row);
     }
-    if (source.fill_zeros != FillZeros::No || (!source.adds_up_repeats() && !unlisted[own[0]]))
-      continue;
+    const bool is_sum = source.adds_up_repeats() || source.fill_zeros != FillZeros::No;
+    if (!is_sum && !unlisted[own[0]]) continue;
     // An unlisted place may have few dates, and is not missed unless it has over half.
-    const int32_t usual = usual_count(counts, unlisted[own[0]] ? listed_dates + 1 : own.size());
-    if (usual > 0) series.usual_rows = std::max(usual, counts.back());
+    const int32_t usual =
+        usual_parts(subject, rows, own, unlisted[own[0]] ? listed_dates + 1 : own.size());
+    if (usual > 0) series.usual_rows = std::max(usual, rows.origins[own.back()].source_rows);
   }
 
   const Rows own = rows_if(rows.size(), [&](size_t row) { return !rows.origins[row].is_joined; });

@@ -79,8 +79,10 @@ SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups&
     int16_t magnitude = RowOrigin::kDelivered;
     int32_t source_rows = 0;
     bool is_joined = true;
+    bool has_small_part = false;
     for (const int32_t row : members[group]) {
       source_rows += parts.origins[row].own_rows();
+      has_small_part = has_small_part || parts.origins[row].has_small_part;
       is_joined = is_joined && parts.origins[row].is_joined;
       if (!optional[row] || !values.is_null(row)) terms.push_back(values.numbers()[row]);
       // The sum takes the place of its first row that the source gave.
@@ -91,6 +93,7 @@ SourceRows add_up(const Subject& subject, const SourceRows& parts, const Groups&
     origin.magnitude = magnitude;
     origin.source_rows = source_rows;
     origin.is_joined = is_joined;
+    origin.has_small_part = has_small_part;
     if (terms.size() > 1) origin.add_term(std::max(-terms.front(), terms.back()));
   }
   result.rows.set("observation", Column(values.type(), std::move(sums)));
