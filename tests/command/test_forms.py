@@ -1,6 +1,6 @@
 """Any form of a release gives the true weekly values, quietly; any damage gives them, or a word.
 
-Every pair of choices is tried. For all combinations of the main ones, which takes about an hour:
+Every pair of choices is tried. For all combinations of the main ones, which are some thousands:
 FORMS=all pytest -n2 tests/command/test_forms.py
 """
 
