@@ -31,9 +31,9 @@ class HubConfig {
   /// What `schema` would be without target-data.json.
   Schema inferred_schema(DatasetKind kind) const;
   /// The schema of a time series that has a date column; otherwise throws DataError.
-  /// The time series' series columns that are no target columns.
-  Names strata() const { return without(time_series().series_columns(), tasks().target_columns); }
   const Schema& time_series() const;
+  /// Its series columns that are no target columns.
+  Names strata() const { return without(time_series().series_columns(), tasks().target_columns); }
   const Definitions& definitions() const;
   /// That of admin.json, or else UTC: with a warning, if it is there and cannot be used.
   const TimeZone& time_zone() const;

@@ -178,11 +178,12 @@ std::span<const ShapingRecord> ShapingLog::of(const std::string& target,
   return found->second;
 }
 
-std::span<const ShapingRecord> ShapingLog::before(const ShapingRecord& record,
+std::span<const ShapingRecord> ShapingLog::before(const std::string& target,
+                                                  const std::string& source, Day day,
                                                   bool versioned) const {
-  const std::span<const ShapingRecord> own = of(record.target, record.source);
-  if (record.day == kNoDay) return own;
-  const Day last = versioned ? record.day - 1 : record.day;
+  const std::span<const ShapingRecord> own = of(target, source);
+  if (day == kNoDay) return own;
+  const Day last = versioned ? day - 1 : day;
   return {own.begin(), std::ranges::upper_bound(own, last, {}, &ShapingRecord::day)};
 }
 

@@ -76,8 +76,10 @@ class ShapingLog {
 
   /// Oldest first.
   std::span<const ShapingRecord> of(const std::string& target, const std::string& source) const;
-  /// Those on which a release builds. In an unversioned hub, that of the day itself is one.
-  std::span<const ShapingRecord> before(const ShapingRecord& record, bool versioned) const;
+  /// Those on which a release of `day` builds. In an unversioned hub, that of the day itself is
+  /// one.
+  std::span<const ShapingRecord> before(const std::string& target, const std::string& source,
+                                        Day day, bool versioned) const;
   bool is_changed_by(const ShapingRecord& record, bool versioned) const;
   /// By target, source and day.
   std::vector<const ShapingRecord*> all() const;

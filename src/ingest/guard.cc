@@ -24,7 +24,7 @@ constexpr std::array kGuards{guards::sources_agree,       guards::already_delive
 
 /// Nothing stored tells a filled zero from a delivered one, so none counts as a value.
 Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
-  if (input.source().fill_zeros == FillZeros::No) return stored;
+  if (!input.source().fills_zeros()) return stored;
   return stored.take(
       stored["observation"].rows_where([](const Value& value) { return value != Value(0); }));
 }

@@ -28,10 +28,7 @@ std::optional<std::vector<Day>> days_in(const HubConfig& config, const SourceDef
   if (as_of != kNoDay || !config.time_series().versioned() || !scope.has("as_of"))
     return std::vector{as_of};
   try {
-    const Column column = scope.column("as_of").compact();
-    std::vector<Day> days;
-    for (const Value& day : column.levels()) days.push_back(day.day());
-    return days;
+    return scope.column("as_of").distinct_days();
   } catch (const DataError&) {
     return std::nullopt;  // Mapping reports it, unless the filter drops the row.
   }

@@ -265,7 +265,7 @@ MappedRows map_rows(const HubConfig& config, const SourceDefinition& source, con
       fmt::format("{}: left out {} for which the filter has a missing value.",
                   table.place(undecided[0]).text(), count_of(std::ssize(undecided), "row"))};
   try {
-    if (source.fill_zeros != FillZeros::No && !kept.empty())
+    if (source.fills_zeros() && !kept.empty())
       add_undecided(map(kept + undecided).rows, kept.size(), undecided.size(), config.time_series(),
                     mapped.rows);
   } catch (const DataError&) {

@@ -14,6 +14,10 @@ inline Frame with_level(Frame series, const std::string& column, const Value& le
   return series.set(column, Column::constant(series[column].type(), level, series.size()));
 }
 
+inline Rows rows_of_level(const Frame& rows, const std::string& column, const Value& level) {
+  return rows[column].rows_where([&](const Value& one) { return one == level; });
+}
+
 /// Totals that are NA for want of a level.
 struct PartialTotals {
   /// The unit columns. A unit may repeat.

@@ -198,11 +198,12 @@ std::vector<Release> shape_all(const OpenHub& hub, std::vector<Unshaped> unshape
     if (!joins_up[i]) releases[i] = shape_and_check(hub, std::move(unshaped[i]), /*earlier=*/{});
     return nullptr;
   });
+  if (!contains(joins_up, true)) return releases;
   ShapingLog log = hub.store.log().shapings;
   for (const int32_t i : rows_flagged(joins_up)) {
     hub.context.check_interrupt();
     const Release& next = unshaped[i].release;
-    const auto earlier = log.before({next.as_of, next.target, next.source->name},
+    const auto earlier = log.before(next.target, next.source->name, next.as_of,
                                     hub.config.time_series().versioned());
     releases[i] = shape_and_check(hub, std::move(unshaped[i]), earlier);
     if (releases[i].shaping.is_recorded && refusal(releases[i].findings, {}).empty())

@@ -17,10 +17,8 @@ SourceRows rounded(SourceRows rows, int decimals) {
 }
 
 void reach_last_date(const Column& dates, ShapingRecord& record) {
-  const Column distinct = dates.compact();
-  for (const Value& date : distinct.levels()) {
-    if (date.day() > record.last_date()) record.dates = {date.day()};
-  }
+  const std::vector<Day> days = dates.distinct_days();
+  if (!days.empty() && days.back() > record.last_date()) record.dates = {days.back()};
 }
 
 SourceRows in_periods(const Subject& subject, const SourceRows& rows, ShapingReport& report) {
@@ -38,7 +36,7 @@ void require_totallable(const Subject& subject, const SourceRows& parts, const s
     fail_at({subject.config.definitions_name()}, "the time series has no column {} to total over.",
             quote(column));
   }
-  const Rows given = parts.rows[column].rows_where([&](const Value& one) { return one == level; });
+  const Rows given = rows_of_level(parts.rows, column, level);
   if (given.empty()) return;
   fail_at(parts.place(given[0]),
           "the source has {} {} already, which `totals` computes. Remove one, or filter it out.",
@@ -67,7 +65,7 @@ SourceRows shape_over_time(const Subject& subject, const SourceRows& all,
   if (source.kind == ReleaseKind::Window)
     report.record.start = subject.listed_dates(rows.rows).front();
   if (source.joins_up()) rows = joined_up(subject, rows, report);
-  const bool fills = source.fill_zeros != FillZeros::No;
+  const bool fills = source.fills_zeros();
   const DateRange filled = fills ? range_to_fill(subject, rows, report) : DateRange();
   if (source.settles_period() || !source.totals.empty())
     rows = with_periods(subject, std::move(rows), filled, report);
@@ -115,8 +113,7 @@ void close_record(const Subject& subject, Release& release) {
   report.record.oddities = hashes_of(report.oddities, subject.config);
   if (source.shares_total()) record_remainders(subject.config, release, report.record);
   report.is_recorded = source.drop_unlisted || source.adds_up_repeats() || source.joins_up() ||
-                       source.fill_zeros != FillZeros::No || source.shares_total() ||
-                       !report.oddities.empty();
+                       source.fills_zeros() || source.shares_total() || !report.oddities.empty();
 }
 
 void require_storable(const Subject& subject, const SourceRows& rows) {
@@ -167,7 +164,7 @@ ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows,
   const int64_t rows_read = report.tally.read() + std::ssize(rows);
   reach_last_date(rows.rows[schema.date_column], report.record);
 
-  if (source.fill_zeros != FillZeros::No) mark_small_parts(rows);
+  if (source.fills_zeros()) mark_small_parts(rows);
   look_at_codes(subject, rows, report);
   // With no total to add to, unlisted rows have no bearing, and their faults should have none.
   if (source.totals.empty()) rows = without_unlisted(subject, rows, report);

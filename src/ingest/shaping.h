@@ -62,7 +62,7 @@ void look_at_codes(const Subject& subject, const SourceRows& rows, ShapingReport
 SourceRows without_unlisted(const Subject& subject, const SourceRows& rows, ShapingReport& report);
 /// One row for each unit, as the source's `combine` says.
 SourceRows combine_repeats(const Subject& subject, const SourceRows& rows, ShapingReport& report);
-/// A window, with the rows before it that its first period needs.
+/// A window, with the rows before it that its first period needs. The record has its `start`.
 SourceRows joined_up(const Subject& subject, const SourceRows& window, ShapingReport& report);
 /// The dates between which zeros are filled. Finds the gaps that are unlikely to be zeros.
 DateRange range_to_fill(const Subject& subject, const SourceRows& rows, ShapingReport& report);

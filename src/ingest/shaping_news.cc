@@ -82,7 +82,7 @@ std::string change_of_parts(const Release& release, const ShapingRecord& before,
     return static_cast<double>(difference) >
            source.guards.parts_missing * static_cast<double>(whole);
   };
-  const bool fills = source.fill_zeros != FillZeros::No;
+  const bool fills = source.fills_zeros();
   // Other guards see a listed series go, or a single row.
   if (is_listed && (now.empty() || (!fills && !source.adds_up_repeats()))) return "";
   const bool starts_on_its_own = record.is_window() && is_listed && !fills;
@@ -177,7 +177,7 @@ Findings shaping_news(const HubConfig& config, const Release& release, const Sha
                       std::span<const Release> all_releases) {
   if (!release.shaping.is_recorded) return {};
   const bool versioned = config.time_series().versioned();
-  const auto earlier = log.before(release.record(), versioned);
+  const auto earlier = log.before(release.target, release.source->name, release.as_of, versioned);
   Findings findings =
       news_among(release.shaping.oddities, earlier.empty() ? nullptr : &earlier.back(), config);
   if (release.is_only_remembered()) findings.push_back(gives_no_value(release));

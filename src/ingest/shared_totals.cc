@@ -8,10 +8,6 @@
 namespace hubtarget {
 namespace {
 
-Rows rows_of_level(const Frame& rows, const std::string& column, const Value& level) {
-  return rows[column].rows_where([&](const Value& one) { return one == level; });
-}
-
 /// A sum that does not depend on the order of its terms.
 double sum_of(Numbers terms) {
   if (std::ranges::any_of(terms, [](double term) { return std::isnan(term); })) return kNull;

@@ -76,7 +76,7 @@ class VersionPlanner {
   /// done to its total is no change of its own.
   Frame as_compared(const ReleaseEdit& own) const {
     if (!edit_.shared_totals || !own.source().shares_total()) return own.delivered;
-    const ShapingRecord record = own.release->record();
+    const ShapingRecord& record = own.release->shaping.record;
     const auto logged = history_.log().shapings.of(record.target, record.source);
     const bool has_same_remainders = std::ranges::any_of(logged, [&](const ShapingRecord& one) {
       return (!schema_.versioned() || one.day == day_) && one.has_remainders_of(record);
@@ -93,7 +93,8 @@ class VersionPlanner {
     const ShapingRecord record = own.release->record();
     const ShapingLog& log = history_.log().shapings;
     return log.is_changed_by(record, schema_.versioned()) &&
-           (own.is_logged || !log.before(record, /*versioned=*/false).empty());
+           (own.is_logged ||
+            !log.before(record.target, record.source, record.day, /*versioned=*/false).empty());
   }
 
   void note_speakers() {

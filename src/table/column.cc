@@ -126,6 +126,14 @@ Column Column::with_type(Type type) const {
   return result;
 }
 
+std::vector<Day> Column::distinct_days() const {
+  const Column distinct = compact();
+  std::vector<Day> days;
+  for (const Value& level : distinct.levels()) days.push_back(level.day());
+  std::ranges::sort(days);
+  return days;
+}
+
 std::vector<Day> Column::days() const {
   std::vector<Day> result;
   if (is_coded()) {

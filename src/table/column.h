@@ -104,6 +104,8 @@ class Column {
   /// The same values under another numeric, date or logical type.
   Column with_type(Type type) const;
   std::vector<Day> days() const;
+  /// Ascending, with kNoDay first if any is null.
+  std::vector<Day> distinct_days() const;
   /// The given rows; kNoRow, or any other negative number, gives null.
   Column take(std::span<const int32_t> rows) const;
   /// The column with null in these rows.

@@ -79,7 +79,7 @@ struct GuardSettings {
   std::optional<double> stale;
   /// The share of series that may lack the newest date.
   double newest_date_missing = 0.2;
-  /// The share of a series' stored values that it may lose, or of its new dates that it may skip.
+  /// The share of a series' stored values that it may lose. From 1 on, it may skip dates too.
   double values_missing = 0;
   /// The share by which the rows behind a sum or mean may differ from their usual number.
   double parts_missing = 0;
@@ -128,8 +128,9 @@ struct SourceDefinition {
   std::optional<Dating> dating;
 
   bool adds_up_repeats() const { return combine == Combine::Sum || combine == Combine::Mean; }
+  bool fills_zeros() const { return fill_zeros != FillZeros::No; }
   /// Whether it has a step that must know what its rows measure.
-  bool needs_period() const { return cumulative || fill_zeros != FillZeros::No || weeks; }
+  bool needs_period() const { return cumulative || fills_zeros() || weeks; }
   /// Whether shaping settles that, and not the version that the rows go into.
   bool settles_period() const { return needs_period() || period; }
   /// Whether it has a step that goes by date, and so needs all the rows of a period.

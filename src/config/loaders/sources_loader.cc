@@ -168,7 +168,7 @@ class SourceLoader {
       source.fill_zeros = read_choice<FillZeros>(
           *fill,
           {{"false", FillZeros::No}, {"true", FillZeros::Held}, {"tasks", FillZeros::Listed}});
-      if (source.cumulative && source.fill_zeros != FillZeros::No)
+      if (source.cumulative && source.fills_zeros())
         fill->fail("An absent cumulative count is not zero. Remove this, or `cumulative`.");
     }
     if (const Yaml* last_day = yaml_.find("weekly_total")) read_weeks(*last_day, /*is_mean=*/false);

@@ -53,7 +53,7 @@ Ends ends_of(const Frame& rows, const HubConfig& config, TimeUnit unit) {
 std::vector<bool> was_steady(const GuardInput& input, const Frame& values, const Ends& ends) {
   constexpr int kPeriods = 3;
   std::vector<bool> steady(ends.series.size(), true);
-  if (input.source().fill_zeros == FillZeros::No) return steady;
+  if (!input.source().fills_zeros()) return steady;
   for (int back = 1; back <= kPeriods; ++back) {
     std::vector<Day> dates;
     for (const Day newest : ends.newest) dates.push_back(shift(newest, -back, input.period()));
@@ -88,8 +88,8 @@ Findings newest_date_missing(const GuardInput& input) {
   for (int32_t row = 0; std::cmp_less(row, now.series.size()); ++row) {
     const bool lagged = counterpart[row] != kNoRow && before.lags(counterpart[row]);
     const bool is_long_behind = now.lags(row) && now.last[row] < now.newest[row] - days_until_ended;
-    const bool never_began = counterpart[row] == kNoRow && now.last[row] == kNoDay &&
-                             input.source().fill_zeros == FillZeros::No;
+    const bool never_began =
+        counterpart[row] == kNoRow && now.last[row] == kNoDay && !input.source().fills_zeros();
     const bool has_ended = lagged && (is_long_behind || input.had_lapsed(ids[row]));
     if (has_ended || never_began) continue;
     ++running;

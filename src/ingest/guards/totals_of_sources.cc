@@ -9,8 +9,7 @@ namespace {
 Findings undeclared(const GuardInput& input, const std::string& column, const Value& level) {
   const HubConfig& config = input.hub.config;
   const Frame& series = input.release().series;
-  const Frame totals =
-      series.take(series[column].rows_where([&](const Value& one) { return one == level; }));
+  const Frame totals = series.take(rows_of_level(series, column, level));
   const Frame levels = levels_of_all_sources(config, input.release().target, totals, column);
   const std::vector<Owner> owners =
       owners_of(config, input.source(), input.release().target, levels);
@@ -40,7 +39,7 @@ Findings lacking_levels(const GuardInput& input) {
   const Day newest = std::ranges::max(totals.rows[schema.date_column].days());
   const Day known_until =
       known.size() == 0 ? kNoDay : std::ranges::max(known[schema.date_column].days());
-  const auto is_awaited = [](Day date, Day last) { return date > last - 7; };
+  const auto is_awaited = [](Day date, Day last) { return date > last - kDaysInWeek; };
   const Rows news = rows_if(partial.size(), [&](size_t row) {
     const Day date = partial[schema.date_column].day(row);
     const bool was_known = before[row] != kNoRow;

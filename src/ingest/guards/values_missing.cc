@@ -11,8 +11,7 @@ Findings newly_lost(const GuardInput& input, const Succession& step) {
   const Column before = step.earlier["observation"].plain();
   const Column after = step.later["observation"].take(step.counterpart).plain();
   // Where zeros are left out, a late report can hide that a part has gone. Only the sum shows it.
-  const bool hides_parts =
-      input.source().fill_zeros != FillZeros::No && input.source().adds_up_repeats();
+  const bool hides_parts = input.source().fills_zeros() && input.source().adds_up_repeats();
   Rows lost = rows_if(before.size(), [&](size_t row) {
     const double fall = before.numbers()[row] - after.numbers()[row];
     if (hides_parts && fall >= kUnlikelyToVanish && fall > after.numbers()[row]) return true;
@@ -37,9 +36,13 @@ Findings newly_lost(const GuardInput& input, const Succession& step) {
   const int32_t row =
       std::ranges::max(lost, {}, [&](int32_t one) { return std::abs(before.numbers()[one]); });
   const int32_t now = step.counterpart[row];
-  std::string fate =
-      now == kNoRow ? "has no row" : "is " + input.own.rows["observation"].format(now);
-  if (fate == "is 0" && after.is_null(row)) fate = "is a filled zero";
+  std::string fate = "has no row";
+  if (now != kNoRow) {
+    const Column& values = input.own.rows["observation"];
+    // The succession has NA for a filled zero.
+    fate = after.is_null(row) && !values.is_null(now) ? "is a filled zero"
+                                                      : "is " + values.format(now);
+  }
   return {{Severity::Warning,
            fmt::format("{} loses {} {}, of {}. {} was {}, and {}.", step.subject,
                        count_of(std::ssize(lost), "value"), step.against,

@@ -11,7 +11,7 @@ Frame rows_gone(const GuardInput& input) {
   const Schema& schema = input.schema();
   if (!schema.versioned() || input.previous_day == kNoDay) return input.previous.take(Rows{});
   // The first succession has matched them already, unless it left out what may be filled zeros.
-  const bool is_matched = input.source().fill_zeros == FillZeros::No;
+  const bool is_matched = !input.source().fills_zeros();
   const Rows lost = is_matched ? unmatched(input.successions.front().counterpart)
                                : unmatched(match_rows(input.previous, input.own.rows, schema.unit));
   return input.previous.take(lost).set(

@@ -37,12 +37,12 @@ std::set<std::string> codes_of(const Subject& subject, const Frame& unlisted) {
 /// "12 of the 40 (30%) that all rows have on 2025-01-04", for the rows like `row` on its date.
 std::string share_of(const Subject& subject, const Frame& rows, const std::string& column,
                      int32_t row) {
-  const Column& dates = rows[subject.schema.date_column];
+  const std::string& date_column = subject.schema.date_column;
+  const Column& dates = rows[date_column];
   const Column& values = rows["observation"];
   double own = 0;
   double all = 0;
-  for (const int32_t other :
-       dates.rows_where([&](const Value& day) { return day == dates.at(row); })) {
+  for (const int32_t other : rows_of_level(rows, date_column, dates.at(row))) {
     if (values.is_null(other)) continue;
     all += values.number(other);
     if (rows[column].same(other, row)) own += values.number(other);
@@ -78,8 +78,7 @@ void find_rows_with_no_code(const Subject& subject, const SourceRows& rows, cons
   };
   const std::string advice = fmt::format(
       "They {}, so a place may lack them. Give them a code in the source's `columns`, or leave "
-      "them "
-      "out with its `filter`.",
+      "them out with its `filter`.",
       subject.source.totals.empty() ? "are left out" : "count only in the totals");
   report.oddities.push_back(
       Oddity::of(subject.schema, blank ? "blank code" : "no code", units, describe, advice));

@@ -7,8 +7,9 @@ namespace {
 
 /// A gap is *lone* if it is so many times the usual one.
 constexpr int kLoneGap = 10;
-/// A lone gap of more days than these is odd, and is not filled.
+/// A lone gap of more days than these is odd.
 constexpr int kOddDays = 60;
+/// And one of more than these is not filled.
 constexpr int kStrayDays = 366;
 /// With so many rows in each period around it, an empty week is no chance.
 constexpr int64_t kManyRows = 5;

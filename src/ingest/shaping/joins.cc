@@ -19,7 +19,7 @@ std::vector<size_t> rows_to_join(const ShapingRecord& record, const SeriesRecord
   if (source.weeks)
     from =
         week_ending(start, source.weeks->last_weekday) - kDaysInWeek + (source.cumulative ? 0 : 1);
-  const bool fills = source.fill_zeros != FillZeros::No;
+  const bool fills = source.fills_zeros();
   std::vector<size_t> positions;
   Day next = start;
   for (size_t i = std::ranges::lower_bound(record.dates, start) - record.dates.begin();
@@ -60,13 +60,13 @@ namespace {
 
 class Joiner {
  public:
-  Joiner(const Subject& subject, const SourceRows& window)
+  Joiner(const Subject& subject, const SourceRows& window, Day start)
       : subject_(subject),
         schema_(subject.schema),
         window_(window),
         strata_(subject.config.strata()),
-        fills_(subject.source.fill_zeros != FillZeros::No),
-        start_(subject.listed_dates(window.rows).front()) {}
+        fills_(subject.source.fills_zeros()),
+        start_(start) {}
 
   SourceRows rows() {
     const Frame strata = window_.rows.select(strata_);
@@ -219,7 +219,7 @@ SourceRows joined_up(const Subject& subject, const SourceRows& window, ShapingRe
   if (subject.earlier.empty()) return window;
   if (subject.source.cumulative) find_restated_totals(subject, window, report);
   if (subject.source.weeks) find_days_between(subject, window, report);
-  return Joiner(subject, window).rows();
+  return Joiner(subject, window, report.record.start).rows();
 }
 
 }  // namespace shaping

@@ -61,7 +61,7 @@ SourceRows with_sums_checked(const Subject& subject, SourceRows sums, ShapingRep
                            count_of(parts[row], "row"), expected[row],
                            contains(unusable, row) ? ". So it is NA" : "");
       },
-      source.cumulative || source.fill_zeros != FillZeros::No
+      source.cumulative || source.fills_zeros()
           ? "If parts come and go, raise `parts_missing` under the source's `guards`."
           : "If an absent row is a zero, give the source `fill_zeros`.",
       report);
@@ -96,7 +96,7 @@ void find_gaps_in_unlisted(const Subject& subject, const SourceRows& rows, Shapi
     const size_t wanted = absent.size();
     for (const int32_t row : series) absent.erase(dates[row]);
     const bool is_sparse = !listed.empty() && 2 * absent.size() >= wanted;
-    if (is_sparse || subject.source.fill_zeros != FillZeros::No) absent.clear();
+    if (is_sparse || subject.source.fills_zeros()) absent.clear();
     for (const int32_t row : series) {
       if (rows.rows["observation"].is_null(row) && !rows.origins[row].is_joined)
         absent.insert(dates[row]);
@@ -133,8 +133,8 @@ int32_t usual_parts(const Subject& subject, const SourceRows& rows, const Rows& 
   const int32_t median = counts[counts.size() / 2];
   const size_t agreeing = std::ranges::count(counts, median);
   // Weekends with no rows are two dates in seven.
-  const bool has_regular_zeros = subject.source.fill_zeros != FillZeros::No &&
-                                 agreeing + 1 < dates && 5 * agreeing < 4 * dates;
+  const bool has_regular_zeros =
+      subject.source.fills_zeros() && agreeing + 1 < dates && 5 * agreeing < 4 * dates;
   return 2 * agreeing >= dates && !has_regular_zeros ? median : 0;
 }
 
@@ -142,7 +142,7 @@ SourceRows with_parts_checked(const Subject& subject, SourceRows rows, ShapingRe
   const SourceDefinition& source = subject.source;
   if (source.guards.parts_missing >= 1) return rows;
   find_gaps_in_unlisted(subject, rows, report);
-  if (!source.adds_up_repeats() && source.fill_zeros == FillZeros::No) return rows;
+  if (!source.adds_up_repeats() && !source.fills_zeros()) return rows;
   return with_sums_checked(subject, std::move(rows), report);
 }
 

@@ -117,7 +117,7 @@ void settle_each_series(const Subject& subject, SourceRows& rows) {
 SourceRows with_periods(const Subject& subject, SourceRows rows, DateRange filled,
                         ShapingReport& report) {
   const SourceDefinition& source = subject.source;
-  const bool fills = source.fill_zeros != FillZeros::No;
+  const bool fills = source.fills_zeros();
   if (!source.period && !source.weeks && !fills) {
     settle_each_series(subject, rows);
     return rows;

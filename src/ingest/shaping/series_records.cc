@@ -10,10 +10,7 @@ namespace {
 std::vector<Day> dates_to_record(const Column& all, bool is_window) {
   const ptrdiff_t first = is_window ? 22 : 0;
   const ptrdiff_t last = is_window ? 42 : 21;
-  std::vector<Day> dates;
-  const Column distinct = all.compact();
-  for (const Value& date : distinct.levels()) dates.push_back(date.day());
-  std::ranges::sort(dates);
+  std::vector<Day> dates = all.distinct_days();
   if (std::ssize(dates) > first + last) dates.erase(dates.begin() + first, dates.end() - last);
   return dates;
 }
@@ -21,8 +18,8 @@ std::vector<Day> dates_to_record(const Column& all, bool is_window) {
 /// The stored values show what became of any other series.
 std::vector<bool> rows_to_record(const Subject& subject, const Frame& rows) {
   const SourceDefinition& source = subject.source;
-  const bool hides_rows = source.adds_up_repeats() || source.joins_up() ||
-                          (source.fill_zeros != FillZeros::No && source.weeks);
+  const bool hides_rows =
+      source.adds_up_repeats() || source.joins_up() || (source.fills_zeros() && source.weeks);
   return hides_rows ? std::vector(rows.size(), true) : subject.only_in_totals(rows);
 }
 
@@ -34,7 +31,7 @@ void record_series(const Subject& subject, const SourceRows& all, ShapingReport&
   const SourceRows rows = all.take(rows_flagged(rows_to_record(subject, all.rows)));
   if (rows.size() == 0) return;
   ShapingRecord& record = report.record;
-  if (record.is_window() || source.fill_zeros != FillZeros::No)
+  if (record.is_window() || source.fills_zeros())
     record.dates = dates_to_record(all.rows[date_column], record.is_window());
   const bool keeps_values = record.is_window() && (source.cumulative || source.weeks);
   const size_t listed_dates = subject.listed_dates(all.rows).size();
@@ -44,15 +41,14 @@ void record_series(const Subject& subject, const SourceRows& all, ShapingReport&
   for (const Rows& own : subject.by_series(rows.rows)) {
     SeriesRecord& series = record.series[levels_of(strata, own[0])];
     series.rows.resize(record.dates.size());
-    if (keeps_values)
-      series.values.resize(record.dates.size(), source.fill_zeros == FillZeros::No ? kNull : 0);
+    if (keeps_values) series.values.resize(record.dates.size(), source.fills_zeros() ? 0 : kNull);
     for (const int32_t row : own) {
       const size_t i = std::ranges::lower_bound(record.dates, dates[row]) - record.dates.begin();
       if (record.is_window() && record.dates[i] != dates[row]) continue;
       series.rows[i] += rows.origins[row].source_rows;
       if (keeps_values) series.values[i] = rows.rows["observation"].number(row);
     }
-    const bool is_sum = source.adds_up_repeats() || source.fill_zeros != FillZeros::No;
+    const bool is_sum = source.adds_up_repeats() || source.fills_zeros();
     if (!is_sum && !unlisted[own[0]]) continue;
     // An unlisted place may have few dates, and is not missed unless it has over half.
     const int32_t usual =

@@ -56,18 +56,14 @@ std::vector<Rows> Subject::by_series(const Frame& rows) const {
 std::vector<Day> Subject::listed_dates(const Frame& rows) const {
   const Rows listed = rows_flagged(unlisted(rows), false);
   const Column& all = rows[schema.date_column];
-  const Column distinct = (listed.empty() ? all : all.take(listed)).compact();
-  std::vector<Day> dates;
-  for (const Value& date : distinct.levels()) dates.push_back(date.day());
-  std::ranges::sort(dates);
-  return dates;
+  return (listed.empty() ? all : all.take(listed)).distinct_days();
 }
 
 void Subject::find_odd(const SourceRows& rows, Rows odd, std::string kind,
                        const std::function<std::string(int32_t)>& fault, std::string advice,
                        ShapingReport& report) const {
-  for (const std::string& column :
-       source.drop_unlisted&& target != nullptr ? config.strata() : Names()) {
+  const bool may_have_blanks = source.drop_unlisted && target != nullptr;
+  for (const std::string& column : may_have_blanks ? config.strata() : Names()) {
     if (!config.tasks().listed.at(column).contains(Value()))
       std::erase_if(odd, [&](int32_t row) { return rows.rows[column].is_null(row); });
   }
