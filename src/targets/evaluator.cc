@@ -211,38 +211,6 @@ Column TargetScope::lag(const Expr& call) {
                  [&](TargetScope& scope) { return scope.evaluate(call.args[0]).take(dated); });
 }
 
-void TargetScope::apply_freeze() {
-  const Freeze freeze = definition_->freeze.value();
-  // The date of a seasonal target is the end of its window.
-  const std::vector<DateRange> windows =
-      definition_->over.empty() ? std::vector<DateRange>(size()) : window_ranges();
-  frozen_on_.assign(size(), kLatest);
-  for (size_t row = 0; row < size(); ++row) {
-    Day start = freeze.after_round ? points_.round[row] : points_.date[row];
-    if (start == kNoDay && !freeze.after_round) start = windows[row].to;
-    if (start == kNoDay) {
-      veto(row, Cause::NoDate);
-    } else if (start + freeze.days <= std::min(known_by_[row], observations_.last_day())) {
-      known_by_[row] = start + freeze.days;
-      frozen_on_[row] = known_by_[row];
-    } else if (definition_->provisional) {
-      caveats_[row].provisional = true;
-    } else {
-      blame(row, Cause::NotFrozen);
-      awaited_[row] = points_.date[row] != kNoDay ? points_.date[row] : kLatest;
-    }
-  }
-}
-
-void TargetScope::note_early_freezes() {
-  for (size_t row = 0; row < size(); ++row) {
-    const Day confirmed = freshness_[row].confirmed;
-    if (frozen_on_[row] == kLatest || confirmed == kNoDay) continue;
-    if (frozen_on_[row] - confirmed > usual_gap(definition_->period))
-      caveats_[row].frozen_early = true;
-  }
-}
-
 /// A condition that cannot be decided for want of an input leaves the point without a category,
 /// even if an earlier one holds.
 Column TargetScope::categorise() {
@@ -272,10 +240,14 @@ Column TargetScope::categorise() {
   return Column::of(Type::Text, names).take(chosen);
 }
 
+Column TargetScope::formula_value() {
+  return definition_->value ? evaluate(*definition_->value) : categorise();
+}
+
 Column TargetScope::outcome() {
   const bool is_frozen = freezes_ && definition_->freeze;
   if (is_frozen) apply_freeze();
-  const Column value = definition_->value ? evaluate(*definition_->value) : categorise();
+  const Column value = formula_value();
   if (is_frozen) note_early_freezes();
   if (definition_->partial_periods == PartialPeriods::Omit) {
     for (size_t row = 0; row < size(); ++row) {

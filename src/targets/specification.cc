@@ -152,7 +152,9 @@ std::string oracle_rules(const TargetDefinition& definition) {
         "{}, which does not.\n\n",
         definition.bins->closed_left ? "lower" : "upper", format_number(definition.bins->limit));
   }
-  if (definition.freeze) {
+  if (definition.freeze && definition.freeze->at_first_report) {
+    text += "The value is the one that was first reported, once its period had ended.\n\n";
+  } else if (definition.freeze) {
     text += fmt::format("The value is the one known {} after {}.\n\n",
                         count_of(definition.freeze->days, "day"),
                         definition.freeze->after_round ? "the round's date" : "its date");

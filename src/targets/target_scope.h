@@ -57,12 +57,18 @@ class TargetScope final : public Scope {
   void record(const std::string& step, const Column& result);
 
   Column other_target(const TargetDefinition& other);
-  void apply_freeze();
-  void note_early_freezes();
+  /// The outcome as known on each point's day, before anything is withheld.
+  Column formula_value();
   Column categorise();
   Column choose_branch(const Expr& call);
   Column coalesce(const Expr& call);
   Column lag(const Expr& call);
+
+  // In freezes.cc.
+  void apply_freeze();
+  void await_freeze(size_t row);
+  void freeze_at_first_report(const std::vector<Day>& starts);
+  void note_early_freezes();
 
   // In strata_totals.cc.
   /// The parts of each point's total, each with that point and with its own level of the stratum.

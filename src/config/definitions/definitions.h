@@ -24,6 +24,8 @@ struct Bins {
 struct Freeze {
   int days = 0;
   bool after_round = false;
+  /// In place of those: the one that was first known, once its period had ended.
+  bool at_first_report = false;
 };
 
 /// How the values of a series that is finer than its target give the value of one period.

@@ -48,9 +48,14 @@ Expr read_target_date(const Yaml& yaml, Loader& loader) {
 }
 
 Freeze read_freeze(const Yaml& yaml, const Schema& time_series) {
-  yaml.allow_only({"days", "after"});
   if (!time_series.versioned())
     yaml.fail_key("Only a versioned time series can say what was known on a day. Remove this.");
+  if (yaml.is_scalar()) {
+    if (yaml.text() != "as first reported")
+      yaml.fail("This is `as first reported`, or has the `days`, as in {days: 28}.");
+    return {.at_first_report = true};
+  }
+  yaml.allow_only({"days", "after"});
   Freeze freeze{.days = yaml.at("days").integer(0, 100'000)};
   if (const Yaml* after = yaml.find("after"))
     freeze.after_round = read_choice<bool>(*after, {{"date", false}, {"round", true}});
