@@ -11,6 +11,24 @@ class Runner {
   Runner(Arguments& arguments, Terminal& terminal)
       : arguments_(arguments), terminal_(terminal), hub_(arguments.hub, arguments.hub_options) {}
 
+  /// Call it before the command, so that a wrong path stops that before it writes.
+  void check_outputs(const std::string& command) {
+    if (command == "report" && arguments_.output.empty()) arguments_.output = "report.html";
+    std::vector<std::string> inputs{
+        arguments_.join.model_output, arguments_.score.forecasts.model_output,
+        arguments_.score.outliers, arguments_.report.model_output, arguments_.report.outliers};
+    // With --git-path, --from names a repository, of which only the history is read.
+    if (arguments_.ingest.git_path.empty())
+      inputs.insert(inputs.end(), arguments_.ingest.from.begin(), arguments_.ingest.from.end());
+    hub_.check_output({.path = arguments_.output,
+                       .dataset = command == "oracle" ? "oracle-output" : "",
+                       .inputs = inputs});
+    for (const auto& [flag, path] :
+         {std::pair("--types", arguments_.types), std::pair("--markdown", arguments_.markdown),
+          std::pair("--failures", arguments_.failures)})
+      hub_.check_output({.path = path, .flag = flag, .inputs = inputs});
+  }
+
   int update() { return summarise(hub_.update(ingest_options())); }
   int ingest() { return summarise(hub_.ingest(ingest_options())); }
   int init() { return summarise(hub_.init(arguments_.init)); }
@@ -84,7 +102,6 @@ class Runner {
   int explain() { return print(hub_.explain(arguments_.targets)); }
 
   int report() {
-    if (arguments_.output.empty()) arguments_.output = "report.html";
     print(hub_.report(arguments_.report));
     if (arguments_.output != "-" && !arguments_.quiet)
       terminal_.print("Wrote " + arguments_.output + ".\n");
@@ -151,6 +168,7 @@ int run(const std::string& command, Arguments& arguments, Terminal& terminal) {
       {"report", &Runner::report},   {"dashboard", &Runner::dashboard}};
   terminal.attach(arguments.hub_options, arguments.quiet);
   Runner runner(arguments, terminal);
+  runner.check_outputs(command);
   return (runner.*commands.at(command))();
 }
 

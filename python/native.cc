@@ -231,7 +231,14 @@ void bind_hub(nb::module_& m) {
       .def("score", with_keywords(&Hub::score))
       .def("report", with_keywords(&Hub::report))
       .def("dashboard", with_keywords(&Hub::dashboard))
-      .def("derive_oracle", derive_oracle);
+      .def("derive_oracle", derive_oracle)
+      .def(
+          "check_output",
+          [](const Hub& hub, const std::string& path, const std::string& flag,
+             const std::vector<std::string>& inputs) {
+            hub.check_output({.path = path, .flag = flag, .inputs = inputs});
+          },
+          nb::call_guard<nb::gil_scoped_release>());
 }
 
 }  // namespace

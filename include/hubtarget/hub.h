@@ -60,6 +60,10 @@ class HUBTARGET_API Hub {
   /// Writes the data files of the hub's hubverse dashboard. The hub itself is only read.
   Summary dashboard(const DashboardOptions& options) const;
 
+  /// Throws UsageError if writing there would replace a dataset, a config file, the delivery log, a
+  /// source's file, model output or an input.
+  void check_output(const OutputPath& output) const;
+
  private:
   struct State;
   std::shared_ptr<State> state_;

@@ -238,6 +238,17 @@ struct DashboardOptions {
   bool dry_run = false;
 };
 
+/// A file to which a command's result is about to be written.
+struct OutputPath {
+  std::string path;
+  /// The flag that names it, for the message.
+  std::string flag = "--output";
+  /// "oracle-output" if it gets the oracle, which may then replace the hub's own.
+  std::string dataset;
+  /// The files and folders that the command is given to read.
+  std::vector<std::string> inputs;
+};
+
 struct WriteOptions {
   /// "csv", "parquet", "jsonl", "arrow" or "table". By default the path's extension decides.
   std::string format;

@@ -91,6 +91,8 @@ class Hub:
     ) -> Validation:
         """Check the config and both datasets. Faults are results, not exceptions."""
         given = keywords(locals(), "failures") | {"all_examples": failures is not None}
+        if failures is not None:
+            self._hub.check_output(text(failures), "--failures", [])
         result = call(self._hub.validate, given)
         if failures is not None:
             result.failures().write(text(failures))
@@ -224,7 +226,11 @@ class Hub:
         skip_observed: bool = False,
     ) -> str:
         """One self-contained HTML page, which is also written to ``output`` if that is given."""
-        page = call(self._hub.report, keywords(locals(), "output"))
+        given = keywords(locals(), "output")
+        if output is not None:
+            inputs = [text(path) for path in (model_output, outliers) if path is not None]
+            self._hub.check_output(text(output), "--output", inputs)
+        page = call(self._hub.report, given)
         if output is not None:
             _native.write_text(text(output), page)
         return page

@@ -10,6 +10,7 @@
 #include "maintain/maintain.h"
 #include "report/releases.h"
 #include "report/report.h"
+#include "storage/output_path.h"
 #include "targets/listing.h"
 #include "targets/oracle.h"
 #include "validate/dataset_checks.h"
@@ -174,6 +175,17 @@ std::string Hub::report(const ReportOptions& options) const {
 Summary Hub::dashboard(const DashboardOptions& options) const {
   return state_->run(Access::Read, [&](const OpenHub& hub) {
     return hubtarget::dashboard(hub, options, state_->cache());
+  });
+}
+
+void Hub::check_output(const OutputPath& output) const {
+  if (output.path.empty() || output.path == "-") return;
+  // The command itself will give any messages.
+  State silent{state_->address, state_->options};
+  silent.options.on_message = nullptr;
+  silent.run(Access::Read, [&](const OpenHub& hub) {
+    require_harmless(hub, output);
+    return true;
   });
 }
 

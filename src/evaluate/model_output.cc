@@ -24,13 +24,6 @@ bool has_model_in_name(const std::string& name) {
   return round_in_name(name) != kNoDay && name.size() > kModelStart;
 }
 
-std::string declared_folder(const Folder& hub) {
-  const std::optional<Json> admin = read_admin(hub);
-  std::string folder = admin ? admin->text_or("model_output_dir", "model-output") : "model-output";
-  while (folder.ends_with('/')) folder.pop_back();
-  return folder;
-}
-
 using SubmissionOpener = std::unique_ptr<TableReader> (*)(const File&);
 
 /// Null for a file that holds no table, such as a README.
@@ -115,7 +108,7 @@ ModelOutput::ModelOutput(const OpenHub& hub, const JoinOptions& options)
 void ModelOutput::list_files() {
   if (!options_.model_output.empty())
     elsewhere_ = Folder::open(options_.model_output, hub_.context.options());
-  const std::string root = elsewhere_ ? "" : declared_folder(hub_.store.folder());
+  const std::string root = elsewhere_ ? "" : model_output_folder(hub_.store.folder());
   const std::optional<ColumnSpec> round_column = dated_round_column(hub_.config.tasks());
   // For each model and round that has partitions, its position in `files_`.
   std::map<std::pair<std::string, Day>, size_t> partitioned;
@@ -226,7 +219,7 @@ Frame ModelOutput::read_table() const {
 
 void ModelOutput::read_files(const std::function<Finish(const Frame&)>& work) const {
   if (!has_files_) {
-    fail_at({elsewhere_ ? options_.model_output : declared_folder(hub_.store.folder())},
+    fail_at({elsewhere_ ? options_.model_output : model_output_folder(hub_.store.folder())},
             "there is no model output. Give its folder with --model-output.");
   }
   Names unreadable;

@@ -194,6 +194,12 @@ Findings run_guards(GuardInput input) {
   return findings;
 }
 
+bool is_far_ahead(const HubConfig& config, Day as_of) {
+  // The hub's zone is asked for only where it can matter, since a fault in it is a warning.
+  return as_of >= TimeZone().today() + kDaysInWeek &&
+         as_of > config.time_zone().today() + kDaysInWeek;
+}
+
 double usual_delay(TimeUnit period) {
   switch (period) {
     case TimeUnit::Daily: return 10;

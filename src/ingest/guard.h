@@ -97,6 +97,8 @@ Findings version_checks(const GuardInput& input);
 /// After a smaller count than this, a zero from `fill_zeros` may well be true.
 inline constexpr double kUnlikelyToVanish = 10;
 
+/// Whether a day of release is over a week in the future, as with a mistyped year.
+bool is_far_ahead(const HubConfig& config, Day as_of);
 /// The days by which a release may lag, where its source does not say.
 double usual_delay(TimeUnit period);
 /// "version of 2025-01-08", or "versions of" a list.

@@ -90,10 +90,7 @@ class Mapper {
 
   /// The columns that are the same for every outcome.
   Frame shared_columns(Day as_of) {
-    const auto gives_attribute = [&](const auto& entry) { return is_attribute(entry.first); };
-    const bool only_attributes = source_.wide.empty()
-                                     ? is_attribute(source_.target)
-                                     : std::ranges::all_of(source_.wide, gives_attribute);
+    const bool only_attributes = source_.gives_only_attributes(tasks_);
     Frame rows(table_.size());
     if (source_.wide.empty()) rows.set("observation", scope_.column("observation"));
     for (const std::string& column : without(schema_.unit, tasks_.target_columns)) {

@@ -141,9 +141,47 @@ void SourceScope::require_column(const std::string& name, const std::string& pur
   } else {
     advice = format_message("Say which source this is with --source: {}.", list_of(sources));
   }
-  fail_at(table_.header_place(), "there is no column {}{}.{} The columns are: {}. {}", quote(name),
-          purpose == name ? "" : " for " + printable(purpose), did_you_mean(name, table_.header()),
+  const auto described = [&](const MissingColumn& column) {
+    return fmt::format("no column {}{}.{}", quote(column.name),
+                       column.purpose == column.name ? "" : " for " + printable(column.purpose),
+                       did_you_mean(column.name, table_.header()));
+  };
+  std::string faults = described({name, purpose});
+  Names told{name};
+  for (const MissingColumn& other : missing_columns()) {
+    if (!contains(told, other.name)) faults += " There is " + described(other);
+    told.push_back(other.name);
+  }
+  fail_at(table_.header_place(), "there is {} The columns are: {}. {}", faults,
           list_of(without(table_.header(), table_.unnamed()) + table_.unnamed()), advice);
+}
+
+std::vector<SourceScope::MissingColumn> SourceScope::missing_columns() const {
+  std::vector<MissingColumn> missing;
+  const auto look_in_formula = [&](const std::optional<Expr>& formula, const std::string& purpose) {
+    for (const std::string& name : names_in(formula)) {
+      const bool is_hub_column = schema_.has(name) && name != purpose && has(name);
+      if (!table_.has(name) && !is_hub_column && name != "season" && name != "as_of")
+        missing.push_back({name, purpose});
+    }
+  };
+  const auto look_in = [&](const ColumnOrigin& origin, const std::string& purpose) {
+    if (table_.has(origin.text)) return;
+    if (origin.formula) look_in_formula(origin.formula, purpose);
+    else missing.push_back({origin.text, purpose});
+  };
+  for (const auto& [column, origin] : source_.columns) look_in(origin, column);
+  for (const auto& [target, origin] : source_.wide) look_in(origin, target);
+  look_in_formula(source_.filter, "the filter");
+
+  Names required;
+  if (!source_.gives_only_attributes(config_.tasks()))
+    required = without(schema_.unit, config_.tasks().target_columns);
+  if (source_.wide.empty()) required.emplace_back("observation");
+  for (const std::string& column : required) {
+    if (!has(column)) missing.push_back({column, column});
+  }
+  return missing;
 }
 
 Column SourceScope::named(const Expr& name) {

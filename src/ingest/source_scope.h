@@ -10,7 +10,7 @@ namespace hubtarget {
 /// Rows in which a look-up found nothing, and so left a value missing.
 struct LookupMiss {
   std::string formula;
-  /// With a column for each key of the table, and the season if that matters.
+  /// With a column for each key of the table, and the season or date if that matters.
   Frame keys;
   Rows rows;
 };
@@ -52,7 +52,13 @@ class SourceScope final : public Scope {
   /// For cells of `type` that go into the hub's column `filled`, which may be empty.
   CellHints hints_for(Type type, const std::string& filled) const;
   Column as_spec(const Column& column, const ColumnSpec& spec) const;
+  /// Its error names all the `missing_columns`, so that one run shows all that must be mended.
   void require_column(const std::string& name, const std::string& purpose) const;
+  struct MissingColumn {
+    std::string name;
+    std::string purpose;
+  };
+  std::vector<MissingColumn> missing_columns() const;
   Column dates();
   Column day_of_release(Type type) const;
 

@@ -34,11 +34,7 @@ Summary with_release_page(const OpenHub& hub, const IngestOptions& options,
   const std::string& path = options.report;
   if (path.empty()) return update(nullptr);
   require_apart_from_data(hub.store.folder(), path, "--report");
-  for (const std::string& source : options.from) {
-    std::error_code absent;
-    if (std::filesystem::equivalent(source, path, absent))
-      fail_usage("--report is the release itself. Give another path.");
-  }
+  require_harmless(hub, {.path = path, .flag = "--report", .inputs = options.from});
   // Opened first, so that a wrong path stops the update before it writes.
   OutputFile file = OutputFile::replacing(path);
   Reviews reviews;

@@ -127,6 +127,13 @@ struct SourceDefinition {
   /// Its `as_of`.
   std::optional<Dating> dating;
 
+  bool gives_only_attributes(const Tasks& tasks) const {
+    const auto is_attribute = [&](const std::string& label) {
+      return !label.empty() && tasks.find_target(label) == nullptr;
+    };
+    if (wide.empty()) return is_attribute(target);
+    return std::ranges::all_of(wide, [&](const auto& one) { return is_attribute(one.first); });
+  }
   bool adds_up_repeats() const { return combine == Combine::Sum || combine == Combine::Mean; }
   bool fills_zeros() const { return fill_zeros != FillZeros::No; }
   /// Whether it has a step that must know what its rows measure.

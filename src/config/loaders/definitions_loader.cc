@@ -125,7 +125,7 @@ Definitions::Definitions(const std::string& file, const std::optional<std::strin
         "This release reads version 1 of the definitions format. Upgrade hubtarget, or correct the "
         "version.");
   }
-  Loader loader{*this, tasks, time_series};
+  Loader loader{*this, hub, tasks, time_series};
   // A section can refer to those loaded before it, wherever they stand in the file.
   if (const Yaml* section = root.find("seasons")) seasons = Seasons(*section);
   if (const Yaml* section = root.find("windows")) load_windows(*section, *this);

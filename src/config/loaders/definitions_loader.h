@@ -8,6 +8,7 @@ namespace hubtarget {
 
 struct Loader {
   Definitions& definitions;
+  const Folder& hub;
   const Tasks& tasks;
   const Schema& time_series;
   /// See `Symbols::depth`.

@@ -2,6 +2,7 @@
 #include <fnmatch.h>
 
 #include "base/errors.h"
+#include "config/hubverse/admin.h"
 #include "config/loaders/choice.h"
 #include "config/loaders/definitions_loader.h"
 
@@ -26,7 +27,7 @@ bool may_be_one_file(const std::string& path, const std::string& other) {
 }
 
 /// Why no export may be written at a path, whatever else the definitions say; or empty.
-std::string fault_of(const std::string& path) {
+std::string fault_of(const std::string& path, const Names& model_output) {
   const Names steps = split(lower(path), '/');
   if (path != printable(path) || path.find_first_of("\\{}") != std::string::npos) {
     return "A path can hold {last_date} and {as_of}, and no other brace, backslash or control "
@@ -37,8 +38,11 @@ std::string fault_of(const std::string& path) {
     return "An export stays inside the hub, and out of hidden folders such as .git and .github. "
            "Give a plain path from the hub's top folder.";
   }
-  if (contains(Names{"hub-config", "model-output", "model-metadata"}, steps[0]))
-    return fmt::format("An export cannot be written into {}. Choose another folder.", steps[0]);
+  for (const std::string& folder : Names{"hub-config", "model-metadata"} + model_output) {
+    if (lower(path).starts_with(lower(folder) + "/"))
+      return fmt::format("An export cannot be written into {}. Choose another folder.",
+                         printable(folder));
+  }
   const std::string stem = steps.size() > 1 ? steps[1].substr(0, steps[1].find('.')) : "";
   if (steps[0] == "target-data" && contains(Names{"time-series", "oracle-output"}, stem))
     return "This is the place of one of the hub's two datasets. Choose another name.";
@@ -92,7 +96,8 @@ class ExportLoader {
     if (yaml_.at("path").items().empty()) yaml_.at("path").fail("Name a file.");
     for (const Yaml& item : yaml_.at("path").items()) {
       const std::string& path = item.text();
-      const std::string fault = fault_of(fill_path(path, kAnyDate, kAnyDate));
+      const std::string fault =
+          fault_of(fill_path(path, kAnyDate, kAnyDate), model_output_folders(loader_.hub));
       if (!fault.empty()) item.fail(fault);
       if (path.find(kAsOfMark) != std::string::npos && !schema.has("as_of"))
         item.fail("This dataset has no as_of. Use {last_date}.");
