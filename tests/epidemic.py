@@ -40,6 +40,7 @@ AXES = {
     "format": [False, True],
     "suppressed": [False, True],
     "max_loss": [False, True],
+    "lifetime": [False, True],
 }
 CORE = list(AXES)[:7]
 
@@ -157,6 +158,11 @@ class Form:
             "format": {"format": {"delimiter": ";"}},
             "suppressed": {"suppressed": ["*"]},
             "max_loss": {"max_loss": 0.9},
+            "lifetime": {
+                "since": str(START),
+                "until": str(RELEASES[-1]),
+                "accepted": {str(START): "No release is of this day"},
+            },
         }
         for axis, more in neutral.items():
             keys |= more if self.choices[axis] else {}

@@ -10,13 +10,17 @@
 namespace hubtarget {
 namespace {
 
+bool is_rival(const SourceDefinition& other, const SourceDefinition& source) {
+  return other.name != source.name && !other.takes_turns_with(source);
+}
+
 Cover::Kind kind_for(const HubConfig& config, const SourceDefinition& source,
-                     const std::string& target) {
+                     const std::string& target, Day day) {
   if (source.covers) return Cover::Kind::Declared;
-  std::vector<const SourceDefinition*> others = sources_of(config, target);
+  std::vector<const SourceDefinition*> others = sources_on(config, target, day);
   // A release in the hub's own columns stands in for the target's only source.
   if (source.name.empty() && others.size() == 1 && !others[0]->covers) return Cover::Kind::Whole;
-  std::erase_if(others, [&](const SourceDefinition* other) { return other->name == source.name; });
+  std::erase_if(others, [&](const SourceDefinition* other) { return !is_rival(*other, source); });
   return others.empty() ? Cover::Kind::Whole : Cover::Kind::Held;
 }
 
@@ -42,7 +46,7 @@ std::vector<bool> in_declared_cover(const HubConfig& config, const SourceDefinit
 }
 
 std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& source,
-                             const std::string& target, const Frame& rows) {
+                             const std::string& target, Day day, const Frame& rows) {
   std::vector<Owner> owners(rows.size(), Owner::This);
   if (source.covers) {
     const std::vector<bool> covered = in_declared_cover(config, source, rows);
@@ -51,8 +55,8 @@ std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& so
     }
     return owners;
   }
-  for (const SourceDefinition* other : sources_of(config, target)) {
-    if (other->name == source.name) continue;
+  for (const SourceDefinition* other : sources_on(config, target, day)) {
+    if (!is_rival(*other, source)) continue;
     const std::vector<bool> covered = in_declared_cover(config, *other, rows);
     for (size_t row = 0; row < rows.size(); ++row) {
       if (covered[row] && owners[row] != Owner::Another)
@@ -63,11 +67,11 @@ std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& so
 }
 
 Cover::Cover(const HubConfig& config, const SourceDefinition& source, const std::string& target,
-             Frame held)
+             Day day, Frame held)
     : config_(&config),
       source_(&source),
       held_(std::move(held)),
-      kind_(kind_for(config, source, target)) {}
+      kind_(kind_for(config, source, target, day)) {}
 
 std::string Cover::fingerprint() const {
   if (!source_->covers) return "";

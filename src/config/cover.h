@@ -10,15 +10,15 @@ std::vector<bool> in_declared_cover(const HubConfig& config, const SourceDefinit
                                     const Frame& rows);
 
 enum class Owner : uint8_t { This, Another, Unknown };
-/// For each row of a target, whose its series is by what the sources declare.
+/// For each row of a target, whose its series is by what the sources of that day declare.
 std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& source,
-                             const std::string& target, const Frame& rows);
+                             const std::string& target, Day day, const Frame& rows);
 
 /// The series of one target for which one release speaks.
 class Cover {
  public:
   enum class Kind : uint8_t {
-    /// All of them, since the target has no other source.
+    /// All of them, since the target has no other source on that day.
     Whole,
     /// Those for which the source's `covers` holds.
     Declared,
@@ -26,8 +26,9 @@ class Cover {
     Held,
   };
 
-  /// `held` has the release's series. `config` and `source` must outlive it.
-  Cover(const HubConfig& config, const SourceDefinition& source, const std::string& target,
+  /// `day` is that of the release, and `held` has its series. `config` and `source` must outlive
+  /// it.
+  Cover(const HubConfig& config, const SourceDefinition& source, const std::string& target, Day day,
         Frame held);
 
   Kind kind() const { return kind_; }

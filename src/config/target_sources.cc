@@ -66,4 +66,11 @@ std::vector<const SourceDefinition*> sources_of(const HubConfig& config,
   return sources;
 }
 
+std::vector<const SourceDefinition*> sources_on(const HubConfig& config, const std::string& target,
+                                                Day day) {
+  std::vector<const SourceDefinition*> sources = sources_of(config, target);
+  std::erase_if(sources, [&](const SourceDefinition* source) { return !source->lives_on(day); });
+  return sources;
+}
+
 }  // namespace hubtarget

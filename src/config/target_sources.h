@@ -7,6 +7,9 @@ namespace hubtarget {
 
 /// The declared sources that can deliver rows of a target or attribute.
 std::vector<const SourceDefinition*> sources_of(const HubConfig& config, const std::string& target);
+/// Those of them that live on a day of release. Sources that follow each other never both do.
+std::vector<const SourceDefinition*> sources_on(const HubConfig& config, const std::string& target,
+                                                Day day);
 /// Null if none is declared under that name.
 const SourceDefinition* source_named(const HubConfig& config, const std::string& name);
 

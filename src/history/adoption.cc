@@ -36,10 +36,11 @@ Suppliers suppliers_among(const std::vector<const SourceDefinition*>& sources,
   return suppliers;
 }
 
-std::map<Suppliers, SeriesIds> by_suppliers(const TargetHistory& target, const SeriesIds& series) {
+std::map<Suppliers, SeriesIds> by_suppliers(const TargetHistory& target, Day day,
+                                            const SeriesIds& series) {
   const Definitions* definitions = target.definitions();
   if (definitions == nullptr) return {{kAnySupplier, series}};
-  const auto sources = sources_of(target.config(), target.target());
+  const auto sources = sources_on(target.config(), target.target(), day);
   if (sources.empty()) return {{Suppliers(), series}};
   if (sources.size() == 1 && !sources[0]->covers)
     return {{Suppliers{.source = sources[0]->name, .kind = sources[0]->kind}, series}};
@@ -132,8 +133,17 @@ SeriesIds without_totals(SeriesIds series, const TargetHistory& target) {
 
 bool may_have_copies(const TargetHistory& target) {
   if (!target.schema().versioned()) return false;
-  return std::ranges::any_of(by_suppliers(target, target.series()),
-                             [](const auto& group) { return group.first.may_be_copied(); });
+  // The sources are the same from each of these days to the next.
+  std::set<Day> changes{kFirstDay};
+  if (target.definitions() != nullptr) {
+    for (const SourceDefinition* source : sources_of(target.config(), target.target()))
+      changes.insert({std::max(source->lifetime.from, kFirstDay), source->lifetime.to + 1});
+  }
+  changes.erase(kLatest + 1);
+  return std::ranges::any_of(changes, [&](Day day) {
+    return std::ranges::any_of(by_suppliers(target, day, target.series()),
+                               [](const auto& group) { return group.first.may_be_copied(); });
+  });
 }
 
 std::vector<Delivery> adopt(const VersionRows& rows, const RowFlags& unexplained,
@@ -143,7 +153,7 @@ std::vector<Delivery> adopt(const VersionRows& rows, const RowFlags& unexplained
   for (const VersionRows::Series& series : rows.series()) held.push_back(series.id);
   if (has_every_entry) held = without_totals(std::move(held), target);
   std::map<Suppliers, SeriesIds> groups{{kAnySupplier, held}};
-  if (!has_every_entry) groups = by_suppliers(target, held);
+  if (!has_every_entry) groups = by_suppliers(target, rows.day(), held);
 
   std::vector<Delivery> deliveries;
   for (const auto& [suppliers, series] : groups) {

@@ -55,12 +55,24 @@ const Delivery* next_delivery_by(const std::string& source, Day after, const Acc
                        std::not_fn(&LogEntry::is_adopted));
 }
 
-/// Whether adoption could not tell its source, or that is no longer declared. Its series then lapse
-/// when every source has gone on without them.
-bool is_ownerless(const LogEntry& entry, const TargetHistory& target) {
+/// The day whose sources count for a question about `day`.
+Day day_of_sources(const Accounts& accounts, Day day) {
+  return day == kLatest ? accounts.days().back() : day;
+}
+
+/// Whether adoption could not tell its source, or that is no longer declared, or has ended by
+/// `day`. Its series then lapse when every source has gone on without them.
+bool is_ownerless(const LogEntry& entry, const Accounts& accounts, Day day) {
+  const TargetHistory& target = accounts.target();
   if (entry.cover == Cover::Kind::Whole || target.definitions() == nullptr) return false;
-  return entry.source.empty() ? entry.is_adopted
-                              : source_named(target.config(), entry.source) == nullptr;
+  if (entry.source.empty()) return entry.is_adopted;
+  const SourceDefinition* source = source_named(target.config(), entry.source);
+  return source == nullptr || !source->lives_on(day_of_sources(accounts, day));
+}
+
+std::vector<const SourceDefinition*> living_sources(const Accounts& accounts, Day day) {
+  const TargetHistory& target = accounts.target();
+  return sources_on(target.config(), target.target(), day_of_sources(accounts, day));
 }
 
 }  // namespace
@@ -141,31 +153,28 @@ bool Provenance::has_lapsed(SeriesId series, Day day) const {
 
 bool is_left_to(const std::string& source, const Delivery& last, const Accounts& accounts,
                 Day day) {
-  const TargetHistory& target = accounts.target();
-  if (!is_ownerless(last.entry, target)) return last.entry.source == source;
-  return std::ranges::all_of(
-      sources_of(target.config(), target.target()), [&](const SourceDefinition* other) {
-        return other->name == source ||
-               next_delivery_by(other->name, last.entry.day, accounts, day) != nullptr;
-      });
+  if (!is_ownerless(last.entry, accounts, day)) return last.entry.source == source;
+  return std::ranges::all_of(living_sources(accounts, day), [&](const SourceDefinition* other) {
+    return other->name == source ||
+           next_delivery_by(other->name, last.entry.day, accounts, day) != nullptr;
+  });
 }
 
 const Delivery* delivery_without(SeriesId series, const Delivery& last, const Accounts& accounts,
                                  Day day) {
-  const TargetHistory& target = accounts.target();
-  if (is_ownerless(last.entry, target)) {
-    const Delivery* latest = nullptr;
-    for (const SourceDefinition* source : sources_of(target.config(), target.target())) {
-      const Delivery* next = next_delivery_by(source->name, last.entry.day, accounts, day);
-      if (next == nullptr) return nullptr;
-      if (latest == nullptr || next->entry.day > latest->entry.day) latest = next;
-    }
-    return latest;
-  }
   // What an adopted version holds may have been delivered unchanged.
-  return next_delivery(last.entry, accounts, day, [&](const LogEntry& entry) {
-    return !entry.is_adopted || !target.history().holds_series(series, entry.day);
+  const Delivery* own = next_delivery(last.entry, accounts, day, [&](const LogEntry& entry) {
+    return !entry.is_adopted || !accounts.target().history().holds_series(series, entry.day);
   });
+  if (!is_ownerless(last.entry, accounts, day)) return own;
+  if (own != nullptr && !last.entry.source.empty()) return own;
+  const Delivery* latest = nullptr;
+  for (const SourceDefinition* source : living_sources(accounts, day)) {
+    const Delivery* next = next_delivery_by(source->name, last.entry.day, accounts, day);
+    if (next == nullptr) return nullptr;
+    if (latest == nullptr || next->entry.day > latest->entry.day) latest = next;
+  }
+  return latest;
 }
 
 }  // namespace hubtarget

@@ -35,6 +35,9 @@ Owner logged_owner(const Accounts& accounts, const SourceDefinition& source, Ser
     for (const Delivery& delivery : accounts.on(version).deliveries) {
       const std::string& name = delivery.entry.source;
       if (name.empty() || !delivery.has(series)) continue;
+      // It may have taken the series over from a source before it, or may not.
+      const SourceDefinition* other = source_named(accounts.target().config(), name);
+      if (other != nullptr && other->takes_turns_with(source)) continue;
       if (name != source.name) owner = Owner::Another;
       else if (version <= day) return Owner::This;
     }
@@ -66,13 +69,14 @@ SeriesIds absent_parts(const Accounts& accounts, const SourceDefinition& source,
   if (source.totals.empty() || source.covers) return {};
   const TargetHistory& stored = accounts.target();
   const bool is_only_source =
-      Cover(stored.config(), source, stored.target(), series).kind() == Cover::Kind::Whole;
+      Cover(stored.config(), source, stored.target(), day, series).kind() == Cover::Kind::Whole;
   SeriesIds absent = candidates(stored, source, series);
   std::erase_if(absent, [&](SeriesId part) {
     if (stored.newest_day(part, day) == kNoDay) return true;
     if (is_only_source) return false;
     const Frame keys = stored.keys_of({part});
-    if (owners_of(stored.config(), source, stored.target(), keys)[0] == Owner::Another) return true;
+    if (owners_of(stored.config(), source, stored.target(), day, keys)[0] == Owner::Another)
+      return true;
     const Owner owner = logged_owner(accounts, source, part, day);
     if (owner != Owner::Unknown) return owner == Owner::Another;
     return contains(of_others, part) || !may_have_added(stored, source, series, part, day);

@@ -18,6 +18,14 @@ double usual_patience(const Tasks& tasks) {
                                                                     : TimeUnit::Weekly);
 }
 
+std::optional<SourceTable> table_in_memory(const IngestOptions& options) {
+  if (options.table == nullptr) return std::nullopt;
+  if (!options.from.empty()) fail_usage("Give either a table or files, not both.");
+  const auto reader = open_stream(options.table);
+  const std::string name = "the table";
+  return SourceTable::of(name, RawTable::read(*reader, name, reader->column_names()));
+}
+
 /// Fetches and dates the tables of one source.
 class Fetcher {
  public:
@@ -30,8 +38,9 @@ class Fetcher {
         as_of_(options.as_of),
         dating_(source_.dating) {}
 
-  std::vector<Fetched> run(const LocalInputs& inputs) {
-    if (options_.table != nullptr) add_table();
+  /// `in_memory` is the options' `table`, if they have one.
+  std::vector<Fetched> run(const LocalInputs& inputs, const std::optional<SourceTable>& in_memory) {
+    if (in_memory) add_saved(*in_memory);
     else if (!options_.git_path.empty()) add_git_history();
     else if (!options_.from.empty()) add_given(inputs);
     else add_own();
@@ -39,13 +48,6 @@ class Fetcher {
   }
 
  private:
-  void add_table() {
-    if (!options_.from.empty()) fail_usage("Give either a table or files, not both.");
-    const auto reader = open_stream(options_.table);
-    const std::string name = "the table";
-    add_saved(SourceTable::of(name, RawTable::read(*reader, name, reader->column_names())));
-  }
-
   void add_git_history() {
     if (options_.from.size() != 1) fail_usage("--git-path needs --from with one repository.");
     let_history_date_itself("A git history");
@@ -72,7 +74,25 @@ class Fetcher {
     const bool goes_by_file_names = as_of_ == "filename" && dating_;
     if (traits_.is_history && needs_no_day && !goes_by_file_names)
       let_history_date_itself("The source " + quote(source_.name));
+    if (is_dormant_address()) return;
     add(source_.origin->tables(request_for(day_wanted({}))));
+  }
+
+  /// Whether it is an address with only its latest release, and that cannot be one of the source's.
+  /// Such an address may well be dead. A source that the user names is fetched all the same.
+  bool is_dormant_address() const {
+    const bool has_latest_only =
+        !traits_.address.empty() && !traits_.is_history && !source_.columns.contains("as_of");
+    if (!has_latest_only || !source_.has_lifetime() || !options_.source.empty()) return false;
+    if (const std::optional<Day> day = parse_iso_date(as_of_)) return !source_.lives_on(*day);
+    const Day today = hub_.config.time_zone().today();
+    if (as_of_ == "today") return !source_.lives_on(today);
+    const Dating dating = dating_.value_or(Dating());
+    const Day latest = today + dating.days_later;
+    if (as_of_.empty() && dating.rule == Dating::Rule::Today) return !source_.lives_on(latest);
+    // Its last release may not have been fetched yet.
+    return latest < source_.lifetime.from ||
+           today - source_.lifetime.to > usual_patience(hub_.config.tasks());
   }
 
   /// All of a history is what is known today, so a run that says so can have sources of any kind.
@@ -104,9 +124,11 @@ class Fetcher {
   }
 
   void add(std::vector<SourceTable> tables) {
+    const bool is_given =
+        options_.table != nullptr || (!options_.from.empty() && options_.git_path.empty());
     for (SourceTable& table : tables) {
       if (table.as_of == kNoDay) table.as_of = day_by_flag(table);
-      Fetched one{std::move(table), choice_};
+      Fetched one{.table = std::move(table), .choice = choice_, .is_given = is_given};
       if (one.table.as_of == kNoDay && dating_) {
         one.dating = dating_;
         one.dated = day_by_rule(one.table);
@@ -142,12 +164,16 @@ class Fetcher {
   }
 
   Fetch request_for(Day as_of) const {
+    const bool is_awaited =
+        !source_.has_lifetime() || source_.lives_on(hub_.config.time_zone().today());
+    const double patience = source_.guards.stale.value_or(usual_patience(hub_.config.tasks()));
     return {.context = hub_.context,
             .hub = hub_.store.folder(),
             .zone = std::bind_front(&HubConfig::time_zone, &hub_.config),
             .format = source_.format,
             .as_of = as_of,
-            .patience = source_.guards.stale.value_or(usual_patience(hub_.config.tasks())),
+            .patience = is_awaited ? patience : std::numeric_limits<double>::infinity(),
+            .is_awaited = is_awaited,
             .headers = source_.headers,
             .own_address = traits_.address};
   }
@@ -186,9 +212,11 @@ std::vector<Fetched> fetch(const OpenHub& hub, const IngestOptions& options,
   require_valid(options.format);
   if (!contains(Names{"", "today", "filename"}, options.as_of))
     date_option("--as-of", options.as_of);
+  const std::vector<SourceChoice> choices = choose_sources(hub.config, options);
+  const std::optional<SourceTable> in_memory = table_in_memory(options);
   std::vector<Fetched> fetched;
-  for (const SourceChoice& choice : choose_sources(hub.config, options))
-    fetched = std::move(fetched) + Fetcher(hub, options, choice).run(inputs);
+  for (const SourceChoice& choice : choices)
+    fetched = std::move(fetched) + Fetcher(hub, options, choice).run(inputs, in_memory);
   return fetched;
 }
 

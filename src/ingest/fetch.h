@@ -18,6 +18,8 @@ struct Fetched {
   /// For a table with no day of its own or from --as-of: the source's rule, and what it gives.
   std::optional<Dating> dating;
   FoundDay dated;
+  /// Whether the options name this very table, so that it must not be left out in silence.
+  bool is_given = false;
 };
 
 /// Everything that the options ask for.

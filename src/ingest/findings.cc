@@ -10,7 +10,8 @@ constexpr size_t kMostNotes = 8;
 
 bool refuses(Severity severity, const IngestOptions& options) {
   switch (severity) {
-    case Severity::Note: return false;
+    case Severity::Note:
+    case Severity::Accepted: return false;
     case Severity::Advisory:
     case Severity::Warning: return options.strict;
     case Severity::NeedsForce: return !options.force || options.strict;
@@ -72,6 +73,12 @@ void report(const Findings& findings, const Context& context) {
     context.note(fmt::format("There are {} like these.", count_of(more, "more note")));
   }
   for (const std::string& warning : warnings) context.warn(warning);
+}
+
+void report_accepted(const Findings& findings, const Context& context) {
+  for (const UpdateFinding& finding : findings) {
+    if (finding.severity == Severity::Accepted) context.warn_once(finding.text);
+  }
 }
 
 void require_accepted(const Findings& findings, const IngestOptions& options) {

@@ -11,6 +11,8 @@ namespace hubtarget {
 
 enum class Severity : uint8_t {
   Note,
+  /// A warning of a release that its source's `accepted` names. Not even `--strict` refuses it.
+  Accepted,
   /// A check that warns. The summary lists it, and `--strict` refuses.
   Advisory,
   /// `--strict` refuses.
@@ -49,8 +51,11 @@ Findings findings_of(const std::vector<CheckResult>& checks, std::string_view su
 /// `--force`, `--replace` or `--strict`.
 std::string refusal(const Findings& findings, const IngestOptions& options);
 
-/// Tells the user the notes and warnings of what was accepted.
+/// Tells the user the notes and warnings of what was not refused, but for those that are
+/// `Accepted`.
 void report(const Findings& findings, const Context& context);
+/// Tells those. Call it once `--strict` has seen the run's warnings.
+void report_accepted(const Findings& findings, const Context& context);
 /// Throws DataError with the `refusal`, if there is one.
 void require_accepted(const Findings& findings, const IngestOptions& options);
 

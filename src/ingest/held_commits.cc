@@ -21,7 +21,7 @@ void pass_over(Release& release, const std::string& cause) {
 bool has_rows_of(const Release& release, Day day, const TargetHistory& stored) {
   if (release.rows.size() == 0 || !contains(stored.days(), day)) return false;
   const Schema& schema = stored.schema();
-  const Cover cover(stored.config(), *release.source, release.target, release.series);
+  const Cover cover = release.cover(stored.config());
   const Frame held = stored.observations(stored.held_on(stored.series_in(cover), day));
   const Rows counterpart = match_rows(release.rows, held, schema.unit);
   return unmatched(agreeing_rows(release.rows, held, counterpart, {"observation"})).empty() &&
@@ -135,7 +135,7 @@ void warn_of_unknown_version(Release& release, const std::vector<Release>& relea
   const Day utc_day = release.fetched->table.utc_day;
   if (release.rows.size() == 0 || utc_day == kNoDay || utc_day == release.as_of) return;
   const TargetHistory& stored = accounts.target();
-  const Cover cover(stored.config(), *release.source, release.target, release.series);
+  const Cover cover = release.cover(stored.config());
   const bool is_explained = std::ranges::any_of(releases, [&](const Release& other) {
     return other.target == release.target && &other != &release &&
            (other.as_of == utc_day || other.fetched->table.utc_day == utc_day);

@@ -61,15 +61,41 @@ MappedRows map_by_last_date(const HubConfig& config, Release& release, const Raw
   return mapped;
 }
 
-/// Settles the release's day, and with it `result.days`, as early as it can.
-MappedRows date_and_map(const HubConfig& config, const Fetched& fetched, const RawTable& table,
+/// Maps the rows of a table with several days that are of its source's lifetime.
+MappedRows map_own_days(const HubConfig& config, const Fetched& fetched, const RawTable& table,
                         Unshaped& result) {
+  const SourceDefinition& source = *result.release.source;
+  const Rows own =
+      SourceScope(config, source, table).column("as_of").rows_where([&](const Value& day) {
+        return day.is_null() || fetched.choice.source->lives_on(day.day());
+      });
+  MappedRows mapped = map_rows(config, source, table.take(own), kNoDay);
+  mapped.filtered_out +=
+      (std::ssize(table) - std::ssize(own)) * std::max<int64_t>(std::ssize(source.wide), 1);
+  return mapped;
+}
+
+/// Whether none of the table's days, which must be known, is of its source's lifetime. A table that
+/// has no day is the source's if it is the last, or if the user has named it.
+bool is_outside_lifetime(const Fetched& fetched, const std::optional<std::vector<Day>>& days) {
+  return days && !days->empty() && std::ranges::none_of(*days, [&](Day day) {
+           return fetched.choice.source->lives_on(day) ||
+                  (day == kNoDay && !fetched.choice.plain && fetched.is_given);
+         });
+}
+
+/// Settles the release's day, and with it `result.days`, as early as it can. A table from outside
+/// its source's lifetime is not mapped, since it need not fit.
+std::optional<MappedRows> date_and_map(const HubConfig& config, const Fetched& fetched,
+                                       const RawTable& table, Unshaped& result) {
   Release& release = result.release;
   if (!is_dated_by_rule(config, fetched, *release.source, table)) {
     release.as_of = fetched.table.as_of;
     result.days = days_in(config, *release.source, table, release.as_of);
   } else if (fetched.dating->rule == Dating::Rule::LastDate) {
-    return map_by_last_date(config, release, table, fetched.dating->days_later);
+    MappedRows mapped = map_by_last_date(config, release, table, fetched.dating->days_later);
+    if (release.as_of == kNoDay || fetched.choice.source->lives_on(release.as_of)) return mapped;
+    result.days = {release.as_of};
   } else if (release.as_of == kNoDay) {
     result.days.emplace();
     fail_data(
@@ -77,6 +103,11 @@ MappedRows date_and_map(const HubConfig& config, const Fetched& fetched, const R
         "--from and --as-of.",
         fetched.dated.fault, quote(release.source->name));
   }
+  if (is_outside_lifetime(fetched, result.days)) return std::nullopt;
+  const bool has_own_days = release.as_of == kNoDay && config.time_series().versioned() &&
+                            SourceScope(config, *release.source, table).has("as_of");
+  if (has_own_days && fetched.choice.source->has_lifetime())
+    return map_own_days(config, fetched, table, result);
   return map_rows(config, *release.source, table, release.as_of);
 }
 
@@ -101,6 +132,10 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
   release.from = {fetched.table.log_name()};
   release.fetched = &fetched;
   if (release.as_of != kNoDay) result.days = {release.as_of};
+  // A column as_of goes before the usual rule, so only then must the table be read to know its day.
+  const bool is_day_certain = !fetched.dating || fetched.choice.source->dating;
+  result.is_outside_lifetime = is_outside_lifetime(fetched, result.days);
+  if (result.is_outside_lifetime && is_day_certain) return result;
   try {
     const RawTable table = read_table(config, fetched);
     release.source = fetched.choice.source_for(table, config.time_series());
@@ -110,7 +145,10 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
         release.findings.push_back(no_rows(release.origin, /*had_rows=*/false));
       return result;
     }
-    MappedRows mapped = date_and_map(config, fetched, table, result);
+    std::optional<MappedRows> own = date_and_map(config, fetched, table, result);
+    result.is_outside_lifetime = !own;
+    if (!own) return result;
+    MappedRows& mapped = *own;
     result.rows = std::move(mapped.rows);
     release.shaping.tally.filtered_out = mapped.filtered_out;
     result.rows.files = {file_of(fetched, table)};
@@ -124,6 +162,7 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
       release.findings.push_back(no_rows(release.origin, table.size() > 0));
   } catch (const DataError& error) {
     release.findings.push_back({Severity::Error, error.what()});
+    result.is_outside_lifetime = is_outside_lifetime(fetched, result.days);
   }
   return result;
 }

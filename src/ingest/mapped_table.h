@@ -13,6 +13,8 @@ struct Unshaped {
   SourceRows rows;
   /// For a table: the days that it may have rows of, if they are known.
   std::optional<std::vector<Day>> days;
+  /// Whether all of the table is from outside its source's lifetime. It then has no rows.
+  bool is_outside_lifetime = false;
 
   bool may_have_rows_of(Day day) const { return !days || contains(*days, day); }
   bool has_error() const {

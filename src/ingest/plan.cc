@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/errors.h"
+#include "ingest/acceptance.h"
 #include "ingest/apply_edit.h"
 #include "ingest/comparison.h"
 #include "ingest/guard.h"
@@ -77,13 +78,14 @@ class TargetPlanner {
       std::vector<Findings> findings;
       bool is_any_refused = false;
       for (const ReleaseEdit& own : edit->releases) {
-        findings.push_back(run_guards({.hub = hub_,
-                                       .accounts = accounts,
-                                       .stored = stored,
-                                       .edit = *edit,
-                                       .own = own,
-                                       .later_releases = later,
-                                       .all_releases = run_.releases}));
+        findings.push_back(
+            with_acceptance(*own.release, run_guards({.hub = hub_,
+                                                      .accounts = accounts,
+                                                      .stored = stored,
+                                                      .edit = *edit,
+                                                      .own = own,
+                                                      .later_releases = later,
+                                                      .all_releases = run_.releases})));
         if (accepts(stored, own, findings.back(), later)) continue;
         std::erase(today, own.release);
         is_any_refused = true;
@@ -145,7 +147,7 @@ class TargetPlanner {
 
   /// An unversioned hub has no day for its data. So when a run gives old releases again, as one
   /// that reads a git history does, one is passed over if it brings no new date, and the source's
-  /// later releases would overwrite all that it changes.
+  /// later releases, or its successor's, would overwrite all that it changes.
   bool is_superseded(const TargetHistory& stored, const ReleaseEdit& own,
                      std::span<const Release* const> later) const {
     if (schema_.versioned() || contains(edited_by_, own.source().name)) return false;
@@ -155,9 +157,10 @@ class TargetPlanner {
     Rows changed = unmatched(agreeing_rows(own.delivered, known, counterpart, {"observation"}));
     bool is_followed = false;
     for (const Release* release : later) {
-      if (release->source->name != own.source().name) continue;
+      const SourceDefinition& source = *release->source;
+      if (source.name != own.source().name && !source.takes_turns_with(own.source())) continue;
       is_followed = true;
-      const Cover cover(hub_.config, *release->source, target_, release->series);
+      const Cover cover = release->cover(hub_.config);
       const std::vector<bool> overwritten = spoken_for(*release, cover, own.delivered, schema_);
       std::erase_if(changed, [&](int32_t row) { return overwritten[row]; });
     }
@@ -311,7 +314,8 @@ void plan_empty(const UpdateRun& run, const Release& release, ShapingLog& log, U
   const bool is_news =
       release.is_only_remembered() && log.is_changed_by(release.record(), versioned);
   const Findings news =
-      is_news ? shaping_news(run.hub.config, release, log, run.releases) : Findings();
+      is_news ? with_acceptance(release, shaping_news(run.hub.config, release, log, run.releases))
+              : Findings();
   if (const std::string cause = refusal(news, run.options); !cause.empty()) {
     plan.refused.push_back({&release, cause});
     return;

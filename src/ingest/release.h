@@ -1,8 +1,7 @@
 // A release: the rows that one source gives for one target on one day.
 #pragma once
 
-#include "config/definitions/source_definition.h"
-#include "config/hubverse/schema.h"
+#include "config/cover.h"
 #include "ingest/shaping_report.h"
 
 namespace hubtarget {
@@ -76,6 +75,8 @@ struct Release {
   bool is_only_remembered() const {
     return rows.size() == 0 && source->joins_up() && !shaping.record.series.empty();
   }
+  /// It refers to `config` and to the release's source.
+  Cover cover(const HubConfig& config) const { return {config, *source, target, as_of, series}; }
   bool is_stored_version() const { return fetched == nullptr; }
   /// For a table after the first.
   void add_tables_of(const Release& other) {

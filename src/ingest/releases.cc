@@ -3,6 +3,8 @@
 #include <set>
 
 #include "base/errors.h"
+#include "ingest/acceptance.h"
+#include "ingest/lifetimes.h"
 #include "ingest/mapped_table.h"
 #include "ingest/shaping.h"
 #include "validate/dataset_checks.h"
@@ -180,7 +182,8 @@ Release shape_and_check(const OpenHub& hub, Unshaped unshaped,
   try {
     auto [release, batches] =
         shape(hub.config, unshaped.release, std::move(unshaped.rows), earlier);
-    release.findings = std::move(release.findings) + check_rows(hub, std::move(batches));
+    release.findings =
+        with_acceptance(release, release.findings + check_rows(hub, std::move(batches)));
     return release;
   } catch (const DataError& error) {
     unshaped.release.findings.push_back({Severity::Error, error.what()});
@@ -238,6 +241,7 @@ Releases read_releases(const OpenHub& hub, const IngestOptions& options,
     tables[i] = map_table(result.config, fetched[i]);
     return nullptr;
   });
+  keep_to_lifetimes(tables);
   for (Unshaped& table : tables) {
     if (!table.has_error()) approve_attributes(table, options, result);
   }

@@ -54,7 +54,7 @@ void Reviews::add_unplanned(const HubConfig& config, const History& history,
   if (release.rows.size() > 0) {
     const Schema& schema = config.time_series();
     const TargetHistory stored(config, history, release.target);
-    const Cover cover(config, *release.source, release.target,
+    const Cover cover(config, *release.source, release.target, release.as_of,
                       distinct_rows(release.rows.select(schema.series_columns())));
     const Day before = schema.versioned() && release.as_of != kNoDay ? release.as_of - 1 : kLatest;
     const Day first_round = stored.first_round(release.rows);

@@ -12,7 +12,7 @@ namespace {
 /// Adds the rows of `earlier` of which `release` does not speak.
 void fill_from(const Release& earlier, Release& release, const HubConfig& config) {
   const Schema& schema = config.time_series();
-  const Cover cover(config, *release.source, release.target, release.series);
+  const Cover cover = release.cover(config);
   const std::vector<bool> spoken = spoken_for(release, cover, earlier.rows, schema);
   const Rows standing = rows_flagged(spoken, false);
   if (standing.empty()) return;

@@ -57,7 +57,7 @@ class Adder {
     });
     Frame totals = rows_.take(own);
     const Frame needed =
-        levels_of_all_sources(stored_.config(), stored_.target(),
+        levels_of_all_sources(stored_.config(), stored_.target(), edit_.day(),
                               distinct_rows(totals.select(schema_.series_columns())), column_);
     const auto [total_of_part, units] = parts_of(totals, needed);
     const Rows parts = match_rows(units, rows_, schema_.unit);
@@ -197,9 +197,9 @@ class Adder {
 
 }  // namespace
 
-Frame levels_of_all_sources(const HubConfig& config, const std::string& target, const Frame& totals,
-                            const std::string& column) {
-  const std::vector<const SourceDefinition*> sources = sources_of(config, target);
+Frame levels_of_all_sources(const HubConfig& config, const std::string& target, Day day,
+                            const Frame& totals, const std::string& column) {
+  const std::vector<const SourceDefinition*> sources = sources_on(config, target, day);
   Values levels = config.tasks().listed.at(column).values();
   for (const SourceDefinition* source : sources) {
     for (const auto& [totalled, level] : source->totals) {
@@ -244,7 +244,8 @@ void record_remainders(const HubConfig& config, const Release& release, ShapingR
 
 std::optional<SharedTotals> shared_totals(const Accounts& accounts, const VersionEdit& draft) {
   const TargetHistory& stored = accounts.target();
-  std::vector<const SourceDefinition*> sources = sources_of(stored.config(), stored.target());
+  std::vector<const SourceDefinition*> sources =
+      sources_on(stored.config(), stored.target(), draft.day());
   std::erase_if(sources, [&](const SourceDefinition* source) {
     return !source->shares_total() || !stored.schema().has(source->totals[0].first);
   });

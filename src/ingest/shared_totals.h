@@ -7,9 +7,9 @@
 namespace hubtarget {
 
 /// The series that one of `totals` needs, over `column`: those that tasks.json lists and any source
-/// of the target may cover, and that are no totals themselves.
-Frame levels_of_all_sources(const HubConfig& config, const std::string& target, const Frame& totals,
-                            const std::string& column);
+/// of the target may cover on that day, and that are no totals themselves.
+Frame levels_of_all_sources(const HubConfig& config, const std::string& target, Day day,
+                            const Frame& totals, const std::string& column);
 
 /// Gives `record` what the shaped release's totals hold beyond its stored levels: unlisted rows,
 /// and what rounding took.

@@ -205,7 +205,8 @@ Column SourceScope::named(const Expr& name) {
 Column SourceScope::dates() {
   if (contains(open_, schema_.date_column))
     fail_at({config_.definitions_name()},
-            "the date of the source {} cannot depend on its own season.", quote(source_.name));
+            "the date of the source {} cannot depend on itself or on its own season.",
+            quote(source_.name));
   return column(schema_.date_column);
 }
 
@@ -228,6 +229,7 @@ Column SourceScope::look_up(const Expr& lookup, const std::vector<Column>& keys)
   if (!needed().empty()) std::erase_if(miss.rows, [&](int32_t row) { return !needed()[row]; });
   for (size_t i = 0; i < keys.size(); ++i) miss.keys.set(table.keys()[i].name, keys[i]);
   if (table.by_season()) miss.keys.set("season", config_.definitions().seasons.names_of(dates()));
+  if (table.by_date()) miss.keys.set(schema_.date_column, dates());
   misses_.push_back(std::move(miss));
   return cells;
 }

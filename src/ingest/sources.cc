@@ -7,6 +7,15 @@
 namespace hubtarget {
 namespace {
 
+/// Whether no day has more than one of them.
+bool follow_each_other(const std::vector<SourceDefinition>& sources) {
+  return std::ranges::all_of(sources, [&](const SourceDefinition& one) {
+    return std::ranges::all_of(sources, [&](const SourceDefinition& other) {
+      return &one == &other || one.takes_turns_with(other);
+    });
+  });
+}
+
 std::vector<SourceDefinition> sources_asked_for(const HubConfig& config,
                                                 const IngestOptions& options) {
   std::vector<SourceDefinition> sources = config.definitions().sources;
@@ -21,7 +30,7 @@ std::vector<SourceDefinition> sources_asked_for(const HubConfig& config,
   } else if (options.from.empty() && options.table == nullptr) {
     // With no release given, each source that has an address of its own is fetched.
     std::erase_if(sources, [](const SourceDefinition& source) { return !source.origin; });
-  } else if (sources.size() > 1) {
+  } else if (!follow_each_other(sources)) {
     // Which of them gave the release is never guessed.
     sources.clear();
   }
@@ -114,10 +123,13 @@ std::vector<SourceChoice> choose_sources(const HubConfig& config, const IngestOp
 }
 
 Findings bypassed_sources(const HubConfig& config, const RawTable& table, const Frame& rows) {
+  const std::vector<Day> days =
+      rows.has("as_of") ? rows["as_of"].distinct_days() : std::vector{kNoDay};
   const Column targets = config.tasks().labels_of(rows);
   Names names;
   for (const Value& target : targets.levels()) {
     for (const SourceDefinition* source : sources_of(config, target.text())) {
+      if (std::ranges::none_of(days, [&](Day day) { return source->lives_on(day); })) continue;
       add_once(names, source->name);
       const std::string step = unapplied_step(*source, table, config);
       if (step.empty()) continue;

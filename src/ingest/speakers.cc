@@ -40,8 +40,7 @@ Cells Speaker::unspoken(const TargetHistory& stored, const Cells& cells) const {
 ReleaseEdit start_edit(const Accounts& accounts, Day version, const Release& release,
                        const std::vector<const Release*>& all) {
   const TargetHistory& stored = accounts.target();
-  ReleaseEdit own{&release,
-                  Cover(stored.config(), *release.source, release.target, release.series)};
+  ReleaseEdit own{&release, release.cover(stored.config())};
   own.series = stored.series_in(own.cover);
   own.ended = ended_among(stored, version, own.series, stored.series_of(release.series),
                           release.source->kind, stored.first_round(release.series));
@@ -70,7 +69,7 @@ Speaker speaker_of(const Accounts& accounts, Day version, KeptDelivery& kept,
     speaker.source = *declared;
   const SeriesIds own = delivery.series();
   const Frame keys = stored.keys_of(own);
-  const Cover cover(stored.config(), speaker.source, stored.target(), keys);
+  const Cover cover(stored.config(), speaker.source, stored.target(), entry.day, keys);
   speaker.covered = own + delivery.withdrawn;
   if (cover.kind() == entry.cover && cover.fingerprint() == entry.covers)
     speaker.covered = stored.series_in(cover) + speaker.covered;

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "exports/exports.h"
+#include "ingest/acceptance.h"
 #include "ingest/held_commits.h"
 #include "ingest/releases.h"
 #include "ingest/same_day_commits.h"
@@ -77,14 +78,27 @@ Findings rows_left_out(const UpdatePlan& plan, const History& edited) {
            edited.unplaced_row() + " The oracle is derived without it, so correct it."}};
 }
 
-Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle) {
+/// The release to blame if the oracle loses many rows: an accepted one that has changed the time
+/// series, or else the last that has. Null if none has.
+const Release* cause_of_loss(const UpdatePlan& plan) {
+  const Release* cause = nullptr;
+  for (const ReleaseOutcome& outcome : plan.accepted) {
+    const bool changes =
+        outcome.status == ReleaseStatus::Added || outcome.status == ReleaseStatus::Replaced;
+    if (changes && (cause == nullptr || !is_accepted(*cause))) cause = outcome.release;
+  }
+  return cause;
+}
+
+Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const Release* cause) {
   const ValidateOptions options;
   DatasetChecks checks(hub, DatasetKind::Oracle, options, &hub.config.definitions());
   checks.check_oracle(oracle.rows());
   Findings findings = findings_of(checks.finish(), "The oracle");
-  if (const std::string loss = oracle.large_removal(); !loss.empty())
-    findings.push_back({Severity::NeedsForce, loss, large_removal_advice()});
-  return findings;
+  const std::string loss = oracle.large_removal();
+  if (loss.empty()) return findings;
+  const Findings of_loss{{Severity::NeedsForce, loss, large_removal_advice()}};
+  return findings + (cause == nullptr ? of_loss : with_acceptance(*cause, of_loss));
 }
 
 struct StagedOracle {
@@ -101,7 +115,7 @@ StagedOracle stage_oracle(const OpenHub& hub, const IngestOptions& options, cons
   const OracleRewrite oracle(Observations(hub, std::move(edited), kLatest), /*force=*/false);
   StagedOracle staged{.rows = oracle.rows()};
   const auto check = [&] {
-    staged.findings = check_oracle(hub, oracle) + left_out;
+    staged.findings = check_oracle(hub, oracle, cause_of_loss(plan)) + left_out;
     require_accepted(staged.findings, options);
   };
   const auto write = [&] { staged.summary.changed = oracle.write(transaction, options.layout); };
@@ -222,7 +236,8 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   const StagedDatasets staged =
       stage_all(hub, options, writer, planned, with_oracle, transaction.get());
   require_warnings_accepted(hub.context, options);
-  // These come after, since --strict must not refuse a run for what --skip-refused has allowed.
+  // These come after, since --strict must not refuse what `accepted` or --skip-refused has allowed.
+  report_accepted(plan.findings + staged.oracle.findings, hub.context);
   for (const std::string& warning : skip_warnings(plan)) hub.context.warn(warning);
 
   Summary summary = summary_of(hub, planned, staged, with_oracle);

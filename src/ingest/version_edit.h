@@ -90,6 +90,8 @@ struct VersionEdit {
   /// Whether the version's entries change, as they do with any of its rows.
   bool changes_log = false;
 
+  /// The day of its releases, which an unversioned hub may know too.
+  Day day() const { return releases.empty() ? version : releases[0].release->as_of; }
   bool empty() const { return removed.empty() && added_rows() == 0; }
   size_t added_rows() const { return delivered.size() + completed.size() + carried.size(); }
 };

@@ -18,7 +18,7 @@ SeriesIds covered_by(const Delivery& delivery, const TargetHistory& stored) {
   if (entry.cover == Cover::Kind::Whole) return stored.series();
   const SourceDefinition* source = source_named(stored.config(), entry.source);
   if (source == nullptr || !source->covers) return delivery.series();
-  return stored.series_in(Cover(stored.config(), *source, stored.target(), /*held=*/{}));
+  return stored.series_in(Cover(stored.config(), *source, stored.target(), entry.day, /*held=*/{}));
 }
 
 /// Goes back until each series of the newest version has come from some delivery.

@@ -128,7 +128,7 @@ std::optional<DateRange> newest_dates(const std::vector<Panel>& panels, const Re
       !among(config.time_series().unit, config.tasks().round_columns()).empty();
   if (belong_to_rounds) return std::nullopt;
   const bool may_mix_sources =
-      review.source.empty() && sources_of(config, review.target).size() > 1;
+      review.source.empty() && sources_on(config, review.target, review.as_of).size() > 1;
   if (may_mix_sources) return std::nullopt;
   DateRange newest;
   const auto raise = [&](Day& last, Day date) {

@@ -124,8 +124,18 @@ Column TargetScope::named(const Expr& name) {
 }
 
 Column TargetScope::look_up(const Expr& lookup, const std::vector<Column>& keys) {
-  Column cells = observations_.hub().config.definitions().look_up(
-      lookup, keys, [&] { return points_.anchors(); });
+  const Definitions& definitions = observations_.hub().config.definitions();
+  // The rounds of a season share an outcome that has no date, so they must share its table too.
+  const auto dates = [&] {
+    if (definition_->uses_round) return points_.anchors();
+    std::vector<Day> days = points_.date;
+    for (size_t row = 0; row < size(); ++row) {
+      if (days[row] == kNoDay)
+        days[row] = definitions.seasons.of(points_.anchor(row)).value_or(Season()).dates.from;
+    }
+    return Column::of_days(days);
+  };
+  Column cells = definitions.look_up(lookup, keys, dates);
   for (size_t row = 0; row < size(); ++row) {
     if (cells.is_null(row)) blame(row, Cause::NoTableRow);
   }

@@ -62,6 +62,8 @@ std::string table_part_rule(const std::string& name, const LookupTable& table,
   if (table.by_season()) {
     const std::string season = part.season.empty() ? "other seasons" : markdown_text(part.season);
     subject = "In " + season + ", the";
+  } else if (table.by_date()) {
+    subject = part.is_of_date() ? "From " + format_date(part.since) + ", the" : "At first, the";
   }
   const std::string start = fmt::format("{} table {}, by {}, is", subject, markdown_code(name),
                                         markdown_code(join(names_of(table.keys()))));

@@ -17,6 +17,8 @@ struct Fetch {
   Day as_of = kNoDay;
   /// The days after which a reply with nothing newer is stale.
   double patience = 0;
+  /// False before the source's `since` and after its `until`, when it need have no file.
+  bool is_awaited = true;
 
   /// The source's `headers`, and the address of its own, to whose origin alone they go.
   Headers headers;

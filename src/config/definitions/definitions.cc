@@ -5,6 +5,7 @@ namespace hubtarget {
 Column Definitions::look_up(const Expr& lookup, const std::vector<Column>& keys,
                             const std::function<Column()>& dates) const {
   const LookupTable& table = tables.at(lookup.name);
+  if (table.by_date()) return table.find(lookup.column, lookup.type, keys, dates());
   if (table.by_season())
     return table.find(lookup.column, lookup.type, keys, seasons.names_of(dates()));
   const Column no_seasons = Column::constant(Type::Text, Value(), keys[0].size());

@@ -138,7 +138,7 @@ class Definitions {
   std::deque<Target> signals;
 
   /// Evaluates a checked look-up. `dates` gives the rows' dates, and is called only for a table
-  /// that differs by season.
+  /// that changes over time.
   Column look_up(const Expr& lookup, const std::vector<Column>& keys,
                  const std::function<Column()>& dates) const;
   /// The extra columns of the time series that any target needs.

@@ -107,34 +107,40 @@ LookupTable::LookupTable(const Yaml& yaml, const Folder& hub, const Tasks& tasks
 
 void LookupTable::add_parts(const Yaml& content, bool is_file, const Folder& hub,
                             const Seasons& seasons) {
-  const auto add_part = [&](const std::string& season, const Yaml& yaml) {
-    if (is_file) add_file_part(season, yaml, hub);
-    else add_inline_part(season, yaml);
+  const auto add_part = [&](Part part, const Yaml& yaml) {
+    if (is_file) add_file_part(std::move(part), yaml, hub);
+    else add_inline_part(std::move(part), yaml);
   };
-  const bool names_seasons = content.is_map() && !content.members().empty();
-  if (!names_seasons) {
-    add_part(/*season=*/"", content);
+  const bool names_times = content.is_map() && !content.members().empty();
+  if (!names_times) {
+    add_part({}, content);
     return;
   }
   for (const Yaml& entry : content.members()) {
+    const std::optional<Day> date = parse_iso_date(entry.key());
     if (entry.key() == "default") {
-      add_part(/*season=*/"", entry);
+      add_part({}, entry);
+    } else if (date && !seasons.lists(entry.key())) {
+      add_part({.since = *date}, entry);
     } else {
       seasons.require_named(entry.key(), entry);
-      add_part(entry.key(), entry);
+      add_part({.season = entry.key()}, entry);
     }
+    if (by_season() && by_date())
+      entry.fail_key("A table changes either by season or on dates. Give only one kind.");
   }
 }
 
-void LookupTable::add_inline_part(const std::string& season, const Yaml& rows) {
+void LookupTable::add_inline_part(Part part, const Yaml& rows) {
   const Batch cells = inline_rows(rows);
-  parts_.push_back({.season = season, .rows = cells.rows});
+  part.rows = cells.rows;
+  parts_.push_back(std::move(part));
   readers_.emplace_back([cells](const Names& /*wanted*/) {
     return RawTable(cells, cells.rows.names(), {.decimal = "point"});
   });
 }
 
-void LookupTable::add_file_part(const std::string& season, const Yaml& path, const Folder& hub) {
+void LookupTable::add_file_part(Part part, const Yaml& path, const Folder& hub) {
   const std::string& name = path.text();
   std::optional<File> file;
   try {
@@ -144,7 +150,8 @@ void LookupTable::add_file_part(const std::string& season, const Yaml& path, con
   }
   if (!file)
     path.fail(fmt::format("There is no file {}. Paths are relative to the hub.", quote(name)));
-  parts_.push_back({.season = season, .path = name});
+  part.path = name;
+  parts_.push_back(std::move(part));
   const File copy = File::in_memory(name, file->read(limits::kTableBytes));
   readers_.emplace_back([copy, format = format_](const Names& wanted) {
     return RawTable::read(copy, wanted, format, limits::kTableBytes);
@@ -211,27 +218,33 @@ Frame LookupTable::comparable(const std::vector<Column>& keys, size_t rows) cons
   return frame;
 }
 
-std::optional<size_t> LookupTable::part_for(const Value& season) const {
-  const std::string name = season.is_null() ? "" : season.text();
-  auto part = std::ranges::find(parts_, name, &Part::season);
-  if (part == parts_.end()) part = std::ranges::find(parts_, "", &Part::season);
-  if (part == parts_.end()) return std::nullopt;
-  return static_cast<size_t>(part - parts_.begin());
+std::optional<size_t> LookupTable::part_for(const Value& time) const {
+  const bool is_date = by_date();
+  std::optional<size_t> found;
+  for (size_t i = 0; i < parts_.size(); ++i) {
+    const Part& part = parts_[i];
+    if (part.is_of_season()) {
+      if (!time.is_null() && time.text() == part.season) return i;
+    } else if (!is_date || part.since <= time.day()) {
+      if (!found || part.since > parts_[*found].since) found = i;
+    }
+  }
+  return found;
 }
 
 Column LookupTable::find(const std::string& column, Type type, const std::vector<Column>& keys,
-                         const Column& seasons) const {
+                         const Column& times) const {
   HUBTARGET_ASSERT(keys.size() == keys_.size());
   HUBTARGET_ASSERT(loaded_.contains({column, type}));
   const Column& cells = loaded_.at({column, type});
-  const Frame wanted = comparable(keys, seasons.size());
-  if (!by_season()) return cells.take(match_rows(wanted, keys_of_parts_[0], wanted.names()));
+  const Frame wanted = comparable(keys, times.size());
+  if (!changes_over_time())
+    return cells.take(match_rows(wanted, keys_of_parts_[0], wanted.names()));
 
   Rows cell_of_row(wanted.size(), kNoRow);
   int32_t first_cell_of_part = 0;
   for (size_t part = 0; part < parts_.size(); ++part) {
-    const Rows rows =
-        seasons.rows_where([&](const Value& season) { return part_for(season) == part; });
+    const Rows rows = times.rows_where([&](const Value& time) { return part_for(time) == part; });
     const Rows matches = match_rows(wanted.take(rows), keys_of_parts_[part], wanted.names());
     for (size_t i = 0; i < rows.size(); ++i) {
       if (matches[i] != kNoRow) cell_of_row[rows[i]] = first_cell_of_part + matches[i];

@@ -35,6 +35,9 @@ class Seasons {
   static Seasons conventional();
 
   bool empty() const { return listed_.empty() && !yearly_; }
+  bool lists(const std::string& name) const {
+    return std::ranges::find(listed_, name, &Season::name) != listed_.end();
+  }
   std::optional<Season> of(Day day) const;
   /// The name of each date's season, or null.
   Column names_of(const Column& dates) const;

@@ -119,14 +119,25 @@ struct SourceDefinition {
   GuardSettings guards;
   /// The share of the previous version's values or series that a release may lose.
   double max_loss = 0.1;
+  /// By day of release: why that release is forced.
+  std::map<Day, std::string> accepted;
   FormatOptions format;
 
+  /// The days of release from its `since` to its `until`.
+  DateRange lifetime{kNoDay, kLatest};
   /// Where it lives, or null.
   std::shared_ptr<const Origin> origin;
   Headers headers;
   /// Its `as_of`.
   std::optional<Dating> dating;
 
+  bool has_lifetime() const { return lifetime != DateRange{kNoDay, kLatest}; }
+  /// A release that has no day, like an unversioned hub's data, counts as the latest.
+  bool lives_on(Day day) const { return lifetime.contains(day < kFirstDay ? kLatest : day); }
+  /// Whether one of the two ends before the other starts.
+  bool takes_turns_with(const SourceDefinition& other) const {
+    return lifetime.to < other.lifetime.from || other.lifetime.to < lifetime.from;
+  }
   bool gives_only_attributes(const Tasks& tasks) const {
     const auto is_attribute = [&](const std::string& label) {
       return !label.empty() && tasks.find_target(label) == nullptr;

@@ -40,8 +40,8 @@ void load_attributes(const Yaml& attributes, Loader& loader) {
 
 }  // namespace
 
-bool is_seasonal_lookup(const Expr& node, const Definitions& definitions) {
-  return node.kind == Expr::Kind::Lookup && definitions.tables.at(node.name).by_season();
+bool looks_up_by_time(const Expr& node, const Definitions& definitions) {
+  return node.kind == Expr::Kind::Lookup && definitions.tables.at(node.name).changes_over_time();
 }
 
 Expr CommonSymbols::compile(const Yaml& yaml, std::optional<Type> expected) {
@@ -71,11 +71,11 @@ std::vector<std::pair<std::string, Type>> CommonSymbols::table_keys(const Expr& 
   }
   const Names& header = table->second.header();
   if (std::ranges::find(header, fold_name(lookup.column), fold_name) == header.end()) {
-    throw FormulaError(
-        lookup.offset,
-        fmt::format("The table {} has no column {}{}.{}", quote(lookup.name), quote(lookup.column),
-                    table->second.by_season() ? " in every season" : "",
-                    suggest(lookup.column, header)));
+    std::string where = table->second.by_season() ? " in every season" : "";
+    if (table->second.by_date()) where = " on every date";
+    throw FormulaError(lookup.offset,
+                       fmt::format("The table {} has no column {}{}.{}", quote(lookup.name),
+                                   quote(lookup.column), where, suggest(lookup.column, header)));
   }
   std::vector<std::pair<std::string, Type>> keys;
   for (const Field& key : table->second.keys()) keys.emplace_back(key.name, key.type);

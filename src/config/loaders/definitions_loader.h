@@ -48,8 +48,8 @@ class RowSymbols final : public CommonSymbols {
   Fields fields_;
 };
 
-/// Whether a node of a checked formula looks up a table that differs by season.
-bool is_seasonal_lookup(const Expr& node, const Definitions& definitions);
+/// Whether a node of a checked formula looks up a table that changes by season or date.
+bool looks_up_by_time(const Expr& node, const Definitions& definitions);
 
 void load_sources(const Yaml& sources, Loader& loader);
 void load_exports(const Yaml& exports, Loader& loader,

@@ -43,7 +43,8 @@ class SourceLoader {
                         "filter", "dates", "suppressed", "format"};
     const Names steps{"unlisted",    "combine", "cumulative", "fill_zeros", "weekly_total",
                       "weekly_mean", "totals",  "round",      "period"};
-    const Names versions{"kind", "covers", "max_loss", "guards", "as_of"};
+    const Names versions{"kind",  "covers", "max_loss", "guards",
+                         "as_of", "since",  "until",    "accepted"};
     yaml.allow_only(mapping + steps + versions + origin_keys() + Names{"headers"});
     source.name = yaml.key();
     if (!loader.time_series.declared) {
@@ -62,6 +63,8 @@ class SourceLoader {
     read_guards();
     read_origin();
     read_dating();
+    read_lifetime();
+    if (const Yaml* accepted = yaml.find("accepted")) read_accepted(*accepted);
     bind_stored_names(source, columns_, loader.tasks, loader.time_series.date_column);
   }
 
@@ -246,9 +249,10 @@ class SourceLoader {
     source.covers = RowSymbols(loader_, strata).compile(*covers, Type::Logical);
     for_each_node(*source.covers, [&](const Expr& node) {
       const bool is_season = node.kind == Expr::Kind::Name && !loader_.tasks.type_of(node.name);
-      if (is_season || is_seasonal_lookup(node, loader_.definitions)) {
-        covers->fail("A source covers whole series, so this cannot depend on the season.",
-                     node.offset);
+      if (is_season || looks_up_by_time(node, loader_.definitions)) {
+        covers->fail(
+            "A source covers whole series, so this cannot depend on the season or the date.",
+            node.offset);
       }
     });
   }
@@ -327,6 +331,29 @@ class SourceLoader {
       as_of->fail_key("A git history dates its own versions. Remove this.");
     if (source.dating->rule == Dating::Rule::Modified && traits.address.empty())
       as_of->fail("Only a server says when a release was modified: a checkout does not keep that.");
+  }
+
+  void read_lifetime() {
+    if (const Yaml* since = yaml_.find("since")) source.lifetime.from = since->date();
+    if (const Yaml* until = yaml_.find("until")) {
+      source.lifetime.to = until->date();
+      if (source.lifetime.to < source.lifetime.from)
+        until->fail("This is before `since`. Correct one.");
+    }
+  }
+
+  void read_accepted(const Yaml& accepted) {
+    for (const Yaml& entry : accepted.members()) {
+      const std::optional<Day> day = parse_iso_date(entry.key());
+      if (!day) entry.fail_key("This must be the day of a release, such as 2025-01-15.");
+      if (!source.lives_on(*day))
+        entry.fail_key(
+            "This day is outside the source's `since` and `until`. Move it to the source of that "
+            "day.");
+      if (entry.is_null() || trim(entry.text()).empty())
+        entry.fail_key("Say why this release is right.");
+      source.accepted[*day] = trim(entry.text());
+    }
   }
 
   const Yaml& yaml_;

@@ -41,7 +41,7 @@ Expr read_target_date(const Yaml& yaml, Loader& loader) {
     const bool is_name = node.kind == Expr::Kind::Name;
     const bool is_itself = is_name && node.name == loader.time_series.date_column;
     const bool is_season = is_name && !loader.tasks.type_of(node.name);
-    if (is_itself || is_season || is_seasonal_lookup(node, loader.definitions))
+    if (is_itself || is_season || looks_up_by_time(node, loader.definitions))
       yaml.fail("The target date cannot depend on itself or on its season.", node.offset);
   });
   return formula;

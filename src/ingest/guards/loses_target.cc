@@ -44,7 +44,7 @@ Findings loses_target(const GuardInput& input) {
   for (const std::string& target : companions(input, last->entry)) {
     if (input.hub.config.tasks().find_target(target) == nullptr || is_given_today(input, target))
       continue;
-    const auto sources = sources_of(input.hub.config, target);
+    const auto sources = sources_on(input.hub.config, target, input.release().as_of);
     const bool is_its_source =
         std::ranges::find(sources, source.name, &SourceDefinition::name) != sources.end();
     if (!is_its_source && !(sources.empty() && source.name.empty())) continue;

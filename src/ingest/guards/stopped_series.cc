@@ -32,7 +32,8 @@ SeriesIds undelivered(const GuardInput& input) {
     for (const KeptDelivery& kept : input.edit.kept)
       series = without_series(series, kept.delivery.series());
   }
-  for (const SourceDefinition* other : sources_of(input.hub.config, stored.target())) {
+  for (const SourceDefinition* other :
+       sources_on(input.hub.config, stored.target(), input.release().as_of)) {
     if (other->name == input.source().name || !other->covers || series.empty()) continue;
     const std::vector<bool> is_theirs =
         in_declared_cover(input.hub.config, *other, stored.keys_of(series));

@@ -10,9 +10,10 @@ Findings undeclared(const GuardInput& input, const std::string& column, const Va
   const HubConfig& config = input.hub.config;
   const Frame& series = input.release().series;
   const Frame totals = series.take(rows_of_level(series, column, level));
-  const Frame levels = levels_of_all_sources(config, input.release().target, totals, column);
+  const Frame levels =
+      levels_of_all_sources(config, input.release().target, input.release().as_of, totals, column);
   const std::vector<Owner> owners =
-      owners_of(config, input.source(), input.release().target, levels);
+      owners_of(config, input.source(), input.release().target, input.release().as_of, levels);
   Rows others = unmatched(match_rows(levels, series, series.names()));
   std::erase_if(others, [&](int32_t row) { return owners[row] == Owner::This; });
   if (others.empty()) return {};

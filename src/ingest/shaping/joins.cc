@@ -122,7 +122,7 @@ class Joiner {
     const std::vector<bool> only_in_totals = subject_.only_in_totals(keys);
     const Codes task = subject_.config.matcher().first(keys.select(schema_.series_columns()));
     const std::vector<Owner> owners =
-        owners_of(subject_.config, subject_.source, subject_.label, keys);
+        owners_of(subject_.config, subject_.source, subject_.label, subject_.as_of, keys);
     const Rows round =
         match_rows(keys, window_.rows, among(subject_.config.tasks().round_columns(), strata_));
     for (size_t i = 0; i < absent.size(); ++i) {

@@ -50,7 +50,7 @@ class ZeroFiller {
       grid = cross(grid, distinct_rows(rows_.select({column})));
     const Codes task = subject_.config.matcher().first(grid);
     const std::vector<Owner> owners =
-        owners_of(subject_.config, subject_.source, subject_.label, grid);
+        owners_of(subject_.config, subject_.source, subject_.label, subject_.as_of, grid);
     const Rows held = match_rows(grid, rows_, grid.names());
     return grid.take(rows_if(grid.size(), [&](size_t row) {
       return held[row] != kNoRow || (task[row] >= 0 && owners[row] == Owner::This);
@@ -166,8 +166,9 @@ SourceRows with_zeros(const Subject& subject, const SourceRows& rows, DateRange 
                       const SourceRows& undecided, ShapingReport& report) {
   const bool fills_all_listed =
       subject.source.fill_zeros == FillZeros::Listed && subject.target != nullptr;
-  if (fills_all_listed && Cover(subject.config, subject.source, subject.target->label, {}).kind() ==
-                              Cover::Kind::Held) {
+  if (fills_all_listed &&
+      Cover(subject.config, subject.source, subject.target->label, subject.as_of, {}).kind() ==
+          Cover::Kind::Held) {
     fail_at({subject.config.definitions_name()},
             "the source {} fills zeros for all that the tasks list, but {} has other sources. Say "
             "which series are its own with `covers`.",

@@ -49,6 +49,7 @@ class Files final : public Origin {
 
   std::vector<SourceTable> tables(const Fetch& fetch) const override {
     std::vector<SourceTable> found = all_files(fetch.hub);
+    if (found.empty() && !fetch.is_awaited) return {};
     if (found.empty()) {
       fail_environment("{}: the hub has no such file. Correct the source's `file`, or give --from.",
                        printable(path_));
