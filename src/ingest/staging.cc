@@ -1,5 +1,8 @@
 #include "ingest/staging.h"
 
+#include "base/errors.h"
+#include "validate/dataset_checks.h"
+
 namespace hubtarget {
 namespace {
 
@@ -23,7 +26,9 @@ DatasetEdit versioned_edit(const OpenHub& hub, const UpdatePlan& plan, const Fra
     const bool is_part = row >= last_stored.size();
     if (is_part) sorted.push_back(parts[row - last_stored.size()]);
   }
-  return edit_series(hub, Frame::concat(plan.removed), Frame::concat(sorted), at_end);
+  std::vector<std::function<Frame()>> added;
+  if (!parts.empty()) added.emplace_back([rows = Frame::concat(sorted)] { return rows; });
+  return edit_series(hub, Frame::concat(plan.removed), added, at_end);
 }
 
 /// Edits of an unversioned time series follow one another, so the history has their sum.
@@ -67,6 +72,28 @@ DatasetEdit edit_for(const OpenHub& hub, const UpdatePlan& plan, const History& 
   if (plan.added.empty()) return {};
   if (hub.config.time_series().versioned()) return versioned_edit(hub, plan, last_stored);
   return unversioned_edit(hub, plan, edited);
+}
+
+bool stage_log(const OpenHub& hub, const std::string& text, Transaction* transaction) {
+  const DeliveryLog& stored = hub.store.log();
+  if (text.empty() || (stored.exists && text == stored.text())) return false;
+  if (const size_t damaged = stored.damaged_lines.size(); damaged > 0) {
+    hub.context.note(fmt::format("{}: left out {} that cannot be read.", kDeliveryLogPath,
+                                 count_of(static_cast<int64_t>(damaged), "line")));
+  }
+  if (transaction != nullptr) {
+    OutputFile file = transaction->create(kDeliveryLogPath);
+    file.write(text);
+    file.close();
+  }
+  return true;
+}
+
+Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle) {
+  const ValidateOptions options;
+  DatasetChecks checks(hub, DatasetKind::Oracle, options, &hub.config.definitions());
+  checks.check_oracle(oracle.rows());
+  return findings_of(checks.finish(), "The oracle");
 }
 
 }  // namespace hubtarget

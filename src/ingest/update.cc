@@ -11,7 +11,6 @@
 #include "ingest/summary.h"
 #include "platform/platform.h"
 #include "targets/oracle.h"
-#include "validate/dataset_checks.h"
 
 namespace hubtarget {
 namespace {
@@ -90,15 +89,12 @@ const Release* cause_of_loss(const UpdatePlan& plan) {
   return cause;
 }
 
-Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle, const Release* cause) {
-  const ValidateOptions options;
-  DatasetChecks checks(hub, DatasetKind::Oracle, options, &hub.config.definitions());
-  checks.check_oracle(oracle.rows());
-  Findings findings = findings_of(checks.finish(), "The oracle");
+Findings large_loss(const OracleRewrite& oracle, const UpdatePlan& plan) {
   const std::string loss = oracle.large_removal();
-  if (loss.empty()) return findings;
+  if (loss.empty()) return {};
+  const Release* cause = cause_of_loss(plan);
   const Findings of_loss{{Severity::NeedsForce, loss, large_removal_advice()}};
-  return findings + (cause == nullptr ? of_loss : with_acceptance(*cause, of_loss));
+  return cause == nullptr ? of_loss : with_acceptance(*cause, of_loss);
 }
 
 struct StagedOracle {
@@ -115,7 +111,7 @@ StagedOracle stage_oracle(const OpenHub& hub, const IngestOptions& options, cons
   const OracleRewrite oracle(Observations(hub, std::move(edited), kLatest), /*force=*/false);
   StagedOracle staged{.rows = oracle.rows()};
   const auto check = [&] {
-    staged.findings = check_oracle(hub, oracle, cause_of_loss(plan)) + left_out;
+    staged.findings = check_oracle(hub, oracle) + large_loss(oracle, plan) + left_out;
     require_accepted(staged.findings, options);
   };
   const auto write = [&] { staged.summary.changed = oracle.write(transaction, options.layout); };
@@ -137,22 +133,6 @@ Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const Hi
   Summary summary{.changed = exports.write(transaction)};
   summary.headline = exports.summarise(summary);
   return summary;
-}
-
-/// Returns whether the log changes. `transaction` is null in a dry run.
-bool stage_log(const OpenHub& hub, const std::string& text, Transaction* transaction) {
-  const DeliveryLog& stored = hub.store.log();
-  if (text.empty() || (stored.exists && text == stored.text())) return false;
-  if (const size_t damaged = stored.damaged_lines.size(); damaged > 0) {
-    hub.context.note(fmt::format("{}: left out {} that cannot be read.", kDeliveryLogPath,
-                                 count_of(static_cast<int64_t>(damaged), "line")));
-  }
-  if (transaction != nullptr) {
-    OutputFile file = transaction->create(kDeliveryLogPath);
-    file.write(text);
-    file.close();
-  }
-  return true;
 }
 
 struct StagedDatasets {

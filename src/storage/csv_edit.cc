@@ -15,14 +15,9 @@ namespace {
 /// lines.
 class CsvEditor {
  public:
-  CsvEditor(const CsvEdit& edit, const CsvStyle& style, OutputFile out)
-      : edit_(edit),
-        added_(edit.added, style),
-        line_break_(style.line_break),
-        out_(std::move(out)),
-        order_(row_range(0, edit.after.size())) {
-    if (!std::ranges::is_sorted(edit.after))
-      std::ranges::stable_sort(order_, {}, [&](int32_t row) { return edit.after[row]; });
+  CsvEditor(const CsvEdit& edit, CsvStyle style, OutputFile out)
+      : edit_(edit), style_(std::move(style)), out_(std::move(out)) {
+    start_next_part();
   }
 
   void copy(const CsvBlock& block) {
@@ -32,21 +27,32 @@ class CsvEditor {
   }
 
   void finish() {
-    insert_after(CsvEdit::kAtEnd);
+    insert_after(NewRows::kAtEnd);
     flush();
     out_.close();
   }
 
  private:
-  bool has_removal() const { return removals_done_ < edit_.removed.size(); }
+  void start_next_part() {
+    if (parts_started_ == edit_.added.size()) return;
+    text_of_part_.reset();
+    part_ = edit_.added[parts_started_++]();
+    HUBTARGET_ASSERT(part_.rows.size() > 0 && part_.after.size() == part_.rows.size());
+    text_of_part_.emplace(part_.rows, style_);
+    order_ = row_range(0, part_.after.size());
+    if (!std::ranges::is_sorted(part_.after))
+      std::ranges::stable_sort(order_, {}, [&](int32_t row) { return part_.after[row]; });
+    additions_done_ = 0;
+  }
+
   /// Whether a row that is still to be added goes after `line` or an earlier one.
   bool has_addition_by(int64_t line) const {
-    return additions_done_ < order_.size() && edit_.after[order_[additions_done_]] <= line;
+    return additions_done_ < order_.size() && part_.after[order_[additions_done_]] <= line;
   }
 
   bool is_untouched(const CsvBlock& block) const {
     const int64_t last_line = block.first_line + block.line_breaks;
-    const bool loses_rows = has_removal() && edit_.removed[removals_done_] <= last_line;
+    const bool loses_rows = edit_.removed.has_any(block.first_line, last_line);
     return is_past_header_ && !loses_rows && !has_addition_by(last_line);
   }
 
@@ -54,8 +60,7 @@ class CsvEditor {
     int64_t line = block.first_line;
     for (std::string_view rest = block.text; !rest.empty();) {
       const std::string_view record = take_record(rest, ',');
-      if (has_removal() && edit_.removed[removals_done_] == line) ++removals_done_;
-      else keep(record);
+      if (!edit_.removed.contains(line)) keep(record);
       is_past_header_ = is_past_header_ || !is_empty_record(record);
       if (is_past_header_) insert_after(line);
       line += count_line_breaks(record);
@@ -70,10 +75,11 @@ class CsvEditor {
   }
 
   void insert_after(int64_t line) {
-    for (; has_addition_by(line); ++additions_done_) {
-      if (is_line_open_) pending_ += line_break_;
+    while (has_addition_by(line)) {
+      if (is_line_open_) pending_ += style_.line_break;
       is_line_open_ = false;
-      added_.append(pending_, order_[additions_done_]);
+      text_of_part_.value().append(pending_, order_[additions_done_]);
+      if (++additions_done_ == order_.size()) start_next_part();
       if (std::cmp_greater(pending_.size(), limits::kMiB)) flush();
     }
   }
@@ -84,13 +90,14 @@ class CsvEditor {
   }
 
   const CsvEdit& edit_;
-  CsvRows added_;
-  std::string line_break_;
+  CsvStyle style_;
   OutputFile out_;
-  /// The added rows, in the order in which they go into the file.
+  size_t parts_started_ = 0;
+  NewRows part_;
+  std::optional<CsvRows> text_of_part_;
+  /// The rows of that part, in the order in which they go into the file.
   Rows order_;
   size_t additions_done_ = 0;
-  size_t removals_done_ = 0;
   std::string pending_;
   bool is_past_header_ = false;
   /// The last line of a file may lack its line break, which it needs before a row can follow.
@@ -109,13 +116,11 @@ CsvStyle csv_style(const Schema& schema) {
 
 void apply_edit(const CsvEdit& edit, const File& old, CsvStyle style, OutputFile out,
                 const Context& context) {
-  HUBTARGET_ASSERT(edit.after.size() == edit.added.size());
-  HUBTARGET_DEBUG_ASSERT(std::ranges::is_sorted(edit.removed));
   CsvBlocks blocks(old, ',', /*first_line=*/1);
   std::optional<CsvBlock> block = blocks.next();
   std::string_view start = block ? block->text : "";
   if (take_header(start, ',').ends_with("\r\n")) style.line_break = "\r\n";
-  CsvEditor editor(edit, style, std::move(out));
+  CsvEditor editor(edit, std::move(style), std::move(out));
   for (; block; block = blocks.next()) {
     context.check_interrupt();
     editor.copy(*block);

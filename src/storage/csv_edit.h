@@ -4,21 +4,16 @@
 #include "base/context.h"
 #include "config/hubverse/schema.h"
 #include "io/formats/frame_writer.h"
+#include "storage/row_changes.h"
 
 namespace hubtarget {
 
 /// Changes to a CSV dataset that leave every other row's bytes as they are. Rows go by their first
 /// line.
 struct CsvEdit {
-  static constexpr int64_t kAfterHeader = 0;
-  static constexpr int64_t kAtEnd = INT64_MAX;
-
-  /// In ascending order.
-  std::vector<int64_t> removed;
+  const Positions& removed;
   /// With the file's columns, in its order.
-  Frame added;
-  /// For each row of `added`, the line after which it goes. Rows for one line keep their order.
-  std::vector<int64_t> after;
+  NewParts added;
 };
 
 /// How a dataset with this schema is written.

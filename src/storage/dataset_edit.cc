@@ -1,7 +1,6 @@
 #include "storage/dataset_edit.h"
 
 #include "base/errors.h"
-#include "storage/csv_edit.h"
 #include "table/grouping.h"
 
 namespace hubtarget {
@@ -39,14 +38,15 @@ Comparison compare(const Frame& stored, const Frame& rows, const Names& keys) {
 /// it.
 DatasetEdit edit_lines(const Dataset& dataset, const StoredRows& stored, const Frame& rows,
                        const Comparison& comparison) {
-  DatasetEdit edit{.added = rows.take(comparison.fresh)};
-  for (const int32_t row : comparison.gone)
-    edit.removed[dataset.path].push_back(stored.position(row));
-  int64_t line = CsvEdit::kAfterHeader;
+  DatasetEdit edit;
+  for (const int32_t row : comparison.gone) edit.removed[dataset.path].add(stored.position(row));
+  NewRows added{rows.take(comparison.fresh)};
+  int64_t line = NewRows::kAfterHeader;
   for (size_t row = 0; row < rows.size(); ++row) {
     if (comparison.counterpart[row] != kNoRow) line = stored.position(comparison.counterpart[row]);
-    if (comparison.unchanged[row] == kNoRow) edit.after.push_back(line);
+    if (comparison.unchanged[row] == kNoRow) added.after.push_back(line);
   }
+  edit.added = as_parts(std::move(added));
   return edit;
 }
 
@@ -63,16 +63,16 @@ DatasetEdit edit_files(const Names& partition_columns, const StoredRows& stored,
   for (const int32_t row : matched(match_rows(partitions, changed, partition_columns)))
     rewritten[files.codes()[row]] = true;
   for (size_t row = 0; row < files.size(); ++row) {
-    if (rewritten[files.codes()[row]]) removed[files.codes()[row]].push_back(stored.position(row));
+    if (rewritten[files.codes()[row]]) removed[files.codes()[row]].add(stored.position(row));
   }
   DatasetEdit edit;
   for (size_t file = 0; file < removed.size(); ++file) {
     if (rewritten[file]) edit.removed[files.levels()[file].text()] = std::move(removed[file]);
   }
-  edit.added = rows.take(rows_if(rows.size(), [&](size_t row) {
+  edit.added = as_parts({rows.take(rows_if(rows.size(), [&](size_t row) {
     const int32_t same = comparison.unchanged[row];
     return same == kNoRow || rewritten[files.codes()[same]];
-  }));
+  }))});
   return edit;
 }
 
@@ -83,7 +83,7 @@ struct SeriesLines {
   /// For each, the position of its last row.
   std::vector<int64_t> last_lines;
   /// The rows of those that are to be removed.
-  Positions removed;
+  std::vector<int64_t> removed;
 };
 
 SeriesLines find_series_lines(const Batch& batch, const Frame& removed, const Names& keys) {
@@ -99,6 +99,35 @@ SeriesLines find_series_lines(const Batch& batch, const Frame& removed, const Na
   return lines;
 }
 
+/// Gives `edit` the rows to remove. Of a CSV file, the result has every series.
+SeriesLines find_stored_series(const OpenHub& hub, const Frame& removed, const Names& keys,
+                               DatasetEdit& edit) {
+  const Schema& schema = hub.config.time_series();
+  ScanOptions options{.columns = keys};
+  // Cells that cannot be read are kept as they are, so their faults do not matter here.
+  options.report = [](const FileReport& file) {
+    if (file.unreadable) throw PlacedError(*file.unreadable);
+  };
+  // Only Parquet can be skipped.
+  if (schema.versioned()) {
+    options.skip = [&, versions =
+                           removed["as_of"].compact().levels()](const PossibleValues& possible) {
+      const auto held = possible(*schema.find("as_of"));
+      return held && std::ranges::find_first_of(*held, versions) == held->end();
+    };
+  }
+  std::vector<Frame> series{Frame::empty(schema.fields(keys))};
+  std::vector<int64_t> last_lines;
+  scan(hub, DatasetKind::TimeSeries, options, [&](const Batch& batch) -> Finish {
+    return [&, file = batch.start.file, lines = find_series_lines(batch, removed, keys)] {
+      for (const int64_t position : lines.removed) edit.removed[file].add(position);
+      series.push_back(lines.series);
+      last_lines = std::move(last_lines) + lines.last_lines;
+    };
+  });
+  return {Frame::concat(series), std::move(last_lines)};
+}
+
 /// The rows of a series in a version go after the last stored line that does not sort after them,
 /// so a sorted file stays sorted, whatever the order of the releases. `stored` has a row for each
 /// of `last_lines`.
@@ -106,7 +135,7 @@ std::vector<int64_t> lines_before(const Frame& added, const Frame& stored,
                                   const std::vector<int64_t>& last_lines) {
   const Groups series = group_rows(added);
   std::vector<int64_t> by_series(series.size());
-  int64_t line = CsvEdit::kAfterHeader;
+  int64_t line = NewRows::kAfterHeader;
   for (const size_t row : order_rows(Frame::concat({stored, added.take(series.first_row)}))) {
     if (row < stored.size()) line = std::max(line, last_lines[row]);
     else by_series[row - stored.size()] = line;
@@ -125,7 +154,7 @@ const Positions& DatasetEdit::removed_from(const std::string& file) const {
 DatasetEdit edit_rows(const OpenHub& hub, DatasetKind kind, const StoredRows& stored,
                       const Frame& rows) {
   const Dataset& dataset = hub.store.dataset(kind);
-  if (dataset.files.empty()) return {.added = rows};
+  if (dataset.files.empty()) return {.added = as_parts({rows})};
   const Schema schema = hub.store.stored_schema(hub.config.schema(kind), hub.config.tasks());
   const Comparison comparison = compare(stored.rows(), rows, schema.key_columns());
   if (comparison.fresh.empty() && comparison.gone.empty()) return {};
@@ -139,41 +168,26 @@ DatasetEdit edit_rows(const OpenHub& hub, DatasetKind kind, const StoredRows& st
   return edit_files(partition_columns, stored, rows, comparison);
 }
 
-DatasetEdit edit_series(const OpenHub& hub, const Frame& removed, const Frame& added, bool at_end) {
+DatasetEdit edit_series(const OpenHub& hub, const Frame& removed,
+                        const std::vector<std::function<Frame()>>& added, bool at_end) {
   const Dataset& dataset = hub.store.dataset(DatasetKind::TimeSeries);
   const Schema& schema = hub.config.time_series();
-  const bool is_csv = dataset.layout.kind == Layout::Kind::Csv;
-  DatasetEdit edit{.added = added};
-  if (dataset.files.empty()) return edit;
-  if (removed.size() == 0 && (at_end || !is_csv)) {
-    if (is_csv) edit.after.assign(added.size(), CsvEdit::kAtEnd);
-    return edit;
-  }
-
   const Names keys = without(schema.sort_columns(hub.config.tasks()), {schema.date_column});
-  const Values versions = removed["as_of"].compact().levels();
-  ScanOptions options{.columns = keys};
-  // Cells that cannot be read are kept as they are, so their faults do not matter here.
-  options.report = [](const FileReport& file) {
-    if (file.unreadable) throw PlacedError(*file.unreadable);
-  };
-  // Only Parquet can be skipped, so a CSV file's every series is seen, as `lines_before` needs.
-  options.skip = [&](const PossibleValues& possible) {
-    const auto held = possible(*schema.find("as_of"));
-    return held && std::ranges::find_first_of(*held, versions) == held->end();
-  };
-  std::vector<Frame> stored_series{Frame::empty(schema.fields(keys))};
-  std::vector<int64_t> last_lines;
-  scan(hub, DatasetKind::TimeSeries, options, [&](const Batch& batch) -> Finish {
-    return [&, file = batch.start.file, lines = find_series_lines(batch, removed, keys)] {
-      if (!lines.removed.empty())
-        edit.removed[file] = std::move(edit.removed[file]) + lines.removed;
-      stored_series.push_back(lines.series);
-      last_lines = std::move(last_lines) + lines.last_lines;
-    };
-  });
-  if (is_csv)
-    edit.after = lines_before(added.select(keys), Frame::concat(stored_series), last_lines);
+  const bool has_lines = dataset.layout.kind == Layout::Kind::Csv && !dataset.files.empty();
+  const bool needs_places = has_lines && !at_end && !added.empty();
+  DatasetEdit edit;
+  std::shared_ptr<const SeriesLines> stored;
+  if (!dataset.files.empty() && (removed.size() > 0 || needs_places))
+    stored = std::make_shared<const SeriesLines>(find_stored_series(hub, removed, keys, edit));
+  for (const auto& part : added) {
+    edit.added.emplace_back([=] {
+      NewRows made{part()};
+      if (has_lines && stored)
+        made.after = lines_before(made.rows.select(keys), stored->series, stored->last_lines);
+      else if (has_lines) made.after.assign(made.rows.size(), NewRows::kAtEnd);
+      return made;
+    });
+  }
   return edit;
 }
 

@@ -1,22 +1,18 @@
 // A change to a stored dataset, worked out to the line before any file is touched.
 #pragma once
 
+#include "storage/row_changes.h"
 #include "storage/scan.h"
 
 namespace hubtarget {
-
-/// Lines of a CSV file or rows of a Parquet file, from 1, in ascending order.
-using Positions = std::vector<int64_t>;
 
 struct DatasetEdit {
   /// By file.
   std::map<std::string, Positions> removed;
   /// With the schema's columns.
-  Frame added;
-  /// In a stored CSV dataset: for each row of `added`, the line after which it goes.
-  std::vector<int64_t> after;
+  NewParts added;
 
-  bool empty() const { return removed.empty() && added.size() == 0; }
+  bool empty() const { return removed.empty() && added.empty(); }
   const Positions& removed_from(const std::string& file) const;
 };
 
@@ -34,9 +30,10 @@ struct RowBalance {
 DatasetEdit edit_rows(const OpenHub& hub, DatasetKind kind, const StoredRows& stored,
                       const Frame& rows);
 
-/// The edit of a versioned time series that removes whole series from versions and adds sorted
-/// rows. `removed` has `as_of` and the series columns. `at_end` promises that the added rows sort
-/// after every stored one, which saves reading those.
-DatasetEdit edit_series(const OpenHub& hub, const Frame& removed, const Frame& added, bool at_end);
+/// The edit of a time series that removes whole series from versions and adds sorted rows.
+/// `removed` has the series columns and any `as_of`. Each of `added` makes a part that has rows.
+/// `at_end` promises that those sort after every stored one, which saves reading those.
+DatasetEdit edit_series(const OpenHub& hub, const Frame& removed,
+                        const std::vector<std::function<Frame()>>& added, bool at_end);
 
 }  // namespace hubtarget

@@ -43,6 +43,12 @@ DatasetWriter::Parts in_one_part(const Frame& rows) {
   return [&rows](const FrameSink& sink) { sink(rows); };
 }
 
+DatasetWriter::Parts parts_of(const NewParts& added) {
+  return [&added](const FrameSink& sink) {
+    for (const auto& part : added) sink(part().rows);
+  };
+}
+
 }  // namespace
 
 DatasetWriter::DatasetWriter(const OpenHub& hub, const Schema& schema, const Layout& layout)
@@ -205,17 +211,18 @@ void DatasetWriter::write_over(Transaction& transaction, const Dataset& old,
 void DatasetWriter::apply(Transaction& transaction, const DatasetEdit& edit,
                           const RowBalance& balance) const {
   Names created;
-  if (dataset_.files.empty()) created = write(transaction, in_one_part(edit.added));
+  if (dataset_.files.empty()) created = write(transaction, parts_of(edit.added));
   else created = edit_stored(transaction, edit);
   require_balance(transaction, created, balance);
 }
 
 std::string DatasetWriter::folder_to_stage(const DatasetEdit& edit) const {
-  if (!edit.removed.empty() || dataset_.layout.partition_by.empty()) return path_;
+  if (!edit.removed.empty() || edit.added.size() != 1 || dataset_.layout.partition_by.empty())
+    return path_;
   const auto first_level = [&](const Value& folder) {
     return Value(folder.text().substr(0, folder.text().find('/', path_.size() + 1)));
   };
-  const Column folders = partition_folders(edit.added).map(Type::Text, first_level);
+  const Column folders = partition_folders(edit.added[0]().rows).map(Type::Text, first_level);
   if (folders.levels().size() != 1) return path_;
   const std::string& folder = folders.levels()[0].text();
   const std::filesystem::path live = hub_.store.folder().local_root().value() / folder;
@@ -226,9 +233,14 @@ std::string DatasetWriter::folder_to_stage(const DatasetEdit& edit) const {
 Names DatasetWriter::edit_stored(Transaction& transaction, const DatasetEdit& edit) const {
   const DataFile& first = dataset_.files[0];
   if (dataset_.layout.kind == Layout::Kind::Csv) {
-    const CsvEdit lines{.removed = edit.removed_from(path_),
-                        .added = as_stored(edit.added, /*path_only=*/{}),
-                        .after = edit.after};
+    CsvEdit lines{.removed = edit.removed_from(path_)};
+    for (const auto& part : edit.added) {
+      lines.added.emplace_back([&] {
+        NewRows added = part();
+        added.rows = as_stored(added.rows, /*path_only=*/{});
+        return added;
+      });
+    }
     apply_edit(lines, hub_.store.folder().file(first.entry), csv_style(schema_),
                transaction.create(path_), hub_.context);
     return {path_};
@@ -240,14 +252,16 @@ Names DatasetWriter::edit_stored(Transaction& transaction, const DatasetEdit& ed
   transaction.stage_folder(folder_to_stage(edit));
   for (const DataFile& file : dataset_.files) {
     const Positions& removed = edit.removed_from(file.entry.path);
-    if (!removed.empty()) rewrite(transaction, file, removed, Frame::empty(schema_.fields()));
+    if (!removed.empty()) rewrite(transaction, file, removed, /*added=*/{});
   }
-  return write_partitions(transaction, edit.added);
+  Names created;
+  for (const auto& part : edit.added)
+    created = std::move(created) + write_partitions(transaction, part().rows);
+  return created;
 }
 
 void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
-                            const Positions& removed, const Frame& added) const {
-  HUBTARGET_DEBUG_ASSERT(std::ranges::is_sorted(removed));
+                            const Positions& removed, const NewParts& added) const {
   const Names columns = file.open(hub_.store.folder())->column_names();
   Schema bound = schema_;
   bound.bind(columns, hub_.config.tasks());
@@ -257,8 +271,7 @@ void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
             "remove it.",
             list_of(bound.unexpected), kTargetDataPath);
   }
-  const bool keeps_rows =
-      std::ssize(removed) < count_parquet_rows(hub_.store.folder().file(file.entry));
+  const bool keeps_rows = removed.size() < count_parquet_rows(hub_.store.folder().file(file.entry));
   if (!keeps_rows && dataset_.layout.kind == Layout::Kind::Partitioned) {
     transaction.remove(file.entry.path);
     return;
@@ -269,14 +282,15 @@ void DatasetWriter::rewrite(Transaction& transaction, const DataFile& file,
   const auto writer = parquet_writer(transaction.create(file.entry.path));
   if (keeps_rows) {
     scan(hub_, dataset_.kind, {.files = std::vector{&file}}, [&](const Batch& batch) -> Finish {
-      const Rows kept = rows_if(batch.rows.size(), [&](size_t row) {
-        return !std::ranges::binary_search(removed, batch.position(row));
-      });
+      const Rows kept = rows_if(batch.rows.size(),
+                                [&](size_t row) { return !removed.contains(batch.position(row)); });
       const Frame rows = kept.size() == batch.rows.size() ? batch.rows : batch.rows.take(kept);
       return [&writer, stored = as_stored(rows, path_only)] { writer->write(stored); };
     });
   }
-  writer->write(as_stored(added, path_only));
+  for (const auto& part : added) writer->write(as_stored(part().rows, path_only));
+  // A file with no rows needs its columns too.
+  if (added.empty()) writer->write(as_stored(Frame::empty(schema_.fields()), path_only));
   writer->finish();
 }
 

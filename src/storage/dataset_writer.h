@@ -48,7 +48,7 @@ class DatasetWriter {
   Names edit_stored(Transaction& transaction, const DatasetEdit& edit) const;
   /// Writes a Parquet file again, less the rows at `removed` and with `added` at its end.
   void rewrite(Transaction& transaction, const DataFile& file, const Positions& removed,
-               const Frame& added) const;
+               const NewParts& added) const;
   void require_writable() const;
   void require_balance(Transaction& transaction, const Names& created,
                        const RowBalance& balance) const;
