@@ -108,12 +108,6 @@ SortKeys written_order(const ExportDefinition& definition) {
   return order;
 }
 
-/// `made`, and the stored rows whose keys it does not have.
-Frame upserted(const Frame& made, const Frame& stored, const Names& keys) {
-  const Frame kept = stored.take(unmatched(match_rows(stored, made, keys)));
-  return Frame::concat({made, kept});
-}
-
 /// As `ExportFile::difference`, which is a clause and so has no full stop.
 std::string unreadable_difference(const DataError& error) {
   std::string difference = "it cannot be read as this export: " + PlacedError::of(error).problem();
@@ -121,17 +115,40 @@ std::string unreadable_difference(const DataError& error) {
   return difference;
 }
 
-ExportFile export_file_at(const Folder& hub, const ExportDefinition& definition,
-                          const std::string& path, const Frame& made) {
+/// The rows of a stored file that an `upsert` keeps, unless new ones take their place.
+Frame kept_rows(Frame stored, const ExportRows& made, const Names& keys, bool is_dated) {
+  if (made.taken_back) stored = stored.take(unmatched(match_rows(stored, *made.taken_back, keys)));
+  return made.restored && !is_dated ? upserted(*made.restored, stored, keys) : stored;
+}
+
+}  // namespace
+
+std::string path_for(const std::string& pattern, const ExportRows& made) {
+  const auto lacks = [&](std::string_view mark, Day day) {
+    return day == kNoDay && pattern.find(mark) != std::string::npos;
+  };
+  if (lacks(kLastDateMark, made.last_date) || lacks(kAsOfMark, made.as_of)) return "";
+  return fill_path(pattern, format_date(made.last_date), format_date(made.as_of));
+}
+
+Frame upserted(const Frame& rows, const Frame& kept, const Names& keys) {
+  return Frame::concat({rows, kept.take(unmatched(match_rows(kept, rows, keys)))});
+}
+
+ExportFile export_file(const Folder& hub, const ExportDefinition& definition,
+                       const std::string& pattern, const ExportRows& made) {
+  const std::string path = path_for(pattern, made);
   require_plain_path(hub, path);
   const SortKeys order = written_order(definition);
-  ExportFile result{
-      .path = path, .rows = made.take(order_by(made, order)), .difference = "it does not exist"};
+  ExportFile result{.path = path,
+                    .rows = made.rows.take(order_by(made.rows, order)),
+                    .difference = "it does not exist",
+                    .is_dated = path != pattern};
   const std::optional<File> file = hub.file_at(path);
   if (!file) return result;
   StoredExport stored;
   try {
-    stored = read_stored(*file, made.fields());
+    stored = read_stored(*file, made.rows.fields());
   } catch (const DataError& error) {
     if (!definition.upsert.empty())
       fail_data("{} Its rows are to be kept, so it must be readable.", error.what());
@@ -140,8 +157,9 @@ ExportFile export_file_at(const Folder& hub, const ExportDefinition& definition,
     result.difference = unreadable_difference(error);
     return result;
   }
-  if (!definition.upsert.empty()) {
-    const Frame all = upserted(made, stored.rows, definition.upsert);
+  if (const Names& keys = definition.upsert; !keys.empty()) {
+    const Frame all =
+        upserted(made.rows, kept_rows(stored.rows, made, keys, result.is_dated), keys);
     result.rows = all.take(order_by(all, order));
   }
   result.stored_rows = std::ssize(stored.rows);
@@ -149,21 +167,13 @@ ExportFile export_file_at(const Folder& hub, const ExportDefinition& definition,
   return result;
 }
 
-}  // namespace
-
 std::vector<ExportFile> export_files(const Folder& hub, const ExportDefinition& definition,
                                      const ExportRows& made) {
   require_distinct_keys(definition, made.rows);
   std::vector<ExportFile> files;
   for (const std::string& pattern : definition.paths) {
-    const auto lacks = [&](std::string_view mark, Day day) {
-      return day == kNoDay && pattern.find(mark) != std::string::npos;
-    };
-    if (lacks(kLastDateMark, made.last_date) || lacks(kAsOfMark, made.as_of)) continue;
-    const std::string path =
-        fill_path(pattern, format_date(made.last_date), format_date(made.as_of));
-    ExportFile& file = files.emplace_back(export_file_at(hub, definition, path, made.rows));
-    file.is_dated = path != pattern;
+    if (!path_for(pattern, made).empty())
+      files.push_back(export_file(hub, definition, pattern, made));
   }
   return files;
 }

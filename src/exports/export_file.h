@@ -20,6 +20,14 @@ struct ExportFile {
   bool is_dated = false;
 };
 
+/// Where one of an export's paths leads for these rows. Empty if it holds a date that they lack.
+std::string path_for(const std::string& pattern, const ExportRows& made);
+/// `rows`, and those of `kept` whose `keys` it does not have.
+Frame upserted(const Frame& rows, const Frame& kept, const Names& keys);
+
+/// The file at one of the export's paths, which must lead somewhere. It throws as `export_files`.
+ExportFile export_file(const Folder& hub, const ExportDefinition& definition,
+                       const std::string& pattern, const ExportRows& made);
 /// Throws DataError if a path is taken by something that must not be replaced, or if a file whose
 /// rows are to be kept cannot be read. With no rows, it leaves out a path that holds a date.
 std::vector<ExportFile> export_files(const Folder& hub, const ExportDefinition& definition,

@@ -94,12 +94,12 @@ Names exported_extras(const HubConfig& config) {
 }
 
 ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
-                       const History& history) {
+                       const History& history, Day day) {
   HUBTARGET_ASSERT(definition.dataset == DatasetKind::TimeSeries);
   HUBTARGET_ASSERT(without(exported_extras(config), history.value_columns()).empty());
   RowMaker maker(config, definition);
   const PointInTime rule(history, resolve_named(definition.resolve), config.tasks());
-  Cells cells = rule.cells_on(history.all_units(), kLatest);
+  Cells cells = rule.cells_on(history.all_units(), day);
   // Where the keys alone decide, a faulty value that the filter leaves out is never asked for.
   const Names asked = names_in(definition.filter);
   const bool keys_decide = among(asked, history.value_columns()).empty();

@@ -14,6 +14,10 @@ struct ExportRows {
   Day as_of = kNoDay;
   /// On values that a look-up left missing.
   Names warnings;
+  /// For an `upsert`: the keys of rows that a file must not keep, if there are any; and rows that a
+  /// file with no date in its name must have too.
+  std::optional<Frame> taken_back;
+  std::optional<Frame> restored;
 };
 
 /// Whether any export is made from the time series.
@@ -21,10 +25,10 @@ bool exports_time_series(const HubConfig& config);
 /// The extra columns of the time series that any export needs.
 Names exported_extras(const HubConfig& config);
 
-/// From the time series as it is known now. `history` must have `exported_extras`. Throws DataError
-/// if a value that it needs is unreadable, or one of two.
+/// From the time series as it was known on `day`. `history` must have `exported_extras`. Throws
+/// DataError if a value that it needs is unreadable, or one of two.
 ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
-                       const History& history);
+                       const History& history, Day day = kLatest);
 ExportRows export_rows(const HubConfig& config, const ExportDefinition& definition,
                        const Frame& oracle);
 

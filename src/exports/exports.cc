@@ -22,11 +22,11 @@ std::filesystem::path local_root_of(const OpenHub& hub) {
   return hub.store.folder().local_root().value_or("");
 }
 
-void stage_export_file(Transaction& transaction, const ExportFile& file) {
-  OutputFile output = transaction.create(file.path);
-  const auto writer = file.path.ends_with(".csv") ? csv_writer(std::move(output), {})
-                                                  : parquet_writer(std::move(output));
-  writer->write(file.rows);
+void stage_export_file(Transaction& transaction, const std::string& path, const Frame& rows) {
+  OutputFile output = transaction.create(path);
+  const auto writer = path.ends_with(".csv") ? csv_writer(std::move(output), {})
+                                             : parquet_writer(std::move(output));
+  writer->write(rows);
   writer->finish();
 }
 
@@ -53,17 +53,20 @@ void warn_of_loss(const std::string& name, const ExportFile& file, const Context
 }  // namespace
 
 ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const Frame* oracle,
-                             Names inputs) {
+                             Names inputs, std::map<DatasetKind, ChangedPast> past)
+    : hub_(hub),
+      inputs_(std::move(inputs)),
+      past_(std::make_unique<const std::map<DatasetKind, ChangedPast>>(std::move(past))) {
   const std::filesystem::path root = local_root_of(hub);
   for (const auto& [name, table] : hub.config.definitions().tables) {
-    for (const LookupTable::Part& part : table.parts()) inputs.push_back(root / part.path);
+    for (const LookupTable::Part& part : table.parts()) inputs_.push_back(root / part.path);
   }
   for (const ExportDefinition& definition : hub.config.definitions().exports) {
     try {
       if (definition.dataset == DatasetKind::Oracle && oracle != nullptr) {
-        add_files(hub, definition, export_rows(hub.config, definition, *oracle), inputs);
+        add_files(definition, export_rows(hub.config, definition, *oracle));
       } else if (definition.dataset == DatasetKind::TimeSeries && history != nullptr) {
-        add_files(hub, definition, export_rows(hub.config, definition, *history), inputs);
+        add_files(definition, export_rows(hub.config, definition, *history));
       }
     } catch (const DataError& error) {
       faults_.push_back(
@@ -72,46 +75,101 @@ ExportRewrite::ExportRewrite(const OpenHub& hub, const History* history, const F
   }
 }
 
-void ExportRewrite::add_files(const OpenHub& hub, const ExportDefinition& definition,
-                              const ExportRows& made, const Names& inputs) {
-  for (const std::string& warning : made.warnings) hub.context.warn(warning);
-  for (ExportFile& file : export_files(hub.store.folder(), definition, made)) {
-    if (!file.difference.empty() && is_among(inputs, local_root_of(hub) / file.path)) {
-      hub.context.warn(fmt::format("{}: this run reads it, so the export {} does not replace it.",
-                                   printable(file.path), quote(definition.name)));
+bool ExportRewrite::spares_input(const ExportDefinition& definition,
+                                 const std::string& path) const {
+  if (!is_among(inputs_, local_root_of(hub_) / path)) return false;
+  hub_.context.warn(fmt::format("{}: this run reads it, so the export {} does not replace it.",
+                                printable(path), quote(definition.name)));
+  return true;
+}
+
+void ExportRewrite::add_files(const ExportDefinition& definition, ExportRows made) {
+  for (const std::string& warning : made.warnings) hub_.context.warn(warning);
+  const auto past = past_->find(definition.dataset);
+  const bool is_amended = past != past_->end() && past->second.is_amended;
+  if (is_amended && !definition.upsert.empty() &&
+      !take_back_upserts(definition, past->second, made)) {
+    hub_.context.warn(fmt::format(
+        "The export {} gives no rows of the data as they were, so its `upsert` may keep amended "
+        "ones. Look through its file.",
+        quote(definition.name)));
+  }
+  for (const ExportFile& file : export_files(hub_.store.folder(), definition, made)) {
+    if (!file.difference.empty() && spares_input(definition, file.path)) continue;
+    // The user has asked for what an amendment takes from a file.
+    if (!is_amended || !file.is_comparable || file.rows.size() == 0)
+      warn_of_loss(definition.name, file, hub_.context);
+    entries_.push_back(Entry::of(definition.name, file));
+  }
+  if (past != past_->end()) add_past_files(definition, past->second);
+}
+
+void ExportRewrite::add_past_files(const ExportDefinition& definition, const ChangedPast& past) {
+  for (const PastFile& file : past_files(hub_.store.folder(), definition, past)) {
+    hub_.context.check_interrupt();
+    Entry entry{definition.name, file.path, Status::Removed};
+    if (file.make) {
+      const ExportFile made = file.make();
+      if (made.difference.empty() || spares_input(definition, file.path)) continue;
+      if (file.is_foreign) warn_of_loss(definition.name, made, hub_.context);
+      entry = Entry::of(definition.name, made);
+      entry.rows = [make = file.make] { return make().rows; };
+    } else if (file.is_foreign) {
+      hub_.context.warn(fmt::format(
+          "{}: the hub no longer has the data of this date. The file is not what they gave, so it "
+          "is left. Remove it if it is wrong too.",
+          printable(file.path)));
+      continue;
+    } else if (spares_input(definition, file.path)) {
       continue;
     }
-    warn_of_loss(definition.name, file, hub.context);
-    entries_.push_back({definition.name, std::move(file)});
+    entry.is_past = true;
+    entries_.push_back(std::move(entry));
   }
 }
 
-const char* ExportRewrite::Entry::status() const {
-  if (file.rows.size() == 0) return "empty";
-  if (!is_written()) return "unchanged";
-  return file.stored_rows ? "replaced" : "added";
+/// An empty table never takes the place of a file.
+ExportRewrite::Entry ExportRewrite::Entry::of(const std::string& name, const ExportFile& file) {
+  Status status = file.stored_rows ? Status::Replaced : Status::Added;
+  if (file.difference.empty()) status = Status::Unchanged;
+  if (file.rows.size() == 0) status = Status::Empty;
+  return {name, file.path, status, std::ssize(file.rows), [rows = file.rows] { return rows; }};
 }
 
 bool ExportRewrite::write(Transaction* transaction) const {
-  if (transaction != nullptr) {
-    for (const Entry& entry : entries_) {
-      if (entry.is_written()) stage_export_file(*transaction, entry.file);
-    }
+  for (const Entry& entry : entries_) {
+    if (transaction == nullptr || !entry.changes()) continue;
+    if (entry.status == Status::Removed) transaction->remove(entry.path);
+    else stage_export_file(*transaction, entry.path, entry.rows());
   }
-  return std::ranges::any_of(entries_, &Entry::is_written);
+  return std::ranges::any_of(entries_, &Entry::changes);
+}
+
+Names ExportRewrite::past_paths() const {
+  Names paths;
+  for (const Entry& entry : entries_) {
+    if (entry.is_past) paths.push_back(entry.path);
+  }
+  return paths;
 }
 
 std::string ExportRewrite::summarise(Summary& summary) const {
+  constexpr std::array kWords{"empty", "unchanged", "added", "replaced", "removed"};
   std::vector<Values> rows;
   for (const Entry& entry : entries_) {
-    rows.push_back({Value(entry.name), Value(entry.file.path), Value(entry.status()),
-                    Value::count(std::ssize(entry.file.rows))});
+    rows.push_back({Value(entry.name), Value(entry.path),
+                    Value(kWords.at(static_cast<size_t>(entry.status))), Value::count(entry.size)});
   }
   const Fields fields{{"export"}, {"file"}, {"status"}, {"rows", Type::Integer}};
   summary.sections.push_back({"exports", "Exports", Table(Frame::of(fields, rows))});
-  const int64_t changed = std::ranges::count_if(entries_, &Entry::is_written);
-  if (changed == 0) return "";
-  return fmt::format(" The exports have {}.", count_of(changed, "new or changed file"));
+  const int64_t removed = std::ranges::count(entries_, Status::Removed, &Entry::status);
+  const int64_t written = std::ranges::count_if(entries_, &Entry::changes) - removed;
+  std::string sentences;
+  if (written > 0)
+    sentences = fmt::format(" The exports have {}.", count_of(written, "new or changed file"));
+  if (removed > 0)
+    sentences += fmt::format(" The exports lose {}.", count_of(removed, "dated file"));
+  return sentences;
 }
 
 }  // namespace hubtarget

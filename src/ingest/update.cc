@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "exports/exports.h"
 #include "ingest/acceptance.h"
+#include "ingest/changed_past.h"
 #include "ingest/held_commits.h"
 #include "ingest/releases.h"
 #include "ingest/same_day_commits.h"
@@ -121,26 +122,53 @@ StagedOracle stage_oracle(const OpenHub& hub, const IngestOptions& options, cons
   return staged;
 }
 
-/// Returns their part of the summary. `transaction` is null in a dry run.
-Summary stage_exports(const OpenHub& hub, const IngestOptions& options, const History* history,
-                      const std::optional<Frame>& oracle, Transaction* transaction) {
-  const ExportRewrite exports(hub, history, oracle ? &*oracle : nullptr, options.from);
+/// The first day that the plan changes, if dated exports may have been made of what it replaces;
+/// or else kNoDay.
+Day first_rewritten_day(const HubConfig& config, const PlannedSeries& planned) {
+  if (planned.last_stored.size() == 0 || !has_dated_exports(config)) return kNoDay;
+  const Day newest = planned.last_stored["as_of"].day(0);
+  Day first = kLatest;
+  for (const ReleaseOutcome& outcome : planned.plan.accepted) {
+    const Day day = outcome.release->as_of;
+    if (outcome.status == ReleaseStatus::Replaced ||
+        (outcome.status == ReleaseStatus::Added && day < newest))
+      first = std::min(first, day);
+  }
+  return first == kLatest ? kNoDay : first;
+}
+
+struct StagedExports {
+  /// Their part of the summary.
+  Summary summary;
+  Names past_paths;
+};
+
+/// `history` is null if no export needs it. `transaction` is null in a dry run.
+StagedExports stage_exports(const OpenHub& hub, const IngestOptions& options,
+                            const std::shared_ptr<const History>& history,
+                            const std::optional<Frame>& oracle, Day first_rewritten,
+                            Transaction* transaction) {
+  const Frame* oracle_rows = oracle ? &*oracle : nullptr;
+  std::map<DatasetKind, ChangedPast> past;
+  if (first_rewritten != kNoDay)
+    past = changed_past(hub, read_stored_series(hub).history, history, oracle_rows, first_rewritten,
+                        /*is_amended=*/false);
+  const ExportRewrite exports(hub, history.get(), oracle_rows, options.from, std::move(past));
   Findings findings;
   for (const std::string& fault : exports.faults())
     findings.push_back({Severity::NeedsForce, fault, export_fault_advice()});
   require_accepted(findings, options);
   report(findings, hub.context);
-  Summary summary{.changed = exports.write(transaction)};
-  summary.headline = exports.summarise(summary);
-  return summary;
+  StagedExports staged{{.changed = exports.write(transaction)}, exports.past_paths()};
+  staged.summary.headline = exports.summarise(staged.summary);
+  return staged;
 }
 
 struct StagedDatasets {
   bool series_changes = false;
   bool log_changes = false;
   StagedOracle oracle;
-  /// The exports' part of the summary.
-  Summary exports;
+  StagedExports exports;
 };
 
 /// Stages the time series while the oracle is derived, checked and staged, and then the exports.
@@ -153,7 +181,9 @@ StagedDatasets stage_all(const OpenHub& hub, const IngestOptions& options,
   // so that it goes with the last.
   std::shared_ptr<const History> for_series = std::move(planned.stored.history);
   std::shared_ptr<const History> for_oracle = for_series;
-  const auto for_exports = exports_time_series(hub.config) ? for_series : nullptr;
+  const Day first_rewritten = first_rewritten_day(hub.config, planned);
+  const bool do_exports_need_it = exports_time_series(hub.config) || first_rewritten != kNoDay;
+  const auto for_exports = do_exports_need_it ? for_series : nullptr;
   StagedDatasets staged;
   const std::string log = plan.changes_log ? for_series->log().text() : "";
   const auto oracle_step = [&] {
@@ -171,7 +201,8 @@ StagedDatasets stage_all(const OpenHub& hub, const IngestOptions& options,
     if (!comes_to_nothing) staged.log_changes = stage_log(hub, log, transaction);
   };
   run_side_by_side(hub.context, oracle_step, series_step);
-  staged.exports = stage_exports(hub, options, for_exports.get(), staged.oracle.rows, transaction);
+  staged.exports =
+      stage_exports(hub, options, for_exports, staged.oracle.rows, first_rewritten, transaction);
   return staged;
 }
 
@@ -186,13 +217,13 @@ Summary summary_of(const OpenHub& hub, const PlannedSeries& planned, const Stage
                    bool with_oracle) {
   const UpdatePlan& plan = planned.plan;
   const Summary& of_oracle = staged.oracle.summary;
+  const Summary& of_exports = staged.exports.summary;
   Summary summary = summarise(plan, hub.config.time_series(), staged.series_changes);
   if (staged.log_changes && !staged.series_changes) summary.headline += " The delivery is logged.";
-  summary.headline +=
-      of_oracle.headline + staged.exports.headline + unread_files(hub, planned.stored);
+  summary.headline += of_oracle.headline + of_exports.headline + unread_files(hub, planned.stored);
   summary.changed =
-      staged.series_changes || staged.log_changes || of_oracle.changed || staged.exports.changed;
-  summary.sections = std::move(summary.sections) + of_oracle.sections + staged.exports.sections;
+      staged.series_changes || staged.log_changes || of_oracle.changed || of_exports.changed;
+  summary.sections = std::move(summary.sections) + of_oracle.sections + of_exports.sections;
   const std::vector<CheckResult> of_stored =
       with_oracle ? planned.stored.checks : std::vector<CheckResult>();
   summary.sections.push_back(validation_section(plan.findings + staged.oracle.findings, of_stored));
@@ -230,9 +261,11 @@ Summary add_releases(const OpenHub& hub, const IngestOptions& options, Releases 
   if (releases.definitions_changed)
     OutputFile::write_whole(hub.config.definitions_path(), *hub.config.definitions_text(),
                             hub.context.env());
-  // Running the command again mends a stop after either of these. An entry whose rows have not come
-  // is set aside until they do, and the oracle and the exports are made anew each time.
-  transaction->commit_with_first({kDeliveryLogPath, writer.path()});
+  // Running the command again mends a stop after any of these. The exports of past dates are found
+  // while the time series is the old one. An entry whose rows have not come is set aside until they
+  // do, and the oracle and the other exports are made anew each time.
+  transaction->commit_with_first(staged.exports.past_paths +
+                                 Names{kDeliveryLogPath, writer.path()});
   return summary;
 }
 

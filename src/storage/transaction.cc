@@ -193,9 +193,13 @@ OutputFile Transaction::create(const std::string& path, bool durable) {
 void Transaction::remove(const std::string& path) {
   writing(path, [&] {
     const fs::path staged = staging_root() / path;
-    require_no_link_above(staged, path);
     const std::scoped_lock lock(mutex_);
-    HUBTARGET_ASSERT(lies_in(path, staged_));
+    if (!lies_in(path, staged_)) {
+      prepare(path);
+      removed_.push_back(path);
+      return;
+    }
+    require_no_link_above(staged, path);
     fs::remove_all(staged);
     // The staged folder itself stays, even if empty, since the commit renames it.
     const auto is_staged = [&](const fs::path& folder) {
@@ -247,7 +251,9 @@ void Transaction::put_in_place(const std::string& path) const {
   Env& env = context_.env();
   fs::create_directories(live.parent_path());
   if (fs::is_directory(staged)) sync_folders_under(staged, env);
-  if (!fs::is_directory(live)) {
+  if (contains(removed_, path)) {
+    env.rename(live, staged);
+  } else if (!fs::is_directory(live)) {
     env.rename(staged, live);
   } else if (!env.exchange_folders(staged, live)) {
     // If the process dies between these two renames, `recover` puts the old folder back.

@@ -48,7 +48,8 @@ class Transaction {
   /// Starts the new version of a file. Paths are relative to the hub. Only a `durable` file is
   /// sure to outlast a loss of power.
   OutputFile create(const std::string& path, bool durable = true);
-  /// Also removes the folders that this empties. Requires `path` to be inside a staged folder.
+  /// Inside a staged folder, it also removes the folders that this empties. Elsewhere, `path` must
+  /// be a file.
   void remove(const std::string& path);
   /// Whether `path` is among what is staged. It does not look at the hub itself.
   bool exists(const std::string& path) const;
@@ -77,6 +78,8 @@ class Transaction {
   /// The files and folders that a commit renames. None is inside another. Guarded by `mutex_` until
   /// the commit, when no other thread may be staging.
   std::vector<std::string> staged_;
+  /// Those of them that the commit takes away.
+  std::vector<std::string> removed_;
 };
 
 }  // namespace hubtarget
