@@ -31,6 +31,7 @@ class Runner {
 
   int update() { return summarise(hub_.update(ingest_options())); }
   int ingest() { return summarise(hub_.ingest(ingest_options())); }
+  int amend() { return summarise(hub_.amend(arguments_.amend)); }
   int init() { return summarise(hub_.init(arguments_.init)); }
   int convert() { return summarise(hub_.convert(arguments_.convert)); }
   int dashboard() { return summarise(hub_.dashboard(arguments_.dashboard)); }
@@ -158,14 +159,15 @@ class Runner {
 
 int run(const std::string& command, Arguments& arguments, Terminal& terminal) {
   static const std::map<std::string, int (Runner::*)()> commands{
-      {"update", &Runner::update},   {"ingest", &Runner::ingest},
-      {"oracle", &Runner::oracle},   {"validate", &Runner::validate},
-      {"init", &Runner::init},       {"convert", &Runner::convert},
-      {"get", &Runner::get},         {"versions", &Runner::versions},
-      {"diff", &Runner::diff},       {"revisions", &Runner::revisions},
-      {"targets", &Runner::targets}, {"explain", &Runner::explain},
-      {"join", &Runner::join},       {"score", &Runner::score},
-      {"report", &Runner::report},   {"dashboard", &Runner::dashboard}};
+      {"update", &Runner::update},       {"ingest", &Runner::ingest},
+      {"amend", &Runner::amend},         {"oracle", &Runner::oracle},
+      {"validate", &Runner::validate},   {"init", &Runner::init},
+      {"convert", &Runner::convert},     {"get", &Runner::get},
+      {"versions", &Runner::versions},   {"diff", &Runner::diff},
+      {"revisions", &Runner::revisions}, {"targets", &Runner::targets},
+      {"explain", &Runner::explain},     {"join", &Runner::join},
+      {"score", &Runner::score},         {"report", &Runner::report},
+      {"dashboard", &Runner::dashboard}};
   terminal.attach(arguments.hub_options, arguments.quiet);
   Runner runner(arguments, terminal);
   runner.check_outputs(command);

@@ -23,6 +23,7 @@ struct Arguments {
   std::string failures;
 
   IngestOptions ingest;
+  AmendOptions amend;
   OracleOptions oracle;
   ValidateOptions validate;
   InitOptions init;

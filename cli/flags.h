@@ -8,6 +8,7 @@
 //   list       the same, with commas between values too
 //   flag       no value: it sets the field
 //   negated    no value: it clears the field
+//   pairs      COLUMN=VALUE each time that it is given
 //   where      the conditions of --where, which needs no name
 #pragma once
 
@@ -89,6 +90,15 @@ void declare(Flags& flags, IngestOptions& options) {
   declare_layout(flags, options.layout, kNewLayout);
   flags.value("--report", options.report, "FILE",
               "Also write an HTML page with a chart of every series, even if they are refused");
+  flags.flag("--dry-run", options.dry_run, kDryRun);
+}
+
+template <class Flags>
+void declare(Flags& flags, AmendOptions& options) {
+  flags.where(options.where);
+  flags.flag("--remove", options.remove, "Remove those rows");
+  flags.pairs("--set", options.set, "Give them this value instead, in any column but observation");
+  flags.value("--source", options.source, "NAME", "Only rows that this source delivered");
   flags.flag("--dry-run", options.dry_run, kDryRun);
 }
 

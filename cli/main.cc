@@ -69,10 +69,24 @@ class Command {
   void negated(const std::string& name, bool& field, const char* help) {
     flag(name + "{false}", field, help);
   }
+  void pairs(const std::string& name, std::map<std::string, std::string>& field, const char* help) {
+    const auto add_all = [name, &field](const Strings& given) {
+      for (const std::string& pair : given) {
+        const size_t sign = pair.find('=');
+        if (sign == std::string::npos ||
+            !field.emplace(pair.substr(0, sign), pair.substr(sign + 1)).second)
+          throw UsageError(name + " takes COLUMN=VALUE, once for each column.");
+      }
+    };
+    command_->add_option_function<Strings>(name, add_all, help)
+        ->type_name("COLUMN=VALUE")
+        ->group(group_)
+        ->allow_extra_args(false);
+  }
   void where(Where& field) {
     Strings& conditions = arguments_.where;
     repeated("--where", conditions, "COLUMN=VALUE",
-             "Keep these rows; also != < <= > >=. Repeats of = are OR within a column");
+             "Only these rows; also != < <= > >=. Repeats of = are OR within a column");
     command_->final_callback([&field, &conditions] {
       for (const std::string& condition : conditions) add_condition(condition, field);
     });
@@ -109,7 +123,10 @@ void add_administration(CLI::App& app, Arguments& arguments) {
                  "--from releases/admissions-2025-02-12.csv --as-of 2025-02-12");
   Command ingest(app, arguments, arguments.ingest, "ingest", "Add releases to the time series",
                  "--source admissions --as-of filename --from releases/*.csv");
-  for (Command* command : {&update, &ingest}) {
+  Command amend(app, arguments, arguments.amend, "amend",
+                "Remove or relabel stored rows, and all that was made from them",
+                "--where as_of=2025-01-15 --remove --dry-run");
+  for (Command* command : {&update, &ingest, &amend}) {
     command->prints_summary();
     command->value("--markdown", arguments.markdown, "FILE",
                    "Also write the summary as Markdown, for a pull request");

@@ -103,6 +103,10 @@ class Keywords {
   void negated(std::string_view flag, bool& field, const char* /*help*/) {
     field = !nb::bool_(take(keyword_for(flag)));
   }
+  void pairs(std::string_view flag, std::map<std::string, std::string>& field,
+             const char* /*help*/) {
+    value(flag, field);
+  }
   void where(Where& field) { value("where", field); }
 
   /// The stream in the capsule `table`, or null. The caller's dictionary keeps the capsule alive.
@@ -136,6 +140,7 @@ class Keywords {
     if constexpr (std::is_same_v<T, std::string>) form = "text";
     if constexpr (std::is_same_v<T, std::vector<std::string>>) form = "texts";
     if constexpr (std::is_same_v<T, std::vector<double>>) form = "numbers";
+    if constexpr (std::is_same_v<T, std::map<std::string, std::string>>) form = "pairs";
     return nb::module_::import_("hubtarget._arguments").attr("converted")(given, form);
   }
 
@@ -217,6 +222,7 @@ void bind_hub(nb::module_& m) {
            })
       .def("update", with_keywords(&Hub::update))
       .def("ingest", with_keywords(&Hub::ingest))
+      .def("amend", with_keywords(&Hub::amend))
       .def("oracle", with_keywords(&Hub::oracle))
       .def("validate", with_keywords(&Hub::validate))
       .def("init", with_keywords(&Hub::init))

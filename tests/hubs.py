@@ -13,8 +13,8 @@ ROOT = Path(__file__).resolve().parent.parent
 COMMAND = os.environ.get("HUBTARGET", str(ROOT / ".venv/bin/hubtarget"))
 SANITIZED = "sanitize" in COMMAND
 COMMANDS = [
-    *("update", "ingest", "oracle", "validate", "init", "convert", "get", "versions", "diff"),
-    *("revisions", "targets", "explain", "join", "score", "report", "dashboard"),
+    *("update", "ingest", "amend", "oracle", "validate", "init", "convert", "get", "versions"),
+    *("diff", "revisions", "targets", "explain", "join", "score", "report", "dashboard"),
 ]
 LAYOUTS = ["csv", "parquet", "partitioned"]
 LOCATIONS = ["01", "25", "US"]

@@ -8,8 +8,8 @@ PUBLIC = "hubtarget"
 LAYERS = [
     *("platform", PUBLIC, "base", "table", "io", "io/files", "io/formats", "io/messy", "upstream"),
     *("formula", "config/hubverse", "config/definitions", "config/loaders", "config"),
-    *("deliveries", "storage", "history", "exports", "targets", "validate", "ingest", "maintain"),
-    *("evaluate", "dashboard", "report", "api"),
+    *("deliveries", "storage", "history", "exports", "targets", "validate", "ingest", "amend"),
+    *("maintain", "evaluate", "dashboard", "report", "api"),
 ]
 ARROW = ("arrow/", "parquet/")
 INCLUDE = re.compile(r'#include ["<]([^">]+)')

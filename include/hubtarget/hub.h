@@ -26,6 +26,8 @@ class HUBTARGET_API Hub {
   Summary update(const IngestOptions& options) const;
   /// Adds releases to the time series.
   Summary ingest(const IngestOptions& options) const;
+  /// Removes or relabels stored rows, and all that was made from them.
+  Summary amend(const AmendOptions& options) const;
   /// Derives the oracle and stores it. With `check`, `Summary::changed` says whether the stored one
   /// differs.
   Summary oracle(const OracleOptions& options = {}) const;

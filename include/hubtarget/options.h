@@ -97,6 +97,17 @@ struct IngestOptions {
   std::string report;
 };
 
+struct AmendOptions {
+  /// The rows to remove or relabel. It must have a condition.
+  Where where;
+  bool remove = false;
+  /// In place of `remove`: the value that each of these columns gets.
+  std::map<std::string, std::string> set;
+  /// Only rows that this source delivered.
+  std::string source;
+  bool dry_run = false;
+};
+
 struct OracleOptions {
   std::string as_of;
   /// Only compare with the stored oracle.

@@ -46,8 +46,12 @@ def texts(values: object) -> list[str]:
     return [text(value) for value in values]
 
 
-def converted(value: object, form: Literal["text", "texts", "numbers", "any"]) -> object:
+def converted(value: object, form: Literal["text", "texts", "numbers", "pairs", "any"]) -> object:
     """A keyword's value in the form of the option that it sets. The native module calls this."""
+    if isinstance(value, Mapping) and form == "pairs":
+        if any(len(texts(cell)) != 1 for cell in value.values()):
+            return value
+        return {column: texts(cell)[0] for column, cell in value.items()}
     if isinstance(value, Mapping):
         return {column: texts(wanted) for column, wanted in value.items()}
     if form == "text":

@@ -3,13 +3,14 @@
 A method hands its arguments to the library by name, as `locals()`, before it sets any variable.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 import pyarrow as pa
 
 from hubtarget import _native
 from hubtarget._arguments import (
+    Cell,
     Date,
     Names,
     Path,
@@ -62,6 +63,18 @@ class Hub:
     def ingest(self, from_: Release = None, **flags: Unpack[ReleaseFlags]) -> Summary:
         """Add releases to the time series. The arguments are those of `update`."""
         return add_release(self._hub.ingest, from_, flags)
+
+    def amend(
+        self,
+        *,
+        where: Where,
+        remove: bool = False,
+        set: Mapping[str, Cell] | None = None,
+        source: str | None = None,
+        dry_run: bool = False,
+    ) -> Summary:
+        """Remove or relabel stored rows, and all that was made from them."""
+        return summary_of(call(self._hub.amend, keywords(locals())))
 
     def oracle(
         self,

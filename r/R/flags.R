@@ -34,9 +34,18 @@ argument_text <- function(value, name) {
   replace(text, is.na(text), "NA")
 }
 
+has_names <- function(values) !is.null(names(values)) && !anyNA(names(values)) && all(nzchar(names(values)))
+
+set_pairs <- function(set) {
+  if (!has_names(set) || any(lengths(set) != 1)) {
+    fail("set must give one value for each column that it names, as in list(location = \"25\").", 2L)
+  }
+  vapply(seq_along(set), function(i) paste0(as_utf8(names(set)[i]), "=", argument_text(set[[i]], "set")), "")
+}
+
 where_conditions <- function(where) {
   columns <- names(where)
-  if (is.null(columns) || anyNA(columns) || !all(nzchar(columns))) {
+  if (!has_names(where)) {
     fail("where must name a column for each of its values, as in list(location = c(\"01\", \"25\"), \"horizon>=\" = 1).", 2L)
   }
   conditions <- lapply(seq_along(where), function(i) {
@@ -54,6 +63,7 @@ as_flags <- function(arguments) {
     flag <- paste0("--", gsub("_", "-", name, fixed = TRUE))
     if (length(value) == 0 || identical(value, FALSE)) return(NULL)
     if (name == "where") return(paste0(flag, "=", unmarked(where_conditions(value))))
+    if (name == "set") return(paste0(flag, "=", unmarked(set_pairs(value))))
     if (isFALSE(value)) return(NULL)
     if (isTRUE(value)) return(flag)
     text <- argument_text(value, name)

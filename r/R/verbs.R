@@ -56,6 +56,12 @@ hub_ingest <- function(hub = ".", from = NULL, ..., as_of = NULL, source = NULL,
   add_release("ingest", hub, arguments_of(environment(), ...))
 }
 
+hub_amend <- function(hub = ".", ..., where = NULL, remove = FALSE, set = NULL, source = NULL, dry_run = FALSE,
+                      markdown = NULL, definitions = NULL, threads = NULL, endpoint = NULL, region = NULL,
+                      credentials = FALSE, quiet = FALSE) {
+  run_summary("amend", hub, arguments_of(environment(), ...))
+}
+
 hub_oracle <- function(hub = ".", ..., as_of = NULL, check = FALSE, force = FALSE, dry_run = FALSE, layout = NULL,
                        partition_by = NULL, definitions = NULL, threads = NULL, endpoint = NULL, region = NULL,
                        credentials = FALSE, quiet = FALSE) {

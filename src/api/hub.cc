@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "amend/amend.h"
 #include "base/errors.h"
 #include "dashboard/dashboard.h"
 #include "evaluate/evaluate.h"
@@ -97,6 +98,11 @@ Summary Hub::update(const IngestOptions& options) const {
 }
 Summary Hub::ingest(const IngestOptions& options) const {
   return state_->ingest(options, /*with_oracle=*/false);
+}
+
+Summary Hub::amend(const AmendOptions& options) const {
+  return state_->run(State::access_for(!options.dry_run),
+                     [&](const OpenHub& hub) { return hubtarget::amend(hub, options); });
 }
 
 Summary Hub::oracle(const OracleOptions& options) const {

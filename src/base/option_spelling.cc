@@ -14,10 +14,10 @@ OptionSpelling& thread_spelling() {
 }
 
 /// The flags that take no value.
-constexpr std::array kSwitches{"all-versions",    "check",   "completeness",  "credentials",
-                               "dry-run",         "energy",  "force",         "no-extra-dates",
-                               "pool-targets",    "replace", "skip-observed", "skip-refused",
-                               "skip-unreadable", "strict",  "summary",       "wide"};
+constexpr std::array kSwitches{
+    "all-versions", "check",           "completeness", "credentials", "dry-run", "energy",
+    "force",        "no-extra-dates",  "pool-targets", "remove",      "replace", "skip-observed",
+    "skip-refused", "skip-unreadable", "strict",       "summary",     "wide"};
 /// The words that are a flag's value where they follow it, as in "--decimal comma". They are text.
 constexpr std::array kChoices{"comma", "day-first",   "filename",  "first",       "last",
                               "log",   "month-first", "none",      "partitioned", "point",

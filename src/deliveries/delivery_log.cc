@@ -73,6 +73,7 @@ DeliveryLog DeliveryLog::parse(std::string_view text) {
   if (!log.obstacle.empty()) {
     log.entries_.clear();
     log.shapings = {};
+    log.amended.clear();
     log.damaged_lines.clear();
   }
   for (auto& [target, entries] : log.entries_) sort_entries(entries);
@@ -88,6 +89,8 @@ void DeliveryLog::parse_line(const std::string& text, int64_t line) {
     entries_[entry.target].push_back(std::move(entry));
   } else if (type == "shaping") {
     shapings.add(ShapingRecord::parse(record));
+  } else if (type == "amendment") {
+    amended.insert(AmendedDelivery::parse(record));
   } else if (type != "hubtarget log") {
     add_once(later_lines_, text);
   } else if (const double format = record.at("format").number(); format > kLogFormat) {
@@ -112,6 +115,7 @@ std::string DeliveryLog::text() const {
     for (const LogEntry& entry : entries) by_day[entry.day].push_back(entry.json());
   }
   for (const ShapingRecord* record : shapings.all()) by_day[record->day].push_back(record->json());
+  for (const AmendedDelivery& one : amended) by_day[one.day].push_back(one.json());
   Names lines{json::object(head)};
   for (const auto& [day, own] : by_day) lines = std::move(lines) + own;
   return join(lines + later_lines_, "\n") + "\n";

@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "deliveries/log_entry.h"
+#include "deliveries/amended_delivery.h"
 #include "deliveries/shaping_log.h"
 #include "io/files/folder.h"
 
@@ -34,6 +34,7 @@ class DeliveryLog {
   std::set<Day> days_with_withdrawals() const;
 
   ShapingLog shapings;
+  std::set<AmendedDelivery> amended;
   bool exists = false;
   /// The versions up to this day were there before the log was. kNoDay if there were none.
   Day adopted_until = kNoDay;

@@ -1,7 +1,5 @@
 #include "deliveries/log_entry.h"
 
-#include <charconv>
-
 #include "base/errors.h"
 #include "deliveries/log_words.h"
 
@@ -15,21 +13,6 @@ const Names kCoverWords{"whole", "declared", "held"};
 const Names kEntryKeys{"type", "day",      "target", "source",    "adopted", "from",
                        "kind", "cover",    "with",   "totals",    "dates",   "series",
                        "rows", "checksum", "parts",  "withdrawn", "of",      "covers"};
-
-Names parse_texts(const std::optional<Json>& list) {
-  Names texts;
-  for (const Json& item : items_of(list)) texts.push_back(item.text());
-  return texts;
-}
-
-uint64_t parse_checksum(const Json& checksum) {
-  const std::string text = checksum.text();
-  const char* const end = text.data() + text.size();
-  uint64_t sum = 0;
-  if (text.size() != 16 || std::from_chars(text.data(), end, sum, /*base=*/16).ptr != end)
-    checksum.fail("this must be 16 hexadecimal digits.");
-  return sum;
-}
 
 std::vector<Json> parse_pair(const Json& pair) {
   std::vector<Json> ends = pair.items();
@@ -149,7 +132,7 @@ std::string LogEntry::json() const {
   members.emplace_back("dates", dates_json(dates));
   members.emplace_back("series", std::to_string(series));
   members.emplace_back("rows", std::to_string(rows));
-  members.emplace_back("checksum", json_string(fmt::format("{:016x}", checksum)));
+  members.emplace_back("checksum", checksum_json(checksum));
   members.emplace_back("parts", json::array_of(parts, part_json));
   if (!withdrawn.empty()) members.emplace_back("withdrawn", blocks_json(withdrawn));
   if (entries_of_version != 1) members.emplace_back("of", std::to_string(entries_of_version));

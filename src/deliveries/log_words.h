@@ -3,6 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
+
 #include "io/formats/json.h"
 #include "io/formats/json_text.h"
 
@@ -31,6 +33,25 @@ inline int64_t parse_count(const Json& count) {
 /// None if the list is absent.
 inline std::vector<Json> items_of(const std::optional<Json>& list) {
   return list ? list->items() : std::vector<Json>();
+}
+
+inline Names parse_texts(const std::optional<Json>& list) {
+  Names texts;
+  for (const Json& item : items_of(list)) texts.push_back(item.text());
+  return texts;
+}
+
+inline uint64_t parse_checksum(const Json& checksum) {
+  const std::string text = checksum.text();
+  const char* const end = text.data() + text.size();
+  uint64_t sum = 0;
+  if (text.size() != 16 || std::from_chars(text.data(), end, sum, /*base=*/16).ptr != end)
+    checksum.fail("this must be 16 hexadecimal digits.");
+  return sum;
+}
+
+inline std::string checksum_json(uint64_t checksum) {
+  return json_string(fmt::format("{:016x}", checksum));
 }
 
 inline json::Members members_other_than(const Json& line, const Names& known) {

@@ -188,12 +188,8 @@ Delivery Delivery::settle(LogEntry entry, const VersionRows& rows, const RowFlag
 void Delivery::keep_only(const VersionRows& rows, const RowFlags& kept) {
   Spans left;
   for (const SeriesRows& one : rows.series()) {
-    Stretches stretches;
-    for (const Span& span : spans_of(one.id))
-      stretches.push_back({span.dates.from, span.period, span.is_assumed});
-    if (stretches.empty()) continue;
-    stretches[0].from = kNoDay;
-    add_spans(rows, one, kept, stretches, entry.kind, left);
+    const Stretches stretches = periods_of(one.id);
+    if (!stretches.empty()) add_spans(rows, one, kept, stretches, entry.kind, left);
   }
   spans = std::move(left);
 }
@@ -202,6 +198,14 @@ std::span<const Span> Delivery::spans_of(SeriesId series) const {
   const auto first = std::ranges::lower_bound(spans, series, {}, &Span::series);
   return {first,
           std::find_if(first, spans.end(), [&](const Span& one) { return one.series != series; })};
+}
+
+Stretches Delivery::periods_of(SeriesId series) const {
+  Stretches stretches;
+  for (const Span& span : spans_of(series))
+    stretches.push_back(
+        {stretches.empty() ? kNoDay : span.dates.from, span.period, span.is_assumed});
+  return stretches;
 }
 
 const Span* Delivery::find(SeriesId series, Day date) const {

@@ -39,6 +39,8 @@ struct Delivery {
   void keep_only(const VersionRows& rows, const RowFlags& kept);
 
   std::span<const Span> spans_of(SeriesId series) const;
+  /// The periods of a series, or none if it lacks that.
+  Stretches periods_of(SeriesId series) const;
   bool has(SeriesId series) const { return !spans_of(series).empty(); }
   /// Null if it says nothing of that date.
   const Span* find(SeriesId series, Day date) const;

@@ -36,6 +36,18 @@ VersionId History::newest_of(const VersionIds& versions, Day day) const {
   return after == versions.begin() ? VersionId::none() : *(after - 1);
 }
 
+UnitIds History::find_units(const Frame& rows) const {
+  const SeriesIds series = find_series(rows);
+  const std::vector<Day> dates = rows[date_column_].days();
+  UnitIds units(rows.size());
+  UnitId guess(0);
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (series[row]) units[row] = find_unit(series[row], dates[row], guess);
+    if (units[row]) guess = units[row].next();
+  }
+  return units;
+}
+
 PerSeries<bool> History::mask_of(const SeriesIds& series) const {
   PerSeries<bool> mask(series_count());
   for (const SeriesId one : series) mask[one] = true;

@@ -142,6 +142,8 @@ class History {
     const UnitId unit = find_unit(series, date, guess);
     return unit && holds(version, unit) ? unit : UnitId::none();
   }
+  /// For each row, its unit, or none where no version ever had it.
+  UnitIds find_units(const Frame& rows) const;
   bool holds(VersionId version, UnitId unit) const { return held_[version].contains(unit); }
   const UnitSet& held_by(VersionId version) const { return held_[version]; }
 
@@ -160,6 +162,10 @@ class History {
   const ValueLog& observations() const { return logs_[kObservation]; }
   bool has_conflict(VersionId version, UnitId unit) const {
     return conflicts_.contains({unit, version, kObservation});
+  }
+  /// The observation that differs from the first. Requires `has_conflict`.
+  double other_observation(VersionId version, UnitId unit) const {
+    return conflicts_.at({unit, version, kObservation}).other;
   }
   /// For each unit, whether any version has two observations for it.
   PerUnit<bool> conflicting_units() const;

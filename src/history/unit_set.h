@@ -32,6 +32,11 @@ class UnitSet {
     own |= bit_of(unit);
     return is_new;
   }
+  /// As `insert`, making room first.
+  void add(UnitId unit) {
+    reserve(unit, unit);
+    insert(unit);
+  }
   /// Requires `contains`.
   void erase(UnitId unit) {
     HUBTARGET_DEBUG_ASSERT(contains(unit));

@@ -17,17 +17,7 @@ SettledPeriods periods_of(const Release& release, const History& history) {
 RowFlags flags_of_release(const ReleaseEdit& own, const VersionRows& rows) {
   // Each of its rows is in the version, so as many rows are the same rows.
   if (own.delivered.size() == rows.size()) return RowFlags(rows.size(), true);
-  const History& history = rows.target().history();
-  const SeriesIds series = history.find_series(own.delivered);
-  const std::vector<Day> dates = own.delivered[rows.target().schema().date_column].days();
-  UnitIds units;
-  UnitId guess(0);
-  for (size_t row = 0; row < series.size(); ++row) {
-    units.push_back(history.find_unit(series[row], dates[row], guess));
-    HUBTARGET_ASSERT(units.back());
-    guess = units.back().next();
-  }
-  return rows.flags_of(units);
+  return rows.flags_of(rows.target().history().find_units(own.delivered));
 }
 
 /// The periods of a window or changes can depend on the rows that complete them. They are settled

@@ -126,9 +126,14 @@ class Fetcher {
   void add(std::vector<SourceTable> tables) {
     const bool is_given =
         options_.table != nullptr || (!options_.from.empty() && options_.git_path.empty());
+    const bool is_of_history = is_given ? options_.from.size() > 1 || tables.size() > 1
+                                        : !options_.git_path.empty() || traits_.is_history;
     for (SourceTable& table : tables) {
       if (table.as_of == kNoDay) table.as_of = day_by_flag(table);
-      Fetched one{.table = std::move(table), .choice = choice_, .is_given = is_given};
+      Fetched one{.table = std::move(table),
+                  .choice = choice_,
+                  .is_given = is_given,
+                  .is_of_history = is_of_history};
       if (one.table.as_of == kNoDay && dating_) {
         one.dating = dating_;
         one.dated = day_by_rule(one.table);

@@ -131,6 +131,7 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
   release.origin = fetched.table.name;
   release.from = {fetched.table.log_name()};
   release.fetched = &fetched;
+  release.is_of_history = fetched.is_of_history;
   if (release.as_of != kNoDay) result.days = {release.as_of};
   // A column as_of goes before the usual rule, so only then must the table be read to know its day.
   const bool is_day_certain = !fetched.dating || fetched.choice.source->dating;
@@ -147,6 +148,7 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
     }
     std::optional<MappedRows> own = date_and_map(config, fetched, table, result);
     result.is_outside_lifetime = !own;
+    if (result.days && result.days->size() > 1) release.is_of_history = true;
     if (!own) return result;
     MappedRows& mapped = *own;
     result.rows = std::move(mapped.rows);

@@ -4,6 +4,7 @@
 
 #include "base/errors.h"
 #include "ingest/acceptance.h"
+#include "ingest/amended_releases.h"
 #include "ingest/apply_edit.h"
 #include "ingest/comparison.h"
 #include "ingest/guard.h"
@@ -339,6 +340,8 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
     if (const std::string cause = refusal(release.findings, options); !cause.empty()) {
       plan.refused.push_back({&release, cause});
       if (reviews != nullptr) reviews->add_unplanned(hub.config, history, release);
+    } else if (release.is_amended) {
+      ++plan.amended;
     } else if (release.rows.size() == 0) {
       empty.push_back(&release);
     } else {
@@ -355,6 +358,13 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
   const UpdateRun run{hub, options, releases, logs_old_releases, reviews};
   for (const auto& [target, own] : sound) TargetPlanner(run, own, history, plan).run();
   for (const Release* release : empty) plan_empty(run, *release, history.log().shapings, plan);
+  plan.findings = amended_note(releases) + plan.findings;
+  for (const ReleaseOutcome& outcome : plan.accepted) {
+    for (const AmendedDelivery& undone : outcome.release->undoes) {
+      history.log().amended.erase(undone);
+      plan.changes_log = true;
+    }
+  }
   // What adoption has inferred is no reason to write.
   if (!plan.changes_log) history.log() = stored_log;
   std::ranges::sort(plan.accepted, {}, &ReleaseOutcome::release);

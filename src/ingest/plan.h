@@ -26,6 +26,8 @@ struct UpdatePlan {
   /// Both by day.
   std::vector<ReleaseOutcome> accepted;
   std::vector<Refusal> refused;
+  /// How many were passed over because `amend` has removed or changed their deliveries.
+  int64_t amended = 0;
   /// Both of the accepted releases.
   Findings findings;
   /// By source.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/cover.h"
+#include "deliveries/amended_delivery.h"
 #include "ingest/shaping_report.h"
 
 namespace hubtarget {
@@ -51,6 +52,12 @@ struct Release {
   const Fetched* fetched = nullptr;
   /// If the hub holds an earlier state of the same history for its day: that state's name.
   std::string follows_stored;
+  /// Whether it comes with releases of other days, as from a pattern, so that no one has chosen it.
+  bool is_of_history = false;
+  /// Whether it has no rows because `amend` has removed or changed its delivery.
+  bool is_amended = false;
+  /// The lines of the log that no longer hold once it is stored.
+  std::vector<AmendedDelivery> undoes;
 
   /// With the time series' columns, sorted, and one row for each unit.
   Frame rows;

@@ -4,6 +4,7 @@
 
 #include "base/errors.h"
 #include "ingest/acceptance.h"
+#include "ingest/amended_releases.h"
 #include "ingest/lifetimes.h"
 #include "ingest/mapped_table.h"
 #include "ingest/shaping.h"
@@ -179,16 +180,17 @@ Findings check_rows(const OpenHub& hub, std::vector<Batch> batches) {
 Release shape_and_check(const OpenHub& hub, Unshaped unshaped,
                         std::span<const ShapingRecord> earlier) {
   if (unshaped.has_error() || unshaped.rows.size() == 0) return unshaped.release;
+  Release release = unshaped.release;
   try {
-    auto [release, batches] =
-        shape(hub.config, unshaped.release, std::move(unshaped.rows), earlier);
-    release.findings =
-        with_acceptance(release, release.findings + check_rows(hub, std::move(batches)));
-    return release;
+    ShapedRelease shaped = shape(hub.config, release, std::move(unshaped.rows), earlier);
+    release = std::move(shaped.release);
+    release.findings = std::move(release.findings) + check_rows(hub, std::move(shaped.batches));
   } catch (const DataError& error) {
-    unshaped.release.findings.push_back({Severity::Error, error.what()});
-    return unshaped.release;
+    release.findings.push_back({Severity::Error, error.what()});
   }
+  heed_amendments(hub, release);
+  release.findings = with_acceptance(release, release.findings);
+  return release;
 }
 
 /// A window that joins up needs the one before it, so those are shaped one after another.
@@ -219,12 +221,13 @@ std::vector<Release> shape_all(const OpenHub& hub, std::vector<Unshaped> unshape
 void refuse_emptied_files(std::vector<Release>& releases) {
   for (Release& release : releases) {
     const bool was_shaped = !release.rows.names().empty();
-    if (!was_shaped || release.source->kind == ReleaseKind::Changes || release.is_only_remembered())
+    if (!was_shaped || release.source->kind == ReleaseKind::Changes ||
+        release.is_only_remembered() || release.is_amended)
       continue;
     const bool file_has_rows =
         release.rows.size() > 0 || std::ranges::any_of(releases, [&](const Release& other) {
           return other.origin == release.origin && other.source == release.source &&
-                 other.rows.size() > 0;
+                 (other.rows.size() > 0 || other.is_amended);
         });
     if (!file_has_rows) release.findings.push_back(no_rows(release.origin, /*had_rows=*/true));
   }
@@ -251,12 +254,14 @@ Releases read_releases(const OpenHub& hub, const IngestOptions& options,
   result.releases = shape_all(amended, std::move(unshaped));
   refuse_emptied_files(result.releases);
   std::ranges::stable_sort(result.releases, {}, &Release::as_of);
+  pass_over_earlier(amended, result.releases);
   return result;
 }
 
 std::vector<Release> read_state(const OpenHub& hub, const IngestOptions& options,
                                 const Fetched& fetched, const SourceTable& state) {
-  const std::vector<Fetched> alone{{state, fetched.choice}};
+  const std::vector<Fetched> alone{
+      {.table = state, .choice = fetched.choice, .is_of_history = true}};
   std::vector<Release> releases = read_releases(hub, options, alone).releases;
   for (Release& release : releases) release.fetched = &fetched;
   return releases;

@@ -74,6 +74,11 @@ DatasetEdit edit_for(const OpenHub& hub, const UpdatePlan& plan, const History& 
   return unversioned_edit(hub, plan, edited);
 }
 
+void require_writable_log(const OpenHub& hub) {
+  if (const std::string& obstacle = hub.store.log().obstacle; !obstacle.empty())
+    fail_at({kDeliveryLogPath}, "{} Nothing was written.", obstacle);
+}
+
 bool stage_log(const OpenHub& hub, const std::string& text, Transaction* transaction) {
   const DeliveryLog& stored = hub.store.log();
   if (text.empty() || (stored.exists && text == stored.text())) return false;
@@ -92,7 +97,10 @@ bool stage_log(const OpenHub& hub, const std::string& text, Transaction* transac
 Findings check_oracle(const OpenHub& hub, const OracleRewrite& oracle) {
   const ValidateOptions options;
   DatasetChecks checks(hub, DatasetKind::Oracle, options, &hub.config.definitions());
-  checks.check_oracle(oracle.rows());
+  // The stored rows of a target that has left tasks.json are kept, with a warning of their own.
+  const Frame& rows = oracle.rows();
+  const Rows listed = matched(hub.config.tasks().targets_of(rows));
+  checks.check_oracle(listed.size() == rows.size() ? rows : rows.take(listed));
   return findings_of(checks.finish(), "The oracle");
 }
 

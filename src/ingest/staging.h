@@ -14,6 +14,8 @@ Frame last_series(const HubConfig& config, const History& stored);
 DatasetEdit edit_for(const OpenHub& hub, const UpdatePlan& plan, const History& edited,
                      const Frame& last_stored);
 
+/// Throws DataError if the hub's log must not be written over.
+void require_writable_log(const OpenHub& hub);
 /// Returns whether the log changes. `transaction` is null in a dry run.
 bool stage_log(const OpenHub& hub, const std::string& text, Transaction* transaction);
 

@@ -92,6 +92,10 @@ Values check_row(const CheckResult& check, const std::string& data) {
 Summary summarise(const UpdatePlan& plan, const Schema& schema, bool changed) {
   Summary summary{.changed = changed};
   summary.headline = changed ? headline(plan, schema) : "The time series has this already.";
+  if (plan.amended > 0) {
+    if (!changed) summary.headline = "The time series is unchanged.";
+    summary.headline += fmt::format(" Passed over {}.", count_of(plan.amended, "amended release"));
+  }
   if (!plan.refused.empty())
     summary.headline += fmt::format(" Skipped {}.", count_of(std::ssize(plan.refused), "release"));
   summary.sections = {

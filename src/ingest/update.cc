@@ -276,8 +276,7 @@ Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInpu
   if (!hub.config.tasks().has_series_target() && !hub.store.dataset(kTimeSeries).exists())
     fail_data("{}", kNoSeriesTarget);
   hub.config.time_series();  // A fault here would otherwise be reported once for each release.
-  if (const std::string& obstacle = hub.store.log().obstacle; !obstacle.empty())
-    fail_at({kDeliveryLogPath}, "{} Nothing was written.", obstacle);
+  require_writable_log(hub);
   const std::vector<Fetched> fetched = fetch(hub, options, inputs);
   Releases releases = read_releases(hub, options, fetched);
   const OpenHub amended{hub.context, hub.store, releases.config};

@@ -44,7 +44,7 @@ void store_oracle(const OpenHub& hub, const OracleOptions& options, const Oracle
 
 }  // namespace
 
-OracleRewrite::OracleRewrite(Observations observations, bool force)
+OracleRewrite::OracleRewrite(Observations observations, bool force, const Revision& revise)
     : hub_(observations.hub()), schema_(hub_.config.schema(kOracle)), stored_(schema_) {
   const bool is_latest = observations.as_of() == kLatest;
   const auto versions = VersionDays::of(observations.history(), hub_.config.definitions());
@@ -64,7 +64,7 @@ OracleRewrite::OracleRewrite(Observations observations, bool force)
     if (!added.empty()) hub_.context.warn(frozen_early_warning(target, std::ssize(added)));
   }
   if (!is_latest) cover_later_targets(underived);
-  compare();
+  compare(revise);
   if (!is_latest) return;
   for (const std::string& warning :
        frozen_changes(schema_, derived_, stored_.rows(), comparison_, versions))
@@ -106,10 +106,11 @@ void OracleRewrite::cover_later_targets(const std::vector<const TargetDefinition
   }
 }
 
-void OracleRewrite::compare() {
+void OracleRewrite::compare(const Revision& revise) {
   const Tasks& tasks = hub_.config.tasks();
   const Frame& stored = stored_.rows();
-  const std::vector<bool> is_covered = derived_.covers(stored, tasks);
+  std::vector<bool> is_covered = derived_.covers(stored, tasks);
+  if (revise) revise(stored, is_covered, derived_.rows);
   rows_ = derived_.rows;
   if (const Rows kept = rows_flagged(is_covered, false); !kept.empty())
     rows_ = sort_by(Frame::concat({rows_, stored.take(kept)}), schema_.sort_columns(tasks));
@@ -117,6 +118,13 @@ void OracleRewrite::compare() {
   comparison_ = compare_oracles(hub_.config, derived_.rows, stored, is_covered);
   for (const OracleChanges& changes : comparison_.by_target) {
     if (changes.kept == 0) continue;
+    if (tasks.find_target(changes.target) == nullptr) {
+      hub_.context.warn(
+          fmt::format("Kept {} of {} unchanged, but tasks.json has no such target. {}",
+                      count_of(changes.kept, "stored row"), quote(changes.target),
+                      advice_on_unlisted_target(tasks)));
+      continue;
+    }
     hub_.context.warn(fmt::format(
         "Kept {} of {} unchanged, since they cannot be derived. Define the target in {}.",
         count_of(changes.kept, "stored row"), quote(changes.target),

@@ -18,9 +18,14 @@ inline std::string large_removal_advice() {
 /// A derived oracle set against the stored one.
 class OracleRewrite {
  public:
+  /// Is given the stored rows, and for each whether the derived ones take its place. It may say so
+  /// of more, and add rows to those, in their order.
+  using Revision =
+      std::function<void(const Frame& stored, std::vector<bool>& is_covered, Frame& derived)>;
+
   /// Reads the stored oracle. With `force`, one that does not fit the config is set aside whole.
   /// It lets `observations` go once it has derived the rows, since comparing needs the room.
-  OracleRewrite(Observations observations, bool force);
+  OracleRewrite(Observations observations, bool force, const Revision& revise = {});
 
   /// The derived rows, and the stored rows of what cannot be derived.
   const Frame& rows() const { return rows_; }
@@ -38,7 +43,7 @@ class OracleRewrite {
  private:
   void read_stored(bool force);
   void cover_later_targets(const std::vector<const TargetDefinition*>& underived);
-  void compare();
+  void compare(const Revision& revise);
 
   const OpenHub& hub_;
   const Schema& schema_;

@@ -149,7 +149,9 @@ class Run:
         self.draw = random.Random(seed)
         self.sources = draw_sources(self.draw)
         places = [p for s in self.sources for p in s.places + [f"{s.name}_all"] * s.has_total]
-        ids = {"location": places, "target_end_date": DATES}
+        # A total within a declared cover needs every listed place.
+        spare = [f"{s.name}_spare" for s in self.sources if not s.has_total]
+        ids = {"location": places + spare, "target_end_date": DATES}
         self.hub = make_hub(
             task("cases", **ids),
             task("deaths", **ids),
@@ -215,6 +217,53 @@ class Run:
             assert "--replace" in self.hub.fails("ingest", *arguments)
         self.load(source, [day], "--replace")
 
+    def amend(self, *flags, **where):
+        """Totals that cannot follow are named, and their releases are then loaded again."""
+        conditions = [f"--where={column}={value}" for column, value in where.items()]
+        done = self.hub.run("amend", "--where=target=cases", *conditions, *flags)
+        if "do not follow it" in done.stderr:
+            for source in self.sources:
+                for day in sorted(source.releases) if source.has_total else []:
+                    self.load(source, [day], "--replace")
+
+    def amend_one(self):
+        """The hub must come to be as if the releases had been so from the start."""
+        source = self.draw.choice(self.sources)
+        releases, own = source.releases, f"--source={source.name}"
+        day = self.draw.choice(list(releases))
+        place = self.draw.choice(list(releases[day]))
+        date = self.draw.choice(list(releases[day][place]))
+        free_days = [one for one in DAYS if one not in releases]
+        kind = self.draw.randrange(2 if source.has_total else 6)
+        if kind == 0 and len(releases) > 1:
+            del releases[day]
+            self.amend(own, "--remove", as_of=day)
+        elif kind == 1:
+            true_day = self.draw.choice(free_days)
+            releases[true_day] = releases.pop(day)
+            self.amend(own, f"--set=as_of={true_day}", as_of=day)
+        elif kind == 2 and len(releases[day]) > 1:
+            releases[day] = {p: values for p, values in releases[day].items() if p != place}
+            self.amend("--remove", as_of=day, location=place)
+        elif kind == 3 and len(releases[day][place]) > 1:
+            left = {d: value for d, value in releases[day][place].items() if d != date}
+            releases[day] = releases[day] | {place: left}
+            self.amend("--remove", as_of=day, location=place, target_end_date=date)
+        elif kind == 4 and all(set(release) != {place} for release in releases.values()):
+            for one, release in releases.items():
+                releases[one] = {p: values for p, values in release.items() if p != place}
+            self.amend("--remove", location=place)
+        elif kind == 5:
+            # In one release or in all, and so maybe into a series that others have.
+            new = self.draw.choice([*source.places, f"{source.name}_spare"])
+            where = self.draw.choice([{}, {"as_of": day}])
+            changed = [one for one in ([day] if where else releases) if place in releases[one]]
+            if any(new in releases[one] for one in changed):
+                return
+            for one in changed:
+                releases[one] = {new if p == place else p: v for p, v in releases[one].items()}
+            self.amend(f"--set=location={new}", location=place, **where)
+
     def rerun_one(self):
         source = self.draw.choice(self.sources)
         before = self.hub.snapshot()
@@ -255,6 +304,41 @@ def test_versions_are_those_of_the_model(make_hub, seed):
         run.correct_one()
         run.check_versions()
     run.rerun_one()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_amended_hub_is_that_of_the_amended_releases(make_hub, seed):
+    run = Run(make_hub, seed, versioned=True)
+    run.load_in_random_order()
+    for _ in range(3):
+        run.amend_one()
+        run.check_versions()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_adding_a_release_and_removing_it_changes_no_dataset(make_hub, seed):
+    run = Run(make_hub, seed, versioned=True)
+    run.load_in_order()
+    run.hub.run("oracle", "--force")
+
+    def datasets():
+        if run.is_csv:
+            return run.hub.datasets()
+        flags = ("--all-versions", "--dataset=oracle-output")
+        return [sorted(tuple(row.values()) for row in run.hub.table("get", f)) for f in flags]
+
+    before, entries = datasets(), run.hub.entries()
+    source = run.draw.choice(run.sources)
+    day = run.draw.choice([one for one in DAYS if one not in source.releases])
+    source.releases[day] = source.draw_release(run.draw, day)
+    run.load(source, [day])
+    run.hub.run("oracle", "--force")
+    del source.releases[day]
+    run.amend("--remove", f"--source={source.name}", as_of=day)
+    if source.has_total:
+        run.hub.run("oracle", "--force")
+    assert datasets() == before
+    assert [line for line in run.hub.entries() if line["type"] != "amendment"] == entries
 
 
 @pytest.mark.parametrize("seed", SEEDS)

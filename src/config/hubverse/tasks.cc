@@ -182,4 +182,11 @@ Frame Tasks::target_frame(const Target& target, size_t rows) const {
   return frame;
 }
 
+std::string advice_on_unlisted_target(const Tasks& tasks) {
+  return fmt::format(
+      "If it was renamed, run `hubtarget amend --where {0}=OLD --set {0}=NEW`. If it has ended, "
+      "`hubtarget amend --where {0}=OLD --remove` removes it.",
+      tasks.target_columns.empty() ? "target" : printable(tasks.target_columns[0]));
+}
+
 }  // namespace hubtarget

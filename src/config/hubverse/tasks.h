@@ -139,4 +139,7 @@ struct Tasks {
   Frame target_frame(const Target& target, size_t rows) const;
 };
 
+/// What to do about stored rows of a target that tasks.json lacks.
+std::string advice_on_unlisted_target(const Tasks& tasks);
+
 }  // namespace hubtarget

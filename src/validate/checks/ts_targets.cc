@@ -44,6 +44,7 @@ std::string describe_unknown_target(const Subject& subject, const CheckedRows& r
       rows.batch.rows[subject.schema->date_column].is_null(rows.groups.first_row[group]);
   std::string advice = " If it is an attribute, approve it under `attributes` in the definitions.";
   if (!is_undated) advice = did_you_mean(label, tasks.target_labels());
+  if (!is_undated && subject.is_stored) advice += " " + advice_on_unlisted_target(tasks);
   return fmt::format("tasks.json has no target {}.{}", quote(label), advice);
 }
 

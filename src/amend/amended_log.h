@@ -1,0 +1,29 @@
+// The delivery log after an amendment.
+#pragma once
+
+#include "amend/amended_series.h"
+#include "history/delivery.h"
+
+namespace hubtarget {
+
+/// What the steps after the selection share.
+struct AmendInput {
+  const HubConfig& config;
+  const Amendment& amendment;
+  const Selection& selection;
+  const History& stored;
+};
+
+/// The stored log, with entries that speak of the amended rows, and a line for each delivery that
+/// is no longer as its source gave it.
+DeliveryLog amended_log(const AmendInput& input, const AmendedSeries& amended);
+
+/// The line for a stored delivery.
+AmendedDelivery line_for(const Delivery& delivery, const VersionRows& rows,
+                         const Amendment& amendment);
+
+/// Removes or relabels what shaping saw of the amended deliveries. Returns a warning for the later
+/// windows that have joined up with those.
+Findings amend_shapings(const AmendInput& input, ShapingLog& log);
+
+}  // namespace hubtarget
