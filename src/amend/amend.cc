@@ -1,5 +1,6 @@
 #include "amend/amend.h"
 
+#include "amend/amended_shapings.h"
 #include "amend/copies.h"
 #include "amend/kept_oracle.h"
 #include "amend/stale_totals.h"
@@ -45,16 +46,18 @@ namespace {
 }
 
 /// Applies the amendment in memory, to the rows, the log and the copies.
-AmendedSeries plan_amendment(const OpenHub& hub, const AmendInput& input) {
+AmendedSeries plan_amendment(const OpenHub& hub, const AmendInput& input,
+                             const AmendedShapings& shapings) {
   AmendedSeries amended = read_amended(hub, input.amendment, input.selection, input.stored);
   require_accepted(amended.findings, {});
   DeliveryLog log = amended_log(input, amended);
-  const Findings of_windows = amend_shapings(input, log.shapings);
+  log.shapings = shapings.log;
+  log.amended.insert(shapings.without_rows.begin(), shapings.without_rows.end());
   attach_log(hub.config, log, *amended.history);
   const Findings of_copies = remake_copies(input, hub.context, amended);
   const Findings of_totals = find_stale_totals(input, amended);
   amended.findings =
-      input.selection.findings + amended.findings + of_copies + of_totals + of_windows;
+      input.selection.findings + amended.findings + of_copies + of_totals + shapings.findings;
   return amended;
 }
 
@@ -122,10 +125,25 @@ class DerivedFiles {
   /// Returns how many kept rows the amendment names. A hub with no oracle gets none.
   int64_t stage_oracle(const Amendment& amendment, Findings& findings) {
     if (hub_.store.dataset(DatasetKind::Oracle).files.empty()) return 0;
-    Observations observations(hub_, after_, kLatest);
-    KeptOracleRows kept(amendment, Observations(hub_, before_, kLatest), observations);
-    const OracleRewrite oracle(std::move(observations), /*force=*/false,
-                               std::bind_front(&KeptOracleRows::revise, &kept));
+    KeptOracleRows kept(hub_, amendment, before_);
+    std::optional<OracleRewrite> rewrite;
+    try {
+      rewrite.emplace(Observations(hub_, after_, kLatest), /*force=*/false,
+                      std::bind_front(&KeptOracleRows::revise, &kept));
+    } catch (const DataError& error) {
+      // The next amendment may be the one that mends it.
+      if (kept.was_derivable()) throw;
+      hub_.context.warn(fmt::format(
+          "{}\n  So the oracle is left as it is, until that is mended too.", error.what()));
+      return 0;
+    }
+    const OracleRewrite& oracle = *rewrite;
+    if (const auto losses = oracle.large_removals(); !losses.empty() && !kept.was_derivable()) {
+      hub_.context.warn(fmt::format(
+          "The oracle could not be derived before, so it loses all that the time series "
+          "does not give now. {}",
+          losses.begin()->second));
+    }
     const Findings of_oracle = check_oracle(hub_, oracle);
     require_accepted(of_oracle, {});
     findings = std::move(findings) + of_oracle;
@@ -161,14 +179,17 @@ class DerivedFiles {
 
 Summary amend(const OpenHub& hub, const AmendOptions& options) {
   const Amendment amendment(hub.config, options);
-  hub.store.dataset(DatasetKind::TimeSeries).require_readable();
+  if (!hub.store.log().exists) hub.store.dataset(DatasetKind::TimeSeries).require_readable();
   require_writable_log(hub);
   const DatasetWriter writer(hub, DatasetKind::TimeSeries, LayoutOptions());
   const std::shared_ptr<History> stored = read_stored_series(hub).history;
   const Selection selection = select_rows(hub, amendment, *stored);
-  if (selection.empty() && !amendment.takes_all_history())
+  const AmendInput input{hub.config, amendment, selection, *stored};
+  const AmendedShapings shapings = amend_shapings(input);
+  const bool names_releases = !selection.empty() || !shapings.without_rows.empty();
+  if (!names_releases && !amendment.takes_all_history())
     fail_for_want_of_rows(hub, options, selection);
-  AmendedSeries amended = plan_amendment(hub, {hub.config, amendment, selection, *stored});
+  AmendedSeries amended = plan_amendment(hub, input, shapings);
 
   // Running the command again could not mend a stop between the log and the datasets, so they
   // change in one step. Any exports elsewhere go first, and are found again while the time series
@@ -180,8 +201,11 @@ Summary amend(const OpenHub& hub, const AmendOptions& options) {
                   .changed = true,
                   .sections = {amended_section(selection, amendment)}};
   DerivedFiles derived(hub, stored, amended.history, transaction.get(), summary);
+  if (!shapings.without_rows.empty())
+    summary.headline += fmt::format(" The log has {} that gave no value, and is amended.",
+                                    count_of(std::ssize(shapings.without_rows), "window"));
   const int64_t named_in_oracle = derived.stage_oracle(amendment, amended.findings);
-  if (selection.empty() && named_in_oracle == 0) fail_for_want_of_rows(hub, options, selection);
+  if (!names_releases && named_in_oracle == 0) fail_for_want_of_rows(hub, options, selection);
   report(amended.findings, hub.context);
   derived.stage_exports(first_amended_day(selection));
   summary.sections.push_back(validation_section(amended.findings, /*stored=*/{}));
@@ -189,9 +213,13 @@ Summary amend(const OpenHub& hub, const AmendOptions& options) {
     summary.headline += " Dry run: nothing was written.";
     return summary;
   }
-  if (!selection.empty()) {
-    writer.apply(*transaction, edit_of(hub, amended), amended.balance);
-    stage_log(hub, amended.history->log().text(), transaction.get());
+  if (!selection.empty()) writer.apply(*transaction, edit_of(hub, amended), amended.balance);
+  if (names_releases) stage_log(hub, amended.history->log().text(), transaction.get());
+  // An empty folder keeps the next update to that layout.
+  for (const DatasetKind kind : datasets_named("")) {
+    const Dataset& dataset = hub.store.dataset(kind);
+    if (!dataset.files.empty() && dataset.layout.kind == Layout::Kind::Partitioned)
+      transaction->stage_folder(dataset.path);
   }
   transaction->commit_with_last(folder);
   summary.written = true;

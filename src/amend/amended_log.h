@@ -22,8 +22,4 @@ DeliveryLog amended_log(const AmendInput& input, const AmendedSeries& amended);
 AmendedDelivery line_for(const Delivery& delivery, const VersionRows& rows,
                          const Amendment& amendment);
 
-/// Removes or relabels what shaping saw of the amended deliveries. Returns a warning for the later
-/// windows that have joined up with those.
-Findings amend_shapings(const AmendInput& input, ShapingLog& log);
-
 }  // namespace hubtarget

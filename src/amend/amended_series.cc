@@ -66,11 +66,16 @@ class RelabelChecks {
   }
 
   Findings finish() {
-    const std::vector<CheckResult> results = after_.finish();
-    const bool is_worse = failures_in(results) > failures_in(before_.finish());
-    Findings findings = findings_of(results, "The amendment");
+    const std::vector<CheckResult> before = before_.finish();
+    const std::vector<CheckResult> after = after_.finish();
+    const bool is_worse = failures_in(after) > failures_in(before);
+    Findings findings = findings_of(after, "The amendment");
     for (UpdateFinding& finding : findings) {
-      if (finding.severity != Severity::Error || !is_worse) finding.severity = Severity::Warning;
+      const CheckResult& check = finding.check.value();
+      const bool is_news =
+          check.count > std::ranges::find(before, check.name, &CheckResult::name)->count;
+      if (finding.severity == Severity::Error ? !is_worse : is_news)
+        finding.severity = Severity::Warning;
     }
     return findings;
   }

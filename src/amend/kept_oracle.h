@@ -1,27 +1,37 @@
-// What an amendment does to the oracle's rows that cannot be derived, and would otherwise be kept.
+// Which of the stored oracle's rows an amendment takes, among those that it does not derive anew.
 #pragma once
 
 #include "amend/amendment.h"
-#include "targets/observations.h"
+#include "base/lazy.h"
+#include "history/history.h"
+#include "storage/open_hub.h"
 
 namespace hubtarget {
 
+/// A row goes if the time series gave it before. Any other was not made from the amended rows, and
+/// is kept, unless the amendment names its series in all history.
 class KeptOracleRows {
  public:
-  /// Those of a target go that could be derived `before`, and no longer can `after`.
-  KeptOracleRows(const Amendment& amendment, const Observations& before, const Observations& after);
+  /// `stored` is the time series before the amendment.
+  KeptOracleRows(const OpenHub& hub, const Amendment& amendment,
+                 const std::shared_ptr<const History>& stored);
 
-  /// As `OracleRewrite::Revision`. An amendment of whole series in all history takes the kept rows
-  /// that meet its conditions too, so that a target can be renamed that is in the oracle alone.
+  /// As `OracleRewrite::Revision`.
   void revise(const Frame& stored, std::vector<bool>& is_covered, Frame& derived);
-  /// How many it took in that way.
+  /// How many rows the amendment has named that the time series did not give.
   int64_t named() const { return named_; }
+  /// False if a fault in the time series kept the oracle from being derived.
+  bool was_derivable() const { return before_.get().has_value(); }
 
  private:
+  Rows absent_from(const Frame& rows, const Frame& others) const;
+  Frame worth_keeping(const Frame& relabelled, const Frame& derived) const;
+
   const HubConfig& config_;
+  const Schema& schema_;
   const Amendment& amendment_;
-  /// For each target of tasks.json.
-  std::vector<bool> is_lost_;
+  std::shared_ptr<const History> stored_;
+  Lazy<std::optional<Frame>> before_;
   int64_t named_ = 0;
 };
 

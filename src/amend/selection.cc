@@ -257,6 +257,7 @@ Selection select_rows(const OpenHub& hub, const Amendment& amendment, History& s
 }
 
 void scan_series(const OpenHub& hub, const std::function<Finish(Batch)>& work) {
+  if (!hub.store.dataset(DatasetKind::TimeSeries).exists()) return;
   const auto require_readable = [](const FileReport& file) {
     if (file.unreadable) throw PlacedError(*file.unreadable);
   };

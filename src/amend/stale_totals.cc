@@ -85,6 +85,27 @@ class TotalsReview {
     add_once(days_, format_date(day));
   }
 
+  /// A part that now repeats another was counted twice, and a total that is NA may have lacked this
+  /// one.
+  void review_recoded(const Frame& parts, const std::string& column, const Value& level, Day day) {
+    const VersionId version = input_.stored.find_version(day);
+    const UnitIds met = input_.stored.find_units(parts);
+    const Frame totals = with_level(parts, column, level);
+    const UnitIds total_units = input_.stored.find_units(totals);
+    const Rows first_of_unit = match_rows(parts, parts, parts.names());
+    note(totals.take(rows_if(
+             parts.size(),
+             [&](size_t row) {
+               if (!total_units[row] || !input_.stored.holds(version, total_units[row]))
+                 return false;
+               const bool repeats = std::cmp_not_equal(first_of_unit[row], row) ||
+                                    (met[row] && input_.stored.holds(version, met[row]));
+               return repeats ||
+                      std::isnan(input_.stored.first_observation(version, total_units[row]));
+             })),
+         day);
+  }
+
   /// A total that stays behind still holds the parts that have gone, and one that moves lacks those
   /// that stay.
   void review_named(const Delivery& delivery, Day day, const NamedVersion& named) {
@@ -104,7 +125,11 @@ class TotalsReview {
       const bool stays_a_part = !amendment.removes() &&
                                 rows_of_level(moved, column, level).empty() &&
                                 !amendment.sets_any_of(without(schema_.key_columns(), {column}));
-      if (stays_a_part) continue;
+      if (stays_a_part) {
+        if (amendment.sets_any_of({column}) && !input_.selection.is_renaming)
+          review_recoded(moved, column, level, day);
+        continue;
+      }
       note_valued(with_level(parts, column, level), day, /*spares_relabelled=*/false);
       if (named.destination)
         note_valued(with_level(moved, column, level), named.destination->day,

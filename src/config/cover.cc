@@ -10,17 +10,13 @@
 namespace hubtarget {
 namespace {
 
-bool is_rival(const SourceDefinition& other, const SourceDefinition& source) {
-  return other.name != source.name && !other.takes_turns_with(source);
-}
-
 Cover::Kind kind_for(const HubConfig& config, const SourceDefinition& source,
                      const std::string& target, Day day) {
   if (source.covers) return Cover::Kind::Declared;
   std::vector<const SourceDefinition*> others = sources_on(config, target, day);
   // A release in the hub's own columns stands in for the target's only source.
   if (source.name.empty() && others.size() == 1 && !others[0]->covers) return Cover::Kind::Whole;
-  std::erase_if(others, [&](const SourceDefinition* other) { return !is_rival(*other, source); });
+  std::erase_if(others, [&](const SourceDefinition* other) { return !other->is_rival_of(source); });
   return others.empty() ? Cover::Kind::Whole : Cover::Kind::Held;
 }
 
@@ -56,7 +52,7 @@ std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& so
     return owners;
   }
   for (const SourceDefinition* other : sources_on(config, target, day)) {
-    if (!is_rival(*other, source)) continue;
+    if (!other->is_rival_of(source)) continue;
     const std::vector<bool> covered = in_declared_cover(config, *other, rows);
     for (size_t row = 0; row < rows.size(); ++row) {
       if (covered[row] && owners[row] != Owner::Another)
@@ -64,6 +60,21 @@ std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& so
     }
   }
   return owners;
+}
+
+const SourceDefinition* predecessor_of(const HubConfig& config, const SourceDefinition& source,
+                                       const std::string& target) {
+  if (source.lifetime.from == kNoDay) return nullptr;
+  const Cover own(config, source, target, source.lifetime.from, /*held=*/{});
+  if (own.kind() == Cover::Kind::Held) return nullptr;
+  const SourceDefinition* last = nullptr;
+  for (const SourceDefinition* other : sources_of(config, target)) {
+    const Day end = other->lifetime.to;
+    if (end >= source.lifetime.from || (last != nullptr && end <= last->lifetime.to)) continue;
+    const Cover theirs(config, *other, target, end, /*held=*/{});
+    if (theirs.kind() == own.kind() && theirs.fingerprint() == own.fingerprint()) last = other;
+  }
+  return last;
 }
 
 Cover::Cover(const HubConfig& config, const SourceDefinition& source, const std::string& target,

@@ -14,6 +14,10 @@ enum class Owner : uint8_t { This, Another, Unknown };
 std::vector<Owner> owners_of(const HubConfig& config, const SourceDefinition& source,
                              const std::string& target, Day day, const Frame& rows);
 
+/// The source that had the cover of `source` just before it, or null.
+const SourceDefinition* predecessor_of(const HubConfig& config, const SourceDefinition& source,
+                                       const std::string& target);
+
 /// The series of one target for which one release speaks.
 class Cover {
  public:

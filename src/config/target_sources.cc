@@ -66,10 +66,23 @@ std::vector<const SourceDefinition*> sources_of(const HubConfig& config,
   return sources;
 }
 
-std::vector<const SourceDefinition*> sources_on(const HubConfig& config, const std::string& target,
-                                                Day day) {
+std::vector<const SourceDefinition*> living_sources(const HubConfig& config,
+                                                    const std::string& target, Day day) {
   std::vector<const SourceDefinition*> sources = sources_of(config, target);
   std::erase_if(sources, [&](const SourceDefinition* source) { return !source->lives_on(day); });
+  return sources;
+}
+
+std::vector<const SourceDefinition*> sources_on(const HubConfig& config, const std::string& target,
+                                                Day day) {
+  const std::vector<const SourceDefinition*> living = living_sources(config, target, day);
+  std::vector<const SourceDefinition*> sources = sources_of(config, target);
+  std::erase_if(sources, [&](const SourceDefinition* source) {
+    const bool has_started = day < kFirstDay || source->lifetime.from <= day;
+    return !has_started || std::ranges::all_of(living, [&](const SourceDefinition* one) {
+      return one->takes_turns_with(*source);
+    });
+  });
   return sources;
 }
 

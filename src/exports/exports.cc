@@ -96,10 +96,20 @@ void ExportRewrite::add_files(const ExportDefinition& definition, ExportRows mad
   }
   for (const ExportFile& file : export_files(hub_.store.folder(), definition, made)) {
     if (!file.difference.empty() && spares_input(definition, file.path)) continue;
-    // The user has asked for what an amendment takes from a file.
-    if (!is_amended || !file.is_comparable || file.rows.size() == 0)
-      warn_of_loss(definition.name, file, hub_.context);
-    entries_.push_back(Entry::of(definition.name, file));
+    // The user has asked for what an amendment takes from a file, even if that is all.
+    const bool is_asked_for = is_amended && file.is_comparable &&
+                              (file.rows.size() > 0 || had_rows(definition, past->second));
+    if (!is_asked_for) warn_of_loss(definition.name, file, hub_.context);
+    Entry& entry = entries_.emplace_back(Entry::of(definition.name, file));
+    if (is_asked_for && file.stored_rows && !file.difference.empty())
+      entry.status = Status::Replaced;
+  }
+  if (is_amended && is_dated(definition) && !hub_.config.time_series().versioned()) {
+    hub_.context.warn(
+        fmt::format("An unversioned hub has no past, so only the dated file of the export {} that "
+                    "has its last date is "
+                    "made anew. The older ones may keep amended rows.",
+                    quote(definition.name)));
   }
   if (past != past_->end()) add_past_files(definition, past->second);
 }
@@ -128,7 +138,7 @@ void ExportRewrite::add_past_files(const ExportDefinition& definition, const Cha
   }
 }
 
-/// An empty table never takes the place of a file.
+/// An empty table does not take the place of a file.
 ExportRewrite::Entry ExportRewrite::Entry::of(const std::string& name, const ExportFile& file) {
   Status status = file.stored_rows ? Status::Replaced : Status::Added;
   if (file.difference.empty()) status = Status::Unchanged;

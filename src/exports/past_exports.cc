@@ -109,11 +109,8 @@ class DatedFiles {
 };
 
 /// What a file would hold that had taken in each state in turn, starting from `rows`.
-Frame all_upserted(const Past& past, const ExportDefinition& definition, Day first_day,
-                   Frame rows) {
-  // Deriving the oracle of each day would take too long, and it seldom loses a row.
-  const bool takes_every_day = definition.dataset == DatasetKind::TimeSeries;
-  for (const Day day : days_around(past, takes_every_day ? kFirstDay : first_day)) {
+Frame all_upserted(const Past& past, const ExportDefinition& definition, Frame rows) {
+  for (const Day day : days_around(past, kFirstDay)) {
     if (const auto made = state_on(past, definition, day))
       rows = upserted(made->rows, rows, definition.upsert);
   }
@@ -122,10 +119,8 @@ Frame all_upserted(const Past& past, const ExportDefinition& definition, Day fir
 
 }  // namespace
 
-bool has_dated_exports(const HubConfig& config) {
-  return std::ranges::any_of(config.definitions().exports, [](const ExportDefinition& definition) {
-    return std::ranges::any_of(definition.paths, has_date_mark);
-  });
+bool is_dated(const ExportDefinition& definition) {
+  return std::ranges::any_of(definition.paths, has_date_mark);
 }
 
 std::vector<PastFile> past_files(const Folder& hub, const ExportDefinition& definition,
@@ -138,11 +133,15 @@ std::vector<PastFile> past_files(const Folder& hub, const ExportDefinition& defi
   return files;
 }
 
+bool had_rows(const ExportDefinition& definition, const ChangedPast& past) {
+  return state_on(past.before, definition, kLatest).has_value();
+}
+
 bool take_back_upserts(const ExportDefinition& definition, const ChangedPast& past,
                        ExportRows& now) {
   const Frame none = now.rows.take(Rows());
-  const Frame before = all_upserted(past.before, definition, past.first_day, none);
-  const Frame after = all_upserted(past.after, definition, past.first_day, none);
+  const Frame before = all_upserted(past.before, definition, none);
+  const Frame after = all_upserted(past.after, definition, none);
   now.taken_back = before.take(unmatched(match_rows(before, after, none.names())));
   now.restored = after.take(unmatched(match_rows(after, before, none.names())));
   return before.size() > 0;

@@ -22,8 +22,10 @@ struct ChangedPast {
   bool is_amended = false;
 };
 
-/// Whether any of the hub's exports has a date in a path.
-bool has_dated_exports(const HubConfig& config);
+/// Whether any of its paths has a date.
+bool is_dated(const ExportDefinition& definition);
+/// Whether it had any rows before the change.
+bool had_rows(const ExportDefinition& definition, const ChangedPast& past);
 
 /// A file with a date in its name, other than that of what is known now.
 struct PastFile {

@@ -70,9 +70,9 @@ bool is_ownerless(const LogEntry& entry, const Accounts& accounts, Day day) {
   return source == nullptr || !source->lives_on(day_of_sources(accounts, day));
 }
 
-std::vector<const SourceDefinition*> living_sources(const Accounts& accounts, Day day) {
+std::vector<const SourceDefinition*> sources_to_come(const Accounts& accounts, Day day) {
   const TargetHistory& target = accounts.target();
-  return sources_on(target.config(), target.target(), day_of_sources(accounts, day));
+  return living_sources(target.config(), target.target(), day_of_sources(accounts, day));
 }
 
 }  // namespace
@@ -154,7 +154,7 @@ bool Provenance::has_lapsed(SeriesId series, Day day) const {
 bool is_left_to(const std::string& source, const Delivery& last, const Accounts& accounts,
                 Day day) {
   if (!is_ownerless(last.entry, accounts, day)) return last.entry.source == source;
-  return std::ranges::all_of(living_sources(accounts, day), [&](const SourceDefinition* other) {
+  return std::ranges::all_of(sources_to_come(accounts, day), [&](const SourceDefinition* other) {
     return other->name == source ||
            next_delivery_by(other->name, last.entry.day, accounts, day) != nullptr;
   });
@@ -169,7 +169,7 @@ const Delivery* delivery_without(SeriesId series, const Delivery& last, const Ac
   if (!is_ownerless(last.entry, accounts, day)) return own;
   if (own != nullptr && !last.entry.source.empty()) return own;
   const Delivery* latest = nullptr;
-  for (const SourceDefinition* source : living_sources(accounts, day)) {
+  for (const SourceDefinition* source : sources_to_come(accounts, day)) {
     const Delivery* next = next_delivery_by(source->name, last.entry.day, accounts, day);
     if (next == nullptr) return nullptr;
     if (latest == nullptr || next->entry.day > latest->entry.day) latest = next;

@@ -3,6 +3,7 @@
 #include <ranges>
 
 #include "base/errors.h"
+#include "base/time_zone.h"
 
 namespace hubtarget {
 namespace {
@@ -30,7 +31,9 @@ Findings with_acceptance(const Release& release, Findings findings) {
   if (!is_accepted(release)) {
     const auto last = std::ranges::find(std::views::reverse(findings), Severity::NeedsForce,
                                         &UpdateFinding::severity);
-    if (last != findings.rend() && !release.source->name.empty() && release.as_of != kNoDay)
+    // A day in the future is far more likely to be mistyped.
+    const bool has_day = release.as_of != kNoDay && release.as_of <= TimeZone().today() + 1;
+    if (last != findings.rend() && !release.source->name.empty() && has_day)
       last->advice += " " + how_to_accept(release);
     return findings;
   }

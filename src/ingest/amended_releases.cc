@@ -30,11 +30,10 @@ bool shares_origin(const AmendedDelivery& amended, const Release& release) {
   return !among(amended.from, release.from).empty();
 }
 
-/// Whether the two are of one target, source and day. A source may have been renamed, or declared
-/// only since.
-bool takes_place_of(const AmendedDelivery& amended, const Release& release,
+/// Whether the two are of one source and day. A source may have been renamed, or declared only
+/// since.
+bool is_of_its_turn(const AmendedDelivery& amended, const Release& release,
                     const HubConfig& config) {
-  if (amended.target != release.target) return false;
   const bool is_of_day =
       amended.day == release.as_of || amended.day == release.fetched->table.utc_day;
   if (config.time_series().versioned() && !is_of_day) return false;
@@ -44,13 +43,14 @@ bool takes_place_of(const AmendedDelivery& amended, const Release& release,
          release.cover(config).kind() == Cover::Kind::Whole;
 }
 
-/// Whether it is the very release that was amended. Where the log cannot have its checksum, a
-/// history is taken to have given the same as then.
-bool is_same_release(const AmendedDelivery& amended, const Release& release,
-                     const HubConfig& config) {
-  if (release.rows.size() > 0 &&
-      amended.checksum == checksum_of(config, release, amended.is_adopted))
-    return true;
+bool has_its_rows(const AmendedDelivery& amended, const Release& release, const HubConfig& config) {
+  return release.rows.size() > 0 &&
+         amended.checksum == checksum_of(config, release, amended.is_adopted);
+}
+
+/// Whether a history is taken to give what was amended, although the checksum cannot show it.
+bool is_presumed_the_same(const AmendedDelivery& amended, const Release& release,
+                          const HubConfig& config) {
   if (!release.is_of_history) return false;
   const bool is_commit = release.fetched->table.utc_day != kNoDay;
   if (is_commit && shares_origin(amended, release)) return true;
@@ -69,31 +69,24 @@ void pass_over_amended(Release& release) {
 
 }  // namespace
 
-void heed_amendments(const OpenHub& hub, Release& release) {
+void heed_amendments(const OpenHub& hub, const IngestOptions& options, Release& release) {
+  const HubConfig& config = hub.config;
   const bool is_chosen =
       release.fetched->is_given && !release.is_of_history && !is_web_address(release.origin);
-  const AmendedDelivery* gone = nullptr;
   for (const AmendedDelivery& amended : hub.store.log().amended) {
-    if (!takes_place_of(amended, release, hub.config)) continue;
-    if (is_same_release(amended, release, hub.config)) {
-      if (!is_chosen) return pass_over_amended(release);
-      release.undoes.push_back(amended);
-      if (amended.is_gone) gone = &amended;
-    } else if (amended.is_gone && release.is_of_history && shares_origin(amended, release)) {
-      release.undoes.push_back(amended);
-      gone = &amended;
-    }
+    const bool is_own = amended.target == release.target;
+    // Its target may have a new name in tasks.json, and not yet in the hub.
+    const bool may_be_renamed = config.tasks().find_target(amended.target) == nullptr;
+    if ((!is_own && !may_be_renamed) || !is_of_its_turn(amended, release, config)) continue;
+    // What is still stored must be open to a reload, as after a change of the definitions.
+    const bool may_presume = is_own && (amended.is_gone || !options.replace);
+    const bool is_same = has_its_rows(amended, release, config) ||
+                         (may_presume && is_presumed_the_same(amended, release, config));
+    if (is_same && !is_chosen) return pass_over_amended(release);
+    const bool is_same_file =
+        is_own && release.is_of_history && (amended.is_adopted || shares_origin(amended, release));
+    if (is_same || is_same_file) release.undoes.push_back(amended);
   }
-  if (gone == nullptr) return;
-  if (!is_chosen) {
-    release.findings.push_back(
-        {Severity::NeedsReplace,
-         fmt::format("{} was taken back by `amend`, and now gives other rows.", release.subject()),
-         spell_options("If it has been corrected, give --replace; otherwise remove the file.")});
-  }
-  release.findings.push_back(
-      {Severity::Warning, fmt::format("{} is loaded again, after `hubtarget amend {}`.",
-                                      release.subject(), printable(gone->amendment))});
 }
 
 void pass_over_earlier(const OpenHub& hub, std::vector<Release>& releases) {

@@ -7,7 +7,8 @@
 namespace hubtarget {
 
 /// Empties a shaped release that the log knows as amended, unless the user has given it alone.
-void heed_amendments(const OpenHub& hub, Release& release);
+/// Otherwise it sets `undoes`.
+void heed_amendments(const OpenHub& hub, const IngestOptions& options, Release& release);
 
 /// In an unversioned hub, empties the releases of a history that come before an amended one, since
 /// that one no longer overwrites them. `releases` are by day.

@@ -20,19 +20,21 @@ Past past_of_series(const OpenHub& hub, const std::shared_ptr<const History>& hi
 
 Past past_of_oracle(const OpenHub& hub, const std::shared_ptr<const History>& history,
                     const Frame& latest) {
-  return {
-      version_days(*history), [&hub, history, latest](const ExportDefinition& definition, Day day) {
-        if (day == kLatest) return export_rows(hub.config, definition, latest);
-        // What deriving has to say of a past day is no news.
-        const Context silent(
-            {.threads = hub.context.threads(), .interrupted = hub.context.options().interrupted});
-        const OpenHub quiet{silent, hub.store, hub.config};
-        return export_rows(hub.config, definition,
-                           derive_oracle(Observations(quiet, history, day)).rows);
-      }};
+  return {version_days(*history),
+          [&hub, history, latest](const ExportDefinition& definition, Day day) {
+            if (day == kLatest) return export_rows(hub.config, definition, latest);
+            return export_rows(hub.config, definition, derive_quietly(hub, history, day));
+          }};
 }
 
 }  // namespace
+
+Frame derive_quietly(const OpenHub& hub, const std::shared_ptr<const History>& history, Day day) {
+  hub.context.check_interrupt();
+  const Context silent({.threads = hub.context.threads()});
+  const OpenHub quiet{silent, hub.store, hub.config};
+  return derive_oracle(Observations(quiet, history, day)).rows;
+}
 
 std::map<DatasetKind, ChangedPast> changed_past(const OpenHub& hub,
                                                 const std::shared_ptr<const History>& before,

@@ -6,6 +6,9 @@
 
 namespace hubtarget {
 
+/// The oracle's rows as of a day, with no warning, since what is past is no news. Throws DataError.
+Frame derive_quietly(const OpenHub& hub, const std::shared_ptr<const History>& history, Day day);
+
 /// For when the time series has changed from `first_day` on.
 /// `after` must have the day before that. `oracle` is the new one, or null if none is derived. It
 /// refers to `hub`.

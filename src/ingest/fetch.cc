@@ -74,25 +74,42 @@ class Fetcher {
     const bool goes_by_file_names = as_of_ == "filename" && dating_;
     if (traits_.is_history && needs_no_day && !goes_by_file_names)
       let_history_date_itself("The source " + quote(source_.name));
-    if (is_dormant_address()) return;
-    add(source_.origin->tables(request_for(day_wanted({}))));
+    if (is_dormant()) return;
+    try {
+      add(source_.origin->tables(request_for(day_wanted({}))));
+    } catch (const EnvironmentError& error) {
+      // The address of a source that has ended may well be dead, and must not hold up the next.
+      if (!options_.source.empty() || is_local() || day_of_run() <= source_.lifetime.to) throw;
+      hub_.context.warn(fmt::format(
+          "{}\n  The source {} has ended, so the run goes on without it. If the hub has all "
+          "its releases, remove its address.",
+          error.what(), quote(source_.name)));
+    }
   }
 
-  /// Whether it is an address with only its latest release, and that cannot be one of the source's.
-  /// Such an address may well be dead. A source that the user names is fetched all the same.
-  bool is_dormant_address() const {
-    const bool has_latest_only =
-        !traits_.address.empty() && !traits_.is_history && !source_.columns.contains("as_of");
-    if (!has_latest_only || !source_.has_lifetime() || !options_.source.empty()) return false;
-    if (const std::optional<Day> day = parse_iso_date(as_of_)) return !source_.lives_on(*day);
-    const Day today = hub_.config.time_zone().today();
-    if (as_of_ == "today") return !source_.lives_on(today);
-    const Dating dating = dating_.value_or(Dating());
-    const Day latest = today + dating.days_later;
-    if (as_of_.empty() && dating.rule == Dating::Rule::Today) return !source_.lives_on(latest);
-    // Its last release may not have been fetched yet.
-    return latest < source_.lifetime.from ||
-           today - source_.lifetime.to > usual_patience(hub_.config.tasks());
+  bool is_local() const { return traits_.address.empty() && traits_.usual_dating; }
+  /// An API gives all its past reports unless it is asked for a day.
+  bool gives_history() const {
+    return traits_.is_history || (traits_.columns && !dating_ && as_of_.empty());
+  }
+  Day day_of_run() const {
+    if (!source_.has_lifetime()) return kNoDay;
+    if (const std::optional<Day> day = parse_iso_date(as_of_)) return *day;
+    return hub_.config.time_zone().today() + (as_of_.empty() && dating_ ? dating_->days_later : 0);
+  }
+
+  /// Whether it is elsewhere, and can have no release of the source's lifetime that is still
+  /// wanted. A source that the user names is fetched all the same.
+  bool is_dormant() const {
+    if (!source_.has_lifetime() || !options_.source.empty() || is_local()) return false;
+    const Day day = day_of_run();
+    if (day < source_.lifetime.from) return true;
+    if (gives_history() || source_.columns.contains("as_of")) return false;
+    const bool is_of_that_day = as_of_.empty()
+                                    ? dating_.value_or(Dating()).rule == Dating::Rule::Today
+                                    : as_of_ != "filename";
+    // Otherwise its last release may not have been fetched yet.
+    return day - source_.lifetime.to > (is_of_that_day ? 0 : usual_patience(hub_.config.tasks()));
   }
 
   /// All of a history is what is known today, so a run that says so can have sources of any kind.
@@ -127,7 +144,7 @@ class Fetcher {
     const bool is_given =
         options_.table != nullptr || (!options_.from.empty() && options_.git_path.empty());
     const bool is_of_history = is_given ? options_.from.size() > 1 || tables.size() > 1
-                                        : !options_.git_path.empty() || traits_.is_history;
+                                        : !options_.git_path.empty() || gives_history();
     for (SourceTable& table : tables) {
       if (table.as_of == kNoDay) table.as_of = day_by_flag(table);
       Fetched one{.table = std::move(table),

@@ -13,14 +13,14 @@ Findings shaped_otherwise(const GuardInput& input) {
 }
 
 /// In the order of docs/administrators.md.
-constexpr std::array kGuards{guards::sources_agree,       guards::already_delivered,
-                             guards::goes_backwards,      guards::loses_values,
-                             guards::values_missing,      guards::loses_target,
-                             guards::stopped_series,      guards::partial_totals,
-                             guards::totals_of_sources,   shaped_otherwise,
-                             guards::odd_release_date,    guards::no_new_date,
-                             guards::newest_date_missing, guards::rescaled,
-                             guards::version_checks};
+constexpr std::array kGuards{guards::sources_agree,    guards::already_delivered,
+                             guards::undoes_amendment, guards::goes_backwards,
+                             guards::loses_values,     guards::values_missing,
+                             guards::loses_target,     guards::stopped_series,
+                             guards::partial_totals,   guards::totals_of_sources,
+                             shaped_otherwise,         guards::odd_release_date,
+                             guards::no_new_date,      guards::newest_date_missing,
+                             guards::rescaled,         guards::version_checks};
 
 /// Nothing stored tells a filled zero from a delivered one, so none counts as a value.
 Frame without_filled_zeros(const GuardInput& input, const Frame& stored) {
@@ -198,6 +198,15 @@ bool is_far_ahead(const HubConfig& config, Day as_of) {
   // The hub's zone is asked for only where it can matter, since a fault in it is a warning.
   return as_of >= TimeZone().today() + kDaysInWeek &&
          as_of > config.time_zone().today() + kDaysInWeek;
+}
+
+Findings far_ahead(const HubConfig& config, const Release& release) {
+  if (!is_far_ahead(config, release.as_of)) return {};
+  return {{Severity::NeedsForce,
+           fmt::format("{} is dated {}, which is over a week in the future. It would hide every "
+                       "release before that day.",
+                       release.subject(), format_date(release.as_of)),
+           spell_options("Check its as_of. If it is right, give --force.")}};
 }
 
 double usual_delay(TimeUnit period) {

@@ -79,6 +79,7 @@ namespace guards {
 
 Findings sources_agree(const GuardInput& input);
 Findings already_delivered(const GuardInput& input);
+Findings undoes_amendment(const GuardInput& input);
 Findings goes_backwards(const GuardInput& input);
 Findings loses_values(const GuardInput& input);
 Findings values_missing(const GuardInput& input);
@@ -99,6 +100,8 @@ inline constexpr double kUnlikelyToVanish = 10;
 
 /// Whether a day of release is over a week in the future, as with a mistyped year.
 bool is_far_ahead(const HubConfig& config, Day as_of);
+/// The finding for a release that is.
+Findings far_ahead(const HubConfig& config, const Release& release);
 /// The days by which a release may lag, where its source does not say.
 double usual_delay(TimeUnit period);
 /// "version of 2025-01-08", or "versions of" a list.

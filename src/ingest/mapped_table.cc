@@ -75,13 +75,11 @@ MappedRows map_own_days(const HubConfig& config, const Fetched& fetched, const R
   return mapped;
 }
 
-/// Whether none of the table's days, which must be known, is of its source's lifetime. A table that
-/// has no day is the source's if it is the last, or if the user has named it.
-bool is_outside_lifetime(const Fetched& fetched, const std::optional<std::vector<Day>>& days) {
-  return days && !days->empty() && std::ranges::none_of(*days, [&](Day day) {
-           return fetched.choice.source->lives_on(day) ||
-                  (day == kNoDay && !fetched.choice.plain && fetched.is_given);
-         });
+/// Whether the table's days are known, and none of them is of its source's lifetime.
+bool is_outside_lifetime(const HubConfig& config, const Fetched& fetched,
+                         const std::optional<std::vector<Day>>& days) {
+  return days && !days->empty() &&
+         std::ranges::none_of(*days, [&](Day day) { return is_read_on(config, fetched, day); });
 }
 
 /// Settles the release's day, and with it `result.days`, as early as it can. A table from outside
@@ -103,7 +101,7 @@ std::optional<MappedRows> date_and_map(const HubConfig& config, const Fetched& f
         "--from and --as-of.",
         fetched.dated.fault, quote(release.source->name));
   }
-  if (is_outside_lifetime(fetched, result.days)) return std::nullopt;
+  if (is_outside_lifetime(config, fetched, result.days)) return std::nullopt;
   const bool has_own_days = release.as_of == kNoDay && config.time_series().versioned() &&
                             SourceScope(config, *release.source, table).has("as_of");
   if (has_own_days && fetched.choice.source->has_lifetime())
@@ -112,6 +110,14 @@ std::optional<MappedRows> date_and_map(const HubConfig& config, const Fetched& f
 }
 
 }  // namespace
+
+bool is_read_on(const HubConfig& config, const Fetched& fetched, Day day) {
+  const SourceDefinition& source = *fetched.choice.source;
+  if (!source.has_lifetime()) return true;
+  if (day != kNoDay) return source.lives_on(day);
+  const bool is_source_named = fetched.is_given && !fetched.choice.plain;
+  return is_source_named || source.lives_on(config.time_zone().today());
+}
 
 RawTable read_table(const HubConfig& config, const Fetched& fetched) {
   return fetched.table.read(wanted_columns(config, *fetched.choice.source),
@@ -135,7 +141,7 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
   if (release.as_of != kNoDay) result.days = {release.as_of};
   // A column as_of goes before the usual rule, so only then must the table be read to know its day.
   const bool is_day_certain = !fetched.dating || fetched.choice.source->dating;
-  result.is_outside_lifetime = is_outside_lifetime(fetched, result.days);
+  result.is_outside_lifetime = is_outside_lifetime(config, fetched, result.days);
   if (result.is_outside_lifetime && is_day_certain) return result;
   try {
     const RawTable table = read_table(config, fetched);
@@ -164,7 +170,7 @@ Unshaped map_table(const HubConfig& config, const Fetched& fetched) {
       release.findings.push_back(no_rows(release.origin, table.size() > 0));
   } catch (const DataError& error) {
     release.findings.push_back({Severity::Error, error.what()});
-    result.is_outside_lifetime = is_outside_lifetime(fetched, result.days);
+    result.is_outside_lifetime = is_outside_lifetime(config, fetched, result.days);
   }
   return result;
 }

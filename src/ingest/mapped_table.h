@@ -23,6 +23,9 @@ struct Unshaped {
   }
 };
 
+/// Whether the table's source reads a release of that day. One with no day is the source's if that
+/// lives today, or if the user has named it.
+bool is_read_on(const HubConfig& config, const Fetched& fetched, Day day);
 /// With the columns that its source wants.
 RawTable read_table(const HubConfig& config, const Fetched& fetched);
 /// A fault in the table is among the findings. `fetched` must outlive the result.

@@ -27,6 +27,14 @@ struct UpdateRun {
   Reviews* reviews;
 };
 
+/// In an unversioned hub, a release is accepted in its turn, and not in the place of later ones.
+Findings judge(const GuardInput& input) {
+  const Release& release = input.release();
+  const bool is_overtaken =
+      !input.schema().versioned() && release.as_of < input.last_delivery_day();
+  return is_overtaken ? run_guards(input) : with_acceptance(release, run_guards(input));
+}
+
 /// Goes through one target's days in order: those of its releases, and those of the stored versions
 /// after any that it changes.
 class TargetPlanner {
@@ -79,14 +87,13 @@ class TargetPlanner {
       std::vector<Findings> findings;
       bool is_any_refused = false;
       for (const ReleaseEdit& own : edit->releases) {
-        findings.push_back(
-            with_acceptance(*own.release, run_guards({.hub = hub_,
-                                                      .accounts = accounts,
-                                                      .stored = stored,
-                                                      .edit = *edit,
-                                                      .own = own,
-                                                      .later_releases = later,
-                                                      .all_releases = run_.releases})));
+        findings.push_back(judge({.hub = hub_,
+                                  .accounts = accounts,
+                                  .stored = stored,
+                                  .edit = *edit,
+                                  .own = own,
+                                  .later_releases = later,
+                                  .all_releases = run_.releases}));
         if (accepts(stored, own, findings.back(), later)) continue;
         std::erase(today, own.release);
         is_any_refused = true;
@@ -158,8 +165,7 @@ class TargetPlanner {
     Rows changed = unmatched(agreeing_rows(own.delivered, known, counterpart, {"observation"}));
     bool is_followed = false;
     for (const Release* release : later) {
-      const SourceDefinition& source = *release->source;
-      if (source.name != own.source().name && !source.takes_turns_with(own.source())) continue;
+      if (release->source->is_rival_of(own.source())) continue;
       is_followed = true;
       const Cover cover = release->cover(hub_.config);
       const std::vector<bool> overwritten = spoken_for(*release, cover, own.delivered, schema_);
@@ -315,8 +321,10 @@ void plan_empty(const UpdateRun& run, const Release& release, ShapingLog& log, U
   const bool is_news =
       release.is_only_remembered() && log.is_changed_by(release.record(), versioned);
   const Findings news =
-      is_news ? with_acceptance(release, shaping_news(run.hub.config, release, log, run.releases))
-              : Findings();
+      is_news
+          ? with_acceptance(release, far_ahead(run.hub.config, release) +
+                                         shaping_news(run.hub.config, release, log, run.releases))
+          : Findings();
   if (const std::string cause = refusal(news, run.options); !cause.empty()) {
     plan.refused.push_back({&release, cause});
     return;
@@ -360,6 +368,8 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
   for (const Release* release : empty) plan_empty(run, *release, history.log().shapings, plan);
   plan.findings = amended_note(releases) + plan.findings;
   for (const ReleaseOutcome& outcome : plan.accepted) {
+    if (outcome.status != ReleaseStatus::Added && outcome.status != ReleaseStatus::Replaced)
+      continue;
     for (const AmendedDelivery& undone : outcome.release->undoes) {
       history.log().amended.erase(undone);
       plan.changes_log = true;

@@ -56,7 +56,7 @@ struct Release {
   bool is_of_history = false;
   /// Whether it has no rows because `amend` has removed or changed its delivery.
   bool is_amended = false;
-  /// The lines of the log that no longer hold once it is stored.
+  /// The lines of the log that no longer hold if it changes the hub.
   std::vector<AmendedDelivery> undoes;
 
   /// With the time series' columns, sorted, and one row for each unit.

@@ -177,7 +177,7 @@ Findings check_rows(const OpenHub& hub, std::vector<Batch> batches) {
   return findings_of(checks.finish(), "The release");
 }
 
-Release shape_and_check(const OpenHub& hub, Unshaped unshaped,
+Release shape_and_check(const OpenHub& hub, const IngestOptions& options, Unshaped unshaped,
                         std::span<const ShapingRecord> earlier) {
   if (unshaped.has_error() || unshaped.rows.size() == 0) return unshaped.release;
   Release release = unshaped.release;
@@ -188,19 +188,21 @@ Release shape_and_check(const OpenHub& hub, Unshaped unshaped,
   } catch (const DataError& error) {
     release.findings.push_back({Severity::Error, error.what()});
   }
-  heed_amendments(hub, release);
+  heed_amendments(hub, options, release);
   release.findings = with_acceptance(release, release.findings);
   return release;
 }
 
 /// A window that joins up needs the one before it, so those are shaped one after another.
-std::vector<Release> shape_all(const OpenHub& hub, std::vector<Unshaped> unshaped) {
+std::vector<Release> shape_all(const OpenHub& hub, const IngestOptions& options,
+                               std::vector<Unshaped> unshaped) {
   std::vector<Release> releases(unshaped.size());
   std::vector<bool> joins_up;
   for (const Unshaped& one : unshaped) joins_up.push_back(one.release.source->joins_up());
   run_in_order(hub.context, unshaped.size(), [&](size_t i) -> Finish {
     hub.context.progress("Shaping releases", static_cast<int64_t>(i), std::ssize(unshaped));
-    if (!joins_up[i]) releases[i] = shape_and_check(hub, std::move(unshaped[i]), /*earlier=*/{});
+    if (!joins_up[i])
+      releases[i] = shape_and_check(hub, options, std::move(unshaped[i]), /*earlier=*/{});
     return nullptr;
   });
   if (!contains(joins_up, true)) return releases;
@@ -210,7 +212,10 @@ std::vector<Release> shape_all(const OpenHub& hub, std::vector<Unshaped> unshape
     const Release& next = unshaped[i].release;
     const auto earlier = log.before(next.target, next.source->name, next.as_of,
                                     hub.config.time_series().versioned());
-    releases[i] = shape_and_check(hub, std::move(unshaped[i]), earlier);
+    const std::vector<ShapingRecord> inherited =
+        earlier.empty() ? inherited_records(hub.config, next, log) : std::vector<ShapingRecord>();
+    releases[i] = shape_and_check(hub, options, std::move(unshaped[i]),
+                                  earlier.empty() ? inherited : earlier);
     if (releases[i].shaping.is_recorded && refusal(releases[i].findings, {}).empty())
       log.add(releases[i].record());
   }
@@ -244,14 +249,14 @@ Releases read_releases(const OpenHub& hub, const IngestOptions& options,
     tables[i] = map_table(result.config, fetched[i]);
     return nullptr;
   });
-  keep_to_lifetimes(tables);
+  result.findings = keep_to_lifetimes(hub, tables);
   for (Unshaped& table : tables) {
     if (!table.has_error()) approve_attributes(table, options, result);
   }
 
   std::vector<Unshaped> unshaped = group_releases(result.config, std::exchange(tables, {}));
   const OpenHub amended{hub.context, hub.store, result.config};
-  result.releases = shape_all(amended, std::move(unshaped));
+  result.releases = shape_all(amended, options, std::move(unshaped));
   refuse_emptied_files(result.releases);
   std::ranges::stable_sort(result.releases, {}, &Release::as_of);
   pass_over_earlier(amended, result.releases);

@@ -13,6 +13,8 @@ struct Releases {
   /// takes its strata from the first table, and the user may have approved attributes.
   HubConfig config;
   bool definitions_changed = false;
+  /// On tables that no source reads.
+  Findings findings;
 };
 
 Releases read_releases(const OpenHub& hub, const IngestOptions& options,

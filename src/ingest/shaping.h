@@ -24,6 +24,11 @@ ShapedRelease shape(const HubConfig& config, Release release, SourceRows rows,
 bool has_joined_up_with(const ShapingRecord& later, const ShapingRecord& earlier,
                         const SourceDefinition& source);
 
+/// Whether it took just that and nothing else, so that it would be the same after `earlier`, or
+/// after no record at all if that is null.
+bool would_join_alike(const ShapingRecord& later, const ShapingRecord* earlier,
+                      const SourceDefinition& source);
+
 namespace shaping {
 
 /// What the steps know of the release whose rows they are given.

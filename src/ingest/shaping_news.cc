@@ -1,6 +1,7 @@
 #include "ingest/shaping_news.h"
 
 #include "base/errors.h"
+#include "ingest/lifetimes.h"
 #include "ingest/shaping.h"
 
 namespace hubtarget {
@@ -177,7 +178,10 @@ Findings shaping_news(const HubConfig& config, const Release& release, const Sha
                       std::span<const Release> all_releases) {
   if (!release.shaping.is_recorded) return {};
   const bool versioned = config.time_series().versioned();
-  const auto earlier = log.before(release.target, release.source->name, release.as_of, versioned);
+  auto earlier = log.before(release.target, release.source->name, release.as_of, versioned);
+  const std::vector<ShapingRecord> inherited =
+      earlier.empty() ? inherited_records(config, release, log) : std::vector<ShapingRecord>();
+  if (earlier.empty()) earlier = inherited;
   Findings findings =
       news_among(release.shaping.oddities, earlier.empty() ? nullptr : &earlier.back(), config);
   if (release.is_only_remembered()) findings.push_back(gives_no_value(release));

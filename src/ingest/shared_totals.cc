@@ -250,7 +250,10 @@ std::optional<SharedTotals> shared_totals(const Accounts& accounts, const Versio
     return !source->shares_total() || !stored.schema().has(source->totals[0].first);
   });
   if (sources.empty()) return std::nullopt;
-  if (sources.size() > 1) {
+  // Of sources that follow each other, the last has the total.
+  std::ranges::stable_sort(sources, std::greater(),
+                           [](const SourceDefinition* one) { return one->lifetime.from; });
+  if (sources.size() > 1 && sources[1]->is_rival_of(*sources[0])) {
     fail_at({stored.config().definitions_name()},
             "the sources {} and {} both have a total of all sources of {}. Leave it to one.",
             quote(sources[0]->name), quote(sources[1]->name), quote(stored.target()));

@@ -78,24 +78,33 @@ Findings rows_left_out(const UpdatePlan& plan, const History& edited) {
            edited.unplaced_row() + " The oracle is derived without it, so correct it."}};
 }
 
-/// The release to blame if the oracle loses many rows: an accepted one that has changed the time
-/// series, or else the last that has. Null if none has.
-const Release* cause_of_loss(const UpdatePlan& plan) {
+/// The release to blame if a target loses many oracle rows. Of those that have changed a series
+/// which it reads, that is an accepted one, or else the last. Null if there is none.
+const Release* cause_of_loss(const HubConfig& config, const std::string& label,
+                             const UpdatePlan& plan) {
+  const Target* target = config.tasks().find_target(label);
+  if (target == nullptr) return nullptr;
+  const auto& read = config.definitions().targets[config.tasks().index_of(*target)].series;
   const Release* cause = nullptr;
   for (const ReleaseOutcome& outcome : plan.accepted) {
     const bool changes =
         outcome.status == ReleaseStatus::Added || outcome.status == ReleaseStatus::Replaced;
-    if (changes && (cause == nullptr || !is_accepted(*cause))) cause = outcome.release;
+    const bool is_read =
+        std::ranges::find(read, outcome.release->target, &Target::label) != read.end();
+    if (changes && is_read && (cause == nullptr || !is_accepted(*cause))) cause = outcome.release;
   }
   return cause;
 }
 
-Findings large_loss(const OracleRewrite& oracle, const UpdatePlan& plan) {
-  const std::string loss = oracle.large_removal();
-  if (loss.empty()) return {};
-  const Release* cause = cause_of_loss(plan);
-  const Findings of_loss{{Severity::NeedsForce, loss, large_removal_advice()}};
-  return cause == nullptr ? of_loss : with_acceptance(*cause, of_loss);
+Findings large_losses(const HubConfig& config, const OracleRewrite& oracle,
+                      const UpdatePlan& plan) {
+  Findings findings;
+  for (const auto& [target, loss] : oracle.large_removals()) {
+    const Findings own{{Severity::NeedsForce, loss, large_removal_advice()}};
+    const Release* cause = cause_of_loss(config, target, plan);
+    findings = std::move(findings) + (cause == nullptr ? own : with_acceptance(*cause, own));
+  }
+  return findings;
 }
 
 struct StagedOracle {
@@ -112,7 +121,7 @@ StagedOracle stage_oracle(const OpenHub& hub, const IngestOptions& options, cons
   const OracleRewrite oracle(Observations(hub, std::move(edited), kLatest), /*force=*/false);
   StagedOracle staged{.rows = oracle.rows()};
   const auto check = [&] {
-    staged.findings = check_oracle(hub, oracle) + large_loss(oracle, plan) + left_out;
+    staged.findings = check_oracle(hub, oracle) + large_losses(hub.config, oracle, plan) + left_out;
     require_accepted(staged.findings, options);
   };
   const auto write = [&] { staged.summary.changed = oracle.write(transaction, options.layout); };
@@ -125,7 +134,9 @@ StagedOracle stage_oracle(const OpenHub& hub, const IngestOptions& options, cons
 /// The first day that the plan changes, if dated exports may have been made of what it replaces;
 /// or else kNoDay.
 Day first_rewritten_day(const HubConfig& config, const PlannedSeries& planned) {
-  if (planned.last_stored.size() == 0 || !has_dated_exports(config)) return kNoDay;
+  if (planned.last_stored.size() == 0 ||
+      std::ranges::none_of(config.definitions().exports, is_dated))
+    return kNoDay;
   const Day newest = planned.last_stored["as_of"].day(0);
   Day first = kLatest;
   for (const ReleaseOutcome& outcome : planned.plan.accepted) {
@@ -279,6 +290,7 @@ Summary ingest(const OpenHub& hub, const IngestOptions& options, const LocalInpu
   require_writable_log(hub);
   const std::vector<Fetched> fetched = fetch(hub, options, inputs);
   Releases releases = read_releases(hub, options, fetched);
+  report(releases.findings, hub.context);
   const OpenHub amended{hub.context, hub.store, releases.config};
   return add_releases(amended, options, std::move(releases), with_oracle, reviews);
 }

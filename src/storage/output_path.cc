@@ -27,9 +27,11 @@ bool is_at_or_in(const fs::path& path, const fs::path& place) {
 
 /// A second file or folder of a dataset's name would make it unreadable, so it need not exist.
 bool is_place_of(const Dataset& dataset, const fs::path& root, const fs::path& path) {
-  const std::string stem = root / "target-data" / name_of(dataset.kind);
-  const auto is_there = [&](const std::string& place) { return is_at_or_in(path, place); };
-  return std::ranges::any_of(Names{stem, stem + ".csv", stem + ".parquet"}, is_there) ||
+  const std::string name = name_of(dataset.kind);
+  const fs::path real = real_path(path);
+  const bool has_its_name = real.parent_path() == real_path(root / "target-data") &&
+                            real.filename().string().starts_with(name + ".");
+  return has_its_name || is_at_or_in(path, root / "target-data" / name) ||
          std::ranges::any_of(dataset.files, [&](const DataFile& file) {
            std::error_code absent;
            return fs::equivalent(path, root / file.entry.path, absent);
@@ -44,6 +46,26 @@ bool is_among_files(const std::string& pattern, const fs::path& root, const fs::
   return is_at_or_in(path, root / pattern) ||
          matches(real_path(path).lexically_relative(real_path(root))) ||
          matches(fs::absolute(path).lexically_normal().lexically_relative(root));
+}
+
+/// For definitions that have a fault, which is just when `validate --failures` is run. Any word of
+/// them may be a path or a pattern.
+bool may_be_named_in_definitions(const HubConfig& config, const fs::path& root,
+                                 const fs::path& path) {
+  std::string text;
+  try {
+    text = config.definitions_text().value_or("");
+  } catch (const DataError&) {
+    return false;
+  }
+  if (text.find(real_path(path).lexically_relative(real_path(root)).string()) != std::string::npos)
+    return true;
+  std::ranges::replace_if(
+      text, [](char c) { return contains(std::string_view("\n\r\t\"',{}"), c); }, ' ');
+  return std::ranges::any_of(split(text, ' '), [&](const std::string& word) {
+    return word.find_first_of("*?") != std::string::npos && contains(word, '.') &&
+           is_among_files(word, root, path);
+  });
 }
 
 /// What the definitions make of an existing file, in words; or empty.
@@ -61,7 +83,9 @@ std::string use_in_definitions(const OpenHub& hub, const fs::path& root, const f
       if (!files.empty() && is_among_files(files, root, path))
         return "a file of the source " + quote(source.name);
     }
-  } catch (const DataError&) {  // NOLINT(bugprone-empty-catch): the command itself reports it
+  } catch (const DataError&) {
+    if (may_be_named_in_definitions(hub.config, root, path))
+      return "a file that the definitions name";
   }
   return "";
 }

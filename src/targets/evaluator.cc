@@ -24,13 +24,13 @@ Fields Trace::observation_fields() {
 Fields Trace::step_fields() { return {{"step"}, {"date", Type::Date}, {"result"}}; }
 
 TargetScope::TargetScope(const Observations& observations, const TargetDefinition& definition,
-                         Points points, std::vector<Day> known_by, Trace* trace, bool freezes)
+                         Points points, std::vector<Day> known_by, Trace* trace, Freezing freezing)
     : observations_(observations),
       definition_(&definition),
       points_(std::move(points)),
       known_by_(std::move(known_by)),
       trace_(trace),
-      freezes_(freezes),
+      freezing_(freezing),
       newest_(points_.size(), kNoDay),
       freshness_(points_.size()),
       causes_(points_.size(), Cause::None),
@@ -43,7 +43,7 @@ TargetScope::TargetScope(const Observations& observations, const TargetDefinitio
 
 TargetScope TargetScope::child(const Rows& parents) const {
   return {observations_, *definition_, points_.take(parents), gather(known_by_, parents),
-          trace_,        freezes_};
+          trace_,        freezing_};
 }
 
 void TargetScope::inherit(const TargetScope& child, size_t from, size_t row, bool with_cause) {
@@ -99,7 +99,7 @@ void TargetScope::evaluated(const Expr& expr, const Column& result) {
 
 Column TargetScope::other_target(const TargetDefinition& other) {
   Column result =
-      through({observations_, other, points_, known_by_, trace_, freezes_}, &TargetScope::outcome);
+      through({observations_, other, points_, known_by_, trace_, freezing_}, &TargetScope::outcome);
   if (!other.is_direct()) record(fmt::format("target({})", quote(other.target->label)), result);
   return result;
 }
@@ -208,7 +208,7 @@ Column TargetScope::coalesce(const Expr& call) {
 
 Column TargetScope::lag(const Expr& call) {
   const Column periods = evaluate(call.args[1]).plain();
-  TargetScope earlier(observations_, *definition_, points_, known_by_, trace_, freezes_);
+  TargetScope earlier(observations_, *definition_, points_, known_by_, trace_, freezing_);
   Rows dated(size(), kNoRow);
   for (size_t row = 0; row < size(); ++row) {
     const double count = periods.numbers()[row];
@@ -255,7 +255,7 @@ Column TargetScope::formula_value() {
 }
 
 Column TargetScope::outcome() {
-  const bool is_frozen = freezes_ && definition_->freeze;
+  const bool is_frozen = freezing_ != Freezing::Off && definition_->freeze;
   if (is_frozen) apply_freeze();
   const Column value = formula_value();
   if (is_frozen) note_early_freezes();
@@ -327,7 +327,7 @@ Outcomes evaluate_target(const Observations& observations, const TargetDefinitio
   return evaluate_in_slices(observations, definition, points.size(), [&](const Rows& rows) {
     return TargetScope(observations, definition, points.take(rows),
                        std::vector<Day>(rows.size(), observations.as_of()), trace,
-                       /*freezes=*/true);
+                       TargetScope::Freezing::On);
   });
 }
 
@@ -338,7 +338,7 @@ Outcomes evaluate_as_known(const Observations& observations, const TargetDefinit
     std::vector<Day> known_by = gather(days, rows);
     for (Day& day : known_by) day = std::min(day, observations.as_of());
     return TargetScope(observations, definition, points.take(rows), std::move(known_by), nullptr,
-                       /*freezes=*/false);
+                       TargetScope::Freezing::Off);
   });
 }
 

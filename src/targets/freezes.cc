@@ -55,6 +55,7 @@ void TargetScope::freeze_at_first_report(const std::vector<Day>& starts) {
     TargetScope trial = child(open);
     trial.trace_ = nullptr;
     trial.known_by_ = days;
+    trial.freezing_ = Freezing::SeekingFirstReport;
     const Outcomes found = trial.finish(trial.formula_value());
     Rows still_open;
     std::vector<Day> later_days;
@@ -78,7 +79,11 @@ void TargetScope::freeze_at_first_report(const std::vector<Day>& starts) {
 }
 
 void TargetScope::note_early_freezes() {
-  if (definition_->freeze.value().at_first_report) return;
+  if (definition_->freeze.value().at_first_report) {
+    // Such a value is old by design, also to a target that reads it.
+    freshness_.assign(size(), {});
+    return;
+  }
   for (size_t row = 0; row < size(); ++row) {
     const Day confirmed = freshness_[row].confirmed;
     if (frozen_on_[row] == kLatest || confirmed == kNoDay) continue;

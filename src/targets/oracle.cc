@@ -27,8 +27,8 @@ ExportRewrite all_exports(const OpenHub& hub, const Frame& oracle, HistoryCache*
 /// Writes the oracle and the exports, unless it is a dry run, and completes `summary`.
 void store_oracle(const OpenHub& hub, const OracleOptions& options, const OracleRewrite& rewrite,
                   HistoryCache* cache, Summary& summary) {
-  if (const std::string loss = rewrite.large_removal(); !loss.empty() && !options.force)
-    fail_data("{} {}", loss, large_removal_advice());
+  if (const auto losses = rewrite.large_removals(); !losses.empty() && !options.force)
+    fail_data("{} {}", losses.begin()->second, large_removal_advice());
   const ExportRewrite exports = all_exports(hub, rewrite.rows(), cache, options.force);
   summary.headline += exports.summarise(summary);
   const std::unique_ptr<Transaction> transaction = options.dry_run ? nullptr : hub.store.begin();
@@ -125,24 +125,29 @@ void OracleRewrite::compare(const Revision& revise) {
                       advice_on_unlisted_target(tasks)));
       continue;
     }
+    const bool is_derived_in_part = revise && changes.kept < changes.rows;
     hub_.context.warn(fmt::format(
-        "Kept {} of {} unchanged, since they cannot be derived. Define the target in {}.",
+        "Kept {} of {} unchanged, since they cannot be derived.{}",
         count_of(changes.kept, "stored row"), quote(changes.target),
-        printable(hub_.config.definitions_name())));
+        is_derived_in_part
+            ? ""
+            : fmt::format(" Define the target in {}.", printable(hub_.config.definitions_name()))));
   }
 }
 
-std::string OracleRewrite::large_removal() const {
+std::map<std::string, std::string> OracleRewrite::large_removals() const {
+  std::map<std::string, std::string> losses;
   constexpr double kLargeShare = 0.1;
   for (const OracleChanges& changes : comparison_.by_target) {
     if (static_cast<double>(changes.removed) <=
         kLargeShare * static_cast<double>(changes.stored_rows()))
       continue;
-    return fmt::format("{}: this would remove {} of the {} stored rows of {}.",
-                       printable(hub_.store.dataset(kOracle).path), changes.removed,
-                       changes.stored_rows(), quote(changes.target));
+    losses[changes.target] =
+        fmt::format("{}: this would remove {} of the {} stored rows of {}.",
+                    printable(hub_.store.dataset(kOracle).path), changes.removed,
+                    changes.stored_rows(), quote(changes.target));
   }
-  return "";
+  return losses;
 }
 
 bool OracleRewrite::write(Transaction* transaction, const LayoutOptions& layout) const {

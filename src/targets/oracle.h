@@ -9,7 +9,7 @@
 
 namespace hubtarget {
 
-/// What to do about `OracleRewrite::large_removal`.
+/// What to do about `OracleRewrite::large_removals`.
 inline std::string large_removal_advice() {
   return spell_options(
       "See which with `hubtarget oracle --check`; if that is meant, give --force.");
@@ -32,8 +32,8 @@ class OracleRewrite {
   /// Whether any key or value differs. `as_of` is neither.
   bool differs() const { return comparison_.added + comparison_.changed + comparison_.removed > 0; }
 
-  /// A sentence on the first target that would lose many of its stored rows, or empty.
-  std::string large_removal() const;
+  /// For each target that would lose many of its stored rows, a sentence on that.
+  std::map<std::string, std::string> large_removals() const;
   /// Stages the new oracle, or with null only looks. Returns whether the dataset changes.
   bool write(Transaction* transaction, const LayoutOptions& layout) const;
   /// Adds the sections `oracle` and `left_out`, and with `examples` some rows that differ. Returns

@@ -18,6 +18,24 @@ Values computed_levels(const HubConfig& config, const Target& target, const std:
   return levels;
 }
 
+/// Whether the series came with a source that lived on `day`, and had yet to deliver for the first
+/// time.
+bool awaits_its_source(const Observations& observations, SeriesId series, Day day) {
+  const Accounts& accounts = observations.provenance().accounts_of(series);
+  const History& history = observations.history();
+  const Day first_day = history.day_of(history.versions_of(series).front());
+  const Delivery* first = accounts.on(first_day).delivery_of(series);
+  if (first_day <= day || first == nullptr) return false;
+  const SourceDefinition* source = source_named(observations.hub().config, first->entry.source);
+  if (source == nullptr || !source->lives_on(day)) return false;
+  for (size_t i = 0; i < accounts.count_until(day); ++i) {
+    for (const Delivery& delivery : accounts.at(i).deliveries) {
+      if (delivery.entry.has_source_of(first->entry)) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 /// The sum is over the series of the same target that share the point's other strata. A total that
@@ -48,7 +66,10 @@ TargetScope::TotalParts TargetScope::parts_of_totals(const std::string& stratum)
       // A series that was withdrawn, or first released later, is no part of the total as it was
       // known.
       const History& history = observations_.history();
-      if (!history.newest_version(candidates[sibling], known_by_[row])) continue;
+      const bool waits = freezing_ == Freezing::SeekingFirstReport;
+      if (!history.newest_version(candidates[sibling], known_by_[row]) &&
+          !(waits && awaits_its_source(observations_, candidates[sibling], known_by_[row])))
+        continue;
       parents.push_back(static_cast<int32_t>(row));
       siblings.push_back(sibling);
     }

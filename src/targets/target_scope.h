@@ -19,9 +19,13 @@ namespace hubtarget {
 ///   vetoed    `vetoes_` says why it is withheld whatever the formula does.
 class TargetScope final : public Scope {
  public:
+  /// Whether `freeze` applies. While it looks for a first report, a total also waits for each
+  /// source.
+  enum class Freezing : uint8_t { Off, On, SeekingFirstReport };
+
   /// Each point sees the versions on or before its day in `known_by`.
   TargetScope(const Observations& observations, const TargetDefinition& definition, Points points,
-              std::vector<Day> known_by, Trace* trace, bool freezes);
+              std::vector<Day> known_by, Trace* trace, Freezing freezing);
 
   /// The target's outcome at each point.
   Column outcome();
@@ -116,8 +120,7 @@ class TargetScope final : public Scope {
   std::vector<Day> known_by_;
   /// May be null.
   Trace* trace_;
-  /// Whether `freeze` applies.
-  bool freezes_;
+  Freezing freezing_;
   /// For each point, the newest version that it has read.
   std::vector<Day> newest_;
   /// For each point, the last date that it has read a value of, and how fresh that value is.

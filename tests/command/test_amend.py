@@ -51,9 +51,11 @@ def test_removing_the_newest_version_gives_back_the_hub_as_it_was(hub, layout):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_hub_goes_on_after_its_only_version_is_removed(hub, layout):
     before = loaded(hub, 1, f"--layout={layout}").known()
+    files = hub.snapshot().keys()
     hub.run("amend", f"--where=as_of={DAYS[0]}", "--remove")
     assert not [name for name, text in hub.datasets().items() if b"2024" in text]
     assert loaded(hub, 1).known() == before
+    assert hub.snapshot().keys() == files
     hub.run("validate", "--strict")
 
 
@@ -331,3 +333,81 @@ def test_a_renamed_code_goes_on_joining_up(make_hub):
     assert not warnings(hub.run("amend", "--where=location=01", "--set=location=25"))
     hub.add([[day, "25", *rest] for day, _, *rest in daily("2024-12-04", 7, 2)], "2024-12-11")
     assert values(hub, "25") == [7, 3 + 4 * 2]
+
+
+def test_a_window_that_comes_to_follow_a_moved_one_is_named(make_hub):
+    hub = source(make_hub, "kind: window, weekly_total: saturday")
+    hub.add(daily("2024-11-24", 10, 1), "2024-12-04")
+    hub.add(daily("2024-12-04", 7, 100), "2025-12-11", "--force")
+    hub.add(daily("2024-12-11", 11, 1), "2024-12-22", "--force")
+    done = hub.run("amend", "--where=as_of=2025-12-11", "--set=as_of=2024-12-11")
+    assert ["The window of 2024-12-22" in warning for warning in warnings(done)] == [True]
+
+
+@pytest.mark.parametrize("is_first", [False, True])
+def test_a_window_that_gave_no_value_is_removed(make_hub, is_first):
+    hub = source(
+        make_hub, "kind: window, weekly_total: saturday, file: r_*.csv, guards: {stale: off}"
+    )
+    if not is_first:
+        hub.write("r_2024-12-08.csv", as_csv(daily("2024-12-01", 7, 1)))
+    hub.write("r_2024-12-11.csv", as_csv(daily("2024-12-08", 3, 1000)))
+    hub.run("update")
+    assert (
+        "1 window that gave no value"
+        in hub.run("amend", "--where=as_of=2024-12-11", "--remove").stderr
+    )
+    hub.write("r_2024-12-22.csv", as_csv(daily("2024-12-11", 11, 2)))
+    hub.run("update")
+    assert values(hub, "01") == [7] * (not is_first) + [14]
+
+
+def test_removing_a_week_of_a_window_costs_no_other(make_hub):
+    hub = source(make_hub, "kind: window, weekly_total: saturday")
+    hub.add(daily("2024-11-24", 17, 1), "2024-12-11")
+    assert not warnings(hub.run("amend", f"--where=target_end_date={WEEKS[0]}", "--remove"))
+    hub.add(daily("2024-12-11", 7, 1), "2024-12-18")
+    assert values(hub, "01") == [7, 7]
+
+
+def test_a_stray_series_does_not_come_back_as_zeros(make_hub):
+    hub = source(make_hub, "kind: window, weekly_total: saturday, fill_zeros: true")
+    hub.add([*daily("2024-11-24", 17, 1), ["2024-12-01", "25", "cases", 1]], "2024-12-11")
+    hub.run("amend", "--where=as_of=2024-12-11", "--where=location=25", "--remove")
+    hub.add(daily("2024-12-11", 7, 1), "2024-12-18")
+    assert {row[1] for row in hub.known()} == {"01"}
+
+
+@pytest.mark.parametrize("places", [["01", "25", "26"], ["01", "26"]])
+def test_a_total_whose_part_gets_another_s_code_is_named(make_hub, places):
+    hub = source(make_hub, TOTAL, task("cases", location=["01", "25", "26", "US"]))
+    hub.add([[WEEKS[3], place, "cases", 7] for place in TWO], DAYS[0])
+    hub.add([[WEEKS[3], place, "cases", 7] for place in places], DAYS[1], "--force")
+    done = hub.run("amend", "--where=location=26", "--set=location=25")
+    assert f"do not follow it in the version of {DAYS[1]}" in warnings(done)[0]
+
+
+def test_oracle_rows_from_before_the_time_series_are_kept(hub):
+    hub.add(release(4), DAYS[0])
+    oracle = hub.read("target-data/oracle-output.csv")
+    hub.write(
+        SERIES, "".join(line for line in hub.read(SERIES).splitlines(True) if WEEKS[0] not in line)
+    )
+    before = hub.forget().datasets()
+    hub.add([row for row in release(5) if row[0] != WEEKS[0]], DAYS[1], command="ingest")
+    assert "Kept 3 stored rows" in hub.run("amend", f"--where=as_of={DAYS[1]}", "--remove").stderr
+    assert hub.datasets() == before
+
+    rename_in_tasks(hub, "25", "26")
+    hub.run("amend", "--where=location=25", "--set=location=26")
+    assert hub.read("target-data/oracle-output.csv") == oracle.replace(",25,", ",26,")
+
+
+def test_two_faults_are_mended_one_after_the_other(hub):
+    before = loaded(hub, 1).datasets()
+    for value, week in ((98, WEEKS[0]), (99, WEEKS[1])):
+        line = reordered(hub, f"{DAYS[0]},{week},01,cases,{value}")
+        hub.write(SERIES, hub.read(SERIES) + ",".join(line) + "\n")
+    assert "left as it is" in hub.run("amend", "--where=observation=98", "--remove").stderr
+    assert not warnings(hub.run("amend", "--where=observation=99", "--remove"))
+    assert hub.datasets() == before

@@ -180,3 +180,52 @@ def test_a_dated_file_that_the_hub_did_not_make_is_not_removed(make_hub):
     (warning,) = warnings(hub.run("amend", *AMENDMENTS[1]))
     assert name in warning
     assert rows_of(hub.read(name)) == [{"notes": "kept by hand"}]
+
+
+def test_a_removed_release_stays_out_while_its_target_is_renamed(make_hub):
+    hub = with_pattern(make_hub, "constants: {target: cases}")
+    hub.run("amend", *AMENDMENTS[0])
+    for name in ("hub-config/tasks.json", "hub-config/target-definitions.yml"):
+        hub.write(name, hub.read(name).replace("cases", "beds"))
+    hub.run("update")
+    hub.run("amend", "--where=target=cases", "--set=target=beds")
+    hub.run("update")
+    assert pick(hub.table("versions"), "as_of") == DAYS[:2]
+
+
+@pytest.mark.parametrize("make", [with_pattern, with_git])
+def test_a_reload_under_other_definitions_says_that_it_undoes_an_amendment(make_hub, make):
+    hub = make(make_hub, "columns: {observation: observation * 1}")
+    hub.run("amend", f"--where=as_of={DAYS[2]}", "--where=observation=36", "--remove")
+    name = "hub-config/target-definitions.yml"
+    hub.write(name, hub.read(name).replace("* 1", "* 2"))
+    (warning,) = warnings(hub.run("update", "--replace"))
+    assert "in spite of `hubtarget amend --where as_of=2025-01-08 --where observation=36" in warning
+    assert values(hub, "US")[-1] == 72
+    assert "amend" not in hub.run("update").stderr.replace(str(hub.path), "")
+
+
+def test_an_export_that_loses_all_its_rows_is_emptied(make_hub):
+    hub = exported(make_hub, {DAYS[0]: release(3)})
+    hub.run("amend", f"--where=as_of={DAYS[0]}", "--remove")
+    assert [name for name, text in files_of(hub).items() if rows_of(text)] == []
+
+
+def test_an_upsert_of_the_oracle_keeps_what_was_withdrawn_before(make_hub):
+    hub = make_hub(
+        definitions="exports: {e: {path: e.csv, dataset: oracle-output, upsert: [location, target_end_date]}}"
+    )
+    hub.add(release(3), DAYS[0])
+    hub.add([row for row in release(4) if row[0] != WEEKS[0]], DAYS[1], "--force")
+    before = hub.read("e.csv")
+    hub.add(release(5, add=1), DAYS[2])
+    hub.run("amend", *AMENDMENTS[0])
+    assert hub.read("e.csv") == before
+
+
+def test_an_unversioned_hub_says_that_its_older_files_do_not_follow(make_hub):
+    hub = make_hub(
+        definitions='exports: {e: {path: "e_{last_date}.csv"}}', target_data=config(versioned=False)
+    )
+    hub.add(release(3), DAYS[0])
+    assert "may keep amended rows" in hub.run("amend", *AMENDMENTS[3]).stderr

@@ -60,3 +60,17 @@ def test_a_week_that_has_not_ended_is_provisional_or_waits(make_hub):
         hub = make_hub(definitions=FIRST + keys)
         hub.add([[WEEKS[0], "01", "cases", 1], [WEEKS[1], "01", "cases", 2]], "2024-12-04")
         assert pick(hub.table("oracle"), "oracle_value") == values
+
+
+def test_a_total_is_first_reported_once_each_source_has_begun(make_hub):
+    hub = make_hub(
+        task("cases"),
+        task("all"),
+        definitions="""sources: {a: {covers: location == "01"}, b: {covers: location != "01"}}
+targets: {all: {from: cases, value: "total(observation, location)", freeze: as first reported}}
+""",
+    )
+    hub.add([[WEEKS[0], "01", "cases", 10]], "2024-12-04", "--source=a")
+    hub.add([[WEEKS[0], "25", "cases", 20]], "2024-12-05", "--source=b")
+    hub.add([[WEEKS[0], "25", "cases", 25]], "2024-12-06", "--source=b")
+    assert set(oracle(hub, "all").values()) == {"30"}

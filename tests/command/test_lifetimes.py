@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 from hubs import HEADER, WEEKS, as_csv, config, days, pick, release, seasonal, task
 from mocks import Repository
-from one_source import warnings
+from one_source import COUNTIES, warnings
 
 DAYS = days("2024-12-25", 3)
 QUIET = "guards: {stale: off}"
@@ -75,7 +75,7 @@ def test_given_files_need_no_source_where_sources_follow_each_other(make_hub):
     hub.run("update", "--strict", "--as-of=filename", "--from", *files)
     check_history(hub)
     message = hub.fails("update", "--source=old", "--as-of=filename", "--from", files[1])
-    assert 'is dated 2025-01-01, and the source "old" is read until 2024-12-31' in message
+    assert 'has a release of 2025-01-01, and the source "old" is read until 2024-12-31' in message
 
 
 def test_an_unversioned_hub_ends_with_the_last_source(make_hub):
@@ -243,3 +243,127 @@ def test_a_table_changes_by_season_or_by_date(make_hub):
         definitions="seasons: {from: 08-01, to: 07-31}\n" + PEOPLE.replace("default", "2024-25")
     )
     assert "either by season or on dates" in hub.refuses(release())
+
+
+def counties(day_count, *absent):
+    rows = [
+        [week, county, county[:2], 5]
+        for week in WEEKS[:day_count]
+        for county in ("01001", "01003", "25001")
+        if county not in absent
+    ]
+    return as_csv(rows, COUNTIES)
+
+
+def taking_turns(make_hub, keys, *tasks, **options):
+    sources = f"{{old: {{until: 2024-12-31, {keys}}}, new: {{since: 2025-01-01, {keys}}}}}"
+    return make_hub(*tasks, definitions=f"sources: {sources}", **options)
+
+
+def test_a_successor_s_parts_are_held_against_those_before(make_hub):
+    hub = taking_turns(make_hub, "combine: sum, guards: {rescaled: off}")
+    hub.add(counties(4), DAYS[0])
+    assert "other parts than before" in hub.refuses(counties(5, "01003"), DAYS[1], "--strict")
+    hub.add(counties(5), DAYS[1], "--strict")
+
+
+def test_a_successor_s_table_must_have_the_targets_of_the_one_before(make_hub):
+    hub = taking_turns(make_hub, "", task("cases"), task("deaths"))
+    hub.add(release(4) + release(4, target="deaths"), DAYS[0])
+    assert 'no row of "deaths"' in hub.refuses(release(5), DAYS[1])
+
+
+def test_a_successor_s_window_has_zeros_for_a_place_with_no_case(make_hub):
+    hub = taking_turns(make_hub, "kind: window, fill_zeros: true")
+    hub.add([[week, place, "cases", 1] for week in WEEKS[:4] for place in ("01", "25")], DAYS[0])
+    hub.add([[week, "01", "cases", 1] for week in WEEKS[4:]], "2025-01-08")
+    assert [row[3] for row in hub.known("--where=location=25")] == [1, 1, 1, 1, 0, 0]
+
+
+def test_a_source_that_ends_leaves_its_series_and_its_total_beside_another(make_hub):
+    hub = make_hub(
+        definitions="""sources:
+  a: {until: 2024-12-31, covers: location != "25", totals: {location: {level: US, sources: all}}}
+  b: {covers: location == "25"}
+"""
+    )
+    hub.add(release(locations=["25"]), DAYS[0], "--source=b")
+    hub.add(release(locations=["01"]), DAYS[0], "--source=a")
+    hub.add(release(5, add=5, locations=["25"]), DAYS[1], "--source=b", "--strict")
+    assert [row[3] for row in hub.known("--where=location=US")] == [25, 27, 29, 31]
+
+
+def test_a_release_with_no_day_is_read_by_the_source_of_today(make_hub):
+    ahead = date.today() + timedelta(30)
+    hub = make_hub(
+        definitions=f"""sources:
+  old: {{until: {ahead}}}
+  new: {{since: {ahead + timedelta(1)}, columns: {{observation: observation * 2}}}}
+""",
+        target_data=config(versioned=False),
+    )
+    hub.run("update", "--from", hub.source(release()))
+    assert hub.known() == sorted(release())
+
+
+def test_a_day_after_the_end_of_a_source_is_not_dropped_in_silence(make_hub):
+    hub = successive(make_hub, "file: r_*.csv,")
+    hub.define(
+        hub.read("hub-config/target-definitions.yml")[11:].replace("2025-01-01", "2025-01-02")
+    )
+    for day, rows, column in history():
+        hub.write(f"r_{day}.csv", renamed(rows, column))
+    assert "release of 2025-01-01 is not read" in warnings(hub.run("update"))[0]
+    assert "is not read" in hub.run("update", "--strict").stderr
+
+    rows = [[day, *row] for day in DAYS[:2] for row in release()]
+    given = hub.source(as_csv(rows, "as_of," + HEADER.replace("observation", "cases")))
+    assert "has a release of 2025-01-01" in hub.fails("update", "--from", given)
+
+
+def test_a_history_at_an_address_is_read_after_its_end_and_may_be_dead(make_hub, serve):
+    address = serve(lambda request: request.reply(b"gone", status=404))
+    hub = make_hub(
+        definitions=f"""sources:
+  old:
+    epidata: {{version: 5, endpoint: "{address}", source: s, signal: n, geo_type: state}}
+    until: 2024-12-24
+  new: {{file: r_*.csv, since: 2024-12-25, {QUIET}}}
+"""
+    )
+    hub.write(f"r_{DAYS[0]}.csv", as_csv(release()))
+    done = hub.run("update")
+    assert 'The source "old" has ended, so the run goes on' in done.stderr
+    assert hub.known() == sorted(release())
+    hub.run("update", "--source=old", status=3)
+
+
+def test_an_accepted_release_does_not_roll_an_unversioned_hub_back(make_hub):
+    hub = make_hub(
+        definitions=f"sources: {{s: {{file: r_*.csv, {QUIET}, accepted: {{{DAYS[0]}: why}}}}}}",
+        target_data=config(versioned=False),
+    )
+    hub.write(f"r_{DAYS[0]}.csv", as_csv(release(3)))
+    hub.run("update")
+    hub.add(release(5), DAYS[1])
+    assert "would overwrite" in hub.fails("update")
+
+
+def test_an_accepted_release_answers_only_for_the_targets_that_it_feeds(make_hub):
+    hub = make_hub(
+        task("cases"),
+        task("deaths"),
+        definitions=f"""sources:
+  a: {{file: a_*.csv, target: cases, {QUIET}, accepted: {{{DAYS[1]}: why}}}}
+  b: {{file: b_*.csv, target: deaths, {QUIET}, max_loss: 1}}
+""",
+    )
+    for name, target in (("a", "cases"), ("b", "deaths")):
+        hub.write(f"{name}_{DAYS[0]}.csv", as_csv(release(4, target=target)))
+    hub.run("update")
+    for name, target in (("a", "cases"), ("b", "deaths")):
+        rows = [row for row in release(5, target=target) if row[0] >= WEEKS[3]]
+        hub.write(f"{name}_{DAYS[1]}.csv", as_csv(rows))
+    message = hub.fails("update")
+    assert 'stored rows of "deaths"' in message
+    assert 'give the source "b" the line' in message

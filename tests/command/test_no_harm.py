@@ -51,7 +51,7 @@ def full_hub(make_hub):
     "path",
     [
         "target-data/time-series.csv",
-        "target-data/time-series.parquet",
+        "target-data/time-series.arrow",
         "target-data/oracle-output.csv",
         "raw/../target-data/time-series.csv",
         "link.csv",
@@ -113,3 +113,19 @@ def test_other_files_may_lie_beside_those(full_hub):
 def test_an_export_stays_out_of_the_declared_model_output(full_hub):
     full_hub.define("exports: {e: {path: Forecasts/team-a/latest.csv}}")
     assert "cannot be written into forecasts" in full_hub.fails("oracle")
+
+
+@pytest.mark.parametrize("path", ["aux/places.csv", "raw/r_2024-12-25.csv"])
+def test_a_fault_in_the_definitions_leaves_their_files_protected(full_hub, path):
+    name = "hub-config/target-definitions.yml"
+    full_hub.write(name, full_hub.read(name) + "\ntragets: {}")
+    full_hub.run("validate", "--failures", full_hub.path / path, status=2)
+    for _ in range(2):
+        full_hub.run("validate", "--failures", full_hub.path / "failures.csv", status=1)
+
+
+def test_a_window_that_gives_no_value_cannot_be_far_ahead_either(make_hub):
+    hub = make_hub(definitions="sources: {s: {kind: window, weekly_total: saturday}}")
+    message = hub.refuses([["2024-12-02", "01", "cases", 1]], str(date.today() + timedelta(400)))
+    assert "over a week in the future" in message
+    assert "accepted" not in message

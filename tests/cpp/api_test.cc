@@ -32,6 +32,18 @@ TEST_F(Api, TablesKnowTheirTypesAndRefuseWhatTheyLack) {
   EXPECT_THROW(table.number(0, "location"), UsageError);
 }
 
+TEST_F(Api, AmendsAndGuardsOutputs) {
+  const Hub hub = folder.open({.keep_history = true});
+  EXPECT_EQ(hub.get().text(0, "location"), "01");
+  EXPECT_TRUE(
+      hub.amend({.where = {{"location", {"01"}}}, .set = {{"location", kLocations[3]}}}).written);
+  EXPECT_EQ(hub.get().text(1, "location"), kLocations[3]);
+  EXPECT_THROW(hub.amend({.remove = true}), UsageError);
+  EXPECT_THROW(hub.check_output({.path = folder.path() / "target-data/time-series.csv"}),
+               UsageError);
+  hub.check_output({.path = folder.path() / "latest.csv"});
+}
+
 TEST_F(Api, FailuresAreTyped) {
   EXPECT_THROW(folder.open().get({.as_of = "2020-01-01"}), DataError);
   EXPECT_THROW(folder.open().get({.as_of = "last week"}), UsageError);

@@ -1,4 +1,4 @@
-// Fails each write, sync and rename of an update in turn.
+// Fails each write, sync and rename of an update or an amendment in turn.
 #include <gtest/gtest.h>
 
 #include <atomic>
@@ -7,6 +7,7 @@
 #include <map>
 #include <sstream>
 
+#include "amend/amend.h"
 #include "hubtarget/error.h"
 #include "ingest/update.h"
 #include "synthetic_hub.h"
@@ -65,13 +66,19 @@ class FailingEnv final : public Env {
   bool spares_writes_ = false;
 };
 
-void update_through(Env& env, const SyntheticHub& hub, const IngestOptions& options) {
+void write_through(Env& env, const SyntheticHub& hub,
+                   const std::function<void(const OpenHub&)>& command) {
   const Context context({.threads = 1}, env);
   const HubStore store(hub.path(), context, Access::Write);
   const HubConfig config(store.folder(), context,
                          std::bind_front(&HubStore::implied_schema, &store));
-  ingest({context, store, config}, options, open_local_inputs(options), /*with_oracle=*/true,
-         /*reviews=*/nullptr);
+  command({context, store, config});
+}
+
+void update_through(Env& env, const SyntheticHub& hub, const IngestOptions& options) {
+  write_through(env, hub, [&](const OpenHub& open) {
+    ingest(open, options, open_local_inputs(options), /*with_oracle=*/true, /*reviews=*/nullptr);
+  });
 }
 
 /// By dataset, export or log: the paths and bytes of its files.
@@ -187,6 +194,40 @@ TEST_P(Faults, LeaveEachFileOldOrNewAndTheSameCommandFinishes) {
     }
     // Each is written, synced and renamed.
     EXPECT_GE(calls, 3 * changed);
+  }
+}
+
+TEST(AmendFaults, LeaveAllOfTheDataOldOrNewAndTheSameCommandFinishes) {
+  const Scene scene("csv", Past::LoggedVersions);
+  const auto amend_through = [&](Env& env) {
+    write_through(env, scene.hub, [](const OpenHub& hub) {
+      amend(hub, {.where = {{"location", {kLocations[1]}}}, .remove = true});
+    });
+  };
+  const Files before = files_of(scene.hub);
+  amend_through(Env::system());
+  const Files after = files_of(scene.hub);
+  for (const auto& [name, files] : after) ASSERT_NE(files, before.at(name)) << name;
+
+  for (const bool can_exchange : {true, false}) {
+    int calls = 0;
+    for (;; ++calls) {
+      SCOPED_TRACE(testing::Message() << "call " << calls << ", " << can_exchange);
+      scene.restore(before);
+      FailingEnv env(calls, /*stays_down=*/true, can_exchange);
+      try {
+        amend_through(env);
+        break;
+      } catch (const EnvironmentError&) {
+        const Files now = files_of(scene.hub);
+        if (now == after) continue;
+        // A kill between the two renames of the folder leaves it in the staging folder.
+        EXPECT_TRUE(now == before || (now.empty() && !can_exchange));
+      }
+      amend_through(Env::system());
+      EXPECT_EQ(files_of(scene.hub), after);
+    }
+    EXPECT_GE(calls, 2 * std::ssize(after));
   }
 }
 

@@ -117,6 +117,30 @@ def test_a_backfill_can_skip_refused_releases(hub):
     assert hub.known() == sorted(release())
 
 
+def test_a_version_is_moved_and_removed(hub):
+    for day in ("2024-12-25", "2025-01-01"):
+        hub.add(release(), day)
+    ours = hubtarget.Hub(hub.path)
+    summary = ours.amend(where={"as_of": "2025-01-01"}, set={"as_of": dt.date(2025, 1, 2)})
+    assert summary.tables["amended"]["rows"].to_pylist() == [12]
+    ours.amend(where={"as_of>": "2025-01-01"}, remove=True)
+    assert ours.versions()["as_of"].to_pylist() == [dt.date(2024, 12, 25)]
+    with pytest.raises(hubtarget.UsageError, match="set cannot be"):
+        ours.amend(where={"location": "01"}, set={"location": ["25", "US"]})
+    with pytest.raises(hubtarget.UsageError, match="either remove=True or"):
+        ours.amend(where={"location": "01"})
+
+
+def test_an_output_does_not_replace_a_dataset(hub):
+    hub.add(release())
+    before, series = hub.snapshot(), hub.path / "target-data/time-series.csv"
+    with pytest.raises(hubtarget.UsageError, match="`failures`"):
+        hubtarget.Hub(hub.path).validate(failures=series)
+    with pytest.raises(hubtarget.UsageError, match="`output`"):
+        hubtarget.Hub(hub.path).report(output=series)
+    assert hub.snapshot() == before
+
+
 def test_pandas_own_types(hub):
     frame = pd.DataFrame(columns(release())).astype(
         {"target": "category", "location": int}, errors="ignore"

@@ -17,6 +17,15 @@ test_that("an empty result has its types too", {
   expect_identical(vapply(none, class, ""), c(target_end_date = "Date", location = "character", observation = "numeric", as_of = "Date"))
 })
 
+test_that("a version is moved and removed", {
+  hub <- make_hub()
+  moved <- hub_amend(hub, where = list(as_of = "2025-01-15"), set = list(as_of = as.Date("2025-01-16")), quiet = TRUE)
+  expect_identical(moved$amended$rows, 2L)
+  hub_amend(hub, where = list(as_of = "2025-01-16"), remove = TRUE, quiet = TRUE)
+  expect_identical(hub_versions(hub)$as_of, as.Date("2025-01-08"))
+  expect_error(hub_amend(hub, where = list(location = "01"), set = list(location = 1:2)), class = "hubtarget_usage_error")
+})
+
 test_that("filters, history and targets work", {
   hub <- make_hub()
   expect_message(one <- hub_get(hub, where = list(location = "01")), "version of 2025-01-15")

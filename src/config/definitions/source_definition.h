@@ -138,6 +138,10 @@ struct SourceDefinition {
   bool takes_turns_with(const SourceDefinition& other) const {
     return lifetime.to < other.lifetime.from || other.lifetime.to < lifetime.from;
   }
+  /// Whether it is another source, that lives at the same time.
+  bool is_rival_of(const SourceDefinition& other) const {
+    return name != other.name && !takes_turns_with(other);
+  }
   bool gives_only_attributes(const Tasks& tasks) const {
     const auto is_attribute = [&](const std::string& label) {
       return !label.empty() && tasks.find_target(label) == nullptr;

@@ -38,13 +38,17 @@ Findings loses_target(const GuardInput& input) {
   const bool names_one_target = !source.target.empty();
   if (names_one_target || source.kind == ReleaseKind::Changes) return {};
   const Delivery* last = input.accounts.last_delivery(input.own.series, input.day_before());
-  if (last == nullptr || last->entry.source != source.name) return {};
+  if (last == nullptr) return {};
+  const SourceDefinition* before = predecessor_of(input.hub.config, source, input.release().target);
+  if (last->entry.source != source.name &&
+      (before == nullptr || last->entry.source != before->name))
+    return {};
 
   Findings findings;
   for (const std::string& target : companions(input, last->entry)) {
     if (input.hub.config.tasks().find_target(target) == nullptr || is_given_today(input, target))
       continue;
-    const auto sources = sources_on(input.hub.config, target, input.release().as_of);
+    const auto sources = living_sources(input.hub.config, target, input.release().as_of);
     const bool is_its_source =
         std::ranges::find(sources, source.name, &SourceDefinition::name) != sources.end();
     if (!is_its_source && !(sources.empty() && source.name.empty())) continue;

@@ -17,13 +17,8 @@ bool declares_partial_periods(const GuardInput& input) {
 
 Findings odd_release_date(const GuardInput& input) {
   const Day as_of = input.release().as_of;
-  if (is_far_ahead(input.hub.config, as_of)) {
-    return {{Severity::NeedsForce,
-             fmt::format("{} is dated {}, which is over a week in the future. It would hide every "
-                         "release before that day.",
-                         input.release().subject(), format_date(as_of)),
-             spell_options("Check its as_of. If it is right, give --force.")}};
-  }
+  if (Findings refusal = far_ahead(input.hub.config, input.release()); !refusal.empty())
+    return refusal;
   const Day last = last_date(input.real_rows(), input.schema());
   if (as_of == kNoDay || last == kNoDay) return {};
   const double patience = input.source().guards.stale.value_or(usual_delay(input.period()));

@@ -34,7 +34,7 @@ SeriesIds undelivered(const GuardInput& input) {
   }
   for (const SourceDefinition* other :
        sources_on(input.hub.config, stored.target(), input.release().as_of)) {
-    if (other->name == input.source().name || !other->covers || series.empty()) continue;
+    if (!other->is_rival_of(input.source()) || !other->covers || series.empty()) continue;
     const std::vector<bool> is_theirs =
         in_declared_cover(input.hub.config, *other, stored.keys_of(series));
     series = gather(series, rows_flagged(is_theirs, false));

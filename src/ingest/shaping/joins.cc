@@ -55,6 +55,20 @@ bool has_joined_up_with(const ShapingRecord& later, const ShapingRecord& earlier
   });
 }
 
+bool would_join_alike(const ShapingRecord& later, const ShapingRecord* earlier,
+                      const SourceDefinition& source) {
+  const ShapingRecord none;
+  const ShapingRecord& past = earlier != nullptr ? *earlier : none;
+  return !later.is_window() || std::ranges::all_of(later.series, [&](const auto& entry) {
+    const auto& [levels, series] = entry;
+    const bool has_only_zeros =
+        std::ranges::all_of(series.rows, [](int64_t rows) { return rows == 0; });
+    if (source.fills_zeros() && has_only_zeros && !past.series.contains(levels)) return false;
+    return joined_cells(past, levels, later.start, source) ==
+           joined_cells(later, levels, later.start, source);
+  });
+}
+
 namespace shaping {
 namespace {
 
