@@ -1,6 +1,7 @@
 #include "amend/amended_log.h"
 
 #include "history/accounts.h"
+#include "ingest/amended_releases.h"
 
 namespace hubtarget {
 namespace {
@@ -202,14 +203,38 @@ class LogAmender {
   /// The releases that were amended before may now be read under either name.
   void follow_renamed_target() {
     if (!without(amendment_.filter().columns(), config_.tasks().target_columns).empty()) return;
+    std::map<std::string, std::string> new_names;
     for (const auto& [origin, named] : selection_.versions) {
-      if (!named.destination) continue;
-      for (AmendedDelivery line : stored_.log().amended) {
-        if (line.target != origin.target) continue;
-        line.target = named.destination->target;
-        log_.amended.insert(std::move(line));
-      }
+      if (named.destination && named.destination->target != origin.target)
+        new_names[origin.target] = named.destination->target;
     }
+    for (const AmendedDelivery& line : stored_.log().amended) {
+      if (!new_names.contains(line.target) || !line.renamed_to.empty()) continue;
+      AmendedDelivery under_old_name = line;
+      AmendedDelivery under_new_name = line;
+      under_old_name.renamed_to = under_new_name.target = new_names.at(line.target);
+      log_.amended.erase(line);
+      log_.amended.insert({under_old_name, under_new_name});
+    }
+  }
+
+  AmendedDelivery line_for(const Delivery& delivery, const VersionRows& rows) const {
+    const LogEntry& entry = delivery.entry;
+    AmendedDelivery line{
+        .day = entry.day,
+        .target = entry.target,
+        .source = entry.source,
+        .is_adopted = entry.is_adopted,
+        .from = entry.from,
+        .checksum = entry.is_adopted ? delivery.entry_for(rows).checksum : entry.checksum,
+        .amendment = amendment_.text()};
+    // What a script stored beside the observations need not be what a source gives.
+    const bool has_details =
+        !entry.totals.empty() || !config_.time_series().extra_columns().empty();
+    if (has_details && !entry.is_adopted && !contains(stored_.faulty_series(rows.version()), true))
+      line.details = details_of(config_, stored_.rows(rows.cells(delivery.flags(rows))),
+                                source_named(config_, entry.source));
+    return line;
   }
 
   /// For the deliveries of a stored version that lose rows, or whose source gains some there.
@@ -224,8 +249,10 @@ class LogAmender {
       const std::string& source = delivery.entry.source;
       const bool is_named = named != nullptr && named->named_sources.contains(source);
       if (!is_named && !gains_rows && !(has_doubtful_rows && delivery.entry.is_adopted)) continue;
-      AmendedDelivery line = line_for(delivery, rows, amendment_);
+      AmendedDelivery line = line_for(delivery, rows);
       line.is_gone = is_named && named->takes_all_of(source) && named->destination != version;
+      if (line.is_gone && named->destination && named->destination->target != version.target)
+        line.renamed_to = named->destination->target;
       log_.amended.insert(std::move(line));
     }
     if (has_doubtful_rows) {
@@ -265,18 +292,6 @@ class LogAmender {
 };
 
 }  // namespace
-
-AmendedDelivery line_for(const Delivery& delivery, const VersionRows& rows,
-                         const Amendment& amendment) {
-  const LogEntry& entry = delivery.entry;
-  return {.day = entry.day,
-          .target = entry.target,
-          .source = entry.source,
-          .is_adopted = entry.is_adopted,
-          .from = entry.from,
-          .checksum = entry.is_adopted ? delivery.entry_for(rows).checksum : entry.checksum,
-          .amendment = amendment.text()};
-}
 
 DeliveryLog amended_log(const AmendInput& input, const AmendedSeries& amended) {
   return LogAmender(input, amended).run();

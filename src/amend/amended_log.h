@@ -2,7 +2,6 @@
 #pragma once
 
 #include "amend/amended_series.h"
-#include "history/delivery.h"
 
 namespace hubtarget {
 
@@ -17,9 +16,5 @@ struct AmendInput {
 /// The stored log, with entries that speak of the amended rows, and a line for each delivery that
 /// is no longer as its source gave it.
 DeliveryLog amended_log(const AmendInput& input, const AmendedSeries& amended);
-
-/// The line for a stored delivery.
-AmendedDelivery line_for(const Delivery& delivery, const VersionRows& rows,
-                         const Amendment& amendment);
 
 }  // namespace hubtarget

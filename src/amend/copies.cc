@@ -137,9 +137,32 @@ class CopyMaker {
                   }));
   }
 
+  /// The user may look for the rows again, and find those.
+  Findings copies_that_match(const TargetHistory& target) const {
+    const Amendment& amendment = input_.amendment;
+    const bool names_days = contains(amendment.filter().columns(), "as_of");
+    if (!amendment.removes() || !names_days || !amendment.takes_whole_series() ||
+        !amendment.source().empty())
+      return {};
+    const SeriesIds matching =
+        gather(target.series(), amendment.filter().matching(target.keys_of(target.series())));
+    Names days;
+    for (const Day day : target.days()) {
+      const auto is_there = [&](SeriesId series) { return history_.holds_series(series, day); };
+      if (amendment.filter().allows("as_of", Value(day)) && std::ranges::any_of(matching, is_there))
+        days.push_back(format_date(day));
+    }
+    if (days.empty()) return {};
+    return {
+        {Severity::Note,
+         fmt::format(
+             "Rows of {} that meet the conditions are carried from earlier deliveries into the {}.",
+             quote(target_), versions_of(days))}};
+  }
+
   Findings findings() const {
     const TargetHistory target(config_, history_, target_);
-    Findings findings;
+    Findings findings = copies_that_match(target);
     if (const SeriesIds withdrawn = newly_withdrawn(target); !withdrawn.empty()) {
       findings.push_back(
           {Severity::Warning,

@@ -13,7 +13,7 @@ using TotalLevels = std::vector<std::pair<std::string, Value>>;
 
 class TotalsReview {
  public:
-  TotalsReview(const AmendInput& input, AmendedSeries& amended, const std::string& target)
+  TotalsReview(const AmendInput& input, const AmendedSeries& amended, const std::string& target)
       : input_(input),
         config_(input.config),
         schema_(config_.time_series()),
@@ -175,9 +175,6 @@ class TotalsReview {
       });
       if (blank.empty()) continue;
       note(stored_.keys_of(blank), day);
-      if (named != nullptr && named->named_sources.contains(entry.source)) continue;
-      history_.log().amended.insert(
-          line_for(delivery, VersionRows(stored_, day), input_.amendment));
     }
   }
 
@@ -185,7 +182,7 @@ class TotalsReview {
   const HubConfig& config_;
   const Schema& schema_;
   const AmendedSeries& amended_;
-  History& history_;
+  const History& history_;
   Accounts accounts_;
   const TargetHistory& stored_;
   std::vector<Frame> stale_;
@@ -194,7 +191,7 @@ class TotalsReview {
 
 }  // namespace
 
-Findings find_stale_totals(const AmendInput& input, AmendedSeries& amended) {
+Findings find_stale_totals(const AmendInput& input, const AmendedSeries& amended) {
   Names targets;
   for (const auto& [origin, named] : input.selection.versions) add_once(targets, origin.target);
   Findings findings;

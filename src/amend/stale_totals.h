@@ -6,7 +6,7 @@
 
 namespace hubtarget {
 
-/// Returns a warning for each target that has such totals, and logs their deliveries as amended.
-Findings find_stale_totals(const AmendInput& input, AmendedSeries& amended);
+/// A warning for each target that has such totals.
+Findings find_stale_totals(const AmendInput& input, const AmendedSeries& amended);
 
 }  // namespace hubtarget

@@ -16,6 +16,11 @@ struct AmendedDelivery {
   Names from;
   uint64_t checksum = 0;
 
+  /// A checksum of what that one leaves out, if the hub had it as it was given: totals and extra
+  /// columns.
+  std::optional<uint64_t> details;
+  /// The target under which the hub has gone on with it, if that is another.
+  std::string renamed_to;
   /// Whether the hub has none of it left under that day and target.
   bool is_gone = false;
   /// The flags of the command, for people.

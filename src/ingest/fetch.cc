@@ -143,8 +143,7 @@ class Fetcher {
   void add(std::vector<SourceTable> tables) {
     const bool is_given =
         options_.table != nullptr || (!options_.from.empty() && options_.git_path.empty());
-    const bool is_of_history = is_given ? options_.from.size() > 1 || tables.size() > 1
-                                        : !options_.git_path.empty() || gives_history();
+    const bool is_of_history = !is_given && (!options_.git_path.empty() || gives_history());
     for (SourceTable& table : tables) {
       if (table.as_of == kNoDay) table.as_of = day_by_flag(table);
       Fetched one{.table = std::move(table),

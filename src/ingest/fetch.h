@@ -20,7 +20,7 @@ struct Fetched {
   FoundDay dated;
   /// Whether the options name this very table, so that it must not be left out in silence.
   bool is_given = false;
-  /// Whether it is one of a pattern, a history or a list of files, which each run may read again.
+  /// Whether it is one of a pattern or a history, which each run reads again.
   bool is_of_history = false;
 };
 

@@ -18,6 +18,10 @@ struct ReleaseOutcome {
   Frame largest_revisions;
   /// Of its rows, as the log has them. Empty if it has no entry.
   std::set<Period> periods;
+
+  bool changes_hub() const {
+    return status == ReleaseStatus::Added || status == ReleaseStatus::Replaced;
+  }
 };
 
 /// `stored` is as it was before the edit.

@@ -368,12 +368,8 @@ UpdatePlan plan_update(const OpenHub& hub, const IngestOptions& options,
   for (const Release* release : empty) plan_empty(run, *release, history.log().shapings, plan);
   plan.findings = amended_note(releases) + plan.findings;
   for (const ReleaseOutcome& outcome : plan.accepted) {
-    if (outcome.status != ReleaseStatus::Added && outcome.status != ReleaseStatus::Replaced)
-      continue;
-    for (const AmendedDelivery& undone : outcome.release->undoes) {
-      history.log().amended.erase(undone);
+    if (outcome.changes_hub() && forget_undone(*outcome.release, history.log()))
       plan.changes_log = true;
-    }
   }
   // What adoption has inferred is no reason to write.
   if (!plan.changes_log) history.log() = stored_log;

@@ -77,6 +77,16 @@ void approve_attributes(Unshaped& table, const IngestOptions& options, Releases&
   }
 }
 
+/// Files of several days are most likely a shell's pattern.
+void mark_given_history(std::vector<Unshaped>& tables) {
+  const bool has_several_days = std::ranges::any_of(tables, [&](const Unshaped& table) {
+    return table.release.as_of != tables[0].release.as_of;
+  });
+  for (Unshaped& table : tables) {
+    if (has_several_days && table.release.fetched->is_given) table.release.is_of_history = true;
+  }
+}
+
 bool is_dated_by_last_date(const Release& release) {
   const std::optional<Dating>& dating = release.fetched->dating;
   return dating && dating->rule == Dating::Rule::LastDate;
@@ -250,6 +260,7 @@ Releases read_releases(const OpenHub& hub, const IngestOptions& options,
     return nullptr;
   });
   result.findings = keep_to_lifetimes(hub, tables);
+  mark_given_history(tables);
   for (Unshaped& table : tables) {
     if (!table.has_error()) approve_attributes(table, options, result);
   }

@@ -87,11 +87,10 @@ const Release* cause_of_loss(const HubConfig& config, const std::string& label,
   const auto& read = config.definitions().targets[config.tasks().index_of(*target)].series;
   const Release* cause = nullptr;
   for (const ReleaseOutcome& outcome : plan.accepted) {
-    const bool changes =
-        outcome.status == ReleaseStatus::Added || outcome.status == ReleaseStatus::Replaced;
     const bool is_read =
         std::ranges::find(read, outcome.release->target, &Target::label) != read.end();
-    if (changes && is_read && (cause == nullptr || !is_accepted(*cause))) cause = outcome.release;
+    if (outcome.changes_hub() && is_read && (cause == nullptr || !is_accepted(*cause)))
+      cause = outcome.release;
   }
   return cause;
 }

@@ -83,6 +83,13 @@ std::string use_in_definitions(const OpenHub& hub, const fs::path& root, const f
       if (!files.empty() && is_among_files(files, root, path))
         return "a file of the source " + quote(source.name);
     }
+    // Such a file is the only place of some of its rows.
+    for (const ExportDefinition& kept : definitions.exports) {
+      for (const std::string& pattern : kept.upsert.empty() ? Names() : kept.paths) {
+        if (is_among_files(fill_path(pattern, "*", "*"), root, path))
+          return "a file of the export " + quote(kept.name);
+      }
+    }
   } catch (const DataError&) {
     if (may_be_named_in_definitions(hub.config, root, path))
       return "a file that the definitions name";

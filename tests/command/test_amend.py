@@ -257,7 +257,9 @@ def test_a_copy_is_amended_through_its_delivery(make_hub):
     assert "are copies" in hub.fails(
         "amend", f"--where=as_of={DAYS[2]}", "--where=location=01", "--remove"
     )
-    assert not warnings(hub.run("amend", f"--where=as_of={DAYS[1]}", "--remove"))
+    done = hub.run("amend", f"--where=as_of>={DAYS[1]}", "--where=location=01", "--remove")
+    assert f"carried from earlier deliveries into the version of {DAYS[2]}" in done.stderr
+    assert not warnings(done)
     assert values(hub, "01") == [10, 11, 12]
 
 

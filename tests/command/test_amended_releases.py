@@ -118,7 +118,10 @@ def test_an_address_does_not_bring_back_the_same_release_but_gives_a_corrected_o
 
 EXPORTS = """exports:
   series: {path: [out/latest.csv, "out/by_day_{as_of}.csv", "target-data/to_{last_date}.csv"]}
-  all: {path: out/all.csv, upsert: [location, target_end_date], columns: {location: location, target_end_date: target_end_date, n: observation}}
+  all:
+    path: out/all.csv
+    upsert: [location, target_end_date]
+    columns: {location: location, target_end_date: target_end_date, n: observation}
   truth: {path: "out/truth_{last_date}.csv", dataset: oracle-output}
 """
 
@@ -146,17 +149,19 @@ def mapped(change):
 
 @pytest.mark.parametrize(
     ("flags", "releases"),
-    zip(
-        AMENDMENTS,
-        [
-            without(DAYS[2]),
-            without(DAYS[1]),
-            without(DAYS[1]) | {"2025-01-02": RELEASES[DAYS[1]]},
-            mapped(lambda row: row[1] != "25" and row),
-            mapped(lambda row: [row[0], row[1].replace("25", "26"), *row[2:]]),
-            mapped(lambda row: row[0] != WEEKS[0] and row),
-        ],
-        strict=True,
+    list(
+        zip(
+            AMENDMENTS,
+            [
+                without(DAYS[2]),
+                without(DAYS[1]),
+                without(DAYS[1]) | {"2025-01-02": RELEASES[DAYS[1]]},
+                mapped(lambda row: row[1] != "25" and row),
+                mapped(lambda row: [row[0], row[1].replace("25", "26"), *row[2:]]),
+                mapped(lambda row: row[0] != WEEKS[0] and row),
+            ],
+            strict=True,
+        )
     ),
 )
 def test_exports_are_those_of_a_hub_that_never_had_the_mistake(make_hub, flags, releases):
@@ -185,8 +190,7 @@ def test_a_dated_file_that_the_hub_did_not_make_is_not_removed(make_hub):
 def test_a_removed_release_stays_out_while_its_target_is_renamed(make_hub):
     hub = with_pattern(make_hub, "constants: {target: cases}")
     hub.run("amend", *AMENDMENTS[0])
-    for name in ("hub-config/tasks.json", "hub-config/target-definitions.yml"):
-        hub.write(name, hub.read(name).replace("cases", "beds"))
+    renamed_everywhere(hub, "cases", "beds")
     hub.run("update")
     hub.run("amend", "--where=target=cases", "--set=target=beds")
     hub.run("update")
@@ -229,3 +233,73 @@ def test_an_unversioned_hub_says_that_its_older_files_do_not_follow(make_hub):
     )
     hub.add(release(3), DAYS[0])
     assert "may keep amended rows" in hub.run("amend", *AMENDMENTS[3]).stderr
+
+
+def renamed_everywhere(hub, old, new):
+    for name in ("hub-config/tasks.json", "hub-config/target-definitions.yml"):
+        hub.write(name, hub.read(name).replace(old, new))
+
+
+@pytest.mark.parametrize("versioned", [False, True])
+def test_a_release_under_its_new_name_is_compared_as_any_other(make_hub, versioned):
+    hub = with_pattern(
+        make_hub, "constants: {target: cases}", target_data=config(versioned=versioned)
+    )
+    renamed_everywhere(hub, "cases", "beds")
+    hub.run("amend", "--where=target=cases", "--set=target=beds")
+    assert "Passed over" not in hub.run("update").stderr
+    for add in (9, 2):
+        hub.write(f"raw/r_{DAYS[2]}.csv", as_csv(release(5, add=add)))
+        hub.run("update", "--replace")
+        assert values(hub, "01")[0] == 10 + add
+
+
+def test_an_unversioned_hub_loses_no_later_release_to_one_that_repeats_an_amended_one(make_hub):
+    keys = "file: r_*.csv, kind: changes, guards: {stale: off}"
+    hub = source(make_hub, keys, target_data=config(versioned=False))
+    bad = [[WEEKS[3], "01", "cases", 99]]
+    for day, rows in ((DAYS[0], release(3)), (DAYS[1], bad)):
+        hub.write(f"r_{day}.csv", as_csv(rows))
+    hub.run("update")
+    hub.run("amend", "--where=observation=99", "--remove")
+    for day, rows in ((DAYS[2], [[WEEKS[4], "01", "cases", 14]]), ("2025-01-15", bad)):
+        hub.write(f"r_{day}.csv", as_csv(rows))
+    hub.run("update")
+    assert values(hub, "01") == [10, 11, 12, 99, 14]
+
+
+@pytest.mark.parametrize("versioned", [False, True])
+def test_a_correction_of_only_a_total_is_not_passed_over(make_hub, versioned):
+    keys = "file: r_*.csv, guards: {stale: off}, unlisted: drop, totals: {location: US}"
+    hub = source(make_hub, keys, target_data=config(versioned=versioned))
+
+    def publish(territory):
+        rows = [*release(3, locations=["01", "25"]), [WEEKS[2], "66", "cases", territory]]
+        hub.write(f"r_{DAYS[0]}.csv", as_csv(rows))
+
+    publish(500)
+    hub.run("update")
+    hub.run("amend", f"--where=target_end_date={WEEKS[0]}", "--remove")
+    assert "Passed over" in hub.run("update").stderr
+    publish(5)
+    assert "would undo that" in hub.fails("update")
+    hub.run("update", "--replace")
+    assert values(hub, "US")[-1] == 12 + 22 + 5
+
+
+def test_a_total_that_lacked_a_removed_level_is_mended_by_a_reload(make_hub):
+    hub = source(make_hub, "file: r_*.csv, guards: {stale: off}, totals: {location: US}")
+    for day, places in ((DAYS[0], ["01", "25"]), (DAYS[1], ["01"])):
+        hub.write(f"r_{day}.csv", as_csv(release(4, locations=places)))
+    hub.run("update", "--force")
+    assert "--replace" in warnings(hub.run("amend", f"--where=as_of={DAYS[0]}", "--remove"))[0]
+    hub.run("update", "--replace")
+    assert values(hub, "US") == values(hub, "01") == [10, 11, 12, 13]
+    assert pick(hub.table("versions"), "as_of") == [DAYS[1]]
+
+
+def test_a_later_commit_of_the_day_does_not_undo_an_amendment_unasked(make_hub):
+    hub = with_git(make_hub)
+    hub.run("amend", *AMENDMENTS[0])
+    Repository(hub.path / "upstream").commit(release(5, add=3), f"{DAYS[2]}T18:00:00Z")
+    assert "would undo that" in hub.fails("update")

@@ -37,6 +37,7 @@ def test_a_release_is_told_all_the_columns_that_it_lacks(make_hub):
 def full_hub(make_hub):
     hub = make_hub(
         definitions="tables: {t: {key: location, file: aux/places.csv}}\n"
+        "exports: {e: {path: all.csv, upsert: [location, target_end_date]}}\n"
         "sources: {s: {file: raw/r_*.csv, guards: {stale: off}}}"
     )
     hub.write("hub-config/admin.json", json.dumps({"model_output_dir": "./forecasts/"}))
@@ -55,6 +56,7 @@ def full_hub(make_hub):
         "target-data/oracle-output.csv",
         "raw/../target-data/time-series.csv",
         "link.csv",
+        "all.csv",
         LOG,
         "hub-config/tasks.json",
         "hub-config/target-definitions.yml",
