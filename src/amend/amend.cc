@@ -64,7 +64,7 @@ Summary amend(const OpenHub& hub, const AmendOptions& options) {
   const int64_t named_in_oracle = derived.stage_oracle(amendment, amended.findings);
   if (!names_releases && named_in_oracle == 0) fail_for_want_of_rows(hub, options, selection);
   report(amended.findings, hub.context);
-  derived.stage_exports(first_amended_day(selection));
+  derived.stage_exports(amendment, first_amended_day(selection));
   summary.sections.push_back(validation_section(amended.findings, /*stored=*/{}));
   if (options.dry_run) {
     summary.headline += " Dry run: nothing was written.";

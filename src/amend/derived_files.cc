@@ -38,11 +38,12 @@ int64_t DerivedFiles::stage_oracle(const Amendment& amendment, Findings& finding
   return kept.named();
 }
 
-void DerivedFiles::stage_exports(Day first_day) {
+void DerivedFiles::stage_exports(const Amendment& amendment, Day first_day) {
   const Frame* oracle = oracle_ ? &*oracle_ : nullptr;
   std::map<DatasetKind, ChangedPast> past;
   if (!hub_.config.definitions().exports.empty())
     past = changed_past(hub_, before_, after_, oracle, first_day, /*is_amended=*/true);
+  for (auto& [kind, changed] : past) changed.relabelled = amendment.columns();
   const ExportRewrite exports(hub_, after_.get(), oracle, /*inputs=*/{}, std::move(past));
   // An export may fail for a fault that the next amendment is to mend.
   for (const std::string& fault : exports.faults())

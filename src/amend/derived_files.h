@@ -23,7 +23,7 @@ class DerivedFiles {
   /// Returns how many kept rows the amendment names. A hub with no oracle gets none.
   int64_t stage_oracle(const Amendment& amendment, Findings& findings);
   /// Call it after `stage_oracle`. What was known before `first_day` is as it was.
-  void stage_exports(Day first_day);
+  void stage_exports(const Amendment& amendment, Day first_day);
 
  private:
   const OpenHub& hub_;

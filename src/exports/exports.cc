@@ -115,27 +115,31 @@ void ExportRewrite::add_files(const ExportDefinition& definition, ExportRows mad
 }
 
 void ExportRewrite::add_past_files(const ExportDefinition& definition, const ChangedPast& past) {
+  Names left;
   for (const PastFile& file : past_files(hub_.store.folder(), definition, past)) {
     hub_.context.check_interrupt();
     Entry entry{definition.name, file.path, Status::Removed};
-    if (file.make) {
-      const ExportFile made = file.make();
-      if (made.difference.empty() || spares_input(definition, file.path)) continue;
-      if (file.is_foreign) warn_of_loss(definition.name, made, hub_.context);
-      entry = Entry::of(definition.name, made);
+    const std::optional<ExportFile> made = file.make ? std::optional(file.make()) : std::nullopt;
+    if (made && made->difference.empty()) continue;
+    if (file.held == PastFile::Held::Foreign || (!made && file.held != PastFile::Held::Own)) {
+      left.push_back(file.path);
+      continue;
+    }
+    if (spares_input(definition, file.path)) continue;
+    if (made) {
+      if (file.held == PastFile::Held::Alike) warn_of_loss(definition.name, *made, hub_.context);
+      entry = Entry::of(definition.name, *made);
       entry.rows = [make = file.make] { return make().rows; };
-    } else if (file.is_foreign) {
-      hub_.context.warn(fmt::format(
-          "{}: the hub no longer has the data of this date. The file is not what they gave, so it "
-          "is left. Remove it if it is wrong too.",
-          printable(file.path)));
-      continue;
-    } else if (spares_input(definition, file.path)) {
-      continue;
     }
     entry.is_past = true;
     entries_.push_back(std::move(entry));
   }
+  if (left.empty()) return;
+  hub_.context.warn(
+      fmt::format("The data have changed for {} of the export {} that the hub did not make as it "
+                  "is now. Such a file is left "
+                  "alone, so correct or remove it if it is wrong too: {}.",
+                  count_of(std::ssize(left), "dated file"), quote(definition.name), list_of(left)));
 }
 
 /// An empty table does not take the place of a file.

@@ -59,7 +59,7 @@ class DatedFiles {
     for (const auto& [path, day] : before_) {
       if (!after_.contains(path) && hub_.file_at(path))
         gone.push_back(
-            {.path = path, .is_foreign = !holds(past_.before.rows_on(definition_, day))});
+            {.path = path, .held = held_against(past_.before.rows_on(definition_, day))});
     }
     std::vector<PastFile> files;
     for (const auto& [path, day] : after_) {
@@ -70,24 +70,35 @@ class DatedFiles {
   }
 
  private:
-  bool holds(const ExportRows& made) const {
-    return export_file(hub_, definition_, pattern_, made).difference.empty();
+  PastFile::Held held_against(const ExportRows& made) const {
+    const ExportFile file = export_file(hub_, definition_, pattern_, made);
+    if (file.difference.empty()) return PastFile::Held::Own;
+    const bool is_alike = file.is_comparable && file.stored_rows == std::ssize(file.rows);
+    return is_alike ? PastFile::Held::Alike : PastFile::Held::Foreign;
+  }
+
+  bool shows_relabelled_column() const {
+    return std::ranges::any_of(definition_.columns, [&](const auto& column) {
+      return !among(names_in(column.second), past_.relabelled).empty();
+    });
   }
 
   std::optional<PastFile> remade(const std::string& path, Day day, bool has_any_gone) const {
-    const bool exists = hub_.file_at(path).has_value();
     const auto old = before_.find(path);
-    PastFile file{.path = path, .is_foreign = exists};
-    if (old == before_.end()) {
-      // A late release leaves alone what a script has filed under its date.
-      const bool is_wanted = exists ? past_.is_amended && day >= past_.first_day : has_any_gone;
-      if (!is_wanted) return std::nullopt;
-    } else {
-      if (!exists) return std::nullopt;
+    PastFile file{.path = path};
+    if (!hub_.file_at(path)) {
+      if (old != before_.end() || !has_any_gone) return std::nullopt;
+    } else if (old != before_.end()) {
       const ExportRows made = past_.before.rows_on(definition_, old->second);
       if (have_same_rows(made.rows, past_.after.rows_on(definition_, day).rows))
         return std::nullopt;
-      file.is_foreign = !holds(made);
+      file.held = held_against(made);
+    } else {
+      // The export's filter may have the new name already, and so pass none of the old rows.
+      if (day < past_.first_day || !shows_relabelled_column()) return std::nullopt;
+      const bool is_foreign =
+          held_against(past_.after.rows_on(definition_, day)) == PastFile::Held::Foreign;
+      file.held = is_foreign ? PastFile::Held::Foreign : PastFile::Held::Own;
     }
     const Day old_day = old != before_.end() && past_.is_amended ? old->second : kNoDay;
     file.make = [&hub = hub_, &definition = definition_, &pattern = pattern_, &past = past_, day,

@@ -20,6 +20,8 @@ struct ChangedPast {
   Day first_day = kNoDay;
   /// Whether rows have been taken back, so that not even an `upsert` may keep them.
   bool is_amended = false;
+  /// The columns that an amendment has set.
+  Names relabelled;
 };
 
 /// Whether any of its paths has a date.
@@ -32,8 +34,11 @@ struct PastFile {
   std::string path;
   /// Makes it anew. Empty if the hub no longer has a state of that date.
   std::function<ExportFile()> make;
-  /// Whether a file is there that is not what the dataset gave before the change.
-  bool is_foreign = false;
+  /// What is there now, against what the dataset gave before the change: that or nothing; a table
+  /// of its shape, as after a look-up table has changed; or anything else, such as a script's
+  /// record of its source.
+  enum class Held : uint8_t { Own, Alike, Foreign };
+  Held held = Held::Own;
 };
 
 /// Those that the change bears on. A file that is not there is made only in place of one that goes.

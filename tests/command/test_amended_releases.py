@@ -178,13 +178,32 @@ def test_replacing_an_old_version_rewrites_its_dated_exports(make_hub, weeks):
     assert files_of(hub) == files_of(exported(make_hub, RELEASES | {DAYS[1]: corrected}))
 
 
-def test_a_dated_file_that_the_hub_did_not_make_is_not_removed(make_hub):
+@pytest.mark.parametrize("flags", [AMENDMENTS[1], AMENDMENTS[3]])
+def test_a_dated_file_that_the_hub_did_not_make_is_left_alone(make_hub, flags):
     hub = exported(make_hub, RELEASES)
     name = f"out/by_day_{DAYS[1]}.csv"
     hub.write(name, "notes\nkept by hand\n")
-    (warning,) = warnings(hub.run("amend", *AMENDMENTS[1]))
+    (warning,) = warnings(hub.run("amend", *flags))
     assert name in warning
     assert rows_of(hub.read(name)) == [{"notes": "kept by hand"}]
+
+
+def test_a_renamed_target_changes_only_the_dated_files_that_name_it(make_hub):
+    hub = make_hub(
+        definitions="""exports:
+  named: {path: "named_{as_of}.csv", filter: target == "cases"}
+  plain: {path: "plain_{as_of}.csv", filter: target == "cases", columns: {n: observation}}
+"""
+    )
+    for day, rows in RELEASES.items():
+        hub.add(rows, day)
+    hub.write(f"plain_{DAYS[0]}.csv", "a script's\n1\n")
+    before = {path: path.read_text() for path in hub.path.glob("*_2*.csv")}
+    renamed_everywhere(hub, "cases", "beds")
+    assert not warnings(hub.run("amend", "--where=target=cases", "--set=target=beds"))
+    assert {path: path.read_text() for path in before} == {
+        path: text.replace("cases", "beds") for path, text in before.items()
+    }
 
 
 def test_a_removed_release_stays_out_while_its_target_is_renamed(make_hub):

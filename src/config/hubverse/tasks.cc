@@ -1,5 +1,7 @@
 #include "config/hubverse/tasks.h"
 
+#include <fmt/format.h>
+
 #include "table/grouping.h"
 
 namespace hubtarget {
