@@ -8,9 +8,30 @@
 #include "ingest/staging.h"
 #include "ingest/stored_series.h"
 #include "ingest/summary.h"
+#include "validate/dataset_checks.h"
 
 namespace hubtarget {
 namespace {
+
+std::vector<CheckResult> check_versions(const OpenHub& hub,
+                                        std::shared_ptr<const History> history) {
+  const ValidateOptions options{.skip = {kExportsCheck, kDeliveryLogCheck}};
+  DatasetChecks checks(hub, DatasetKind::TimeSeries, options, &hub.config.definitions());
+  checks.check_versions(std::move(history));
+  return checks.finish();
+}
+
+/// The checks of whole versions that find more than they did before.
+Findings new_faults_of_versions(const OpenHub& hub, const std::shared_ptr<const History>& before,
+                                const std::shared_ptr<const History>& after) {
+  Findings findings = findings_of(check_versions(hub, after), "The amendment");
+  if (findings.empty()) return {};
+  const std::vector<CheckResult> old = check_versions(hub, before);
+  std::erase_if(findings, [&](const UpdateFinding& finding) {
+    return !is_worse_than(finding.check.value(), old);
+  });
+  return findings;
+}
 
 /// Applies the amendment in memory, to the rows, the log and the copies.
 AmendedSeries plan_amendment(const OpenHub& hub, const AmendInput& input,
@@ -52,6 +73,7 @@ Summary amend(const OpenHub& hub, const AmendOptions& options) {
   if (!names_releases && !amendment.takes_all_history())
     fail_for_want_of_rows(hub, options, selection);
   AmendedSeries amended = plan_amendment(hub, input, shapings);
+  amended.findings = amended.findings + new_faults_of_versions(hub, stored, amended.history);
 
   // Running the command again could not mend a stop between the log and the datasets, so they
   // change in one step. Any exports elsewhere go first, and are found again while the time series

@@ -71,9 +71,7 @@ class RelabelChecks {
     const bool is_worse = failures_in(after) > failures_in(before);
     Findings findings = findings_of(after, "The amendment");
     for (UpdateFinding& finding : findings) {
-      const CheckResult& check = finding.check.value();
-      const bool is_news =
-          check.count > std::ranges::find(before, check.name, &CheckResult::name)->count;
+      const bool is_news = is_worse_than(finding.check.value(), before);
       if (finding.severity == Severity::Error ? !is_worse : is_news)
         finding.severity = Severity::Warning;
     }

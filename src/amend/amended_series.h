@@ -25,6 +25,11 @@ struct AmendedSeries {
   void note_remade(Day day, const SeriesIds& series, int64_t removed_rows, const Frame& added);
 };
 
+/// Whether a check counts more faults than it did among the results `before`.
+inline bool is_worse_than(const CheckResult& check, const std::vector<CheckResult>& before) {
+  return check.count > std::ranges::find(before, check.name, &CheckResult::name)->count;
+}
+
 /// Reads the time series again, without the rows that go, and with the named ones relabelled. Its
 /// history has no log yet, and its other copies are as they were. Throws DataError if a unit gets
 /// two values, or a row that must be written cannot be read.

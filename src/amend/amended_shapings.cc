@@ -197,8 +197,7 @@ Findings windows_that_join_otherwise(const AmendInput& input,
         {Severity::Warning,
          format_message(
              "The window of {} from {} would now join up with other days or running totals of {}, "
-             "and "
-             "keeps what it took before. Ingest it and the later ones again with --replace.",
+             "and keeps what it took before. Ingest it and the later ones again with --replace.",
              format_date(record.day), quote(record.source), quote(record.target))});
   }
   return findings;
@@ -215,10 +214,10 @@ Findings lost_values(const RecordChange& change, const ShapingLog& log) {
       std::ranges::count_if(record.series, ends_unknown) <=
           std::ranges::count_if(change.stored->series, ends_unknown))
     return {};
-  return {{Severity::Warning, fmt::format("The next window of {} from {} cannot join up with the "
-                                          "amended rows, so its first period may be NA. "
-                                          "A window that reaches back over them mends that.",
-                                          quote(record.target), quote(record.source))}};
+  return {{Severity::Warning,
+           fmt::format("The next window of {} from {} cannot join up with the amended rows, so its "
+                       "first period may be NA. A window that reaches back over them mends that.",
+                       quote(record.target), quote(record.source))}};
 }
 
 }  // namespace

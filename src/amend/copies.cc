@@ -166,11 +166,11 @@ class CopyMaker {
     if (const SeriesIds withdrawn = newly_withdrawn(target); !withdrawn.empty()) {
       findings.push_back(
           {Severity::Warning,
-           fmt::format("This withdraws {} of {}, which the last snapshot of its source covers and "
-                       "now lacks: {}. "
-                       "The oracle loses their values until they are delivered again.",
-                       count_of(std::ssize(withdrawn), "series"), quote(target_),
-                       list_series(config_, target.keys_of(withdrawn)))});
+           fmt::format(
+               "This withdraws {} of {}, which the last snapshot of its source covers and now "
+               "lacks: {}. The oracle loses their values until they are delivered again.",
+               count_of(std::ssize(withdrawn), "series"), quote(target_),
+               list_series(config_, target.keys_of(withdrawn)))});
     }
     if (!blanked_.empty()) {
       findings.push_back(
@@ -181,12 +181,11 @@ class CopyMaker {
     if (!doubtful_days_.empty()) {
       findings.push_back(
           {Severity::Warning,
-           format_message(
-               "The {} of {} may have been completed or carried from other rows than the hub now "
-               "has. The "
-               "delivery log cannot say, so the old values stay there and in later versions. Amend "
-               "those too, or ingest their releases again with --replace, oldest first.",
-               versions_of(doubtful_days_), quote(target_))});
+           format_message("The {} of {} may have been completed or carried from other rows than "
+                          "the hub now has. The delivery log cannot say, so the old values stay "
+                          "there and in later versions. Amend those too, or ingest their releases "
+                          "again with --replace, oldest first.",
+                          versions_of(doubtful_days_), quote(target_))});
     }
     return findings;
   }

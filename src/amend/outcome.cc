@@ -51,8 +51,8 @@ std::string why_no_rows(const AmendOptions& options, const Selection& selection)
   const bool do_any_match = selection.copies_left + selection.others_left > 0;
   if (do_any_match && !options.source.empty()) {
     return fmt::format(
-        "the log knows of no row from the source {} that meets the conditions. "
-        "`hubtarget versions` names the sources.",
+        "the log knows of no row from the source {} that meets the conditions. `hubtarget "
+        "versions` names the sources.",
         quote(options.source));
   }
   if (selection.copies_left > 0) {

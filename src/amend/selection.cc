@@ -231,10 +231,9 @@ class Selector {
                                   : "the time series";
     selection_.findings.push_back(
         {Severity::Warning,
-         format_message(
-             "The delivery log cannot say whether {} gave some matching rows in {}, so they "
-             "stay. To amend them, name them without --source.",
-             quote(amendment_.source()), where)});
+         format_message("The delivery log cannot say whether {} gave some matching rows in {}, so "
+                        "they stay. To amend them, name them without --source.",
+                        quote(amendment_.source()), where)});
   }
 
   const HubConfig& config_;

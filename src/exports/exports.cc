@@ -35,16 +35,16 @@ void warn_of_loss(const std::string& name, const ExportFile& file, const Context
   const double fewest_quiet_rows = (1 - kQuietLoss) * static_cast<double>(*file.stored_rows);
   if (file.rows.size() == 0) {
     context.warn(
-        fmt::format("{}: the export {} has no rows, so this file is left as it is. Load its "
-                    "data, or check its `filter`.",
+        fmt::format("{}: the export {} has no rows, so this file is left as it is. Load its data, "
+                    "or check its `filter`.",
                     printable(file.path), quote(name)));
   } else if (!file.is_comparable || file.is_dated) {
     context.warn(fmt::format("{}: an earlier file of this name is replaced: {}.",
                              printable(file.path), file.difference));
   } else if (static_cast<double>(file.rows.size()) < fewest_quiet_rows) {
     context.warn(
-        fmt::format("{}: it had {}, and gets {}. To keep rows that the hub's dataset "
-                    "lacks, give the export {} an `upsert`.",
+        fmt::format("{}: it had {}, and gets {}. To keep rows that the hub's dataset lacks, give "
+                    "the export {} an `upsert`.",
                     printable(file.path), count_of(*file.stored_rows, "row"),
                     with_commas(std::ssize(file.rows)), quote(name)));
   }
@@ -89,10 +89,10 @@ void ExportRewrite::add_files(const ExportDefinition& definition, ExportRows mad
   const bool is_amended = past != past_->end() && past->second.is_amended;
   if (is_amended && !definition.upsert.empty() &&
       !take_back_upserts(definition, past->second, made)) {
-    hub_.context.warn(fmt::format(
-        "The export {} gives no rows of the data as they were, so its `upsert` may keep amended "
-        "ones. Look through its file.",
-        quote(definition.name)));
+    hub_.context.warn(
+        fmt::format("The export {} gives no rows of the data as they were, so its `upsert` may "
+                    "keep amended ones. Look through its file.",
+                    quote(definition.name)));
   }
   for (const ExportFile& file : export_files(hub_.store.folder(), definition, made)) {
     if (!file.difference.empty() && spares_input(definition, file.path)) continue;
@@ -107,8 +107,7 @@ void ExportRewrite::add_files(const ExportDefinition& definition, ExportRows mad
   if (is_amended && is_dated(definition) && !hub_.config.time_series().versioned()) {
     hub_.context.warn(
         fmt::format("An unversioned hub has no past, so only the dated file of the export {} that "
-                    "has its last date is "
-                    "made anew. The older ones may keep amended rows.",
+                    "has its last date is made anew. The older ones may keep amended rows.",
                     quote(definition.name)));
   }
   if (past != past_->end()) add_past_files(definition, past->second);
@@ -135,11 +134,10 @@ void ExportRewrite::add_past_files(const ExportDefinition& definition, const Cha
     entries_.push_back(std::move(entry));
   }
   if (left.empty()) return;
-  hub_.context.warn(
-      fmt::format("The data have changed for {} of the export {} that the hub did not make as it "
-                  "is now. Such a file is left "
-                  "alone, so correct or remove it if it is wrong too: {}.",
-                  count_of(std::ssize(left), "dated file"), quote(definition.name), list_of(left)));
+  hub_.context.warn(fmt::format(
+      "The data have changed for {} of the export {} that the hub did not make as it is now. Such "
+      "a file is left alone, so correct or remove it if it is wrong too: {}.",
+      count_of(std::ssize(left), "dated file"), quote(definition.name), list_of(left)));
 }
 
 /// An empty table does not take the place of a file.

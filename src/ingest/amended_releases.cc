@@ -137,13 +137,13 @@ Findings amended_note(const std::vector<Release>& releases) {
     if (release.as_of != kNoDay) add_once(days, format_date(release.as_of));
   }
   if (count == 0) return {};
-  return {{Severity::Note,
-           format_message(
-               "Passed over {} that `amend` has removed or changed{}. To have one back, give "
-               "its file alone with --from and --as-of, or delete its line of the type amendment "
-               "in {}.",
-               count_of(count, "release"), days.empty() ? "" : ", of " + list_of(days),
-               kDeliveryLogPath)}};
+  return {
+      {Severity::Note,
+       format_message(
+           "Passed over {} that `amend` has removed or changed{}. To have one back, give its file "
+           "alone with --from and --as-of, or delete its line of the type amendment in {}.",
+           count_of(count, "release"), days.empty() ? "" : ", of " + list_of(days),
+           kDeliveryLogPath)}};
 }
 
 }  // namespace hubtarget

@@ -80,10 +80,10 @@ class Fetcher {
     } catch (const EnvironmentError& error) {
       // The address of a source that has ended may well be dead, and must not hold up the next.
       if (!options_.source.empty() || is_local() || day_of_run() <= source_.lifetime.to) throw;
-      hub_.context.warn(fmt::format(
-          "{}\n  The source {} has ended, so the run goes on without it. If the hub has all "
-          "its releases, remove its address.",
-          error.what(), quote(source_.name)));
+      hub_.context.warn(
+          fmt::format("{}\n  The source {} has ended, so the run goes on without it. If the hub "
+                      "has all its releases, remove its address.",
+                      error.what(), quote(source_.name)));
     }
   }
 

@@ -61,8 +61,7 @@ Findings left_unread(const OpenHub& hub, const std::map<Day, std::string>& orpha
   const auto& [day, origin] = *orphans.rbegin();
   return {{day > newest ? Severity::Warning : Severity::Note,
            fmt::format("{}: its release of {} is not read, since its source has ended and no other "
-                       "has started. "
-                       "Check `until` and `since`. {} in all.",
+                       "has started. Check `until` and `since`. {} in all.",
                        printable(origin), format_date(day),
                        count_of(std::ssize(orphans), "such day"))}};
 }

@@ -212,6 +212,21 @@ def test_rows_that_the_checks_would_refuse_are_not_made(make_hub):
     )
 
 
+def test_the_summary_lists_a_check_that_comes_to_warn(hub):
+    def checks(*flags):
+        summary = json.loads(hub.run("amend", *flags, "--format=json").stdout)
+        return pick(summary["validation"], "check")
+
+    loaded(hub)
+    assert checks(f"--where=as_of={DAYS[2]}", "--where=location=25", "--remove") == [
+        "versions_complete"
+    ]
+    assert checks("--where=location=US", "--remove") == []
+    assert checks(f"--where=target_end_date={WEEKS[0]}", "--set=target_end_date=2024-11-29") == [
+        "dates_on_grid"
+    ]
+
+
 def test_a_version_that_was_stored_twice_becomes_one(hub):
     before = loaded(hub, 2).datasets()
     hub.add(release(4, add=1), DAYS[2])

@@ -17,9 +17,8 @@ Findings undoes_amendment(const GuardInput& input) {
         {Severity::NeedsReplace,
          fmt::format("{} has changed since {}, and would undo that.", release.subject(),
                      amendments),
-         spell_options(
-             "If it has been corrected, give --replace. Otherwise remove the file, or leave the "
-             "amended rows out with the source's `filter`.")});
+         spell_options("If it has been corrected, give --replace. Otherwise remove the file, or "
+                       "leave the amended rows out with the source's `filter`.")});
   }
   findings.push_back({Severity::Warning, fmt::format("{} is loaded again, in spite of {}.",
                                                      release.subject(), amendments)});
