@@ -88,10 +88,28 @@ TEST(DeliveryLog, AValueOfTheWrongKindDamagesItsLine) {
   }
 }
 
+TEST(DeliveryLog, ReadsAnAmendedDeliveryAsItWasWritten) {
+  DeliveryLog log;
+  log.amended = {{.target = "cases", .is_adopted = true},
+                 {.day = parse_iso_date("2025-01-08").value(),
+                  .target = "cases",
+                  .source = "north",
+                  .from = {"a.csv"},
+                  .checksum = UINT64_MAX,
+                  .details = 1,
+                  .renamed_to = "beds",
+                  .is_gone = true,
+                  .amendment = "--where target=cases --set target=beds",
+                  .later_keys = {{"reason", "true"}}}};
+  const DeliveryLog read = DeliveryLog::parse(log.text());
+  EXPECT_TRUE(read.damaged_lines.empty());
+  EXPECT_TRUE(read.amended == log.amended);
+}
+
 TEST(DeliveryLog, KeepsWhatALaterReleaseAdded) {
   std::string entry = kFullEntry;
   entry.insert(entry.size() - 1, R"(,"shaping":{"unlisted":["GU"]})");
-  const std::string text = join({kHead, entry, R"({"type":"amendment","remove":true})", ""}, "\n");
+  const std::string text = join({kHead, entry, R"({"type":"remark","urgent":true})", ""}, "\n");
   const DeliveryLog log = DeliveryLog::parse(text);
   EXPECT_TRUE(log.damaged_lines.empty());
   EXPECT_EQ(log.text(), text);
