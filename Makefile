@@ -38,8 +38,9 @@ sanitize: all .venv/test.stamp
 	$(CMAKE) -S . -B build/sanitize -DHUBTARGET_SANITIZE=ON -DHUBTARGET_PORTABLE=ON -DHUBTARGET_TESTS=ON \
 	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
 	cmake --build build/sanitize -j $(JOBS)
-	build/sanitize/tests/cpp/hubtarget_tests --gtest_brief=1
-	MODEL_SEEDS=8 HUBTARGET="$(CURDIR)/build/sanitize/hubtarget" $(PYTEST) tests/command
+	seq 0 $$(($(JOBS) - 1)) | xargs -P $(JOBS) -I {} env GTEST_TOTAL_SHARDS=$(JOBS) GTEST_SHARD_INDEX={} \
+	  build/sanitize/tests/cpp/hubtarget_tests --gtest_brief=1
+	HUBTARGET="$(CURDIR)/build/sanitize/hubtarget" $(PYTEST) tests/command
 
 # The same tests under ThreadSanitizer, which cannot share a build with the others. A race ends the
 # process, so that its test fails. Arrow is not instrumented, so its own allocator is turned off, and

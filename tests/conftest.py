@@ -7,7 +7,7 @@ import sys
 import threading
 
 import pytest
-from hubs import COMMAND, ROOT, Hub
+from hubs import COMMAND, ROOT, SANITIZED, Hub
 
 # No test may reach a metadata service, a proxy or the user's own credentials.
 os.environ |= {
@@ -23,6 +23,15 @@ os.environ |= {
     ),
 }
 os.environ.pop("DELPHI_EPIDATA_KEY", None)
+
+
+def pytest_collection_modifyitems(items):
+    """The sanitized command is slow. It gets every fourth test, and all those of bad input."""
+    if SANITIZED and "EVERY_TEST" not in os.environ:
+        bad_input = {"test_config", "test_formulas", "test_json", "test_untrusted"}
+        items[:] = [
+            item for i, item in enumerate(items) if i % 4 == 0 or item.path.stem in bad_input
+        ]
 
 
 @pytest.fixture

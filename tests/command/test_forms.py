@@ -14,7 +14,7 @@ from datetime import timedelta
 import epidemic
 import pytest
 from epidemic import RELEASES, SATURDAYS, Form
-from hubs import COMMAND, ROOT, SANITIZED, config, rows_of, task
+from hubs import COMMAND, ROOT, config, rows_of, task
 
 SEED = int(os.environ.get("FORMS_SEED", "1"))
 ALL = os.environ.get("FORMS") == "all"
@@ -62,7 +62,7 @@ def after_damage(hub, form, rows):
     return (oracle_of(copy) if done.returncode == 0 else None), said
 
 
-@pytest.mark.parametrize("form", FORMS[:: 6 if SANITIZED else 1], ids=repr)
+@pytest.mark.parametrize("form", FORMS, ids=repr)
 def test_a_form_is_right_and_quiet_and_its_damage_is_not_silent(make_hub, form):
     hub = hub_for(make_hub, form)
     run_weeks(hub, form, RELEASES[:-1])
@@ -89,7 +89,7 @@ def test_a_form_is_right_and_quiet_and_its_damage_is_not_silent(make_hub, form):
     assert hub.snapshot() == before and "delivery_log" not in hub.checks()
 
 
-@pytest.mark.parametrize("form", FORMS[:: 12 if SANITIZED else 2], ids=repr)
+@pytest.mark.parametrize("form", FORMS[::2], ids=repr)
 def test_a_form_gives_the_same_hub_in_one_run_and_a_release_at_a_time(make_hub, form):
     together, apart, unversioned = (hub_for(make_hub, form, v) for v in (True, True, False))
     for released in RELEASES:
